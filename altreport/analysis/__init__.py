@@ -1,0 +1,1 @@
+"""From a study and its life table to the results."""

@@ -1,0 +1,1 @@
+"""The independent fit in R and its comparison with ours."""

@@ -1,0 +1,1 @@
+"""Checks of the assumptions, residuals and distribution-free estimates."""

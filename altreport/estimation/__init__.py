@@ -1,0 +1,1 @@
+"""The likelihood, the optimiser, starting values and existence checks."""

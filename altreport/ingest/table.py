@@ -1,0 +1,112 @@
+"""The life table: the one form in which the rest of the package sees data."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from altreport.arrays import Flags, Floats, Integers, StressColumns, Texts
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The distinct combinations of stresses, in sorted order."""
+
+    stresses: StressColumns
+    of_row: Integers
+    size: int
+
+    def values(self, level: int) -> dict[str, float | str]:
+        return {name: column[level].item() for name, column in self.stresses.items()}
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Each row stands for `count` units whose life lies between `lower` and `upper`."""
+
+    lower: Floats  # 0 for a unit found failed at its first inspection
+    upper: Floats  # equal to `lower` for an exact time; infinite for a survivor
+    count: Integers  # at least 1
+    stresses: StressColumns = field(default_factory=dict)
+    entry: Floats | None = None  # the age survived before entering the test; 0 for a new unit
+    mode: Texts | None = None  # the failure mode; empty for a survivor
+    totals_only: bool = False  # made from each level's total time on test, so only sums mean anything
+    reading: tuple[str, ...] = ()  # sentences on how the file was read
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @property
+    def exact(self) -> Flags:
+        return np.equal(self.lower, self.upper)
+
+    @property
+    def survived(self) -> Flags:
+        return np.isinf(self.upper)
+
+    @property
+    def units(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[~self.survived].sum())
+
+    @property
+    def truncated(self) -> bool:
+        return self.entry is not None and bool(self.entry.any())
+
+    @property
+    def complete(self) -> bool:
+        """Every unit was followed from new to a known time of failure."""
+        return bool(self.exact.all()) and not self.truncated and not self.totals_only
+
+    @property
+    def modes(self) -> list[str]:
+        return [] if self.mode is None else np.unique(self.mode[~self.survived]).tolist()
+
+    @cached_property
+    def levels(self) -> Levels:
+        of_row = np.zeros(len(self), dtype=np.int64)
+        for column in self.stresses.values():
+            distinct = np.unique(column)
+            of_row = of_row * len(distinct) + np.searchsorted(distinct, column)
+            of_row = np.searchsorted(np.unique(of_row), of_row)
+        size = int(of_row.max(initial=-1)) + 1
+        example = np.empty(size, dtype=np.int64)
+        example[of_row] = np.arange(len(self))
+        return Levels({name: column[example] for name, column in self.stresses.items()}, of_row, size)
+
+    def categories(self) -> dict[str, list[str]]:
+        """The categories of each factor."""
+        columns = self.levels.stresses.items()
+        return {name: np.unique(column).tolist() for name, column in columns if column.dtype.kind == "U"}
+
+    def per_level(self, rows: Flags | None = None) -> Integers:
+        """The number of units at each level, among the chosen rows."""
+        weights = self.count if rows is None else self.count * rows
+        return np.bincount(self.levels.of_row, weights, self.levels.size).astype(np.int64)
+
+    def select(self, rows: NDArray[Any]) -> "LifeTable":
+        return replace(
+            self,
+            lower=self.lower[rows],
+            upper=self.upper[rows],
+            count=self.count[rows],
+            stresses={name: column[rows] for name, column in self.stresses.items()},
+            entry=None if self.entry is None else self.entry[rows],
+            mode=None if self.mode is None else self.mode[rows],
+        )
+
+    def for_mode(self, mode: str | None) -> "LifeTable":
+        """Units that failed in another mode become survivors, to the last time they were seen working."""
+        if mode is None:
+            return self
+        assert self.mode is not None
+        other = self.mode != mode
+        censored = replace(
+            self, upper=np.where(other, np.inf, self.upper), mode=np.where(other, "", self.mode)
+        )
+        return censored.select(~other | (self.lower > 0))

@@ -1,0 +1,1 @@
+"""Analyses that stand beside the parametric models and are not ranked with them."""

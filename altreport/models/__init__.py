@@ -1,0 +1,1 @@
+"""The catalogue: distributions, relationships, links and term expressions."""

@@ -1,0 +1,87 @@
+"""Arithmetic on stresses, as a small tree that is parsed and never run as code."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from altreport.arrays import Floats, StressColumns
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True)
+class Stress:
+    name: str
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """1 where a factor takes this category, otherwise 0."""
+
+    name: str
+    category: str
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str  # a key of OPERATIONS
+    operands: tuple["Expression", ...]
+
+
+Expression: TypeAlias = Number | Stress | Indicator | Operation
+
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "log": np.log,
+    "log10": np.log10,
+    "exp": np.exp,
+    "sqrt": np.sqrt,
+    "abs": np.abs,
+}
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "negate": np.negative,
+    **FUNCTIONS,
+}
+
+
+def operation(name: str, *operands: Expression | float) -> Operation:
+    return Operation(
+        name, tuple(Number(each) if isinstance(each, int | float) else each for each in operands)
+    )
+
+
+def evaluate(expression: Expression, stresses: StressColumns, rows: int) -> Floats:
+    """One value a row; not finite outside the expression's domain."""
+    with np.errstate(all="ignore"):
+        return np.broadcast_to(_value(expression, stresses), (rows,)).astype(float)
+
+
+def _value(expression: Expression, stresses: StressColumns) -> Any:
+    match expression:
+        case Number(value):
+            return np.float64(value)
+        case Stress(name):
+            return stresses[name]
+        case Indicator(name, category):
+            return (stresses[name] == category).astype(float)
+        case Operation(name, operands):
+            return OPERATIONS[name](*(_value(operand, stresses) for operand in operands))
+
+
+def stresses_in(expression: Expression) -> set[str]:
+    match expression:
+        case Number():
+            return set()
+        case Stress(name) | Indicator(name):
+            return {name}
+        case Operation(_, operands):
+            return {name for operand in operands for name in stresses_in(operand)}

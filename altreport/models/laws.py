@@ -1,0 +1,239 @@
+"""The law of y = log(life / time scale) in each family.
+
+Every method takes the family's other parameters as `shapes`: logs of positive ones, signed ones as
+they are.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from altreport.models import loggamma
+from altreport.models.jet import Jet, Value, where
+from altreport.models.standard import NORMAL, Standard, log_mills_ratio
+
+Shapes = Sequence[Jet]
+
+
+class Law(ABC):
+    @abstractmethod
+    def log_pdf(self, y: Jet, shapes: Shapes) -> Jet: ...
+
+    @abstractmethod
+    def log_cdf(self, y: Jet, shapes: Shapes) -> Jet: ...
+
+    @abstractmethod
+    def log_sf(self, y: Jet, shapes: Shapes) -> Jet: ...
+
+    @abstractmethod
+    def log_mean(self, shapes: Shapes) -> Jet:
+        """log E exp(y); infinite where the mean does not exist."""
+
+    @abstractmethod
+    def starts(self, deviation: float) -> list[tuple[float, ...]]:
+        """Shapes to start from, given the rough standard deviation of log life."""
+
+    def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
+        return invert_cdf(lambda y: self.log_cdf(y, [Jet(shape) for shape in shapes]), p)
+
+    def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:
+        return implicit_quantile(
+            self.quantile(p, [shape.value for shape in shapes]),
+            lambda y: self.log_cdf(y, shapes),
+        )
+
+    def log_between(self, lower: Jet, upper: Jet, shapes: Shapes) -> Jet:
+        """The log probability of an interval, as a difference of whichever tails are smaller."""
+        below, above = self.log_cdf(upper, shapes), self.log_sf(lower, shapes)
+        from_below = below.value < above.value
+        whole = where(from_below, below, above)
+        beyond = where(from_below, self.log_cdf(lower, shapes), self.log_sf(upper, shapes))
+        share = beyond - whole
+        return where(share.value < -700, whole, whole + share.log1mexp())
+
+
+def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value) -> Value:
+    """Solve log_cdf(y) = log p by Newton's method on the probit scale, inside a shrinking bracket."""
+    target = special.ndtri(p)
+    y: Value = np.zeros(np.broadcast(p, log_cdf(Jet(np.float64(0))).value).shape)
+    low, high = y - 700, y + 700
+    for _ in range(200):
+        found = log_cdf(Jet.variable(y, _OWN))
+        probit = special.ndtri_exp(np.minimum(found.value, 0))
+        short = probit < target
+        low, high = np.where(short, y, low), np.where(short, high, y)
+        slope = found.first[_OWN] / NORMAL.log_cdf(probit)[1]
+        newton = y + np.clip((target - probit) / slope, -5 - np.abs(y), 5 + np.abs(y))
+        y, previous = np.where((newton >= low) & (newton <= high), newton, 0.5 * (low + high)), y
+        if not np.any(np.abs(y - previous) > 1e-11):
+            break
+    return np.where(np.abs(probit - target) < 1e-5, y, np.nan)
+
+
+_OWN = -1  # the index of y itself, apart from every parameter's
+
+
+def implicit_quantile(value: Value, log_cdf: Callable[[Jet], Jet]) -> Jet:
+    """The derivatives of a quantile, from the fact that the probability below it is constant."""
+    found = log_cdf(Jet.variable(value, _OWN))
+    slope, curvature = found.first[_OWN], found.second.get((_OWN, _OWN), 0.0)
+    first = {i: -part / slope for i, part in found.first.items() if i != _OWN}
+    mixed = {i: found.second.get((_OWN, i), 0.0) for i in first}
+    second = {
+        (i, j): -(found.second.get((i, j), 0.0) + mixed[i] * b + mixed[j] * a + curvature * a * b) / slope
+        for i, a in first.items()
+        for j, b in first.items()
+        if i <= j
+    }
+    return Jet(value, first, second)
+
+
+@dataclass(frozen=True)
+class LocationScale(Law):
+    """y = sigma W. The shape is 1 / sigma, or sigma itself, or is built in."""
+
+    standard: Standard
+    shape_is_sigma: bool = False
+    built_in_shape: float | None = None
+
+    def _log_steepness(self, shapes: Shapes) -> Jet:
+        if self.built_in_shape is not None:
+            return Jet(np.log(self.built_in_shape))
+        return -shapes[0] if self.shape_is_sigma else shapes[0]
+
+    def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
+        log_steepness = self._log_steepness(shapes)
+        w = y * log_steepness.exp()
+        return w.chain(*self.standard.log_pdf(w.value)) + log_steepness
+
+    def log_cdf(self, y: Jet, shapes: Shapes) -> Jet:
+        w = y * self._log_steepness(shapes).exp()
+        return w.chain(*self.standard.log_cdf(w.value))
+
+    def log_sf(self, y: Jet, shapes: Shapes) -> Jet:
+        w = y * self._log_steepness(shapes).exp()
+        return w.chain(*self.standard.log_sf(w.value))
+
+    def log_mean(self, shapes: Shapes) -> Jet:
+        sigma = (-self._log_steepness(shapes)).exp()
+        return sigma.chain(*self.standard.log_mean_of_exp(sigma.value))
+
+    def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
+        return self.quantile_jet(p, [Jet(shape) for shape in shapes]).value
+
+    def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:
+        return (-self._log_steepness(shapes)).exp() * self.standard.quantile(p)
+
+    def starts(self, deviation: float) -> list[tuple[float, ...]]:
+        if self.built_in_shape is not None:
+            return [()]
+        log_sigma = np.log(deviation / self.standard.deviation)
+        return [(log_sigma if self.shape_is_sigma else -log_sigma,)]
+
+
+class GeneralizedGamma(Law):
+    """y = centre + sigma W(q), with shapes log sigma and q."""
+
+    def _prentice(self, shapes: Shapes) -> tuple[Jet, Jet, Jet]:
+        """The centre, log sigma and q."""
+        return Jet(0.0), shapes[0], shapes[1]
+
+    def _standardised(self, y: Jet, shapes: Shapes) -> tuple[Jet, Jet]:
+        centre, log_sigma, q = self._prentice(shapes)
+        return (y - centre) * (-log_sigma).exp(), q
+
+    def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
+        return loggamma.log_pdf(*self._standardised(y, shapes)) - self._prentice(shapes)[1]
+
+    def log_cdf(self, y: Jet, shapes: Shapes) -> Jet:
+        return loggamma.log_tail(*self._standardised(y, shapes), upper=False)
+
+    def log_sf(self, y: Jet, shapes: Shapes) -> Jet:
+        return loggamma.log_tail(*self._standardised(y, shapes), upper=True)
+
+    def log_mean(self, shapes: Shapes) -> Jet:
+        return loggamma.log_mean_of_exp(shapes[0].exp(), shapes[1])
+
+    def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
+        centre, log_sigma, q = self._prentice([Jet(shape) for shape in shapes])
+        return centre.value + np.exp(log_sigma.value) * loggamma.quantile(p, q.value)
+
+    def starts(self, deviation: float) -> list[tuple[float, ...]]:
+        return [(np.log(deviation), q) for q in (0.0, 1.0, -1.0)]
+
+
+class Gamma(GeneralizedGamma):
+    """The generalized gamma with sigma = q = shape ** -0.5."""
+
+    def _prentice(self, shapes: Shapes) -> tuple[Jet, Jet, Jet]:
+        log_sigma = shapes[0] * -0.5
+        return shapes[0], log_sigma, log_sigma.exp()
+
+    def log_mean(self, shapes: Shapes) -> Jet:
+        return shapes[0]
+
+    def starts(self, deviation: float) -> list[tuple[float, ...]]:
+        return [(np.log(deviation**-2 + 0.5 / deviation),)]
+
+
+def _hyperbolic(y: Jet, log_factor: Jet) -> tuple[Jet, Jet]:
+    """2 sinh(y / 2) and 2 cosh(y / 2), each times the factor."""
+    sinh, cosh = np.sinh(0.5 * y.value), np.cosh(0.5 * y.value)
+    factor = log_factor.exp()
+    return y.chain(2 * sinh, cosh, 0.5 * sinh) * factor, y.chain(2 * cosh, sinh, 0.5 * cosh) * factor
+
+
+def _log_one_plus_exp(x: Jet) -> Jet:
+    share = special.expit(x.value)
+    return x.chain(np.logaddexp(0, x.value), share, share * (1 - share))
+
+
+class BirnbaumSaunders(Law):
+    """2 sinh(y / 2) / shape is standard normal."""
+
+    def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
+        w, twice_slope = _hyperbolic(y, -shapes[0])
+        return w.chain(*NORMAL.log_pdf(w.value)) + twice_slope.log() - np.log(2)
+
+    def log_cdf(self, y: Jet, shapes: Shapes) -> Jet:
+        w, _ = _hyperbolic(y, -shapes[0])
+        return w.chain(*NORMAL.log_cdf(w.value))
+
+    def log_sf(self, y: Jet, shapes: Shapes) -> Jet:
+        return self.log_cdf(-y, shapes)
+
+    def log_mean(self, shapes: Shapes) -> Jet:
+        return _log_one_plus_exp(shapes[0] * 2 - np.log(2))
+
+    def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
+        return 2 * np.arcsinh(0.5 * np.exp(shapes[0]) * special.ndtri(p))
+
+    def starts(self, deviation: float) -> list[tuple[float, ...]]:
+        return [(np.log(2 * np.sinh(deviation / 2)),)]
+
+
+class InverseGaussian(Law):
+    """Unit mean. The shape is lambda over the mean."""
+
+    def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
+        w, _ = _hyperbolic(y, shapes[0] * 0.5)
+        return w.chain(*NORMAL.log_pdf(w.value)) + (shapes[0] - y) * 0.5
+
+    def log_cdf(self, y: Jet, shapes: Shapes) -> Jet:
+        w, mirror = _hyperbolic(y, shapes[0] * 0.5)
+        ratio = log_mills_ratio(mirror) - log_mills_ratio(-w)
+        return w.chain(*NORMAL.log_cdf(w.value)) + _log_one_plus_exp(ratio)
+
+    def log_sf(self, y: Jet, shapes: Shapes) -> Jet:
+        w, mirror = _hyperbolic(y, shapes[0] * 0.5)
+        ratio = log_mills_ratio(mirror) - log_mills_ratio(w)
+        return w.chain(*NORMAL.log_sf(w.value)) + ratio.log1mexp()
+
+    def log_mean(self, shapes: Shapes) -> Jet:
+        return Jet(np.zeros_like(shapes[0].value))
+
+    def starts(self, deviation: float) -> list[tuple[float, ...]]:
+        return [(-2 * np.log(2 * np.sinh(deviation / 2)),)]

@@ -1,0 +1,163 @@
+"""Prentice's standardised log-gamma variate W(q), which is normal at q = 0 and smooth through it.
+
+For q other than 0, exp(qW) / q² is gamma distributed with shape 1 / q².
+"""
+
+import math
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import special
+
+from altreport.models.jet import Derivatives, Jet, Value, compose, log1mexp, where
+from altreport.models.standard import LOG_ROOT_TWO_PI
+
+# Below this |q| the incomplete gamma function loses digits, and Temme's uniform expansion takes over.
+_NEARLY_NORMAL = 0.01
+_UNDERFLOW = 1e-280
+
+
+def _with_derivatives(coefficients: list[float]) -> list[Value]:
+    return [Polynomial(coefficients).deriv(order).coef[::-1] for order in range(3)]
+
+
+_EXCESS_SERIES = _with_derivatives([1 / math.factorial(n + 2) for n in range(10)])
+_ENTROPY_SERIES = _with_derivatives([(-1) ** n / ((n + 1) * (n + 2)) for n in range(14)])
+_STIRLING = {2: 1 / 12, 6: -1 / 360, 10: 1 / 1260, 14: -1 / 1680, 18: 1 / 1188}
+_STIRLING_SERIES = _with_derivatives([_STIRLING.get(power, 0.0) for power in range(19)])
+
+
+def _blend(near_zero: Value, x: Value, series: list[Value], direct: Derivatives) -> Derivatives:
+    """The series where the direct formula cancels."""
+    value, slope, curvature = (np.array(part) for part in direct)
+    if np.any(near_zero):
+        small = np.asarray(x)[near_zero]
+        for part, coefficients in zip((value, slope, curvature), series, strict=True):
+            part[near_zero] = np.polyval(coefficients, small)
+    return value, slope, curvature
+
+
+def _excess(x: Value) -> Derivatives:
+    """(exp(x) - 1 - x) / x²"""
+    grown = np.expm1(x)
+    value = (grown - x) / x / x
+    slope = (grown / x - 2 * value) / x
+    curvature = ((grown + 1 - 2 * value) / x - 4 * slope) / x
+    return _blend(np.abs(x) < 0.1, x, _EXCESS_SERIES, (value, slope, curvature))
+
+
+def _stirling_remainder(q: Value) -> Derivatives:
+    """log Γ(a) less Stirling's approximation, at a = 1 / q²."""
+    q = np.asarray(q, dtype=float)
+    a = 1 / (q * q)
+    value = special.gammaln(a) - (a - 0.5) * np.log(a) + a - LOG_ROOT_TWO_PI
+    by_a = special.digamma(a) - np.log(a) + 0.5 / a
+    by_a_twice = special.zeta(2, a) - 1 / a - 0.5 / (a * a)
+    direct = value, -2 * a / q * by_a, 4 * a**3 * by_a_twice + 6 * a * a * by_a
+    return _blend(np.abs(q) < 0.25, q, _STIRLING_SERIES, direct)
+
+
+def log_pdf(w: Jet, q: Jet) -> Jet:
+    tilt = q * w
+    return (
+        -(w * w * tilt.chain(*_excess(tilt.value)) + q.chain(*_stirling_remainder(q.value))) - LOG_ROOT_TWO_PI
+    )
+
+
+def log_tail(w: Jet, q: Jet, *, upper: bool) -> Jet:
+    """Derivatives in w are exact. Those in q have no closed form, and are five-point differences."""
+    at, skew = np.broadcast_arrays(w.value, q.value)
+    side = np.where(at > 0, 1.0, -1.0)  # work on the outer tail, whose log is smooth in q
+    value = _log_outer_tail(at * side, skew * side)
+    outer = Jet(value)
+    if w.first or q.first:
+        density = log_pdf(Jet.variable(at, 0), Jet.variable(q.value, 1))
+        slope = -side * np.exp(density.value - value)
+        outer = Jet(value, {0: slope}, {(0, 0): slope * (density.first[0] - slope)})
+        if q.first:
+            step = 0.01 / np.maximum(1, np.abs(at))
+            far_down, down, up, far_up = (
+                _log_outer_tail(at * side, (skew + k * step) * side) for k in (-2, -1, 1, 2)
+            )
+            outer.first[1] = (8 * (up - down) - (far_up - far_down)) / (12 * step)
+            outer.second[1, 1] = (16 * (up + down) - (far_up + far_down) - 30 * value) / (12 * step * step)
+            outer.second[0, 1] = slope * (density.first[1] - outer.first[1])
+    return compose(where((side > 0) == upper, outer, outer.log1mexp()), (w, q))
+
+
+def _log_outer_tail(w: Value, q: Value) -> Value:
+    """log P(W > w) for w >= 0."""
+    w, q = np.asarray(w), np.asarray(q)
+    result = np.full(w.shape, np.nan)
+    for chosen, method in (
+        (np.abs(q) < _NEARLY_NORMAL, _log_tail_nearly_normal),
+        (q >= _NEARLY_NORMAL, _log_upper_gamma),
+        (q <= -_NEARLY_NORMAL, _log_lower_gamma),
+    ):
+        if chosen.any():
+            result[chosen] = method(w[chosen], q[chosen])
+    return result
+
+
+def _log_tail_nearly_normal(w: Value, q: Value) -> Value:
+    root = w * np.sqrt(2 * _excess(q * w)[0])
+    eta = q * root
+    series = np.polyval([-139 / 777600, 1 / 2835, 1 / 864, -2 / 135, 1 / 12, -1 / 3], eta)
+    leading = np.where(np.abs(eta) < 0.03, series, 1 / np.expm1(q * w) - 1 / eta)
+    following = np.polyval([1 / 378, -1 / 288, -1 / 540], np.clip(eta, -1, 1))
+    mills = np.sqrt(np.pi / 2) * special.erfcx(root * np.sqrt(0.5))
+    correction = q * (leading + q * q * (following + q * q * 25 / 6048))
+    return np.log(mills + correction) - 0.5 * root * root - LOG_ROOT_TWO_PI
+
+
+def _log_upper_gamma(w: Value, q: Value) -> Value:
+    shape = 1 / (q * q)
+    log_x = q * w + np.log(shape)
+    tail = special.gammaincc(shape, np.exp(log_x))
+    result = np.log(tail)
+    if (far := tail < _UNDERFLOW).any():
+        a, x = shape[far], np.exp(log_x[far])
+        fraction = 0.0  # Legendre's continued fraction, which converges at once this far out
+        for n in range(12, 0, -1):
+            fraction = n * (a - n) / (x - a + 2 * n + 1 + fraction)
+        result[far] = a * log_x[far] - x - special.gammaln(a) - np.log(x - a + 1 + fraction)
+    return result
+
+
+def _log_lower_gamma(w: Value, q: Value) -> Value:
+    shape = 1 / (q * q)
+    log_x = q * w + np.log(shape)
+    tail = special.gammainc(shape, np.exp(log_x))
+    result = np.log(tail)
+    if (far := (tail < _UNDERFLOW) | (log_x < np.log(_UNDERFLOW))).any():
+        a, x = shape[far], np.exp(log_x[far])
+        result[far] = a * log_x[far] - x - special.gammaln(a + 1) + np.log(special.hyp1f1(1, a + 1, x))
+    return result
+
+
+def quantile(p: Value, q: Value) -> Value:
+    p, q = np.broadcast_arrays(p, q)
+    shape = 1 / np.maximum(q * q, 1e-8)
+    x = np.empty(p.shape)
+    x[q > 0] = special.gammaincinv(shape[q > 0], p[q > 0])
+    x[~(q > 0)] = special.gammainccinv(shape[~(q > 0)], p[~(q > 0)])
+    log_lower = np.where(q > 0, np.log(p), log1mexp(np.log(p)))
+    log_x = np.where(x > _UNDERFLOW, np.log(x), (log_lower + special.gammaln(shape + 1)) / shape)
+    z = special.ndtri(p)
+    cornish_fisher = z - q * (z * z + 2) / 6 + q * q * z * (z * z + 5) / 36
+    return np.where(np.abs(q) < 1e-4, cornish_fisher, (log_x - np.log(shape)) / q)
+
+
+def log_mean_of_exp(sigma: Jet, q: Jet) -> Jet:
+    """log E exp(sigma W), infinite where sigma q <= -1."""
+    tilt = sigma * q
+    growth = (tilt + 1).log()
+    x = np.asarray(tilt.value)
+    entropy = where(  # ((1 + x) log(1 + x) - x) / x²
+        np.abs(x) < 0.05,
+        tilt.chain(*(np.polyval(coefficients, x) for coefficients in _ENTROPY_SERIES)),
+        ((tilt + 1) * growth - tilt) * tilt.chain(x**-2.0, -2 * x**-3.0, 6 * x**-4.0),
+    )
+    shifted = q * (growth * -0.5).exp()
+    remainder = shifted.chain(*_stirling_remainder(shifted.value)) - q.chain(*_stirling_remainder(q.value))
+    return where(x > -1, sigma * sigma * entropy - growth * 0.5 + remainder, Jet(np.inf))

@@ -1,0 +1,79 @@
+"""One parametric model in full: a distribution, and a linear predictor for each of its parameters."""
+
+from dataclasses import dataclass
+
+from altreport.models.distributions import Distribution, Parameter
+from altreport.models.expressions import Expression
+
+
+@dataclass(frozen=True)
+class Term:
+    name: str  # in results, and as a key of `fixed`
+    label: str
+    written: str
+    expression: Expression
+    unit: str | None = None  # of the coefficient
+    fixed: float | None = None
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """link(parameter) = intercept + coefficients times terms + offsets."""
+
+    parameter: Parameter
+    link: str = "log"  # a signed parameter is its own predictor
+    terms: tuple[Term, ...] = ()
+    offsets: tuple[Expression, ...] = ()
+    written_offset: str = ""
+    fixed: float | None = None  # the parameter's own value, when the study states it
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """One row of a model's `parameters` in the results."""
+
+    name: str
+    label: str
+    predictor: int  # which of the distribution's parameters it belongs to
+    column: int  # 0 for the intercept, then the terms
+    exponentiated: bool  # a constant positive parameter, which is reported as itself and not as its log
+    fixed: float | None
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    name: str
+    label: str
+    distribution: Distribution
+    predictors: tuple[Predictor, ...]  # in the order of the distribution's parameters
+    driven: int = 0  # the parameter that stress drives
+    declared: bool = True  # its time scale follows the stresses' declared relationships
+    mode: str | None = None  # a model of one failure mode, for which the others are censoring
+
+    @property
+    def accelerates_time(self) -> bool:
+        """Stress only stretches the time axis, so one acceleration factor holds for every quantile."""
+        return self.driven == 0 and not any(p.terms or p.parameter.is_time for p in self.predictors[1:])
+
+    @property
+    def log_linear(self) -> bool:
+        """The classical model: the log of every quantile is linear in the terms."""
+        return self.accelerates_time and self.predictors[0].link == "log"
+
+    @property
+    def coefficients(self) -> list[Coefficient]:
+        """The intercept, the terms in order, then the distribution's other parameters."""
+        rows = []
+        for index in sorted(range(len(self.predictors)), key=lambda index: index != self.driven):
+            predictor = self.predictors[index]
+            kind = predictor.parameter
+            if index == self.driven:
+                rows.append(Coefficient("intercept", "Intercept", index, 0, False, None))
+            elif predictor.terms:
+                label = f"Intercept of ln {kind.symbol}"
+                rows.append(Coefficient(f"{kind.name}:intercept", label, index, 0, False, None))
+            else:
+                rows.append(Coefficient(kind.name, kind.label, index, 0, kind.positive, predictor.fixed))
+            for column, term in enumerate(predictor.terms, 1):
+                rows.append(Coefficient(term.name, term.label, index, column, False, term.fixed))
+        return rows

@@ -1,0 +1,1 @@
+"""Figures, tables, HTML and PDF, drawn from stored results."""

@@ -1,0 +1,1 @@
+"""The stored results: plain records, with no statistics."""

@@ -1,0 +1,39 @@
+"""The result of an analysis that stands beside the parametric models. All have this one shape."""
+
+from altreport.results.model import Status
+from altreport.results.records import Chart, Crosscheck, Limits, Record, Table
+
+
+class MethodValue(Record):
+    name: str
+    label: str
+    estimate: float | None
+    unit: str | None = None
+    se: float | None = None
+    limits: dict[str, Limits] = {}  # two-sided, keyed by a readable name of their method
+    reason: str | None = None
+
+
+class MethodTest(Record):
+    name: str
+    label: str
+    statistic: float | None
+    df: list[float] = []
+    p_value: float | None
+    sentence: str
+
+
+class MethodResult(Record):
+    name: str
+    title: str
+    status: Status
+    reason: str | None = None
+    summary: str = ""  # the finding, in a sentence or two
+    description: str = ""  # the method, for the report's appendix
+    references: list[str] = []
+    values: list[MethodValue] = []
+    tests: list[MethodTest] = []
+    tables: list[Table] = []
+    charts: list[Chart] = []
+    notes: list[str] = []
+    crosscheck: Crosscheck | None = None

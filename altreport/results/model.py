@@ -1,0 +1,87 @@
+"""The result of one parametric model."""
+
+from typing import Literal
+
+from altreport.results.records import Chart, Crosscheck, Estimate, Record
+from altreport.study.schema import IntervalMethod
+
+Status = Literal["ok", "not_estimable", "failed"]
+
+
+class Parameter(Estimate):
+    name: str
+    label: str
+    symbol: str  # as in the model's equations
+    unit: str | None = None
+    fixed: bool = False
+
+
+class Quantile(Estimate):
+    p: float
+
+
+class Reliability(Estimate):
+    time: float
+
+
+class AccelerationFactor(Estimate):
+    """Median life at use over median life at a tested condition."""
+
+    condition: str
+
+
+class Predictions(Record):
+    """Life at the use condition."""
+
+    quantiles: list[Quantile] = []
+    mean: Estimate | None = None
+    reliability: list[Reliability] = []
+
+    def quantile(self, p: float) -> Quantile | None:
+        return next((quantile for quantile in self.quantiles if quantile.p == p), None)
+
+
+class Bound(Record):
+    """The life that the report leads with, and its one-sided lower bound."""
+
+    p: float
+    estimate: float | None
+    lower: float | None
+    method: IntervalMethod
+    level: float  # one-sided
+    # Null without a requirement. `undetermined` means that there is no bound to judge by.
+    verdict: Literal["demonstrated", "not_demonstrated", "undetermined"] | None = None
+
+
+class Bootstrap(Record):
+    replicates: int
+    failed: int  # replicates that could not be fitted
+    seed: int
+    scheme: str  # a sentence on the censoring that was reproduced
+
+
+class ModelResult(Predictions):
+    name: str
+    label: str
+    distribution: str
+    status: Status
+    reason: str | None = None
+    equations: list[str] = []  # plain text, in which ^x and ^(...) are superscripts
+    declared: bool = True  # on the stresses' declared relationships
+    accelerates_time: bool = True  # its acceleration factors hold for every quantile
+    mode: str | None = None
+    loglik: float | None = None
+    free_parameters: int | None = None
+    aicc: float | None = None
+    bic: float | None = None
+    plausible: bool | None = None  # the data cannot reject it in favour of the primary model
+    l1: float | None = None  # complete data: summed absolute and squared distances from the fitted means
+    l2: float | None = None
+    parameters: list[Parameter] = []
+    covariance: list[list[float]] = []  # of `parameters`
+    acceleration_factors: list[AccelerationFactor] = []
+    bound: Bound | None = None
+    bootstrap: Bootstrap | None = None
+    notes: list[str] = []  # sentences on the limits: which were not given and why, which are approximate
+    charts: list[Chart] = []
+    crosscheck: Crosscheck | None = None

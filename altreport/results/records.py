@@ -1,0 +1,104 @@
+"""The small shapes that results are built from."""
+
+import math
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from altreport.study.schema import IntervalMethod
+
+Limits = tuple[float | None, float | None]
+Cell = int | float | str | None
+
+METHOD_LABELS: dict[IntervalMethod, str] = {
+    "likelihood": "likelihood-ratio",
+    "bootstrap": "bootstrap",
+    "exact": "exact",
+    "wald": "Wald",
+}
+
+
+def finite(value: float | None) -> float | None:
+    """A value that does not exist is stored as null."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+class Record(BaseModel):
+    """A field left at its default is left out of the JSON."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="forbid", defer_build=True)
+
+    def to_json(self) -> str:
+        return self.model_dump_json(exclude_defaults=True, indent=1)
+
+
+class Estimate(Record):
+    """Limits are two-sided, at the study's confidence."""
+
+    estimate: float | None
+    se: float | None = None
+    wald: Limits | None = None
+    likelihood: Limits | None = None
+    bootstrap: Limits | None = None
+    exact: Limits | None = None
+    # The null limits that the data leave open, such as "likelihood upper". Other null limits were not found.
+    unbounded: list[str] = []
+    reason: str | None = None  # a sentence on why the estimate or a limit is null
+
+    def limits(self, method: IntervalMethod) -> Limits | None:
+        limits: Limits | None = getattr(self, method)
+        return limits
+
+
+class Table(Record):
+    title: str
+    columns: list[str]
+    rows: list[list[Cell]]
+
+
+class Series(Record):
+    label: str
+    x: list[float]
+    y: list[float]
+    lower: list[float] = []
+    upper: list[float] = []
+    style: Literal["line", "steps", "points"] = "line"
+
+
+class Chart(Record):
+    title: str
+    caption: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+    x_log: bool = False
+    y_log: bool = False
+    marks: list[float] = []  # x values that get a vertical line
+
+
+class Comparison(Record):
+    quantity: str  # as a reader would name it
+    kind: Literal["loglik", "parameter", "se", "quantile", "limit", "statistic"]
+    python: float | None
+    r: float | None
+    difference: float | None  # in the terms of the tolerance; null when only one side has a value
+    tolerance: float
+    measure: Literal["absolute", "relative", "standard errors"]
+    agrees: bool
+
+
+class EngineRun(Record):
+    engine: str  # survival, flexsurv, glm, ...
+    label: str
+    independent: bool  # false for a likelihood that this project wrote in R: the weaker check
+    call: str = ""
+    failure: str | None = None  # R's message, when it found no fit
+    comparisons: list[Comparison] = []
+
+
+class Crosscheck(Record):
+    verdict: Literal["agrees", "differs", "not_run"]
+    engines: list[str]  # those that gave a fit
+    bridge: Literal["rpy2", "Rscript"] | None
+    reason: str | None = None
+    runs: list[EngineRun] = []

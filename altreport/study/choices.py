@@ -1,0 +1,56 @@
+"""How a study names a model."""
+
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from altreport.errors import suggestion
+from altreport.models.distributions import DISTRIBUTIONS, forms_by_parameter
+from altreport.study.base import Section
+
+# Sen and Chaubey's reciprocal-linear models. The identity-link ones act on 1/x for each term x.
+SHORT_NAMES = {
+    "gamma-I": {"distribution": "gamma", "parameter": "shape", "link": "reciprocal"},
+    "gamma-II": {"distribution": "gamma", "parameter": "scale", "link": "reciprocal"},
+    "gamma-III": {"distribution": "gamma", "parameter": "shape", "link": "identity"},
+    "gamma-IV": {"distribution": "gamma", "parameter": "scale", "link": "identity"},
+    "ig-reciprocal": {"distribution": "inverse_gaussian", "parameter": "mean", "link": "reciprocal"},
+}
+
+
+class ModelChoice(Section):
+    name: str = Field(min_length=1)
+    """Default: the distribution's name."""
+    distribution: str
+    parameter: str = "scale"
+    """The parameter that stress drives."""
+    link: Literal["log", "reciprocal", "identity"] = "log"
+    terms: list[str] | None = None
+    """Arithmetic on the stresses. Default: their relationships."""
+    extra_terms: list[str] = Field(default_factory=list)
+    """Terms added to those, such as a square or an interaction."""
+    shape_terms: list[str] = Field(default_factory=list)
+    """Terms in the log of the shape (or sigma). A stress's bare name means its relationship's term."""
+    fixed: dict[str, float] = Field(default_factory=dict)
+    """Parameters to assume in place of estimating them, by their names in the results."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_after_its_distribution(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            given = {"distribution": given}
+        return {"name": given.get("distribution"), **given} if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _in_the_catalogue(self) -> Self:
+        if self.distribution in SHORT_NAMES:
+            if self.parameter != "scale" or self.link != "log":
+                raise ValueError(f"{self.distribution} settles `parameter` and `link`. Remove them.")
+            return self
+        if self.distribution not in DISTRIBUTIONS:
+            hint = suggestion(self.distribution, [*DISTRIBUTIONS, *SHORT_NAMES])
+            raise ValueError(f"'{self.distribution}' is not a distribution. {hint}")
+        if self.parameter not in (known := forms_by_parameter(self.distribution)):
+            hint = suggestion(self.parameter, known)
+            raise ValueError(f"stress cannot drive '{self.parameter}' of {self.distribution}. {hint}")
+        return self

@@ -1,0 +1,32 @@
+"""Temperature scales, time units and physical constants."""
+
+BOLTZMANN_EV_PER_K = 8.617333262e-5
+HOURS_PER_YEAR = 8766.0
+
+# kelvin = (value + shift) * factor
+TEMPERATURE_SCALES = {"degC": (273.15, 1.0), "degF": (459.67, 5 / 9), "K": (0.0, 1.0)}
+
+_SYMBOLS = {"degC": "°C", "degF": "°F", "us": "µs"}
+_TIME_UNITS = {
+    1 / 3.6e9: ("us", "µs", "microsecond", "microseconds"),
+    1 / 3.6e6: ("ms", "millisecond", "milliseconds"),
+    1 / 3600: ("s", "sec", "second", "seconds"),
+    1 / 60: ("min", "mins", "minute", "minutes"),
+    1.0: ("h", "hr", "hrs", "hour", "hours"),
+    24.0: ("d", "day", "days"),
+    168.0: ("wk", "week", "weeks"),
+    HOURS_PER_YEAR / 12: ("month", "months"),
+    1000.0: ("kh",),
+    HOURS_PER_YEAR: ("y", "yr", "year", "years"),
+}
+_HOURS_IN = {name: hours for hours, names in _TIME_UNITS.items() for name in names}
+
+
+def symbol(unit: str | None) -> str:
+    """A unit as it is printed."""
+    return _SYMBOLS.get(unit or "", unit or "")
+
+
+def hours_in(unit: str | None) -> float | None:
+    """The length of a time unit in hours; None for a label such as cycles."""
+    return _HOURS_IN.get((unit or "").strip().lower())

@@ -1,0 +1,85 @@
+"""Numbers, times and conditions as a reader sees them, alike in sentences, tables and the terminal."""
+
+import math
+from collections.abc import Iterable
+from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from altreport.units import HOURS_PER_YEAR, hours_in, symbol
+
+MISSING = "–"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PLAIN_EXPONENTS = range(-4, 9)
+
+
+def number(value: float | None, digits: int = 4, *, down: bool = False) -> str:
+    """A computed value to significant figures. `down` keeps a lower bound from being rounded up."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    exact = Decimal(repr(float(value)))
+    step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
+    rounded = exact.quantize(step, ROUND_FLOOR if down else ROUND_HALF_EVEN)
+    exponent = rounded.adjusted()
+    if exponent in _PLAIN_EXPONENTS:
+        text = f"{rounded:,.{max(0, digits - 1 - exponent)}f}"
+    else:
+        text = f"{rounded.scaleb(-exponent):.{digits - 1}f} × 10{str(exponent).translate(_SUPERSCRIPT)}"
+    return text.replace("-", "−")
+
+
+def stated(value: float | str) -> str:
+    """A value that the user gave, with its own digits."""
+    return value if isinstance(value, str) else f"{value:,.10g}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """A stated share, such as a confidence level."""
+    return f"{100 * share:.10g}%"
+
+
+def probability(value: float | None, *, down: bool = False) -> str:
+    """A computed probability, with the digits that tell it from 1."""
+    if value is None:
+        return MISSING
+    if value > 1 - 1e-9:
+        return "> 0.999999999"
+    return number(value, max(4, 2 - math.floor(math.log10(1 - value)) - 1), down=down)
+
+
+def p_value(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {number(value, 2)}"
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text}\N{NO-BREAK SPACE}{symbol(unit)}" if unit else text
+
+
+def life(value: float, unit: str | None, digits: int = 3, *, down: bool = False) -> str:
+    """A time in the study's unit, and in a handier one where there is one: 21,900 h (2.5 years)."""
+    text = with_unit(number(value, digits, down=down), unit)
+    if (per_unit := hours_in(unit)) is None:
+        return text
+    for name, hours, least in (("years", HOURS_PER_YEAR, 1), ("days", 24.0, 10), ("h", 1.0, 2)):
+        if hours > per_unit and (amount := value * per_unit / hours) >= least:
+            return f"{text} ({with_unit(number(amount, 2, down=down), name)})"
+    return text
+
+
+def quantile_name(p: float) -> str:
+    return "median life" if p == 0.5 else f"B{100 * p:.10g} life"
+
+
+def listing(items: Iterable[str]) -> str:
+    """a, b and c"""
+    *most, last = items
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, leaves the rest of the text alone."""
+    return text[:1].upper() + text[1:]
