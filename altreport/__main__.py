@@ -1,0 +1,3 @@
+from altreport.cli import main
+
+main()

@@ -1,0 +1,145 @@
+"""The results as plain text, for the terminal and for `print`."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import get_args
+
+from altreport import wording
+from altreport.results.document import Results, crosschecked
+from altreport.results.model import ModelResult, Predictions, Reliability
+from altreport.results.records import METHOD_LABELS, Estimate
+from altreport.study.schema import IntervalMethod
+from altreport.units import symbol
+
+WIDTH = 100
+
+
+def summary(results: Results) -> str:
+    primary = results.model()
+    counts = f"{wording.counted(results.units, 'unit')}, {wording.counted(results.failures, 'failure')}"
+    blocks = [
+        f"{results.title}: {counts}",
+        _paragraphs([results.answer.sentence, results.answer.requirement, r_verdict(results)]),
+        _paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
+        _models(results),
+        _paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
+        _paragraphs([f"* {results.primary_reason}"]),
+        _parameters(primary, results),
+        _predictions(primary, primary.label, results),
+        _predictions(results.modes, "all failure modes", results) if results.modes else "",
+        _paragraphs(primary.notes),
+        _paragraphs([f"{method.title}: {method.summary or method.reason}" for method in results.methods]),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def r_verdict(results: Results) -> str | None:
+    """What R found, in a sentence or two; None before a cross-check."""
+    fitted = [each for each in crosschecked(results) if each.status == "ok"]
+    checks = [(each.name, each.crosscheck) for each in crosschecked(results) if each.crosscheck]
+    if not checks:
+        return None
+    agreeing = [name for name, check in checks if check.verdict == "agrees"]
+    differing = [name for name, check in checks if check.verdict == "differs"]
+    if not agreeing and not differing:
+        reason = (results.r and results.r.note) or checks[0][1].reason or ""
+        return f"Not cross-checked against R. {reason}".strip()
+    if differing:
+        return f"R disagrees with {wording.listing(differing)}."
+    unchecked = [each.name for each in fitted if each.name not in agreeing]
+    if unchecked:
+        return f"R agrees with {wording.counted(len(agreeing), 'fit')}; not checked: {', '.join(unchecked)}."
+    return f"R agrees with every fit ({len(agreeing)})."
+
+
+def _models(results: Results) -> str:
+    bound = next((model.bound for model in results.models if model.bound), None)
+    life = wording.capitalised(wording.quantile_name(bound.p)) if bound else "Life"
+    head = ["Model", "Log-lik.", "AICc", "BIC", _in_unit(life, results.time_unit), "Lower bound"]
+    rows = [[*head, "Requirement"]]
+    for model in results.models:
+        name = f"{model.name} *" if model.name == results.primary else model.name
+        if model.status != "ok":
+            rows.append([name, model.status.replace("_", " "), *[""] * 5])
+            continue
+        estimate, lower = (model.bound.estimate, model.bound.lower) if model.bound else (None, None)
+        verdict = (model.bound and model.bound.verdict) or ""
+        criteria = [_decimals(value) for value in (model.loglik, model.aicc, model.bic)]
+        lives = [wording.number(estimate), wording.number(lower, down=True)]
+        rows.append([name, *criteria, *lives, verdict.replace("_", " ")])
+    return _table(rows)
+
+
+def _parameters(model: ModelResult, results: Results) -> str:
+    rows = [
+        (_in_unit(each.label, each.unit) + (", fixed" if each.fixed else ""), each)
+        for each in model.parameters
+    ]
+    return _estimates(f"Parameters of {model.label}", rows, results)
+
+
+def _predictions(predictions: Predictions, whose: str, results: Results) -> str:
+    unit = results.time_unit
+    rows: list[tuple[str, Estimate]] = [
+        (_in_unit(wording.quantile_name(each.p), unit), each) for each in predictions.quantiles
+    ]
+    if predictions.mean:
+        rows.append((_in_unit("mean life", unit), predictions.mean))
+    rows += [
+        (f"reliability at {wording.with_unit(wording.stated(each.time), unit)}", each)
+        for each in predictions.reliability
+    ]
+    where = f" at {results.use}" if results.stresses else ""
+    return _estimates(f"Predictions of {whose}{where}", rows, results)
+
+
+def _estimates(title: str, rows: Sequence[tuple[str, Estimate]], results: Results) -> str:
+    if not rows:
+        return ""
+    methods: tuple[IntervalMethod, ...] = get_args(IntervalMethod)
+    head = ["", "Estimate", "SE", *(wording.capitalised(METHOD_LABELS[method]) for method in methods)]
+    body = [
+        [
+            wording.capitalised(label),
+            _value(each, each.estimate),
+            "" if each.se is None else wording.number(each.se),
+            *(_limits(each, method) for method in methods),
+        ]
+        for label, each in rows
+    ]
+    return f"{title}, with {wording.percent(results.confidence)} limits\n{_table([head, *body])}"
+
+
+def _limits(estimate: Estimate, method: IntervalMethod) -> str:
+    if (limits := estimate.limits(method)) is None:
+        return ""
+    return " to ".join(
+        "open" if f"{method} {side}" in estimate.unbounded else _value(estimate, limit)
+        for side, limit in zip(("lower", "upper"), limits, strict=True)
+    )
+
+
+def _value(estimate: Estimate, value: float | None) -> str:
+    return wording.probability(value) if isinstance(estimate, Reliability) else wording.number(value)
+
+
+def _decimals(value: float | None) -> str:
+    return wording.MISSING if value is None else f"{value:,.2f}".replace("-", "−")
+
+
+def _in_unit(label: str, unit: str | None) -> str:
+    return f"{label} ({symbol(unit)})" if unit else label
+
+
+def _table(rows: list[list[str]]) -> str:
+    """The first column to the left and the others to the right. A column with only a head is dropped."""
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    padded = [
+        [(cell.rjust if index else cell.ljust)(max(map(len, column))) for cell in column]
+        for index, column in enumerate(columns)
+    ]
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def _paragraphs(sentences: Sequence[str | None]) -> str:
+    return "\n".join(textwrap.fill(text, WIDTH, subsequent_indent="  ") for text in sentences if text)
