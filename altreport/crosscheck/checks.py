@@ -1,0 +1,68 @@
+"""What is asked of R, and the numbers of ours that its answers are held against."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from altreport.results.records import Comparison, finite
+
+Kind = Literal["loglik", "parameter", "se", "quantile", "limit", "statistic"]
+Measure = Literal["absolute", "relative", "standard errors"]
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One of our numbers. It never reaches R."""
+
+    key: str  # its name in R's answer; printable ASCII
+    quantity: str  # as a reader would name it
+    kind: Kind
+    python: float | None
+    tolerance: float
+    measure: Measure = "relative"
+    se: float | None = None  # the unit of the measure "standard errors"
+
+    def against(self, answer: float | None) -> Comparison:
+        """A value that exists on one side only is a difference."""
+        ours, theirs = finite(self.python), finite(answer)
+        difference = None if ours is None or theirs is None else finite(self._distance(ours, theirs))
+        return Comparison(
+            quantity=self.quantity,
+            kind=self.kind,
+            python=ours,
+            r=theirs,
+            difference=difference,
+            tolerance=self.tolerance,
+            measure=self.measure,
+            agrees=(ours is None and theirs is None) if difference is None else difference <= self.tolerance,
+        )
+
+    def _distance(self, ours: float, theirs: float) -> float:
+        if ours == theirs:
+            return 0.0
+        units = {"absolute": 1.0, "relative": max(abs(ours), abs(theirs)), "standard errors": self.se}
+        unit = units[self.measure]
+        return abs(ours - theirs) / unit if unit else math.inf
+
+
+@dataclass(frozen=True)
+class RCheck:
+    """One R call that yields named numbers, NA where a value does not exist.
+
+    An error or a warning in R is a failure to check, not a difference. The call may use the functions of
+    `files`, the package survival, and what the study part of the script defines:
+
+    - `life`: the analysed rows, with `lower` (0 if left-censored), `upper` (Inf for a survivor), `count`,
+      `entry`, `mode` and a column per stress. `rcode.expression` writes a term for `with(life, ...)`.
+    - `use`: one row of the stresses at the use condition.
+    - `confidence` (two-sided) and `shares` (those of the quantiles).
+    """
+
+    target: str  # the name of the method's result, or of the model
+    engine: str  # lm, coxph, ...
+    label: str
+    call: str  # R code; user text enters it through `rcode.literal` alone
+    expected: tuple[Expected, ...]
+    files: tuple[str, ...] = ()  # under r/methods/
+    independent: bool = True  # false where the R code is this project's own mathematics
+    of_model: bool = False  # adds a run to the model called `target`

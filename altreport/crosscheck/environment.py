@@ -1,0 +1,125 @@
+"""What is installed of R, its packages and rpy2, and how each is started."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from altreport.errors import InputError
+
+HERE = Path(__file__).resolve().parent
+TIME_LIMIT_VARIABLE = "ALTREPORT_R_TIME_LIMIT"
+DEFAULT_TIME_LIMIT = 300.0
+START_LIMIT = 60.0
+# A user's profile or saved workspace must not change what the check computes.
+R_OPTIONS = ("--no-save", "--no-restore", "--no-init-file")
+NO_R = "R is not installed, or Rscript is not on the PATH."
+
+_VERSIONS = """
+cat("version R", format(getRversion()), "\\n")
+for (name in c("survival", "flexsurv", "statmod")) for (home in find.package(name, quiet = TRUE))
+  cat("version", name, read.dcf(file.path(home, "DESCRIPTION"), "Version"), "\\n")
+"""
+
+
+@dataclass(frozen=True)
+class RInstallation:
+    """Versions are None for what is missing."""
+
+    rscript: str | None
+    version: str | None
+    survival: str | None
+    flexsurv: str | None
+    rpy2: str | None
+    rpy2_problem: str | None  # why rpy2 does not load; None when it does
+
+    @property
+    def rpy2_loads(self) -> bool:
+        return self.rpy2_problem is None
+
+
+def find_r() -> RInstallation:
+    versions = _r_versions()
+    return RInstallation(
+        rscript(),
+        versions.get("R"),
+        versions.get("survival"),
+        versions.get("flexsurv"),
+        rpy2_version(),
+        _rpy2_problem() if versions else NO_R,
+    )
+
+
+def r_fingerprint() -> str:
+    """Changes when R, its packages, rpy2 or the time limit do."""
+    found = {**_r_versions(), "rpy2": rpy2_version(), "limit": os.environ.get(TIME_LIMIT_VARIABLE)}
+    return ", ".join(f"{name} {version}" for name, version in found.items() if version) or "no R"
+
+
+def rscript() -> str | None:
+    """That of R_HOME comes first, because rpy2 looks there first."""
+    home = os.environ.get("R_HOME")
+    return (home and shutil.which("Rscript", path=Path(home, "bin"))) or shutil.which("Rscript")
+
+
+def rpy2_version() -> str | None:
+    try:
+        return metadata.version("rpy2")
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def rpy2_command(*r_files: Path) -> list[str]:
+    return [sys.executable, "-P", str(HERE / "embedded.py"), *R_OPTIONS, *map(str, r_files)]
+
+
+def time_limit() -> float:
+    """The seconds that R gets for one model."""
+    given = os.environ.get(TIME_LIMIT_VARIABLE, "").strip()
+    if not given:
+        return DEFAULT_TIME_LIMIT
+    if not re.fullmatch(r"[0-9]*\.?[0-9]+", given) or float(given) == 0:
+        raise InputError(f"{TIME_LIMIT_VARIABLE} is '{given}'. Set it to a number of seconds, such as 600.")
+    return float(given)
+
+
+def without_paths(message: str) -> str:
+    """One line, with each absolute path cut to its last part: results travel, and paths are private."""
+    quoted = re.sub(r"""(?<=['"‘`])(?:[A-Za-z]:)?[/\\][^'"’`\n]*[/\\]""", "", message)
+    return " ".join(re.sub(r"(?<![\w)\]])(?:[A-Za-z]:)?[/\\](?:[^\s/\\]+[/\\]+)+", "", quoted).split())
+
+
+def last_words(output: str) -> str:
+    """The last line that a process wrote, which is where Python and R put the cause."""
+    lines = [line for line in output.splitlines() if line.strip() not in ("", "Execution halted")]
+    return without_paths(lines[-1])[:300] if lines else ""
+
+
+def _r_versions() -> dict[str, str]:
+    if (program := rscript()) is None:
+        return {}
+    _, output = _attempt([program, *R_OPTIONS, "--default-packages=NULL", "-"], _VERSIONS)
+    return dict(re.findall(r"^version (\S+) (\S+)", output, re.MULTILINE))
+
+
+def _rpy2_problem() -> str | None:
+    if rpy2_version() is None:
+        return "rpy2 is not installed."
+    worked, output = _attempt(rpy2_command())
+    return None if worked else last_words(output) or "rpy2 crashed while it was starting R."
+
+
+def _attempt(command: list[str], given: str = "") -> tuple[bool, str]:
+    try:
+        done = subprocess.run(
+            command, input=given, capture_output=True, text=True, errors="replace", timeout=START_LIMIT
+        )
+    except subprocess.TimeoutExpired:
+        return False, f"It did not start within {START_LIMIT:g} s."
+    except OSError as error:
+        return False, str(error)
+    return done.returncode == 0, done.stdout + done.stderr

@@ -1,0 +1,83 @@
+"""Values and arithmetic written as R code. It is all ASCII, so it reads alike in every locale."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from altreport.models.expressions import Expression, Indicator, Number, Operation, Stress
+
+Value: TypeAlias = "str | float | None | Iterable[Value]"
+
+LIFE_COLUMNS = ("lower", "upper", "count", "entry", "mode")
+_TAKEN = re.compile(
+    r"if|else|repeat|while|function|for|next|break|in|TRUE|FALSE|NULL|Inf|NaN|NA|NA_\w+_|stress_\d+|life|use"
+)
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}
+_SIGNED, _ATOM = 0, 5
+
+
+def plain(text: str) -> str:
+    """Text as R reads it from a file: it holds no NUL, and turns every line ending into a newline."""
+    return re.sub(r"\r\n?", "\n", text).replace("\0", "\N{REPLACEMENT CHARACTER}")
+
+
+def literal(value: Value) -> str:
+    """Text, a number, a flag, NA for None, or a vector of these."""
+    if value is None:
+        return "NA"
+    if isinstance(value, str):
+        return '"' + re.sub(r'[^ -~]|["\\]', lambda found: _escaped(found[0]), plain(value)) + '"'
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, Iterable):
+        return f"c({', '.join(literal(each) for each in value)})"
+    if not math.isfinite(value):
+        return str(float(value)).replace("inf", "Inf").replace("nan", "NaN")
+    return repr(float(value)).removesuffix(".0")
+
+
+def _escaped(character: str) -> str:
+    if character in '"\\':
+        return f"\\{character}"
+    return f"\\{'u' if ord(character) <= 0xFFFF else 'U'}{{{ord(character):04x}}}"
+
+
+def columns(stresses: Iterable[str]) -> dict[str, str]:
+    """The R name of each stress: its own where that is a plain, free one."""
+
+    def usable(name: str) -> bool:
+        taken = name in LIFE_COLUMNS or _TAKEN.fullmatch(name)
+        return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,60}", name)) and not taken
+
+    return {name: name if usable(name) else f"stress_{place}" for place, name in enumerate(stresses, 1)}
+
+
+def expression(tree: Expression, names: Mapping[str, str]) -> str:
+    """A term on the raw stresses. `names` is `columns(study.stresses)`."""
+    return _written(tree, names)[0]
+
+
+def _written(tree: Expression, names: Mapping[str, str]) -> tuple[str, int]:
+    """The code, and how tightly it binds."""
+
+    def operand(part: Expression, least: int) -> str:
+        code, binding = _written(part, names)
+        return code if binding >= least else f"({code})"
+
+    match tree:
+        case Number(value):
+            return literal(value), _SIGNED if math.copysign(1, value) < 0 else _ATOM
+        case Stress(name):
+            return names[name], _ATOM
+        case Indicator(name, category):
+            return f"as.numeric({names[name]} == {literal(category)})", _ATOM
+        case Operation("negate", (only,)):
+            return f"-{operand(only, _ATOM)}", _SIGNED
+        case Operation("^", (left, right)):
+            return f"{operand(left, _ATOM)}^{operand(right, _ATOM)}", _PRECEDENCE["^"]
+        case Operation(name, (left, right)) if name in _PRECEDENCE:
+            binding = _PRECEDENCE[name]
+            return f"{operand(left, binding)} {name} {operand(right, binding + 1)}", binding
+        case _:
+            return f"{tree.name}({', '.join(expression(each, names) for each in tree.operands)})", _ATOM
