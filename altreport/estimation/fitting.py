@@ -1,0 +1,96 @@
+"""Fitting one model to one life table."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from altreport.arrays import Floats
+from altreport.estimation.existence import obstacle, undefined_term
+from altreport.estimation.layout import Layout
+from altreport.estimation.likelihood import Likelihood
+from altreport.estimation.newton import Objective, Optimum, maximise
+from altreport.estimation.starts import rough_times, starting_points
+from altreport.ingest.table import LifeTable
+from altreport.models.spec import ModelSpec
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A log-likelihood and its maximum: all that confidence limits need."""
+
+    likelihood: Objective
+    theta: Floats
+    covariance: Floats
+    loglik: float
+    reach: Floats
+
+
+@dataclass(frozen=True)
+class Fit(Peak):
+    likelihood: Likelihood
+    layout: Layout
+    table: LifeTable
+
+    @property
+    def spec(self) -> ModelSpec:
+        return self.layout.spec
+
+
+@dataclass(frozen=True)
+class NoFit:
+    status: Literal["not_estimable", "failed"]
+    reason: str
+
+
+def layout_for(spec: ModelSpec, table: LifeTable) -> Layout:
+    log_time = 0.0 if spec.log_linear else float(np.log(rough_times(table).mean()))
+    return Layout(spec, table.levels.stresses, table.levels.size, log_time)
+
+
+def fit_model(spec: ModelSpec, table: LifeTable) -> Fit | NoFit:
+    table = table.for_mode(spec.mode)
+    with np.errstate(all="ignore"):
+        if reason := undefined_term(spec, table):
+            return NoFit("failed", reason)
+        if reason := obstacle(spec, table):
+            return NoFit("not_estimable", reason)
+        layout = layout_for(spec, table)
+        likelihood = Likelihood.of_table(layout, table)
+        optimum = maximise(likelihood, starting_points(layout, table), reach=layout.reach)
+
+    values = np.where(np.isfinite(optimum.value), optimum.value, -np.inf)
+    # A start that wandered off counts only if it beat every maximum by more than rounding.
+    best = int(np.argmax(values + 1e-6 * optimum.converged))
+    if not optimum.converged[best]:
+        return _diagnosis(layout, optimum, best)
+    covariance = np.linalg.inv(-optimum.hessian[best])
+    return Fit(likelihood, optimum.point[best], covariance, float(values[best]), layout.reach, layout, table)
+
+
+def _diagnosis(layout: Layout, optimum: Optimum, best: int) -> NoFit:
+    spec = layout.spec
+    if not np.isfinite(optimum.value[best]):
+        return NoFit(
+            "failed", "No starting values were found for which the model gives the data a likelihood."
+        )
+    beyond = np.abs(optimum.point[best]) > 0.5 * layout.reach
+    for predictor, part in zip(spec.predictors, layout.slices, strict=True):
+        if beyond[part].any():
+            return NoFit(
+                "not_estimable",
+                f"The fit keeps improving as {predictor.parameter.symbol} moves towards a limit of the "
+                "distribution, so no best value exists. Use a simpler model, or assume the value under `fixed`.",
+            )
+    if optimum.levelled[best]:
+        return NoFit(
+            "not_estimable",
+            "The likelihood levels off without reaching a peak, so the data do not settle this model's "
+            "parameters. Use a simpler model, or assume a parameter under `fixed`.",
+        )
+    if (driven := spec.predictors[spec.driven]).link != "log":
+        table_edge = f"{driven.parameter.symbol} is no longer positive and finite"
+        return NoFit(
+            "failed", f"No maximum was found. With the {driven.link} link it may lie where {table_edge}."
+        )
+    return NoFit("failed", "The search for the maximum of the likelihood did not converge.")

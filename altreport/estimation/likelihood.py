@@ -1,0 +1,125 @@
+"""The log-likelihood of every model, with its score and Hessian, for a batch of parameters or data sets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from altreport.arrays import Floats, Integers
+from altreport.estimation.layout import Layout, Rows
+from altreport.estimation.newton import Evaluation
+from altreport.ingest.table import LifeTable
+from altreport.models.jet import Jet
+
+Kind = Literal["exact", "right", "left", "interval"]
+
+_CACHE_SIZED = 12_000  # array elements handled at once
+# An interval narrower than this, in log time, counts as its width times the density: tails would cancel.
+_NARROW = 1e-5
+
+
+@dataclass(frozen=True)
+class Block:
+    """Observations of one kind. Arrays are (1, rows), or (members, rows) where members' data differ."""
+
+    kind: Kind
+    rows: Rows
+    log_times: tuple[Floats, ...]  # two for an interval
+    weight: Floats
+
+    def of(self, members: Integers) -> tuple[list[Floats], Floats]:
+        *log_times, weight = (a if len(a) == 1 else a[members] for a in (*self.log_times, self.weight))
+        return log_times, weight
+
+
+class Likelihood:
+    def __init__(self, layout: Layout, blocks: list[Block], constant: float = 0.0) -> None:
+        """`constant` takes the density of log time to that of time. No comparison within a data set needs it."""
+        self.layout, self.blocks, self.constant = layout, blocks, constant
+
+    @classmethod
+    def of_table(cls, layout: Layout, table: LifeTable) -> "Likelihood":
+        levels = table.levels
+        rows = layout.rows(levels.stresses, levels.size)
+        count = table.count.astype(float)
+        blocks = []
+
+        def add(kind: Kind, chosen: Integers, *log_times: Floats, sign: float = 1.0) -> None:
+            for start in range(0, len(chosen), _CACHE_SIZED):
+                part = slice(start, start + _CACHE_SIZED)
+                times = tuple(log_time[None, part] for log_time in log_times)
+                weight = sign * count[None, chosen[part]]
+                blocks.append(Block(kind, rows.take(levels.of_row[chosen[part]]), times, weight))
+
+        lower, upper = table.lower, table.upper
+        known = upper <= lower * (1 + _NARROW)
+        exact = np.flatnonzero(known)
+        width = upper[exact] - lower[exact]
+        log_time = np.log(lower[exact] + 0.5 * width)
+        constant = count[exact[width > 0]] @ np.log(width[width > 0]) - count[exact] @ log_time
+        add("exact", exact, log_time)
+        right = np.flatnonzero(table.survived & (lower > 0))
+        add("right", right, np.log(lower[right]))
+        if (inspected := ~(known | table.survived)).any():
+            left, interval = np.flatnonzero(inspected & (lower == 0)), np.flatnonzero(inspected & (lower > 0))
+            add("left", left, np.log(upper[left]))
+            add("interval", interval, np.log(lower[interval]), np.log(upper[interval]))
+        if table.entry is not None:
+            # Truncation divides by the chance of having survived to entry.
+            aged = np.flatnonzero(table.entry > 0)
+            add("right", aged, np.log(table.entry[aged]), sign=-1.0)
+        return cls(layout, blocks, float(constant))
+
+    def __call__(self, theta: Floats, members: Integers) -> Evaluation:
+        count, size = theta.shape
+        value = np.full(count, self.constant)
+        gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
+        for block in self.blocks:
+            stride = max(1, _CACHE_SIZED // block.weight.shape[1])
+            for start in range(0, count, stride):
+                part = slice(start, start + stride)
+                log_times, weight = block.of(members[part])
+                terms = self._terms(block, theta[part], log_times)
+                self._accumulate(terms, weight, block.rows, (value[part], gradient[part], hessian[part]))
+        return value, gradient, hessian
+
+    def _terms(self, block: Block, theta: Floats, log_times: list[Floats]) -> Jet:
+        law = self.layout.law
+        log_scale, shapes = self.layout.on_grid(theta, block.rows)
+        y = [log_time - log_scale for log_time in log_times]
+        match block.kind:
+            case "exact":
+                return law.log_pdf(y[0], shapes)
+            case "right":
+                return law.log_sf(y[0], shapes)
+            case "left":
+                return law.log_cdf(y[0], shapes)
+            case "interval":
+                return law.log_between(y[0], y[1], shapes)
+
+    def _accumulate(self, terms: Jet, weight: Floats, rows: Rows, totals: Evaluation) -> None:
+        """Sum over rows, and carry derivatives in the predictors over to theta."""
+        value, gradient, hessian = totals
+        slices, designs = self.layout.slices, rows.designs
+        ones = np.ones((1, weight.shape[1]))
+        columns = [ones if design is None else design for design in designs]
+        value += (weight * terms.value) @ ones[0]
+        for k, slope in terms.first.items():
+            gradient[:, slices[k]] += (weight * slope) @ columns[k].T
+        for (k, m), curvature in terms.second.items():
+            products = (columns[k][:, None] * columns[m]).reshape(-1, ones.size)
+            part = ((weight * curvature) @ products.T).reshape(-1, len(columns[k]), len(columns[m]))
+            hessian[:, slices[k], slices[m]] += part
+            if k != m:
+                hessian[:, slices[m], slices[k]] += part.transpose(0, 2, 1)
+
+    def hazard_ranges(self, theta: Floats, members: Integers) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """For each block, the cumulative hazards between which its units failed, and their weights."""
+        for block in self.blocks:
+            log_times, weight = block.of(members)
+            log_scale, shapes = self.layout.on_grid(theta, block.rows, derivatives=False)
+            hazards = [-self.layout.law.log_sf(log_time - log_scale, shapes).value for log_time in log_times]
+            lower = np.zeros_like(hazards[0]) if block.kind == "left" else hazards[0]
+            upper = np.full_like(lower, np.inf) if block.kind == "right" else hazards[-1]
+            yield lower, upper, weight

@@ -1,0 +1,91 @@
+"""Starting values, from least squares on rough log times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from altreport.arrays import Floats
+from altreport.estimation.layout import Layout, Rows
+from altreport.ingest.table import LifeTable
+from altreport.models.links import LINKS
+from altreport.models.standard import SMALLEST_EXTREME
+
+_QUARTILE_GAP = float(SMALLEST_EXTREME.quantile(0.75) - SMALLEST_EXTREME.quantile(0.25))
+
+
+def rough_times(table: LifeTable) -> Floats:
+    """A survivor's last time, and the middle of an interval."""
+    return np.where(table.survived, table.lower, 0.5 * (table.lower + table.upper))
+
+
+@dataclass(frozen=True)
+class _Trend:
+    log_life: Floats  # at each level
+    residuals: Floats
+    deviation: float
+
+
+def starting_points(layout: Layout, table: LifeTable) -> Floats:
+    """One or more thetas. Any that lie outside the model's domain fail at once and harm no other."""
+    spec, levels = layout.spec, table.levels
+    rows = layout.rows(levels.stresses, levels.size)
+    trends = [_trend(table, rows.designs[spec.driven], rows.offsets[0] if spec.log_linear else None)]
+    if spec.driven != 0 or spec.predictors[0].link != "log":
+        trends.append(_trend(table, None, None))
+    points = []
+    for trend in trends:
+        for shapes in layout.law.starts(trend.deviation):
+            values = _log_parameters(layout, table, trend, list(shapes))
+            points.append(np.concatenate([_fitted(layout, rows, k, value) for k, value in enumerate(values)]))
+    return np.array(points if len(points) == 1 else np.unique(points, axis=0))
+
+
+def _trend(table: LifeTable, design: Floats | None, offset: Floats | None) -> _Trend:
+    level, size = table.levels.of_row, table.levels.size
+    design = np.ones((1, size)) if design is None else design / design[0, 0]
+    offset = np.zeros(size) if offset is None else offset
+    log_time = np.log(np.maximum(rough_times(table), 1e-300))
+    # Survivors say little about the trend, so they get just enough weight to make it unique.
+    weight = table.count * np.where(table.survived, 0.1 * table.failures / table.units * (table.lower > 0), 1)
+    at_level = np.bincount(level, weight, size)
+    totals = np.bincount(level, weight * log_time, size) - at_level * offset
+    log_life = np.linalg.solve((design * at_level) @ design.T, design @ totals) @ design + offset
+    residuals = log_time - log_life[level]
+    deviation = np.sqrt(weight @ residuals**2 / at_level.sum())
+    if not table.exact.all():
+        deviation = max(deviation, 0.05)
+    return _Trend(log_life, residuals, float(max(deviation, residuals.max() / 6, 1e-9)))
+
+
+def _log_parameters(layout: Layout, table: LifeTable, trend: _Trend, shapes: list[float]) -> list[Floats]:
+    """At each level, the parameters under which about as many units fail as did."""
+    others = layout.spec.predictors[1:]
+    for k, predictor in enumerate(others):
+        if predictor.fixed is not None and not predictor.parameter.is_time:
+            shapes[k] = np.log(predictor.fixed) if predictor.parameter.positive else predictor.fixed
+    share = min(table.failures / table.units, 0.6)
+    low, high, anchor = layout.law.quantile(np.array([0.25, 0.75, share]), shapes)
+    sigma, top = (high - low) / _QUARTILE_GAP, trend.residuals.max()
+    exposure = table.count @ np.exp((trend.residuals - top) / sigma)
+    shift = top + sigma * (np.log(exposure / table.failures) + SMALLEST_EXTREME.quantile(share)) - anchor
+    values = [trend.log_life + shift]
+    typical = values[0].sum() / len(values[0])
+    for predictor, shape in zip(others, shapes, strict=True):
+        values.append(np.full_like(values[0], shape + (typical if predictor.parameter.is_time else 0)))
+    if layout.spec.driven != 0:
+        values[layout.spec.driven] += values[0] - typical
+    return values
+
+
+def _fitted(layout: Layout, rows: Rows, k: int, log_values: Floats) -> Floats:
+    """Predictor k's part of theta that comes nearest to these values of its parameter."""
+    predictor, design, offset = layout.spec.predictors[k], rows.designs[k], rows.offsets[k]
+    if predictor.fixed is not None:
+        return np.empty(0)
+    wanted = LINKS[predictor.link].predictor(log_values)
+    target: Floats = wanted if offset is None else wanted - offset
+    if design is None:
+        return target.sum(keepdims=True) / len(target)
+    if predictor.link == "log":
+        return design @ target / len(target)  # the design is orthogonal
+    return np.linalg.lstsq((design / wanted).T, target / wanted)[0]
