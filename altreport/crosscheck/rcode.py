@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from altreport.models.expressions import Expression, Indicator, Number, Operation, Stress
 
-Value: TypeAlias = "str | float | None | Iterable[Value]"
+Value: TypeAlias = "str | float | Iterable[Value] | None"
 
 LIFE_COLUMNS = ("lower", "upper", "count", "entry", "mode")
 _TAKEN = re.compile(

@@ -1,0 +1,138 @@
+"""Our numbers against R's, under the tolerances that docs/crosscheck.md states."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from altreport import wording
+from altreport.crosscheck.bridge import Answer, Bridge
+from altreport.crosscheck.checks import Expected, RCheck
+from altreport.crosscheck.script import ModelCheck
+from altreport.results.model import ModelResult
+from altreport.results.records import Crosscheck, EngineRun
+
+LOGLIK = 1e-6  # absolute
+LOGLIK_ROUNDING = 1e-11  # of its size, where that is more
+PARAMETER = 1e-4  # standard errors
+FIXED = 1e-12
+STANDARD_ERROR = 1e-4
+# Each is multiplied by R's standard error of the log quantile, where that is above 1.
+QUANTILE = 1e-5
+LIMIT = 1e-4
+
+PROFILE = "profile"
+_ENGINES = {  # the label, and whether others wrote the likelihood
+    "survival": ("survival::survreg", True),
+    "flexsurv": ("flexsurv::flexsurvreg", True),
+    "glm": ("stats::glm", True),
+    "likelihood": ("a likelihood on R's distribution functions", False),
+    PROFILE: ("a profile likelihood on R's distribution functions", False),
+}
+Values = Mapping[str, float | None]
+
+
+def model_runs(
+    check: ModelCheck, model: ModelResult, answers: Sequence[Answer], shares: Sequence[float], wald: bool
+) -> list[EngineRun]:
+    """`wald` says whether the study asked for Wald limits."""
+    fitted = next((answer.values for answer in answers if not answer.failure), {})
+    runs = []
+    for answer in answers:
+        if answer.engine == PROFILE:
+            assert check.profile is not None
+            expected = _profiled(model, check.profile, _spread(fitted, shares.index(check.profile) + 1))
+        else:
+            expected = [
+                *_estimates(check, model, answer.values),
+                *_quantiles(model, answer.values, shares, wald),
+            ]
+        runs.append(_run(answer, *_ENGINES[answer.engine], answer.call, expected))
+    return runs
+
+
+def call_runs(check: RCheck, answers: Sequence[Answer]) -> list[EngineRun]:
+    return [_run(answer, check.label, check.independent, check.call, check.expected) for answer in answers]
+
+
+def verdict(runs: Sequence[EngineRun], bridge: Bridge | None, reason: str | None = None) -> Crosscheck:
+    """One value out of tolerance in any run is a difference. `reason` is trouble outside the runs."""
+    compared = [run for run in runs if run.comparisons]
+    engines = list(dict.fromkeys(run.engine for run in compared if run.engine != PROFILE))
+    differing = [
+        f"{each.quantity} ({run.label})" for run in runs for each in run.comparisons if not each.agrees
+    ]
+    if differing:
+        more = [f"{len(differing) - 3} more"] if len(differing) > 4 else differing[3:]
+        reason = f"R differs on {wording.listing([*differing[:3], *more])}."
+        return Crosscheck(verdict="differs", engines=engines, bridge=bridge, reason=reason, runs=list(runs))
+    if compared:
+        return Crosscheck(verdict="agrees", engines=engines, bridge=bridge, runs=list(runs))
+    causes = [f"No result from {run.label}: {run.failure}" for run in runs if run.failure]
+    sentences = [wording.capitalised(each).rstrip(".") + "." for each in (*causes, reason) if each]
+    reason = " ".join(sentences) or "R had nothing to compare."
+    return Crosscheck(verdict="not_run", engines=[], bridge=bridge, reason=reason, runs=list(runs))
+
+
+def profiled_limits(model: ModelResult, p: float) -> list[float]:
+    """Our lower likelihood-ratio limit: the quantile's and the bound's, which should be one number."""
+    quantile, bound = model.quantile(p), model.bound
+    limits = [
+        quantile.likelihood[0] if quantile and quantile.likelihood else None,
+        bound.lower if bound and bound.method == "likelihood" else None,
+    ]
+    return list(dict.fromkeys(limit for limit in limits if limit is not None))
+
+
+def _run(answer: Answer, label: str, independent: bool, call: str, expected: Sequence[Expected]) -> EngineRun:
+    # A number that R leaves out is as much a null as one that it gives as NA.
+    comparisons = [] if answer.failure else [each.against(answer.values.get(each.key)) for each in expected]
+    return EngineRun(
+        engine=answer.engine,
+        label=label,
+        independent=independent,
+        call=call,
+        failure=answer.failure,
+        comparisons=comparisons,
+    )
+
+
+def _estimates(check: ModelCheck, model: ModelResult, r: Values) -> Iterator[Expected]:
+    tolerance = max(LOGLIK, LOGLIK_ROUNDING * abs(r.get("loglik") or 0))
+    yield Expected("loglik", "Log-likelihood", "loglik", model.loglik, tolerance, "absolute")
+    ours = {parameter.name: parameter for parameter in model.parameters}
+    for row, coefficient in enumerate(check.spec.coefficients, 1):
+        found, key, label = ours.get(coefficient.name), f"estimate{row}", coefficient.label
+        estimate, se = (found.estimate, found.se) if found else (None, None)
+        if coefficient.fixed is not None:
+            yield Expected(key, f"{label} (fixed)", "parameter", estimate, FIXED)
+            continue
+        yield Expected(key, label, "parameter", estimate, PARAMETER, "standard errors", r.get(f"se{row}"))
+        yield Expected(f"se{row}", f"{label}, standard error", "se", se, STANDARD_ERROR)
+
+
+def _quantiles(model: ModelResult, r: Values, shares: Sequence[float], wald: bool) -> Iterator[Expected]:
+    for row, p in enumerate(shares, 1):
+        quantile, name, spread = model.quantile(p), _name(p), _spread(r, row)
+        estimate = quantile.estimate if quantile else None
+        if quantile is None and model.bound and model.bound.p == p:
+            yield Expected(f"quantile{row}", name, "quantile", model.bound.estimate, QUANTILE * spread)
+            continue
+        yield Expected(f"quantile{row}", name, "quantile", estimate, QUANTILE * spread)
+        limits = quantile.wald if quantile else None
+        if wald or limits:
+            for side, limit in zip(("lower", "upper"), limits or (None, None), strict=True):
+                yield Expected(f"{side}{row}", f"{name}, {side} Wald limit", "limit", limit, LIMIT * spread)
+
+
+def _profiled(model: ModelResult, p: float, spread: float) -> list[Expected]:
+    name = f"{_name(p)}, lower likelihood-ratio limit"
+    return [
+        Expected("lower_limit", name, "limit", each, LIMIT * spread) for each in profiled_limits(model, p)
+    ]
+
+
+def _spread(r: Values, row: int) -> float:
+    """From R, so that an error of ours cannot widen its own tolerance."""
+    return max(1.0, r.get(f"se_of_log{row}") or 0)
+
+
+def _name(p: float) -> str:
+    return wording.capitalised(wording.quantile_name(p))

@@ -1,0 +1,99 @@
+# ---- Checking a model -------------------------------------------------------------------------------
+# An engine gives theta, the log-likelihood, `axes` (the covariance is axes %*% t(axes)), its call, and
+# its own quantile function at use.
+
+ENGINES <- list(
+  survival = list(applies = survreg_applies, fit = fit_survreg),
+  glm = list(applies = glm_applies, fit = fit_glm),
+  flexsurv = list(applies = flexsurv_applies, fit = fit_flexsurv)
+)
+
+# The derivatives of g along the axes of a fit: their root sum of squares is the delta-method error.
+gradient_along <- function(g, fit, step = 1e-4) {
+  slope <- function(axis, step) (g(fit$theta + step * axis) - g(fit$theta - step * axis)) / (2 * step)
+  extrapolated <- function(i) (4 * slope(fit$axes[, i], step) - slope(fit$axes[, i], 2 * step)) / 3
+  matrix(unlist(lapply(seq_along(fit$theta), extrapolated)), ncol = length(fit$theta))
+}
+
+# The driven parameter's intercept and terms, then the other parameters. A constant one is given as
+# itself and not as its log. A fixed one has no standard error.
+parameter_table <- function(design, fit) {
+  do.call(rbind, lapply(unique(c(design$driven, names(design$parts))), function(name) {
+    part <- design$parts[[name]]
+    constant <- name != design$driven && !length(part$terms)
+    table <- data.frame(parameter = name, term = c(if (constant) "" else "intercept", names(part$terms)),
+                        estimate = c(part$value, part$fixed), se = NA_real_)
+    free <- is.na(table$estimate)
+    table$estimate[free] <- part$basis %*% fit$theta[part$index]
+    table$se[free] <- sqrt(rowSums((part$basis %*% fit$axes[part$index, , drop = FALSE])^2))
+    if (constant && part$link == "log" && free) table[c("estimate", "se")] <- exp(table$estimate) * c(1, table$se)
+    table
+  }))
+}
+
+# Wald limits are symmetric in log time. A use condition outside the model's domain has no quantiles.
+quantile_table <- function(design, fit, shares, confidence) {
+  table <- data.frame(p = shares, quantile = NA_real_, se_of_log = NA_real_, lower = NA_real_, upper = NA_real_)
+  if (!all(is.finite(unlist(parameters_at(design, fit$theta, "use"))))) return(table)
+  log_quantiles <- function(theta) log(suppressWarnings(fit$quantile(theta, shares)))
+  table$quantile <- exp(log_quantiles(fit$theta))
+  table$se_of_log <- sqrt(rowSums(gradient_along(log_quantiles, fit)^2))
+  if (!all(is.finite(table$se_of_log))) stop("its quantile function fails at the use condition")
+  reach <- qnorm((1 + confidence) / 2) * table$se_of_log
+  table$lower <- exp(log(table$quantile) - reach)
+  table$upper <- exp(log(table$quantile) + reach)
+  table
+}
+
+# Hands `show` what one engine found, or why it found nothing, and says which it was.
+attempt <- function(engine, show, answer) {
+  show(list(engine = engine, started = TRUE))
+  run <- tryCatch(answer, error = function(e) list(failure = conditionMessage(e)))
+  show(c(list(engine = engine), run))
+  is.null(run$failure)
+}
+
+check_model <- function(model, show) {
+  design <- build_design(model, life, use)
+  delayedAssign("own", tryCatch(fit_likelihood(design), error = identity))
+  start <- function() if (inherits(own, "error")) stop(conditionMessage(own)) else own
+  described <- function(fit) list(
+    call = if (is.character(fit$call)) fit$call else paste(trimws(deparse(fit$call, 500)), collapse = " "),
+    values = c(loglik = fit$loglik),
+    tables = list(parameter_table(design, fit), quantile_table(design, fit, shares, confidence))
+  )
+  fitted <- FALSE
+  for (engine in names(ENGINES)) {
+    if (ENGINES[[engine]]$applies(design)) {
+      fitted <- attempt(engine, show, described(ENGINES[[engine]]$fit(design, start))) || fitted
+    }
+  }
+  if (!fitted) fitted <- attempt("likelihood", show, described(start()))
+  if (fitted && !is.null(model$profile)) {
+    attempt("profile", show, list(
+      call = sprintf("profile_lower(design, fit, p = %s, confidence = %s)", model$profile, confidence),
+      values = c(lower_limit = suppressWarnings(profile_lower(design, start(), model$profile, confidence)))
+    ))
+  }
+}
+
+# For a call that yields named numbers. A warning means that they cannot be relied on.
+check_call <- function(engine, show, numbers) {
+  attempt(engine, show, list(values = tryCatch(unlist(numbers), warning = function(w) stop(conditionMessage(w)))))
+}
+
+print_run <- function(run) {
+  if (isTRUE(run$started)) return(invisible())
+  cat("\n--", run$engine, if (run$engine == "likelihood") "(the weaker check)", "\n")
+  if (!is.null(run$failure)) cat("No result:", run$failure, "\n")
+  if (!is.null(run$call)) cat(run$call, "\n")
+  if (length(run$values)) print(run$values, digits = 10)
+  for (table in run$tables) print(table, digits = 8, row.names = FALSE)
+}
+
+print_checks <- function(checks) {
+  for (check in checks) {
+    cat("\n====", check$title, "====\n")
+    tryCatch(check$run(print_run), error = function(e) cat("No result:", conditionMessage(e), "\n"))
+  }
+}

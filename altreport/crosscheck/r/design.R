@@ -1,0 +1,72 @@
+# ---- From a model to its design matrices ------------------------------------------------------------
+
+# link(parameter) = intercept + coefficients * terms + offset. `fixed` has a coefficient for each term,
+# NA where it is estimated. `value` fixes a parameter that has no terms.
+predictor <- function(link = "log", terms = list(), fixed = rep(NA, length(terms)), offset = 0,
+                      value = NA) {
+  list(link = link, terms = terms, fixed = as.numeric(fixed), offset = offset, value = value)
+}
+
+# The columns whose coefficients are estimated, and the known part of the predictor.
+columns_at <- function(predictor, stresses) {
+  rows <- nrow(stresses)
+  column <- function(term) rep_len(eval(term, stresses, baseenv()), rows)
+  x <- matrix(vapply(predictor$terms, column, numeric(rows)), rows)
+  free <- is.na(predictor$fixed)
+  known <- column(predictor$offset) + drop(x[, !free, drop = FALSE] %*% predictor$fixed[!free])
+  if (is.na(predictor$value)) return(list(x = cbind(1, x[, free, drop = FALSE]), known = known))
+  list(x = x, known = known + LINKS[[predictor$link]]$of(predictor$value))
+}
+
+# Every engine works on centred, uncorrelated terms z = x %*% basis, so that units do not matter.
+# Their coefficients are theta[index], and those of the model's own terms are basis %*% theta[index].
+standardised <- function(predictor, life, use) {
+  test <- columns_at(predictor, life)
+  basis <- diag(ncol(test$x))
+  if (ncol(basis) > 1) {
+    terms <- test$x[, -1, drop = FALSE]
+    centre <- colMeans(terms)
+    triangle <- qr(sweep(terms, 2, centre) / sqrt(nrow(terms)), tol = 1e-12)
+    if (triangle$rank < ncol(terms)) stop("the terms are collinear")
+    turn <- backsolve(qr.R(triangle), diag(ncol(terms)))
+    basis[, -1] <- rbind(-centre %*% turn, turn)
+  }
+  service <- suppressWarnings(columns_at(predictor, use))
+  c(predictor, list(basis = basis, test = list(z = test$x %*% basis, known = test$known),
+                    use = list(z = service$x %*% basis, known = service$known)))
+}
+
+build_design <- function(model, life, use) {
+  if (is.null(LAWS[[model$law]])) stop("this script does not know the distribution ", model$law)
+  life <- for_mode(life, model$mode)
+  parts <- lapply(model$predictors, standardised, life, use)
+  size <- 0
+  for (name in names(parts)) {
+    parts[[name]]$index <- size + seq_len(ncol(parts[[name]]$basis))
+    size <- size + ncol(parts[[name]]$basis)
+  }
+  list(name = model$law, law = LAWS[[model$law]], driven = model$driven, life = life, parts = parts,
+       size = size, exact = life$lower == life$upper, truncated = any(life$entry > 0))
+}
+
+# `where` is "test" for a value a row of the data, or "use" for the use condition.
+linear_predictor <- function(part, theta, where) {
+  drop(part[[where]]$z %*% theta[part$index]) + part[[where]]$known
+}
+
+parameters_at <- function(design, theta, where) {
+  lapply(design$parts, function(part) LINKS[[part$link]]$inverse(linear_predictor(part, theta, where)))
+}
+
+# Stress acts on the time scale and on nothing else.
+constant_shapes <- function(design) {
+  design$driven == names(design$parts)[1] && !any(vapply(design$parts[-1], function(p) length(p$terms) > 0, NA))
+}
+
+# The standardised terms of one parameter, without the intercept, as columns for a model formula.
+covariates <- function(part, prefix = "z") {
+  z <- part$test$z[, -1, drop = FALSE]
+  setNames(as.data.frame(z), sprintf("%s%d", prefix, seq_len(ncol(z))))
+}
+
+formula_of <- function(response, terms) reformulate(if (length(terms)) terms else "1", response)

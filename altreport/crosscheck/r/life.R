@@ -1,0 +1,28 @@
+# ---- The data -------------------------------------------------------------------------------------
+
+library(survival)
+
+# Each row stands for `count` units whose life lies between `lower` and `upper`, and that had reached
+# the age `entry` when the test began. Types are given, or R would read a column of F as logical.
+read_life <- function(file, stresses) {
+  types <- c(lower = "numeric", upper = "numeric", count = "numeric", entry = "numeric",
+             mode = "character", stresses)
+  life <- read.csv(file, col.names = names(types), colClasses = unname(types),
+                   na.strings = character(), encoding = "UTF-8")
+  # A leading apostrophe is there to keep a spreadsheet from running the text as a formula.
+  for (name in names(types)[types == "character"]) life[[name]] <- sub("^'", "", life[[name]])
+  life$upper[is.na(life$upper)] <- Inf
+  life
+}
+
+near <- function(stress, level) abs(stress - level) <= 1e-9 * abs(level)
+
+# A unit that failed in another mode survived this one until it was last seen working.
+for_mode <- function(life, mode) {
+  if (!is.null(mode)) life$upper[life$mode != mode] <- Inf
+  life$lower <- pmax(life$lower, life$entry)
+  life[life$lower > life$entry | is.finite(life$upper), ]
+}
+
+# Surv() wants NA for the open end of an interval.
+open_ended <- function(time) replace(time, time == 0 | time == Inf, NA)

@@ -1,0 +1,103 @@
+# ---- A likelihood on R's distribution functions -----------------------------------------------------
+# It gives the other engines their starts. Its own fit is reported only where none of them has one: it
+# was written by the same project as the Python code, so it is the weaker check.
+
+# A function of theta with the log-likelihood of one unit of each row: `seen` less `entered`.
+unit_likelihood <- function(design) {
+  life <- design$life
+  law <- design$law
+  exact <- which(design$exact)
+  right <- which(life$upper == Inf)
+  left <- which(life$lower == 0)
+  between <- setdiff(seq_len(nrow(life)), c(exact, right, left))
+  aged <- which(life$entry > 0)
+  function(theta) {
+    a <- parameters_at(design, theta, "test")
+    tail <- function(time, rows, lower) law$p(time[rows], lapply(a, `[`, rows), lower)
+    seen <- entered <- numeric(nrow(life))
+    if (length(exact)) seen[exact] <- law$d(life$lower[exact], lapply(a, `[`, exact))
+    if (length(right)) seen[right] <- tail(life$lower, right, FALSE)
+    if (length(left)) seen[left] <- tail(life$upper, left, TRUE)
+    if (length(between)) {
+      before <- tail(life$lower, between, TRUE)
+      seen[between] <- ifelse(before < log(0.5),
+                              log_difference(tail(life$upper, between, TRUE), before),
+                              log_difference(tail(life$lower, between, FALSE), tail(life$upper, between, FALSE)))
+    }
+    if (length(aged)) entered[aged] <- tail(life$entry, aged, FALSE)
+    list(seen = seen, entered = entered)
+  }
+}
+
+log_likelihood <- function(design) {
+  units <- unit_likelihood(design)
+  total(function(theta) {
+    each <- units(theta)
+    sum(design$life$count * (each$seen - each$entered))
+  })
+}
+
+# Rough medians and spread from a lognormal regression on z, or from least squares if that fails.
+pilot <- function(life, z, known) {
+  rough <- log(ifelse(life$upper == Inf, life$lower, (life$lower + life$upper) / 2))
+  squares <- lm.wfit(z, rough - known, life$count)
+  sigma <- max(1e-6, sqrt(weighted.mean(squares$residuals^2, life$count)))
+  pilots <- list(list(median = exp(rough - squares$residuals), sigma = sigma))
+  time <- Surv(open_ended(life$lower), open_ended(life$upper), type = "interval2")
+  fit <- tryCatch(survreg(time ~ 0 + z + offset(known), weights = life$count, dist = "lognormal"),
+                  error = function(e) NULL, warning = function(w) NULL)
+  if (is.null(fit)) pilots else c(pilots, list(list(median = exp(fit$linear.predictors), sigma = fit$scale)))
+}
+
+# The theta that comes nearest to the guessed parameters, moved into the domain of its links.
+theta_near <- function(design, guess) {
+  unlist(use.names = FALSE, lapply(names(design$parts), function(name) {
+    part <- design$parts[[name]]
+    if (!length(part$index)) return(NULL)
+    wanted <- rep_len(LINKS[[part$link]]$of(guess[[name]]), nrow(design$life))
+    if (part$link %in% c("log", "none")) return(lm.fit(part$test$z, wanted - part$test$known)$coefficients)
+    theta <- lm.wfit(part$test$z, wanted - part$test$known, (min(wanted) / wanted)^2)$coefficients
+    lowest <- min(part$test$z %*% theta + part$test$known)
+    replace(theta, 1, theta[1] + if (lowest > 0) 0 else min(wanted) - lowest)
+  }))
+}
+
+# One start for a log-linear time scale, where there is seldom a second maximum; otherwise several.
+starts <- function(design, f) {
+  driven <- design$parts[[design$driven]]
+  classical <- design$driven == "scale" && driven$link == "log"
+  rows <- nrow(design$life)
+  best <- function(pilots, changes = list()) {
+    guesses <- lapply(pilots, function(p) modifyList(design$law$guess(p$median, p$sigma), changes))
+    thetas <- lapply(guesses, function(guess) tryCatch(theta_near(design, guess), error = function(e) NA))
+    thetas[[which.max(vapply(thetas, function(theta) if (anyNA(theta)) -Inf else f(theta), 0))]]
+  }
+  sloped <- pilot(design$life, driven$test$z, if (classical) driven$test$known else numeric(rows))
+  found <- lapply(c(list(list()), design$law$other_guesses), best, pilots = sloped)
+  if (classical) unique(found) else c(found, list(best(pilot(design$life, matrix(1, rows), numeric(rows)))))
+}
+
+fit_likelihood <- function(design) {
+  f <- log_likelihood(design)
+  thetas <- Filter(function(theta) !anyNA(theta) && is.finite(f(theta)), starts(design, f))
+  if (!length(thetas)) stop("no start was found at which the likelihood is above zero")
+  tops <- Filter(function(top) top$arrived, lapply(thetas, climb, f = f))
+  if (!length(tops)) stop("the search found no maximum")
+  top <- tops[[which.max(vapply(tops, `[[`, 0, "loglik"))]]
+  c(settle(f, top$theta, top$axes), list(
+    call = sprintf("settle(log_likelihood(design), ...) with LAWS$%s", design$name),
+    quantile = function(theta, p) design$law$q(p, parameters_at(design, theta, "use"))
+  ))
+}
+
+# survreg and flexsurvreg subtract probabilities and not their logs. Where a unit lies so far out that
+# this rounds its probability, and the total shows it, their fit is not one of this model.
+refuse_if_rounded <- function(fit, design) {
+  each <- suppressWarnings(unit_likelihood(design)(fit$theta))
+  life <- design$life
+  far <- c(each$seen[!design$exact], each$entered) < log(1e-8)
+  vanishing <- each$seen[design$exact] + log(life$lower[design$exact]) < -150
+  gap <- abs(sum(life$count * (each$seen - each$entered)) - fit$loglik)
+  if (isTRUE(any(far, vanishing) && gap > 1e-8)) stop("it loses the probability of a unit far in the tail")
+  fit
+}

@@ -1,0 +1,124 @@
+"""crosscheck.R: the R files, then a short part that describes this study. It holds no estimate of ours."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from textwrap import indent
+
+from altreport.crosscheck.checks import RCheck
+from altreport.crosscheck.data import DATA_FILE
+from altreport.crosscheck.environment import HERE
+from altreport.crosscheck.rcode import columns, expression, literal
+from altreport.models.distributions import DISTRIBUTIONS
+from altreport.models.expressions import operation
+from altreport.models.spec import ModelSpec, Predictor
+from altreport.study.schema import Exclusion, Study
+from altreport.version import VERSION
+
+SCRIPT_FILE = "crosscheck.R"
+_FILES = ("life", "laws", "design", "newton", "likelihood", "survreg", "glm", "flexsurv", "profile", "check")
+_HEADER = f"""\
+# The R cross-check of a life test analysis, written by altreport {VERSION}.
+#
+# Run it in the report's folder with: Rscript {SCRIPT_FILE}
+# It needs R with the package survival, and uses flexsurv too where that is installed. It reads
+# {DATA_FILE}, fits the models and prints what it finds. None of the report's estimates is in it.
+#
+# The general code comes first. This study's data, exclusions and models are in the last part.
+"""
+
+
+@dataclass(frozen=True)
+class ModelCheck:
+    spec: ModelSpec
+    profile: float | None = None  # the share whose quantile gets a lower likelihood-ratio limit
+
+
+def write_script(study: Study, shares: Sequence[float], checks: Sequence[ModelCheck | RCheck]) -> str:
+    """R knows the checks by their places in `checks`, counted from 1."""
+    extra = {f"methods/{file}": None for check in checks if isinstance(check, RCheck) for file in check.files}
+    sources = [(HERE / "r" / file).read_text("utf-8") for file in (*(f"{name}.R" for name in _FILES), *extra)]
+    return "\n".join([_HEADER, *sources, _study_part(study, shares, checks)])
+
+
+def _study_part(study: Study, shares: Sequence[float], checks: Sequence[ModelCheck | RCheck]) -> str:
+    names = columns(study.stresses)
+    types = (
+        f'{names[name]} = "{"character" if s.is_factor else "numeric"}"' for name, s in study.stresses.items()
+    )
+    use = ", ".join(f"{names[name]} = {literal(value)}" for name, value in study.use.items())
+    lines = [
+        "# ---- This study ".ljust(103, "-"),
+        f"# {literal(study.title)}",
+        "",
+        *(f"# {column} is the stress {literal(name)}" for name, column in names.items() if name != column),
+        f"life <- read_life({literal(DATA_FILE)}, stresses = c({', '.join(types)}))",
+        *(_exclusion(exclusion, study, names) for exclusion in study.exclude),
+        f"use <- data.frame({use or 'row.names = 1'})",
+        f"confidence <- {literal(study.confidence)}",
+        f"shares <- {literal(shares)}",
+        "",
+        f"checks <- {_call('list', [_check(check, names) for check in checks])}",
+        "",
+        'if (!isTRUE(getOption("altreport.driven"))) print_checks(checks)',
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _exclusion(exclusion: Exclusion, study: Study, names: Mapping[str, str]) -> str:
+    def matches(name: str, value: float | str) -> str:
+        if not study.stresses[name].is_factor:
+            return f"near(life${names[name]}, {literal(value)})"
+        return f"life${names[name]} == {literal(value if isinstance(value, str) else f'{value:.15g}')}"
+
+    level = " & ".join(matches(name, value) for name, value in exclusion.level.items())
+    return f"# Left out: {literal(exclusion.reason)}\nlife <- life[!({level}), ]"
+
+
+def _check(check: ModelCheck | RCheck, names: Mapping[str, str]) -> str:
+    if isinstance(check, RCheck):
+        title = f"{check.target}: {check.label}"
+        run = f"check_call({literal(check.engine)}, show, {{\n{indent(check.call, '  ')}\n}})"
+    else:
+        title, run = check.spec.name, f"check_model(show = show, model = {_model(check, names)})"
+    return f"list(title = {_name(title)}, run = function(show) {run})"
+
+
+def _model(check: ModelCheck, names: Mapping[str, str]) -> str:
+    spec, distribution = check.spec, check.spec.distribution
+    usual = distribution.parameters == DISTRIBUTIONS[distribution.name].parameters
+    settings = {
+        "law": distribution.name if usual else f"{distribution.name}_{distribution.parameters[0].name}",
+        "driven": distribution.parameters[spec.driven].name,
+        "mode": spec.mode,
+        "profile": check.profile,
+    }
+    given = ", ".join(f"{key} = {literal(value)}" for key, value in settings.items() if value is not None)
+    predictors = [f"{each.parameter.name} = {_predictor(each, names)}" for each in spec.predictors]
+    return _call("list", [given, f"predictors = {_call('list', predictors)}"])
+
+
+def _predictor(predictor: Predictor, names: Mapping[str, str]) -> str:
+    arguments = [literal(predictor.link if predictor.parameter.positive else "none")]
+    if predictor.terms:
+        # Names go in as text, because R turns a name in a call into the locale's own encoding.
+        terms = _call("alist", [expression(term.expression, names) for term in predictor.terms])
+        labels = ", ".join(_name(term.name) for term in predictor.terms)
+        arguments.append(f"terms = setNames({terms}, c({labels}))")
+    if any(term.fixed is not None for term in predictor.terms):
+        arguments.append(f"fixed = {literal([term.fixed for term in predictor.terms])}")
+    if predictor.offsets:
+        total = reduce(lambda left, right: operation("+", left, right), predictor.offsets)
+        arguments.append(f"offset = quote({expression(total, names)})")
+    if predictor.fixed is not None:
+        arguments.append(f"value = {literal(predictor.fixed)}")
+    return f"predictor({', '.join(arguments)})"
+
+
+def _name(text: str) -> str:
+    """Only printed, and R refuses a very long string that has escapes in it."""
+    return literal(text[:200])
+
+
+def _call(function: str, arguments: Sequence[str]) -> str:
+    return f"{function}(\n" + indent(",\n".join(arguments), "  ") + "\n)"
