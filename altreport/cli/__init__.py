@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
+from altreport.cli.demo import demo
+from altreport.cli.doctor import doctor
 from altreport.cli.fit import fit
+from altreport.cli.run import run
 from altreport.cli.status import ExitStatus
 from altreport.errors import InputError
 from altreport.version import VERSION
@@ -18,7 +21,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(fit)
+for command in (run, fit, demo, doctor):
+    app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -37,8 +41,20 @@ def _overview(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    ours, for_snakemake = _split(sys.argv[1:] if arguments is None else arguments)
     try:
-        app(arguments, prog_name="altreport")
+        app(ours, prog_name="altreport", obj=for_snakemake)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(ExitStatus.BAD_INPUT)
+    except OSError as error:  # a full disk or a closed folder, which a traceback would not explain
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(ExitStatus.FAILED)
+
+
+def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """Typer would drop the `--`, and take what follows for studies."""
+    if "--" not in arguments or arguments[0] not in ("run", "demo"):
+        return arguments, []
+    at = arguments.index("--")
+    return arguments[:at], arguments[at + 1 :]

@@ -19,16 +19,16 @@ def summary(results: Results) -> str:
     counts = f"{wording.counted(results.units, 'unit')}, {wording.counted(results.failures, 'failure')}"
     blocks = [
         f"{results.title}: {counts}",
-        _paragraphs([results.answer.sentence, results.answer.requirement, r_verdict(results)]),
-        _paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
+        paragraphs([results.answer.sentence, results.answer.requirement, r_verdict(results)]),
+        paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
         _models(results),
-        _paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
-        _paragraphs([f"* {results.primary_reason}"]),
+        paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
+        paragraphs([f"* {results.primary_reason}"]),
         _parameters(primary, results),
         _predictions(primary, primary.label, results),
         _predictions(results.modes, "all failure modes", results) if results.modes else "",
-        _paragraphs(primary.notes),
-        _paragraphs([f"{method.title}: {method.summary or method.reason}" for method in results.methods]),
+        paragraphs(primary.notes),
+        paragraphs([f"{method.title}: {method.summary or method.reason}" for method in results.methods]),
     ]
     return "\n\n".join(filter(None, blocks))
 
@@ -141,5 +141,5 @@ def _table(rows: list[list[str]]) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def _paragraphs(sentences: Sequence[str | None]) -> str:
+def paragraphs(sentences: Sequence[str | None]) -> str:
     return "\n".join(textwrap.fill(text, WIDTH, subsequent_indent="  ") for text in sentences if text)

@@ -1,0 +1,81 @@
+"""A run as the terminal sees it: progress, then how each study ended."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import IO
+
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
+
+from altreport.cli.closing import report_outcomes
+from altreport.cli.status import ExitStatus
+from altreport.pipeline import launch
+from altreport.pipeline.folder import claim
+from altreport.pipeline.locking import lock_run
+from altreport.pipeline.plan import Plan
+from altreport.pipeline.planning import make_plan
+
+_DOING = {
+    "ingest": "reading the data",
+    "fit": "fitting",
+    "crosscheck": "cross-checking in R",
+    "figures": "drawing the figures",
+    "html": "writing the HTML",
+    "pdf": "writing the PDF",
+    "publish": "putting the report in place",
+}
+
+
+def build(
+    studies: dict[str, Path],
+    out: Path,
+    cores: int | None,
+    arguments: Sequence[str],
+    use: Sequence[str] = (),
+    sheet: str | None = None,
+) -> ExitStatus:
+    """`arguments` go to Snakemake."""
+    state = claim(out)
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with lock_run(state) as lock:
+            plan = make_plan(studies, state, use, sheet)
+            command = launch.command(plan, cores, arguments)
+            if launch.is_informational(arguments):
+                return ExitStatus.FAILED if launch.start(command, lock).wait() else ExitStatus.DONE
+            return report_outcomes(plan, out, _run_with_progress(plan, command, lock))
+    except KeyboardInterrupt:
+        print("Interrupted. The same command will finish the job.", file=sys.stderr)
+        return ExitStatus.FAILED
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _run_with_progress(plan: Plan, command: list[str], lock: IO[str]) -> int:
+    console = Console(stderr=True)
+    text = TextColumn("{task.description}", markup=False)
+    columns = SpinnerColumn(), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), text
+    progress = Progress(*columns, console=console, transient=True)
+    bar = progress.add_task("starting", total=None)
+
+    def on_job(stage: str, name: str) -> None:
+        doing = f"{name}: {_DOING.get(stage, stage)}"
+        progress.update(bar, description=doing)
+        if not console.is_interactive:
+            print(doing, file=sys.stderr, flush=True)
+
+    def on_steps(done: int, total: int) -> None:
+        progress.update(bar, completed=done, total=total)
+
+    with progress if console.is_interactive else nullcontext():
+        return launch.run_snakemake(plan, command, lock, on_job, on_steps)

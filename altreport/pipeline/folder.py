@@ -1,0 +1,87 @@
+"""Which folders a run may write in, and how finished files get there."""
+
+import json
+import shutil
+import signal
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from altreport.errors import InputError
+from altreport.pipeline.files import files_under, text_of, write_text
+from altreport.pipeline.layout import HTML, MANIFEST, PDF, STATE, WorkFiles
+from altreport.pipeline.manifest import listed_files
+
+# What a reader opens, and what vouches for it, are there only while all the rest is.
+_LAST = (PDF, HTML, MANIFEST)
+
+
+def is_output(folder: Path) -> bool:
+    """A run has written here."""
+    return (folder / STATE).is_dir() or listed_files(folder) is not None
+
+
+def refuse_foreign(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a new or empty folder with --out.")
+    if folder.exists() and not is_output(folder) and any(folder.iterdir()):
+        raise InputError(
+            f"{folder} holds files that altreport did not write, and was left as it is. "
+            "Give a new or empty folder with --out."
+        )
+
+
+def claim(out: Path) -> Path:
+    """Make `out` an output folder, and give its state folder."""
+    try:
+        refuse_foreign(out)
+        (out / STATE).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write in {out}: {error.strerror}. Give another folder with --out."
+        ) from None
+    return out.resolve() / STATE
+
+
+def stage_files(work: WorkFiles, parts: Iterable[Path]) -> None:
+    """Gather copies of files and folders. A full disk stops a run here, before the report is touched."""
+    if work.staged.exists():
+        shutil.rmtree(work.staged)
+    for part in parts:
+        inside = {f"{part.name}/{name}": path for name, path in files_under(part).items()}
+        for name, path in (inside if part.is_dir() else {part.name: part}).items():
+            (work.staged / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, work.staged / name)
+
+
+def place_staged(work: WorkFiles, folder: Path) -> None:
+    """Put the staged files in place of the report in `folder`. Files that the user added stay."""
+    staged = files_under(work.staged)
+    earlier = {*json.loads(text_of(work.placed) or "[]"), *(listed_files(folder) or ())}
+    # Recorded first, so that the next run can clear up after a kill.
+    write_text(work.placed, json.dumps(sorted({*earlier, *staged})))
+    with _uninterrupted():
+        remove_report(folder, earlier)
+        for name in [*(name for name in staged if name not in _LAST), *_LAST]:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(staged[name], folder / name)
+    write_text(work.placed, json.dumps(list(staged)))
+    shutil.rmtree(work.staged)
+
+
+def remove_report(folder: Path, names: Iterable[str]) -> None:
+    for path in (folder / name for name in [*reversed(_LAST), *names]):
+        path.unlink(missing_ok=True)
+        for parent in path.parents:
+            if parent == folder or parent.is_symlink() or not parent.is_dir() or any(parent.iterdir()):
+                break
+            parent.rmdir()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

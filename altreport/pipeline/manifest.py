@@ -1,0 +1,47 @@
+"""manifest.json: what a report folder holds, and what made it."""
+
+import json
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from altreport.pipeline.files import files_under, sha256, text_of
+from altreport.pipeline.layout import INPUTS, MANIFEST, RESULTS
+
+FORMAT = 1
+
+
+def write_manifest(folder: Path, provenance: dict[str, Any]) -> None:
+    """List all that is in `folder`."""
+    hashes = {name: sha256(path) for name, path in files_under(folder).items()}
+    inputs = {name: value for name, value in hashes.items() if name.startswith(f"{INPUTS}/")}
+    r = json.loads((folder / RESULTS).read_bytes()).get("r") or {}
+    manifest = {
+        "format": FORMAT,
+        "created": provenance["created"],
+        "seed": provenance["seed"],
+        "software": provenance["software"] | r.get("versions", {}),
+        "inputs": inputs,
+        "outputs": {name: value for name, value in hashes.items() if name not in inputs},
+    }
+    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
+
+
+def listed_files(folder: Path) -> dict[str, str] | None:
+    """Relative path to SHA-256, or None when the folder has no manifest of ours."""
+    try:
+        manifest = json.loads(text_of(folder / MANIFEST) or "")
+        listed = {**manifest["inputs"], **manifest["outputs"]}
+        ours = "altreport" in manifest["software"]
+    except (ValueError, KeyError, TypeError):
+        return None
+    # Listed files get replaced and removed, so a manifest that points outside its folder is not ours.
+    inside = all(not path.is_absolute() and ".." not in path.parts for path in map(PurePosixPath, listed))
+    return listed if ours and inside else None
+
+
+def is_intact(folder: Path) -> bool:
+    """Every file that the manifest lists is there, unchanged."""
+    listed = listed_files(folder)
+    return listed is not None and all(
+        (folder / name).is_file() and sha256(folder / name) == value for name, value in listed.items()
+    )

@@ -1,0 +1,46 @@
+"""The last steps of a run, and the only ones that write outside the state folder."""
+
+import json
+from pathlib import Path
+
+from altreport.pipeline.files import sha256, text_of, write_text
+from altreport.pipeline.fingerprints import digest
+from altreport.pipeline.folder import place_staged, remove_report, stage_files
+from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, MANIFEST, WorkFiles
+from altreport.pipeline.manifest import listed_files, write_manifest
+from altreport.pipeline.outcome import outcomes
+from altreport.pipeline.plan import Plan, Task
+
+
+def publish(plan: Plan, task: Task, work: WorkFiles) -> None:
+    folder = plan.out / task.folder
+    stage_files(work, [work.inputs, *work.checked.glob("[!.]*"), work.figures, work.html, work.pdf])
+    write_manifest(work.staged, json.loads(work.provenance.read_bytes()))
+    place_staged(work, folder)
+    if plan.index is None and text_of(plan.state / INDEX) == text_of(plan.out / INDEX):
+        (plan.out / INDEX).unlink(missing_ok=True)  # left by a run of several studies
+    work.receipt.write_text(receipt(task, folder))
+
+
+def receipt(task: Task, folder: Path) -> str:
+    return digest(task.fingerprints["publish"], sha256(folder / MANIFEST))
+
+
+def write_index(plan: Plan) -> str:
+    """List every study of the run, with or without a report."""
+    from altreport.report.index import IndexEntry, render_index
+
+    entries = [
+        IndexEntry(each.task.folder, each.results, None if each.results else each.portable_cause(plan))
+        for each in outcomes(plan)
+    ]
+    if (earlier := listed_files(plan.out)) is not None:
+        remove_report(plan.out, earlier)  # left by a run of one study
+    page = render_index(entries)
+    write_text(plan.state / INDEX, page)
+    write_text(plan.out / INDEX, page)
+    return page
+
+
+def publish_index(plan: Plan) -> None:
+    (plan.state / INDEX_RECEIPT).write_text(write_index(plan), "utf-8")

@@ -1,0 +1,114 @@
+"""From the results to the report folder. Later stages go first, so that reports come one by one."""
+
+
+rule figures:
+    """Draw the figures as SVG."""
+    input:
+        work.fitted,
+        work.exhibits,
+    output:
+        directory(work.figures),
+    log:
+        work.log("figures"),
+    params:
+        fingerprint=fingerprint("figures"),
+    threads: 1
+    priority: 2
+    resources:
+        mem_mb=memory(500),
+        runtime=10,
+    message:
+        MESSAGE
+    shell:
+        STAGE
+
+
+rule html:
+    """Render the report as one HTML file."""
+    input:
+        work.inputs,
+        work.checked,
+        work.exhibits,
+        work.figures,
+    output:
+        work.html,
+        work.provenance,
+    log:
+        work.log("html"),
+    params:
+        fingerprint=fingerprint("html"),
+    threads: 1
+    priority: 3
+    resources:
+        mem_mb=memory(500),
+        runtime=10,
+    message:
+        MESSAGE
+    shell:
+        STAGE
+
+
+rule pdf:
+    """Print the HTML report."""
+    input:
+        work.html,
+        work.provenance,
+    output:
+        work.pdf,
+    log:
+        work.log("pdf"),
+    params:
+        fingerprint=fingerprint("pdf"),
+    threads: 1
+    priority: 3
+    resources:
+        mem_mb=memory(1000),
+        runtime=10,
+    message:
+        MESSAGE
+    shell:
+        STAGE
+
+
+rule publish:
+    """Write the manifest, and put the finished files in the report folder."""
+    input:
+        work.inputs,
+        work.checked,
+        work.figures,
+        work.provenance,
+        work.html,
+        work.pdf,
+    output:
+        work.receipt,
+    log:
+        work.log("publish"),
+    params:
+        fingerprint=fingerprint("publish"),
+    threads: 1
+    priority: 4
+    resources:
+        mem_mb=memory(200),
+        runtime=10,
+    message:
+        MESSAGE
+    shell:
+        STAGE
+
+
+rule index:
+    """List the reports of several studies."""
+    input:
+        receipts,
+    output:
+        INDEX_RECEIPT,
+    log:
+        INDEX_LOG,
+    params:
+        fingerprint=plan.index,
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    shell:
+        "{python:q} -P -m altreport.pipeline index > {log} 2>&1"
