@@ -37,6 +37,7 @@ fit_survreg <- function(design, start) {
 
   from <- function(init) {
     call$init <- init
+    call$score <- TRUE
     suppressWarnings(eval(call))
   }
   estimate <- function(fit) unname(c(coef(fit), if (is.na(scale)) log(fit$scale)))
