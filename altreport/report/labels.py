@@ -1,0 +1,53 @@
+"""Short names that tables, figures and the first page share."""
+
+import re
+
+from markupsafe import Markup, escape
+
+from altreport import wording
+from altreport.results.document import Results
+from altreport.results.method import MethodResult
+from altreport.results.model import Bound, ModelResult
+from altreport.units import symbol
+
+REQUIREMENT_VERDICTS = {
+    "demonstrated": ("Demonstrated", "good"),
+    "not_demonstrated": ("Not demonstrated", "bad"),
+    "undetermined": ("Cannot be judged", "caution"),
+}
+CHECK_STATUSES = {
+    "passed": ("Passed", "good"),
+    "warning": ("Warning", "caution"),
+    "information": ("Note", "plain"),
+    "not_run": ("Not run", "plain"),
+}
+_POWER = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|([−-]?\w+(?:\.\d+)?))")
+
+
+def equation(text: str) -> Markup:
+    """Plain text with its ^x and ^(...) raised."""
+    return Markup(_POWER.sub(lambda power: f"<sup>{power[1] or power[2]}</sup>", str(escape(text))))
+
+
+def headed(name: str, unit: str | None) -> str:
+    """Life (h)"""
+    return f"{name} ({symbol(unit)})" if unit else name
+
+
+def lower_bound_name(bound: Bound) -> str:
+    return f"{wording.percent(bound.level)} lower bound"
+
+
+def name_of(analysis: ModelResult | MethodResult) -> str:
+    if isinstance(analysis, MethodResult):
+        return analysis.title
+    # A name that the user chose keeps its spelling.
+    own = analysis.label == analysis.name != analysis.distribution
+    label = analysis.label if own else wording.capitalised(analysis.label)
+    return f"{label}, mode {analysis.mode}" if analysis.mode and analysis.mode not in label else label
+
+
+def ranked(results: Results) -> list[ModelResult]:
+    """The fitted models, the best AICc first."""
+    fitted = [model for model in results.models if model.status == "ok"]
+    return sorted(fitted, key=lambda model: (model.aicc is None, model.aicc or 0))

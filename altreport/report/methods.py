@@ -1,0 +1,179 @@
+"""The appendix on methods: a paragraph and its references for each thing that this analysis used."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from altreport import wording
+from altreport.report.agreement import any_compared
+from altreport.results.document import Results, crosschecked
+from altreport.results.exhibits import Exhibits
+from altreport.results.records import METHOD_LABELS
+from altreport.study.schema import IntervalMethod
+from altreport.units import BOLTZMANN_EV_PER_K, HOURS_PER_YEAR, hours_in
+
+MEEKER = "Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability Data. Wiley."
+NELSON = "Nelson, W. (1990). Accelerated Testing: Statistical Models, Test Plans, and Data Analyses. Wiley."
+HURVICH = (
+    "Hurvich, C. M. and Tsai, C.-L. (1989). Regression and time series model selection in small samples. "
+    "Biometrika 76, 297–307."
+)
+PRENTICE = (
+    "Prentice, R. L. (1974). A log gamma model and its maximum likelihood estimation. Biometrika 61, 539–544."
+)
+PARK = (
+    "Park, B.-G. and Yoon, S.-C. (1997). Conditional confidence intervals for accelerated life testing in "
+    "modified Arrhenius model. In Korean."
+)
+TURNBULL = (
+    "Turnbull, B. W. (1976). The empirical distribution function with arbitrarily grouped, censored and "
+    "truncated data. Journal of the Royal Statistical Society B 38, 290–295."
+)
+COX_SNELL = (
+    "Cox, D. R. and Snell, E. J. (1968). A general definition of residuals. Journal of the Royal Statistical "
+    "Society B 30, 248–275."
+)
+_ENGINES = {
+    "survival": "Therneau, T. M. and Grambsch, P. M. (2000). Modeling Survival Data: Extending the Cox "
+    "Model. Springer.",
+    "flexsurv": "Jackson, C. (2016). flexsurv: a platform for parametric survival modeling in R. Journal of "
+    "Statistical Software 70(8), 1–33.",
+}
+
+_Paragraph = tuple[str, str, Sequence[str]]  # title, text and references
+
+_LIMITS: dict[IntervalMethod, tuple[str, Sequence[str]]] = {
+    "likelihood": (
+        "They enclose the values of a quantity at which twice the fall of its profile log-likelihood is less "
+        "than the chi-square quantile with one degree of freedom. A side on which the profile does not fall "
+        "that far is unbounded.",
+        [MEEKER],
+    ),
+    "bootstrap": (
+        "The test is simulated from the fitted model, with its own censoring, and each replicate is fitted "
+        "again. The replicates give the distribution of the signed root of the likelihood ratio, and the "
+        "profile is cut at its quantiles in place of the normal ones.",
+        [MEEKER],
+    ),
+    "exact": (
+        "They need no large-sample approximation. The notes beside the predictions say on what they rest.",
+        [],
+    ),
+    "wald": (
+        "They are the estimate plus or minus a normal quantile times its standard error, on the log scale "
+        "for lives and other positive quantities, and on the scale of the probability paper for reliability. "
+        "With few failures they tend to be too hopeful.",
+        [MEEKER],
+    ),
+}
+_RELATIONSHIPS = {
+    "arrhenius": "Arrhenius: log life is linear in 1/(kT), and the slope is the activation energy.",
+    "eyring": "Eyring: log life is linear in 1/(kT), less ln T.",
+    "power": "Power: log life is linear in the log of the stress.",
+    "linear": "Linear: log life is linear in the stress.",
+    "logit": "Logit: log life is linear in the log odds of the stress.",
+    "factor": "Category: each one multiplies life by a factor of its own.",
+}
+
+
+@dataclass(frozen=True)
+class Description:
+    title: str
+    text: str
+    citations: list[int]
+
+
+@dataclass(frozen=True)
+class MethodsUsed:
+    descriptions: list[Description]
+    references: list[str]  # in the order in which they are cited
+
+
+def methods_used(results: Results, exhibits: Exhibits) -> MethodsUsed:
+    paragraphs = [*_models(results), *_limits(results), *_others(results, exhibits)]
+    references = list(dict.fromkeys(reference for *_, cited in paragraphs for reference in cited))
+    descriptions = [
+        Description(title, text, sorted({references.index(reference) + 1 for reference in cited}))
+        for title, text, cited in paragraphs
+    ]
+    return MethodsUsed(descriptions, references)
+
+
+def _models(results: Results) -> Iterator[_Paragraph]:
+    fitted = [model for model in results.models if model.status == "ok"]
+    text = (
+        "Each model is fitted by maximum likelihood. A failure at a known time enters by its density, and a "
+        "censored unit by the probability of what was seen. A fit is accepted only at a true peak of the "
+        "likelihood, and standard errors come from the observed information there."
+    )
+    if results.data.truncated:
+        text += " A unit that entered already aged is conditioned on having survived to that age."
+    yield "Estimation", text, [MEEKER]
+    if any(model.distribution == "gengamma" for model in fitted):
+        yield (
+            "Generalized gamma",
+            "It is in Prentice’s form, which spans the lognormal and Weibull.",
+            [PRENTICE],
+        )
+    if used := dict.fromkeys(stress.relationship for stress in results.stresses):
+        text = " ".join(_RELATIONSHIPS[name] for name in used if name in _RELATIONSHIPS)
+        if used.keys() & {"arrhenius", "eyring"}:
+            text += f" T is in kelvin, and k = {wording.number(BOLTZMANN_EV_PER_K * 1e5, 10)} × 10⁻⁵ eV/K."
+        yield "Life and stress", text, [NELSON]
+    if len(fitted) > 1:
+        text = (
+            "With log-likelihood ℓ, k parameters and n units, AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1) and "
+            "BIC = −2ℓ + k ln n. They compare the fit within the tested range, and say nothing of it beyond."
+        )
+        yield "Comparing models", text, [HURVICH]
+
+
+def _limits(results: Results) -> Iterator[_Paragraph]:
+    predictions = [*results.models, *([results.modes] if results.modes else [])]
+    for method, (text, cited) in _LIMITS.items():
+        having = [each for each in predictions if any(life.limits(method) for life in each.quantiles)]
+        if having:
+            conditional = method == "exact" and results.failures and results.stresses
+            yield (
+                f"{wording.capitalised(METHOD_LABELS[method])} limits",
+                text,
+                [PARK] if conditional else cited,
+            )
+    if (bound := results.answer.bound) and bound.lower is not None:
+        level = wording.percent(bound.level)
+        text = f"The first page gives the one-sided {level} {METHOD_LABELS[bound.method]} bound."
+        if results.requirement:
+            text += " The requirement is demonstrated when that bound, unrounded, reaches the required life."
+        text += " Lower limits are rounded down."
+        if hours_in(results.time_unit):
+            text += f" A year is {wording.stated(HOURS_PER_YEAR)} hours."
+        yield "The answer", text, []
+
+
+def _others(results: Results, exhibits: Exhibits) -> Iterator[_Paragraph]:
+    if results.modes:
+        text = (
+            "Each mode is fitted alone, with failures of the other modes as survivors. The modes are taken "
+            "to be independent, so a unit’s reliability is the product of theirs."
+        )
+        yield "Competing modes", text, [NELSON]
+    if plot := exhibits.probability:
+        text = "Its axes make the distribution a straight line. The points use no model."
+        yield "Probability plot", text, [TURNBULL] if "Turnbull" in plot.estimator else [MEEKER]
+    if exhibits.residuals:
+        text = (
+            "A Cox-Snell residual is the fitted cumulative hazard at a unit’s time. Under the right model "
+            "they are a sample from the unit exponential distribution, censored as the units were."
+        )
+        yield "Residuals", text, [COX_SNELL]
+    for method in results.methods:
+        if method.description:
+            yield method.title, method.description, method.references
+    if any_compared(results):
+        engines = {
+            name for each in crosschecked(results) if each.crosscheck for name in each.crosscheck.engines
+        }
+        text = (
+            "R finds its own starting values and its own maximum. The two fits agree when every value "
+            "compared lies within its tolerance."
+        )
+        yield "Cross-check", text, [reference for name, reference in _ENGINES.items() if name in engines]

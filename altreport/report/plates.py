@@ -1,0 +1,150 @@
+"""Which figures a report has, with their captions. Drawing and HTML both follow this one list."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from altreport import wording
+from altreport.report.first_page import figure_height
+from altreport.report.labels import name_of, ranked
+from altreport.results.document import Results
+from altreport.results.exhibits import Exhibits, LifeStressPlot, ProbabilityPlot, ResidualPlot
+from altreport.results.records import METHOD_LABELS, Chart
+
+_MOST_FOREST_ROWS = 40
+
+
+@dataclass(frozen=True)
+class ForestRow:
+    label: str
+    role: Literal["primary", "plausible", "rejected"]
+    estimate: float
+    lower: float | None
+    upper: float | None
+    open_sides: list[str]
+
+
+@dataclass(frozen=True)
+class Forest:
+    p: float
+    rows: list[ForestRow]
+
+
+@dataclass(frozen=True)
+class Plate:
+    name: str
+    place: str  # the section that shows it
+    title: str
+    caption: str
+    alt: str
+    source: LifeStressPlot | ProbabilityPlot | ResidualPlot | Forest | Chart
+    height: float = 62  # mm
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.svg"
+
+
+def plates(results: Results, exhibits: Exhibits) -> list[Plate]:
+    """The first of the life-stress, probability and reliability plots goes on the first page."""
+    found = [_life_stress(plot, index, results, exhibits) for index, plot in enumerate(exhibits.life_stress)]
+    if exhibits.probability:
+        found.append(_probability(exhibits.probability, results, exhibits))
+    if exhibits.reliability:
+        found += _charts([exhibits.reliability], "reliability", "predictions")
+    if found:
+        found[0] = replace(found[0], place="summary", height=figure_height(results))
+    found += _forest(results)
+    if exhibits.residuals:
+        found.append(_residuals(exhibits.residuals))
+    for index, model in enumerate(results.models, 1):
+        place = "predictions" if model.name == results.primary else "models"
+        found += _charts(model.charts, f"model-{index}", place)
+    if results.modes:
+        found += _charts(results.modes.charts, "modes", "modes")
+    for index, method in enumerate(results.methods, 1):
+        found += _charts(method.charts, f"method-{index}", f"method-{index}")
+    return found
+
+
+def _sentences(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
+
+
+def _band(results: Results, exhibits: Exhibits) -> str:
+    return _sentences("pointwise", wording.percent(results.confidence), exhibits.band_method, "limits")
+
+
+def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: Exhibits) -> Plate:
+    lines = "No model could be fitted, so the data stand alone."
+    if plot.lines:
+        band = f", with {_band(results, exhibits)}" if plot.lines[0].lower else ""
+        lines = f"Lines are from the primary model{band}."
+    rivals = "Named lines are plausible models that reach another verdict." if plot.rivals else None
+    tied = any(count > 1 for group in plot.observations for count in group.count)
+    caption = _sentences(
+        lines, rivals, "A larger mark stands for several units." if tied else None, plot.note
+    )
+    alt = f"Plot of life against {plot.stress}, with the test data and the use condition, {results.use}."
+    name = f"life-stress-{index + 1}" if index else "life-stress"
+    place = "primary" if plot.lines else "data"
+    return Plate(name, place, f"Life against {plot.stress}", caption, alt, plot, 72)
+
+
+def _probability(plot: ProbabilityPlot, results: Results, exhibits: Exhibits) -> Plate:
+    fitted = any(level.line for level in plot.levels)
+    caption = _sentences(
+        f"Points: {plot.estimator.rstrip('.')}.",
+        "Lines are from the primary model; it fits where the points follow them." if fitted else None,
+        f"The band has {_band(results, exhibits)}." if plot.use and plot.use.lower else None,
+        plot.note,
+    )
+    title = f"{wording.capitalised(plot.paper)} probability plot"
+    alt = f"{title}: the share failed against time at {wording.counted(len(plot.levels), 'test condition')}."
+    return Plate("probability", "primary" if fitted else "data", title, caption, alt, plot, 84)
+
+
+def _residuals(plot: ResidualPlot) -> Plate:
+    survivors = any(group.kind == "survivor" and group.x for group in plot.against_fitted)
+    caption = _sentences(
+        "Left: if the model is right, the residuals have the same centre and spread throughout.",
+        "A triangle is a survivor, whose residual lies above its mark." if survivors else None,
+        "Right: if the distribution is right, the points follow the diagonal.",
+        plot.note,
+    )
+    alt = "Standardised residuals against fitted life, and the cumulative hazard of the Cox-Snell residuals."
+    return Plate("residuals", "checks", "Residuals of the primary model", caption, alt, plot, 58)
+
+
+def _forest(results: Results) -> Iterator[Plate]:
+    rows, methods, p = [], [], 0.0
+    for model in ranked(results):
+        if not (bound := model.bound) or not (life := model.quantile(bound.p)) or not life.estimate:
+            continue
+        p = bound.p
+        methods.append(METHOD_LABELS[bound.method])
+        lower, upper = life.limits(bound.method) or (None, None)
+        sides = [side for side in ("lower", "upper") if f"{bound.method} {side}" in life.unbounded]
+        row = ForestRow(name_of(model), "plausible", life.estimate, lower, upper, sides)
+        if model.name == results.primary:
+            rows.append(replace(row, role="primary"))
+        elif len(rows) < _MOST_FOREST_ROWS:
+            rows.append(replace(row, role="rejected") if model.plausible is False else row)
+    if len(rows) > 1:
+        title = f"{wording.capitalised(wording.quantile_name(p))} at use under each model"
+        caption = _sentences(
+            f"Bars are two-sided {wording.percent(results.confidence)}",
+            f"{' or '.join(dict.fromkeys(methods))} limits, so that the left end is the lower bound.",
+            "An arrow marks a limit that is unbounded or off the scale.",
+            f"The {len(rows)} best are shown." if len(rows) < len(methods) else None,
+        )
+        alt = (
+            f"Forest plot of the {wording.quantile_name(p)} at use, with its limits, for {len(rows)} models."
+        )
+        yield Plate("models", "models", title, caption, alt, Forest(p, rows), max(32, 14 + 4.6 * len(rows)))
+
+
+def _charts(charts: Sequence[Chart], name: str, place: str) -> Iterator[Plate]:
+    for index, chart in enumerate(charts, 1):
+        alt = f"{chart.title}: {chart.y_label} against {chart.x_label}."
+        yield Plate(f"{name}-{index}" if index > 1 else name, place, chart.title, chart.caption, alt, chart)

@@ -1,0 +1,1 @@
+"""The report's tables, with every cell already in words."""

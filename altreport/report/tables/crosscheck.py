@@ -1,0 +1,82 @@
+"""Tables of the comparison with R."""
+
+from altreport import wording
+from altreport.report.agreement import WEAKER_CHECK, leading_models, verdict_of
+from altreport.report.labels import name_of
+from altreport.report.tables.grid import Cell, Column, Grid
+from altreport.results.document import Results, crosschecked
+from altreport.results.records import Comparison, EngineRun
+
+_MEASURES = {"absolute": "absolute", "relative": "relative", "standard errors": "std. errors"}
+_SHOWN_DIGITS = 7  # more than elsewhere, so that the reader sees where the two part
+
+
+def summary(results: Results) -> Grid:
+    columns = [Column("Analysis", False), Column("Repeated in R by", False), Column("Values")]
+    columns += [Column("Tolerance used"), Column("Verdict", False)]
+    caption = (
+        "Tolerance used is the largest difference among the values compared, as a share of its tolerance."
+    )
+    grid = Grid("Agreement with R", columns, caption)
+    for analysis in crosschecked(results):
+        if not (check := analysis.crosscheck) or (analysis.status != "ok" and not check.runs):
+            continue
+        style = "primary" * (analysis is results.model())
+        if not check.runs:
+            verdict = Cell("Not run", "caution", grid.footnote(check.reason))
+            grid.add(name_of(analysis), *[wording.MISSING] * 3, verdict, style=style)
+        for index, run in enumerate(check.runs):
+            engine = Cell(
+                run.label,
+                mark=grid.footnote(None if run.independent else f"The weaker check: {WEAKER_CHECK}."),
+            )
+            name = "" if index else name_of(analysis)
+            grid.add(name, engine, *_outcome(run, grid), style=f"{style} continued" if index else style)
+    return grid
+
+
+def _outcome(run: EngineRun, grid: Grid) -> list[Cell]:
+    if run.failure or not run.comparisons:
+        return [*[Cell(wording.MISSING)] * 2, Cell("No fit in R", "caution", grid.footnote(run.failure))]
+    shares = [
+        abs(c.difference) / c.tolerance for c in run.comparisons if c.difference is not None and c.tolerance
+    ]
+    used = wording.MISSING
+    if shares:
+        used = "< 0.1%" if max(shares) < 0.001 else f"{wording.number(100 * max(shares), 2)}%"
+    return [Cell(str(len(run.comparisons))), Cell(used), _verdict(all(c.agrees for c in run.comparisons))]
+
+
+def _verdict(agrees: bool) -> Cell:
+    return Cell("Agrees", "good") if agrees else Cell("Differs", "bad")
+
+
+def details(results: Results) -> list[tuple[EngineRun, Grid]]:
+    """Every value of the answer's models by their first engine, and of any run that differs."""
+    leading = leading_models(results)
+    found = []
+    for analysis in crosschecked(results):
+        runs = [run for run in analysis.crosscheck.runs if run.comparisons] if analysis.crosscheck else []
+        first = max(runs, key=lambda run: run.independent, default=None) if analysis in leading else None
+        for run in runs:
+            if run is first or (
+                verdict_of(analysis) == "differs" and not all(c.agrees for c in run.comparisons)
+            ):
+                found.append((run, _values(f"{name_of(analysis)}, against {run.label}", run.comparisons)))
+    return found
+
+
+def _values(title: str, comparisons: list[Comparison]) -> Grid:
+    columns = [Column("Quantity", False), *map(Column, ("altreport", "R", "Difference", "Tolerance"))]
+    grid = Grid(title, [*columns, Column("Measure", False), Column("Verdict", False)])
+    for each in comparisons:
+        grid.add(
+            wording.capitalised(each.quantity),
+            wording.number(each.python, _SHOWN_DIGITS),
+            wording.number(each.r, _SHOWN_DIGITS),
+            wording.number(each.difference, 2),
+            wording.stated(each.tolerance) if each.tolerance >= 1e-4 else wording.number(each.tolerance, 1),
+            Cell(_MEASURES[each.measure], "remark"),
+            _verdict(each.agrees),
+        )
+    return grid

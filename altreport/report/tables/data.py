@@ -1,0 +1,101 @@
+"""Tables of what was tested."""
+
+import math
+from dataclasses import replace
+
+from altreport import wording
+from altreport.models.relationships import RELATIONSHIPS
+from altreport.report.labels import headed
+from altreport.report.tables.grid import Column, Grid, from_table
+from altreport.results.document import Results
+from altreport.results.exhibits import Exhibits
+
+_CENSORING = {
+    "exact": "failed at a known time",
+    "interval": "failed between two inspections",
+    "left": "had failed by the first inspection",
+    "right": "survived",
+}
+_PAGE_LETTERS = 112
+_MOST_PANEL_ROWS = 25
+
+
+def outcomes(results: Results) -> str:
+    """What became of the units, in a sentence or two."""
+    data = results.data
+    tested = f"The analysis covers {wording.counted(results.units, 'unit')}"
+    tested += f" at {wording.counted(data.levels, 'test condition')}." if results.stresses else "."
+    if data.totals_only:
+        failed = wording.counted(results.failures, "failure")
+        return f"{tested} There were {failed}; only the total time on test at each condition is known."
+    found = dict[str, int](data.censoring.items())
+    counts = {phrase: found.get(kind, 0) for kind, phrase in _CENSORING.items()}
+    parts = [f"{'all' if n == results.units else f'{n:,}'} {phrase}" for phrase, n in counts.items() if n]
+    aged = f" {wording.counted(data.truncated, 'unit')} entered the test already aged." * bool(data.truncated)
+    return f"{tested} Of these, {wording.listing(parts)}.{aged}"
+
+
+def stresses(results: Results) -> Grid:
+    labels = ("Stress", "Relationship", "Tested", "In use")
+    grid = Grid("Stresses", [Column(label, numeric=False) for label in labels])
+    for stress in results.stresses:
+        law = RELATIONSHIPS[stress.relationship].label if stress.relationship in RELATIONSHIPS else "category"
+        if stress.tested:
+            tested = wording.with_unit(
+                " to ".join(map(wording.stated, dict.fromkeys(stress.tested))), stress.unit
+            )
+        else:
+            found = (each.stresses.get(stress.name) for each in results.data.conditions)
+            tested = ", ".join(dict.fromkeys(wording.stated(value) for value in found if value is not None))
+        use = wording.with_unit(wording.stated(stress.use), stress.unit)
+        grid.add(stress.name, wording.capitalised(law), tested or wording.MISSING, use)
+    return grid
+
+
+def conditions(results: Results) -> Grid:
+    columns = [Column("Condition", numeric=False), Column("Units"), Column("Failures"), Column("Survivors")]
+    timed = not results.data.totals_only
+    if timed:
+        columns += [Column(headed(label, results.time_unit)) for label in ("First failure", "Last time")]
+    grid = Grid("Units and failures at each test condition", columns)
+    for each in results.data.conditions:
+        times = [_observed(each.first_failure), _observed(each.last_time)] if timed else []
+        label = each.label if results.stresses else "All units"
+        grid.add(label, *map(wording.stated, (each.units, each.failures, each.survivors)), *times)
+    if len(grid.rows) > 1:
+        totals = map(wording.stated, (results.units, results.failures, results.units - results.failures))
+        grid.add("All", *totals, *[""] * (len(columns) - 4), style="total")
+    return grid
+
+
+def _observed(time: float | None) -> str:
+    if time is None:
+        return wording.MISSING
+    return min(wording.stated(time), wording.number(time, 5), key=len)
+
+
+def excluded(results: Results) -> Grid:
+    columns = [Column("Condition", False), Column("Units"), Column("Failures"), Column("Reason given", False)]
+    grid = Grid("Left out of the analysis", columns)
+    for each in results.data.excluded:
+        grid.add(each.label, wording.stated(each.units), wording.stated(each.failures), each.reason)
+    return grid
+
+
+def listing(exhibits: Exhibits) -> list[list[Grid]]:
+    """Bands of panels that stand side by side, so that narrow rows fill the page."""
+    bands = []
+    for grid in from_table(exhibits.listing, wording.stated):
+        letters = sum(
+            3
+            + max(*map(len, f"{column.label} .".split()), *(len(cells[at].text) for _, cells in grid.rows), 0)
+            for at, column in enumerate(grid.columns)
+        )
+        across = max(1, min(4, _PAGE_LETTERS // (letters + 4)))
+        rows = max(1, len(grid.rows))
+        depth = (
+            rows if across == 1 else math.ceil(rows / across / math.ceil(rows / across / _MOST_PANEL_ROWS))
+        )
+        panels = [replace(grid, rows=grid.rows[start : start + depth]) for start in range(0, rows, depth)]
+        bands += [panels[start : start + across] for start in range(0, len(panels), across)]
+    return bands

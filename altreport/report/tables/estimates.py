@@ -1,0 +1,140 @@
+"""Tables of estimates with their limits: parameters, acceleration factors and predictions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from altreport import wording
+from altreport.report.labels import headed, name_of
+from altreport.report.tables.grid import Cell, Column, Grid, p_cell
+from altreport.results.document import Results
+from altreport.results.method import MethodResult
+from altreport.results.model import Bound, ModelResult, Predictions
+from altreport.results.records import METHOD_LABELS, Estimate
+from altreport.study.schema import IntervalMethod
+
+
+@dataclass(frozen=True)
+class _Row:
+    label: str
+    value: Estimate
+    written: Callable[..., str] = wording.number
+    assumed: bool = False
+    decides: IntervalMethod | None = None  # its lower limit by this method is the answer's bound
+
+
+def parameters(model: ModelResult, results: Results) -> Grid:
+    rows = [
+        _Row(headed(f"{each.label}, {each.symbol}", each.unit), each, assumed=each.fixed)
+        for each in model.parameters
+    ]
+    title = f"Parameters of mode {model.mode}" if model.mode else "Parameters"
+    return _with_limits(title, "Parameter", rows, results, errors=True)
+
+
+def acceleration_factors(model: ModelResult, results: Results) -> Grid:
+    rows = [_Row(factor.condition, factor) for factor in model.acceleration_factors]
+    grid = _with_limits("Acceleration factors", "Test condition", rows, results)
+    scope = (
+        "every quantile" if model.accelerates_time else "the median alone, as stress also changes the shape"
+    )
+    grid.caption = f"Life at use over life at the test condition; it holds for {scope}. {grid.caption}"
+    return grid
+
+
+def predictions(life: Predictions, results: Results, bound: Bound | None, title: str) -> Grid:
+    unit = results.time_unit
+    rows = [
+        _Row(
+            headed(wording.capitalised(wording.quantile_name(quantile.p)), unit),
+            quantile,
+            decides=bound.method if bound and bound.p == quantile.p and bound.lower is not None else None,
+        )
+        for quantile in life.quantiles
+    ]
+    if life.mean:
+        rows.append(_Row(headed("Mean life", unit), life.mean))
+    for each in life.reliability:
+        label = f"Reliability at {wording.with_unit(wording.stated(each.time), unit)}"
+        rows.append(_Row(label, each, wording.probability))
+    grid = _with_limits(title, "Quantity", rows, results)
+    if any(row.decides for row in rows):
+        grid.caption += " The marked limit is the lower bound of the first page."
+    return grid
+
+
+def _with_limits(
+    title: str, heading: str, rows: Sequence[_Row], results: Results, errors: bool = False
+) -> Grid:
+    methods = [m for m in METHOD_LABELS if any(row.value.limits(m) and not row.assumed for row in rows)]
+    columns = [Column(heading, numeric=False), Column("Estimate"), *[Column("Std. error")] * errors]
+    columns += [column for method in methods for column in _sides(METHOD_LABELS[method])]
+    grid = Grid(title, columns, _two_sided(results) if methods else "")
+    for row in rows:
+        value = row.value
+        cells = [Cell(row.label, mark=grid.footnote(value.reason))]
+        if row.assumed and value.estimate is not None:
+            cells += [Cell(wording.stated(value.estimate), "strong")]
+            cells += [Cell("assumed, not estimated", "remark", span=len(columns) - 2)] * (len(columns) > 2)
+        else:
+            cells += [
+                Cell(row.written(value.estimate), "strong"),
+                *[Cell(wording.number(value.se, 3))] * errors,
+            ]
+            cells += [cell for method in methods for cell in _limits(row, method)]
+        grid.add(*cells)
+    return grid
+
+
+def _sides(method: str) -> list[Column]:
+    return [Column(side, group=wording.capitalised(method)) for side in ("Lower", "Upper")]
+
+
+def _two_sided(results: Results) -> str:
+    return f"Limits are two-sided, at {wording.percent(results.confidence)} confidence."
+
+
+def _limits(row: _Row, method: IntervalMethod) -> list[Cell]:
+    return [
+        Cell("unbounded", "remark")
+        if f"{method} {side}" in row.value.unbounded
+        else Cell(
+            row.written(limit, down=side == "lower"), "decides" * (side == "lower" and row.decides == method)
+        )
+        for side, limit in zip(("lower", "upper"), row.value.limits(method) or (None, None), strict=True)
+    ]
+
+
+def method_values(method: MethodResult, results: Results) -> Grid:
+    kinds = list(dict.fromkeys(kind for value in method.values for kind in value.limits))
+    errors = any(value.se is not None for value in method.values)
+    columns = [Column("Quantity", numeric=False), Column("Estimate"), *[Column("Std. error")] * errors]
+    columns += [column for kind in kinds for column in _sides(kind)]
+    grid = Grid(f"Estimates: {name_of(method)}", columns, _two_sided(results) if kinds else "")
+    for value in method.values:
+        cells = [wording.number(value.se, 3) if value.se is not None else ""] * errors
+        for limits in map(value.limits.get, kinds):
+            cells += [_share_or_number(limits[0], True), _share_or_number(limits[1])] if limits else ["", ""]
+        label = Cell(headed(value.label, value.unit), mark=grid.footnote(value.reason))
+        grid.add(label, Cell(_share_or_number(value.estimate), "strong"), *cells)
+    return grid
+
+
+def _share_or_number(value: float | None, down: bool = False) -> str:
+    """A value just short of 1 may be a reliability, and must not be printed as 1."""
+    written = wording.probability if value is not None and 0.999 < value < 1 else wording.number
+    return written(value, down=down)
+
+
+def method_tests(method: MethodResult) -> Grid:
+    columns = [
+        Column("Test", False),
+        Column("Statistic"),
+        Column("df"),
+        Column("p"),
+        Column("Finding", False),
+    ]
+    grid = Grid(f"Tests: {name_of(method)}", columns)
+    for test in method.tests:
+        df = ", ".join(f"{df:.6g}" for df in test.df) or wording.MISSING
+        grid.add(test.label, wording.number(test.statistic), df, p_cell(test.p_value), test.sentence)
+    return grid

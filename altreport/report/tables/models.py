@@ -1,0 +1,126 @@
+"""Tables that set models, or failure modes, side by side."""
+
+from markupsafe import Markup
+
+from altreport import wording
+from altreport.report.labels import REQUIREMENT_VERDICTS, equation, headed, name_of, ranked
+from altreport.report.tables.grid import Cell, Column, Grid, decimals
+from altreport.results.document import CompetingModes, Results
+from altreport.results.model import ModelResult
+from altreport.results.records import METHOD_LABELS
+
+_REJECTED = "The data reject this model in favour of the primary one."
+
+
+def comparison(results: Results) -> Grid:
+    models = ranked(results)
+    columns = [Column("Model", numeric=False), Column("k")]
+    columns += [Column(label) for label in ("Log-lik.", "AICc", "BIC")]
+    life, caption = _life_columns(models, results)
+    columns += life + [Column("Requirement", numeric=False)] * bool(life and results.requirement)
+    caption = f"k is the number of parameters estimated. A lower AICc or BIC is a better fit. {caption}"
+    grid = Grid("The fitted models, best AICc first", columns, caption)
+    for model in models:
+        name = Cell(name_of(model), mark=grid.footnote(_REJECTED if model.plausible is False else None))
+        criteria = map(decimals, (model.loglik, model.aicc, model.bic))
+        cells: list[str | Cell] = [
+            name,
+            decimals(model.free_parameters, 0),
+            *criteria,
+            *(_life(model, grid) if life else []),
+        ]
+        if life and results.requirement:
+            verdict = (model.bound.verdict if model.bound else None) or "undetermined"
+            cells.append(Cell(*REQUIREMENT_VERDICTS[verdict]))
+        grid.add(*cells, style="primary" * (model.name == results.primary))
+    return grid
+
+
+def _life_columns(models: list[ModelResult], results: Results) -> tuple[list[Column], str]:
+    if not (bounds := [model.bound for model in models if model.bound]):
+        return [], ""
+    group = headed(f"{wording.capitalised(wording.quantile_name(bounds[0].p))} at use", results.time_unit)
+    methods = " or ".join(dict.fromkeys(METHOD_LABELS[bound.method] for bound in bounds))
+    caption = f"Lower bounds are one-sided {wording.percent(bounds[0].level)} {methods} bounds."
+    return [Column("Estimate", group=group), Column("Lower bound", group=group)], caption
+
+
+def _life(model: ModelResult, grid: Grid) -> list[Cell]:
+    if not (bound := model.bound):
+        return [Cell(wording.MISSING)] * 2
+    life = model.quantile(bound.p)
+    reason = life.reason if life else None
+    estimate = Cell(wording.number(bound.estimate))
+    if bound.estimate is None:
+        return [
+            Cell(wording.MISSING, mark=grid.footnote(reason)),
+            Cell(wording.number(bound.lower, down=True)),
+        ]
+    if bound.lower is not None:
+        return [estimate, Cell(wording.number(bound.lower, down=True))]
+    unbounded = life is not None and f"{bound.method} lower" in life.unbounded
+    return [estimate, Cell("unbounded" if unbounded else wording.MISSING, "remark", grid.footnote(reason))]
+
+
+def forms(results: Results) -> Grid:
+    """What each model is, so that a reader can rebuild any of them."""
+    models = ranked(results)
+    complete = any(model.l1 is not None for model in models)
+    columns = [
+        Column("Model", False),
+        Column("Form and estimates", False),
+        *[Column("L1"), Column("L2")] * complete,
+    ]
+    caption = "L1 sums the absolute differences between each life and its fitted mean, and L2 their squares."
+    grid = Grid("The models in full", columns, caption * complete)
+    for model in models if complete or len(models) > 1 or results.model().status != "ok" else []:
+        estimates = "; ".join(
+            f"{each.symbol}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
+            + wording.with_unit(wording.number(each.estimate), each.unit)
+            + " (assumed)" * each.fixed
+            for each in model.parameters
+        )
+        form = Markup("{}<br>{}").format(equation("; ".join(model.equations[:2])), estimates)
+        notes = "" if model.name == results.primary else " ".join(model.notes)
+        cells = [wording.number(model.l1), wording.number(model.l2)] * complete
+        name = Cell(name_of(model), mark=grid.footnote(notes))
+        grid.add(name, form, *cells, style="primary" * (model.name == results.primary))
+    return grid
+
+
+def unfitted(results: Results) -> Grid:
+    """Models that share a reason share a row."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for model in results.models:
+        if model.status != "ok":
+            outcome = "Not estimable" if model.status == "not_estimable" else "Fit failed"
+            names.setdefault((outcome, model.reason or ""), []).append(name_of(model))
+    grid = Grid("Models without a fit", [Column(label, False) for label in ("Model", "Outcome", "Reason")])
+    for (outcome, reason), models in names.items():
+        grid.add(", ".join(models), Cell(outcome, "caution"), reason)
+    return grid
+
+
+def mode_shares(modes: CompetingModes, results: Results) -> Grid:
+    life, caption = _life_columns(modes.models, results)
+    columns = [
+        Column("Mode", False),
+        Column("Failures in the test"),
+        Column("Share of failures at use"),
+        *life,
+    ]
+    grid = Grid("The failure modes", columns, f"Each life is that of the mode alone. {caption}" * bool(life))
+    by_mode = {model.mode: model for model in modes.models}
+    for share in modes.shares:
+        model = by_mode.get(share.mode)
+        at_use = wording.MISSING if share.share_at_use is None else f"{100 * share.share_at_use:.1f}%"
+        cells = _life(model, grid) if model and life else [Cell(wording.MISSING)] * len(life)
+        name = Cell(share.mode, mark=grid.footnote(model.reason if model else None))
+        grid.add(
+            name,
+            wording.stated(share.failures),
+            at_use,
+            *cells,
+            style="primary" * (share.mode == modes.dominant),
+        )
+    return grid

@@ -1,0 +1,23 @@
+"""The Jinja environment of the report and the index."""
+
+from functools import cache
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from altreport import wording
+from altreport.report import agreement, first_page, labels
+from altreport.resources import resource
+
+
+@cache
+def environment() -> Environment:
+    jinja = Environment(
+        loader=FileSystemLoader(resource("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    jinja.filters["equation"] = labels.equation
+    jinja.globals.update(wording=wording, labels=labels, agreement=agreement, first_page=first_page)
+    return jinja
