@@ -3,16 +3,22 @@
 from pathlib import Path
 
 from pydantic import ValidationError
-from ruamel.yaml import YAML
 
 from altreport.errors import InputError
+from altreport.study.messages import describe_errors
 from altreport.study.schema import Study
+from altreport.study.yamlfile import parse_yaml, read_yaml_text
 
 
 def load_study(path: Path) -> Study:
     """The study, with its data paths made absolute."""
+    return parse_study(read_yaml_text(path), str(path)).located_in(path.resolve().parent)
+
+
+def parse_study(text: str, name: str) -> Study:
+    """`name` stands for the file in messages."""
+    document = parse_yaml(text, name)
     try:
-        study = Study.model_validate(YAML(typ="safe", pure=True).load(path))
-    except (OSError, ValidationError) as error:
-        raise InputError(f"{path}: {error}") from error
-    return study.model_copy(update={"data": study.data and path.resolve().parent / study.data})
+        return Study.model_validate(document.content)
+    except ValidationError as error:
+        raise InputError(describe_errors(Study, error, document.place)) from None

@@ -1,38 +1,189 @@
 """The keys of a study that say where its data are and how to read them."""
 
+import codecs
+from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
+from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
+
+from altreport.errors import InputError
 from altreport.study.base import Section
+from altreport.study.messages import describe_errors
+
+MAX_FILES = 1000
+
+
+def _as_codes(given: Any) -> Any:
+    listed = given if isinstance(given, list | tuple) else [given]
+    return [str(code) if isinstance(code, bool) else code for code in listed]
+
+
+Codes = Annotated[
+    list[str],
+    BeforeValidator(_as_codes, json_schema_input_type=list[str | float | bool] | str | float | bool),
+]
 
 
 class Time(Section):
     column: str | None = None
+    """The time of failure, or the time survived."""
     lower: str | None = None
+    """The last inspection at which the unit was working."""
     upper: str | None = None
+    """The inspection at which it was found failed."""
+    start: str | None = None
+    """The date on which the unit went on test."""
+    end: str | None = None
+    """The date on which it failed or came off test."""
+    until: datetime | date | None = None
+    """The date to which units without an end date survived."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year, where the dates leave it open."""
     entry: str | None = None
     """The age that a unit had already survived when it entered the test."""
     unit: str | None = None
+    """Such as h, days or cycles."""
+
+    @property
+    def form(self) -> set[str]:
+        """The keys that name columns of times."""
+        return {key for key in ("column", "lower", "upper", "start", "end") if getattr(self, key) is not None}
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.form not in (set(), {"column"}, {"lower", "upper"}, {"start", "end"}):
+            raise ValueError("give `column` alone, or `lower` with `upper`, or `start` with `end`.")
+        if self.start is None and (self.until or self.date_order):
+            raise ValueError("`until` and `date_order` go with the dates `start` and `end`.")
+        if self.start is not None and self.unit is None:
+            raise ValueError("dates need a unit for the time between them. Add `unit: h` or `unit: days`.")
+        return self
 
 
 class Status(Section):
     column: str
-    failed: list[str] | None = None
-    censored: list[str] | None = None
+    failed: Codes | None = None
+    """The values that mean a failure. Usual words need no list."""
+    censored: Codes | None = None
+    """The values that mean a survivor."""
 
 
 class Column(Section):
     column: str
 
 
-class DataSource(Section):
-    data: Path | None = None
+class DataFile(Section):
+    file: Path
     sheet: str | None = None
-    layout: Literal["long", "wide"] = "long"
+    """Default: the study's `sheet`."""
+    level: dict[str, float | str] = Field(default_factory=dict)
+    """Stress values shared by every unit in this file, in place of columns."""
+
+
+def _as_file(given: Any) -> Any:
+    return {"file": given} if isinstance(given, str | Path) else given
+
+
+ListedFile = Annotated[DataFile, BeforeValidator(_as_file, json_schema_input_type=DataFile | str)]
+
+# The optional keys that each layout reads, and those it cannot do without.
+_LAYOUT_KEYS = {
+    "long": ({"status", "count", "mode", "time.entry"}, set[str]()),
+    "wide": (set[str](), set[str]()),
+    "readout": ({"units", "failures", "removed", "group", "cumulative"}, {"units"}),
+    "summary": ({"units", "failures"}, {"units", "failures"}),
+}
+
+
+class DataSource(Section):
+    data: Path | Annotated[list[ListedFile], Field(min_length=1, max_length=MAX_FILES)] | None = None
+    """A file, or a list of files, relative to the study file."""
+    sheet: str | None = None
+    """The worksheet of a workbook, or the data frame of an RData file."""
+    encoding: str | None = None
+    """The code page of a text file, such as cp1250. Default: found from the file."""
+    decimal: Literal["point", "comma"] | None = None
+    """The decimal mark, where the numbers leave it open."""
+    layout: Literal["long", "wide", "readout", "summary"] = "long"
+    """long: a row per unit or group. wide: a column of times per level. readout: failures found at each
+    inspection. summary: units, failures and total time on test per level."""
     time: Time
     status: Status | None = None
+    """The column that tells failures from survivors."""
     count: Column | None = None
+    """The number of identical units on a row."""
     mode: Column | None = None
+    """The failure mode."""
+    units: Column | None = None
+    """Read-outs and summaries: the number of units started."""
+    failures: Column | None = None
+    """Read-outs and summaries: the number of failures."""
+    removed: Column | None = None
+    """Read-outs: working units taken off test at an inspection."""
+    group: Column | None = None
+    """Read-outs: what tells apart several groups tested at one level."""
+    cumulative: bool | None = None
+    """Read-outs: whether each number of failures includes the earlier ones."""
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **keys):
+            try:
+                super().__init__(**keys)
+            except ValidationError as error:
+                raise InputError(describe_errors(type(self), error)) from None
+
+        # Keeps `model_validate` from calling this, which would wrap the message in a ValidationError.
+        __init__.__pydantic_base_init__ = True
+
+    def sources(self) -> list[DataFile]:
+        if isinstance(self.data, list):
+            return [source.model_copy(update={"sheet": source.sheet or self.sheet}) for source in self.data]
+        return [DataFile(file=self.data, sheet=self.sheet)] if self.data else []
 
     def data_files(self) -> list[Path]:
-        return [self.data] if self.data else []
+        return list(dict.fromkeys(source.file for source in self.sources()))
+
+    def located_in(self, folder: Path) -> Self:
+        """The same study, with its relative data paths starting from `folder`."""
+        if isinstance(self.data, list):
+            files = [source.model_copy(update={"file": folder / source.file}) for source in self.data]
+            return self.model_copy(update={"data": files})
+        return self.model_copy(update={"data": self.data and folder / self.data})
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f"'{name}' is not an encoding. Try cp1252, cp1250 or shift_jis.") from None
+        return name and codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _keys_suit_the_layout(self) -> Self:
+        allowed, needed = _LAYOUT_KEYS[self.layout]
+        optional = {key for keys, _ in _LAYOUT_KEYS.values() for key in keys}
+        values = {**vars(self), "time.entry": self.time.entry}
+        given = {key for key in optional if values[key] is not None}
+        for key in sorted(given - allowed):
+            homes = " or ".join(
+                f"`layout: {name}`" for name, (keys, _) in _LAYOUT_KEYS.items() if key in keys
+            )
+            raise ValueError(f"`{key}` goes with {homes}, and this study's layout is {self.layout}.")
+        for key in sorted(needed - given):
+            raise ValueError(f"`layout: {self.layout}` needs the line `{key}: {{column: NAME}}`.")
+        form = self.time.form
+        if self.layout == "long" and not form:
+            raise ValueError("time: name the column of times, as in `time: {column: hours, unit: h}`.")
+        if self.layout == "wide" and form:
+            raise ValueError("time: with `layout: wide` every column holds times. Give only the `unit`.")
+        if self.layout == "summary" and form != {"column"}:
+            raise ValueError("time: with `layout: summary`, `column` names the total time on test.")
+        if self.layout == "readout" and form != ({"column"} if self.failures else set()):
+            raise ValueError(
+                "`layout: readout` takes both `time: {column: NAME}` and `failures: {column: NAME}`, "
+                "or neither where each inspection has a column headed by its time."
+            )
+        return self

@@ -1,0 +1,176 @@
+"""A table of cells: the form that every kind of file takes before its meaning is read."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import time, timedelta
+from decimal import Decimal
+from math import isfinite
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from altreport import wording
+from altreport.arrays import Flags, Floats, Integers
+from altreport.errors import InputError, suggestion
+
+Cell = str | float  # a number only where the file stores it as one
+Row = Sequence[Cell]
+
+# No value, as typed by hand and as Minitab, R and JMP write it.
+MISSING = frozenset({"", "*", "NA", "<NA>", ".", "•", "-", "–", "—"})
+
+# Not NFKC, which would turn 10² into 102.
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
+_INVISIBLE = dict.fromkeys([0x1A, 0x200B, 0x200E, 0x200F, 0xFEFF])
+_TIDIED = _PLAIN | _INVISIBLE
+
+
+def tidy(text: str) -> str:
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", text).translate(_TIDIED)
+    return " ".join(text.split())
+
+
+def folded(cell: Cell) -> str:
+    """What two names share when they differ only in case or spacing."""
+    return tidy(as_text(cell)).casefold()
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def as_cell(value: Any) -> Cell:
+    """A value from a workbook or a frame. Dates and durations become text that has one reading."""
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return str(value).upper()
+    if isinstance(value, int | float | Decimal | np.number):
+        return float(value) if isfinite(value) else str(value)
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return value.isoformat() if isinstance(value, time) else str(value)
+
+
+def quoted(text: str) -> str:
+    return f"'{text if len(text) <= 60 else text[:59] + '…'}'"
+
+
+def name_rows(numbers: Sequence[int] | Integers) -> str:
+    """row 4; rows 4, 7 and 9; rows 1, 2, 3, 4, 5 and 12 more"""
+    shown = [str(number) for number in numbers[:5]]
+    if len(numbers) > 5:
+        shown.append(f"{len(numbers) - 5:,} more")
+    return f"{'row' if len(numbers) == 1 else 'rows'} {wording.listing(shown)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Text is kept once per distinct value, so that the work on it does not grow with the rows."""
+
+    name: str
+    texts: list[str]  # the first is empty
+    codes: Integers  # of each row's text; 0 for a number
+    numbers: Floats  # NaN for text
+    unit: str = ""  # from a row of units below the header
+    has_points: bool = False  # `numbers` were text with decimal points
+
+    @classmethod
+    def of(cls, name: str, cells: Sequence[Cell]) -> "Column":
+        seen = {"": 0}
+        codes = [seen.setdefault(cell, len(seen)) if isinstance(cell, str) else 0 for cell in cells]
+        numbers = [np.nan if isinstance(cell, str) else cell for cell in cells]
+        return cls.encoded(name, list(seen), np.array(codes, dtype=np.int64), np.array(numbers, dtype=float))
+
+    @classmethod
+    def encoded(cls, name: str, texts: Iterable[str], codes: NDArray[Any], numbers: Floats) -> "Column":
+        seen = {"": 0}
+        recoded = np.array([seen.setdefault(tidy(text), len(seen)) for text in texts], dtype=np.int64)
+        return cls(tidy(name), list(seen), recoded[codes], numbers)
+
+    def cell(self, row: int) -> Cell:
+        return self.texts[self.codes[row]] if np.isnan(self.numbers[row]) else float(self.numbers[row])
+
+    def where(self, test: Callable[[str], object]) -> Flags:
+        """The rows whose text passes."""
+        passes = np.array([bool(test(text)) for text in self.texts])
+        return passes[self.codes] & np.isnan(self.numbers)
+
+    @property
+    def empty(self) -> Flags:
+        return np.equal(self.codes, 0) & np.isnan(self.numbers)
+
+    @property
+    def missing(self) -> Flags:
+        return self.where(MISSING.__contains__)
+
+    def take(self, rows: NDArray[Any]) -> "Column":
+        codes = self.codes[rows]
+        kept = np.bincount(codes, minlength=len(self.texts)) > 0
+        kept[0] = True
+        texts = [text for text, keep in zip(self.texts, kept.tolist(), strict=True) if keep]
+        return replace(self, texts=texts, codes=(np.cumsum(kept) - 1)[codes], numbers=self.numbers[rows])
+
+    def spelt_out(self) -> "Column":
+        """With its numbers as text."""
+        numeric = ~np.isnan(self.numbers)
+        if not numeric.any():
+            return self
+        distinct, inverse = np.unique(self.numbers[numeric], return_inverse=True)
+        codes = self.codes.copy()
+        codes[numeric] = len(self.texts) + inverse
+        texts = [*self.texts, *map(as_text, distinct.tolist())]
+        return Column.encoded(self.name, texts, codes, np.full(len(codes), np.nan))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str  # the file without its folder, and the worksheet
+    columns: list[Column]
+    rows: Integers  # as the user's editor numbers them
+    header_row: int = 0
+    sentences: tuple[str, ...] = ()  # on how it was read so far
+    separator: str | None = None
+    misshapen: dict[int, str] = field(default_factory=dict)  # why a row's cells cannot be trusted
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def named(self, name: str) -> list[Column]:
+        return [column for column in self.columns if folded(column.name) == folded(name)]
+
+    def column(self, name: str) -> Column:
+        self.require([name])
+        return self.named(name)[0]
+
+    def require(self, names: Iterable[str]) -> None:
+        present = [column.name for column in self.columns if column.name]
+        faults = []
+        for name in names:
+            if len(found := self.named(name)) > 1:
+                faults.append(f"{self.name} has {len(found)} columns called '{name}'. Rename all but one.")
+            elif not found:
+                longer = [other for other in present if folded(other).startswith(f"{folded(name)} ")]
+                hint = f"Did you mean '{longer[0]}'?" if longer else suggestion(name, present[:50])
+                faults.append(f"{self.name} has no column '{name}'. {hint}")
+        if faults:
+            raise InputError("\n".join(faults))
+
+    def row(self, index: int) -> list[Cell]:
+        return [column.cell(index) for column in self.columns]
+
+    def take(self, rows: NDArray[Any]) -> "Sheet":
+        return replace(self, columns=[column.take(rows) for column in self.columns], rows=self.rows[rows])
+
+    def saying(self, *sentences: str) -> "Sheet":
+        return replace(self, sentences=(*self.sentences, *sentences))
+
+
+def summarise(row: Row) -> str:
+    return quoted(", ".join(tidy(as_text(cell)) for cell in row if folded(cell)))

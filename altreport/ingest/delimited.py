@@ -1,0 +1,206 @@
+"""Text files as tables: separated by a character, or aligned with spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+import numpy as np
+
+from altreport.errors import InputError
+from altreport.ingest import limits
+from altreport.ingest.cells import Sheet, folded
+from altreport.ingest.framing import SEARCHED_ROWS, Wanted, find_header, is_datum, sheet_from_rows
+
+BULK_CHARACTERS = 500_000  # below this, importing Arrow takes longer than it saves
+
+# In order of preference, where several split a file equally well.
+_SEPARATORS = {
+    "\t": "tab-separated text",
+    ";": "semicolon-separated text",
+    "|": "text separated by bars",
+    ",": "comma-separated text",
+    "  ": "text aligned with spaces",
+    " ": "text separated by spaces",
+    "": "one column of text",
+}
+_TOKENS = {
+    "  ": re.compile(r'"([^"]*)"|(\S+(?: \S+)*)'),
+    " ": re.compile(r'"([^"]*)"|([^ \t]+)'),
+    "": re.compile(r'^\s*"(.*)"\s*$|(.+)'),
+}
+
+
+@dataclass
+class _Split:
+    rows: list[list[str]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)  # of the line on which each row starts
+
+
+def read_text(text: str, name: str, encoding: str, wanted: Wanted) -> Sheet:
+    lines = text.count("\n")
+    limits.check_shape(name, lines - 1, 1)
+    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() - 1 :]
+    sample = "".join(islice(io.StringIO(text[:2_000_000]), SEARCHED_ROWS))
+    separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _merit(sample, s, wanted))
+    head = _split(sample, separator, name)
+    if (header := find_header(head.rows, wanted)) is None:
+        raise InputError(f"{name} is empty.")
+    limits.check_shape(name, lines - 1, len(head.rows[header]))
+
+    sheet = None
+    if len(text) > BULK_CHARACTERS and header + 1 < len(head.rows):
+        sheet = _in_bulk(text, separator, name, head, header)
+    if sheet is None:
+        sheet = _row_by_row(text, separator, name, header, wanted)
+    kind = _SEPARATORS.get(separator, f"text separated by '{separator}'")
+    sentences = (f"{name} was read as {kind} ({encoding}).", *sheet.sentences)
+    return replace(sheet, sentences=sentences, separator=separator)
+
+
+def _merit(sample: str, separator: str, wanted: Wanted) -> tuple[int, int]:
+    """The wanted names that this separator finds, then the rows of data that it fits to the header."""
+    if separator not in sample:
+        return -1, 0
+    try:
+        rows = _split(sample, separator, "").rows
+    except InputError:
+        return -1, 0
+    header = find_header(rows, wanted)
+    if header is None or (separator and len(rows[header]) < 2):
+        return -1, 0
+    most = len(rows[header]) + (separator != ",")  # R leaves its row names without a header
+    fitting = (
+        bool(separator) < len(row) and not any(map(str.strip, row[most:])) and any(map(is_datum, row))
+        for row in rows[header + 1 :]
+        if separator or not re.search(r"[\t;|]|\d +\d{1,2}\b|\d{4},\d+,|,.*,|,\D|  ", "".join(row).strip())
+    )
+    if separator in _TOKENS and separator:  # a split name must not pass for several columns
+        fitting = (len(row) >= len(rows[header]) and len(row) <= most for row in rows[header + 1 :])
+    return wanted.found_in(rows[header]), sum(fitting)
+
+
+def _split(text: str, separator: str, name: str) -> _Split:
+    split = _Split()
+    if separator in _TOKENS:
+        for number, line in enumerate(text.split("\n"), 1):
+            split.rows.append([quoted or bare for quoted, bare in _TOKENS[separator].findall(line)])
+            split.numbers.append(number)
+        return split
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line_number = 1
+    try:
+        for row in reader:
+            split.rows.append(row)
+            split.numbers.append(line_number)
+            line_number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{name}, row {line_number}: a cell runs on for over {csv.field_size_limit():,} characters. "
+            "Look for a quotation mark that is never closed."
+        ) from None
+    return split
+
+
+def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int) -> Sheet | None:
+    """None unless every line is one row with the header's number of cells."""
+    from altreport.ingest.arrow import csv_columns
+
+    first = head.numbers[header + 1]
+    body = text.split("\n", first - 1)[-1].rstrip("\n")
+    if separator.strip(" ") != separator or ' "' in body or not separator.isascii():
+        return None
+    columns = csv_columns(body, separator, head.rows[header])
+    count = body.count("\n") + 1
+    if columns is None or len(columns[0].codes) != count:
+        return None
+    sheet = sheet_from_rows(name, head.rows[: header + 1], head.numbers[: header + 1], header)
+    return replace(sheet, columns=columns, rows=np.arange(first, first + count))
+
+
+def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wanted) -> Sheet:
+    split = _split(text, separator, name)
+    rows, numbers = split.rows, split.numbers
+    if _has_row_names(rows[header], rows[header + 1 :], separator):
+        rows[header] = ["", *rows[header]]
+    misshapen = _overlong(split, header, separator, wanted)
+    if separator in ("  ", " "):
+        misshapen |= _align(split, header, text.split("\n"), _TOKENS[separator])
+    elif '"' in text:
+        _check_quotes(split, header, separator, name)
+    return replace(sheet_from_rows(name, rows, numbers, header), misshapen=misshapen)
+
+
+def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]], separator: str) -> bool:
+    """As R's write.table and print give them."""
+    rows = [row for row in body if row]
+    if len(rows) < 2 or any(len(row) != len(names) + 1 for row in rows) or not any(row[-1] for row in rows):
+        return False
+    return [row[0] for row in rows] == [str(number + 1) for number in range(len(rows))]
+
+
+def _overlong(split: _Split, header: int, separator: str, wanted: Wanted) -> dict[int, str]:
+    """A separator inside a value, as in an unquoted 8,064, moves every later cell along."""
+    names = split.rows[header]
+    usual = Counter(map(len, split.rows[header:])).most_common(1)[0][0]
+    # Into an empty last column, a cell can move without overflowing.
+    spare = bool(wanted.names) and folded(names[-1]) not in map(folded, wanted.names)
+    return {
+        number: f"it has {len(row)} cells, and the header has {len(names)}. Name every column, and put "
+        f"quotation marks round a value that holds '{separator}'."
+        for number, row in zip(split.numbers[header:], split.rows[header:], strict=True)
+        if len(row) > len(names)
+        and (any(map(str.strip, row[len(names) :])) or (spare and len(row) > usual and row[len(names) - 1]))
+    }
+
+
+def _check_quotes(split: _Split, header: int, separator: str, name: str) -> None:
+    """An unclosed quotation mark would swallow the rows after it."""
+    needed = len(split.rows[header]) - 1
+    for number, row in zip(split.numbers[header + 1 :], split.rows[header + 1 :], strict=True):
+        for line in (line for cell in row if "\n" in cell for line in cell.split("\n")[1:]):
+            if (
+                line.count(separator) >= needed - 1
+                and any(map(is_datum, line.split(separator)))
+                and separator in line
+            ):
+                raise InputError(
+                    f"{name}, row {number}: a quotation mark is not closed, so the next rows fall inside "
+                    "one cell. Close it or delete it."
+                )
+
+
+def _align(split: _Split, header: int, lines: Sequence[str], token: re.Pattern[str]) -> dict[int, str]:
+    """Move the cells of short rows to the columns they stand under. Returns the rows where that is unclear."""
+    width = len(split.rows[header])
+    short = [index for index in range(header + 1, len(lines)) if 0 < len(split.rows[index]) < width]
+    if not short:
+        return {}
+    spans = [[match.span() for match in token.finditer(line.expandtabs())] for line in lines]
+    full = np.array([row for row in spans[header:] if len(row) == width])
+    starts, ends = full[:, :, 0].min(axis=0), full[:, :, 1].max(axis=0)
+    aligned = (starts[1:] >= ends[:-1]).all()
+    unclear = {}
+    for index in short:
+        under = [np.flatnonzero((starts < end) & (ends > start)).tolist() for start, end in spans[index]]
+        places = {found[0] for found in under if len(found) == 1}
+        if aligned and len(places) == len(split.rows[index]):
+            cells = dict(zip(sorted(places), split.rows[index], strict=True))
+            split.rows[index] = [cells.get(place, "") for place in range(width)]
+        else:
+            unclear[split.numbers[index]] = (
+                f"it has {len(under)} cells for {width} columns, and they do not line up with the header. "
+                "Write * in each empty cell."
+            )
+            split.rows[index] = (
+                [" ".join(split.rows[index])]
+                if not is_datum(split.rows[index][0])
+                and sum(map(is_datum, split.rows[index])) * 2 < len(under)
+                else split.rows[index]
+            )
+    return unclear

@@ -1,0 +1,61 @@
+"""Bad cells, collected so that one message lists them all."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Flags
+from altreport.errors import InputError
+from altreport.ingest.cells import Column, Sheet, as_text, quoted, summarise
+
+MAX_LISTED = 20
+
+
+class Faults:
+    """Those of one sheet. A cell is reported once, for the first thing found wrong with it."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._lines: list[tuple[int, str]] = []
+        self._misshapen = np.isin(sheet.rows, list(sheet.misshapen))
+        self._reported: dict[str, Flags] = defaultdict(self._misshapen.copy)
+        self.count = int(self._misshapen.sum())
+        for index in np.flatnonzero(self._misshapen)[:MAX_LISTED]:
+            number = int(sheet.rows[index])
+            self._lines.append((number, f"({summarise(sheet.row(index))}): {sheet.misshapen[number]}"))
+
+    def add(self, column: Column, rows: Flags, reason: str) -> None:
+        """`reason` follows the cell's value, as in "is negative." """
+        if not rows.any():
+            return
+        new = np.flatnonzero(rows & ~self._reported[column.name])
+        self._reported[column.name] |= rows
+        self.count += len(new)
+        for index in new[:MAX_LISTED]:
+            text = as_text(column.cell(index))
+            line = f"column '{column.name}': {quoted(text) if text else 'the cell'} {reason}"
+            self._lines.append((int(self._sheet.rows[index]), line))
+
+    @property
+    def rows(self) -> Flags:
+        """Those with a fault so far."""
+        return np.any([self._misshapen, *self._reported.values()], axis=0)
+
+    def check(self) -> None:
+        if self.count:
+            lines = sorted(self._lines, key=lambda line: line[0])[:MAX_LISTED]
+            place = f"{self._sheet.name}, row"
+            raise BadCells([f"{place} {n}{' ' if s[0] == '(' else ', '}{s}" for n, s in lines], self.count)
+
+
+class BadCells(InputError):
+    def __init__(self, lines: list[str], count: int) -> None:
+        super().__init__(lines, count)
+        self.lines, self.count = lines[:MAX_LISTED], count
+
+    def __str__(self) -> str:
+        if self.count == 1:
+            return self.lines[0]
+        first = f"; these are the first {len(self.lines)}" if self.count > len(self.lines) else ""
+        return "\n".join([f"The data have {wording.counted(self.count, 'fault')}{first}:", *self.lines])

@@ -1,0 +1,64 @@
+"""From a file of any supported kind to its table of cells."""
+
+from pathlib import Path
+
+from altreport.errors import InputError, suggestion
+from altreport.ingest import limits
+from altreport.ingest.cells import Sheet
+from altreport.ingest.decoding import decode
+from altreport.ingest.delimited import read_text
+from altreport.ingest.framing import Wanted, data_rows
+
+_COMPRESSED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ")
+_R = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0", b"A\n2\n1", b"A\n3\n1", b"A\n2\n2", b"A\n3\n2")
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_sheet(path: Path, wanted: Wanted, sheet: str | None = None, encoding: str | None = None) -> Sheet:
+    """The rows of data, with the wanted columns among the rest."""
+    return checked(_cells(_content(path), path, wanted, sheet, encoding), wanted)
+
+
+def checked(sheet: Sheet, wanted: Wanted) -> Sheet:
+    sheet.require(wanted.names)
+    return data_rows(sheet, wanted)
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if not path.exists():
+            beside = [other.name for other in path.parent.glob("*") if other.suffix not in (".yaml", ".yml")]
+            hint = suggestion(path.name, sorted(beside))
+            hint = hint if hint.startswith("Did") else "A path in a study starts from the study's folder."
+            raise InputError(f"The data file {path} does not exist. {hint}")
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Name the data file, or list several under `data`.")
+        limits.within(path.stat().st_size, limits.FILE_BYTES, path.name, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"The data file {path} cannot be read: {error.strerror}.") from None
+
+
+def _cells(raw: bytes, path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> Sheet:
+    """The content tells the kind, since exports often carry the wrong extension. Readers load on demand."""
+    name = path.name
+    if raw.startswith(_COMPRESSED):
+        from altreport.ingest.frames import unpack
+
+        raw = unpack(raw, name)
+    if raw.startswith(_WORKBOOK):
+        from altreport.ingest.workbooks import read_workbook
+
+        return read_workbook(raw, name, sheet, wanted)
+    if raw.startswith(b"PAR1") and b"\0" in raw:
+        from altreport.ingest.frames import read_parquet
+
+        return read_parquet(raw, name)
+    if raw.startswith(_R) and (not raw.startswith(b"A") or path.suffix.lower() == ".rds"):
+        from altreport.ingest.frames import read_r
+
+        return read_r(raw, name, sheet)
+    text, label = decode(raw, name, encoding, wanted.names)
+    if text[:100].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table", "%pdf", '{"', "[{")):
+        raise InputError(f"{name} is a document, not a table. Save the table as CSV or xlsx.")
+    return read_text(text, name, label, wanted)

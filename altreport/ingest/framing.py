@@ -1,0 +1,195 @@
+"""Finding the table among titles, units, rules and notes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise, takewhile
+
+import numpy as np
+
+from altreport import wording
+from altreport.errors import InputError
+from altreport.ingest import limits
+from altreport.ingest.cells import (
+    MISSING,
+    Cell,
+    Column,
+    Row,
+    Sheet,
+    as_text,
+    folded,
+    name_rows,
+    summarise,
+    tidy,
+)
+from altreport.ingest.notation import is_measure, parse_quantity
+
+SEARCHED_ROWS = 300  # for the header from the top, and for notes from the bottom
+
+_RULE = re.compile(r"[-=_:+ ]{3,}")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|sum|summe|gesamt", re.IGNORECASE)
+_REMARK = re.compile(
+    rf"{_TOTAL.pattern}|(mean|average|avg|median|std?\.? ?dev\w*|min|max|count|notes?|source)\b\W*|\D+:( .*)?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What the caller knows of the table."""
+
+    names: tuple[str, ...] = ()
+    valued_headers: bool = False  # other columns are wanted too, headed by levels or times
+
+    def found_in(self, row: Row) -> int:
+        return len({folded(name) for name in self.names} & {folded(cell) for cell in row})
+
+
+def is_datum(cell: Cell) -> bool:
+    """A number or a date, or a slip of the hand for one."""
+    if not isinstance(cell, str):
+        return True
+    text = tidy(cell)
+    return bool(re.match(r"[-+<>≥≤~=.,]* ?\d", text)) and len(re.findall(r"[^\W\d]{2,}", text)) < 2
+
+
+def _filled(row: Row) -> list[Cell]:
+    return [cell for cell in row if folded(cell) and not _RULE.fullmatch(folded(cell))]
+
+
+def _is_units(row: Row) -> bool:
+    texts = [tidy(as_text(cell)) for cell in _filled(row) if cell not in MISSING]
+    bracketed = [bool(re.fullmatch(r"[(\[].*[)\]]", text)) for text in texts]
+    measures = [is_measure(text) and text not in ("F", "S", "C") for text in texts]
+    return not any(map(is_datum, texts)) and (any(measures) or (bool(texts) and all(bracketed)))
+
+
+def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
+    """The index of the row of column names."""
+    filled = {index: cells for index, row in enumerate(rows[:SEARCHED_ROWS]) if (cells := _filled(row))}
+    if not filled:
+        return None
+    has_data = {index: any(map(is_datum, cells)) for index, cells in filled.items()}
+    found = {index: wanted.found_in(cells) for index, cells in filled.items()}
+    if any(found.values()):
+        return max(filled, key=lambda index: (found[index], not has_data[index], len(filled[index])))
+    order = list(filled)
+    if wanted.valued_headers:
+        width = max((sum(map(is_datum, cells)) for cells in filled.values()), default=0)
+        for before, index in pairwise([None, *order]):
+            if sum(bool(re.search(r"\d", as_text(cell))) for cell in filled[index]) >= max(width, 1):
+                bare = all(
+                    not isinstance(cell, str) or not re.search(r"[^\d\s.,+]", cell) for cell in filled[index]
+                )
+                named = before is not None and len(set(filled[before])) >= len(filled[index]) > 1
+                return before if bare and named else index
+    runs = {}
+    for position, index in enumerate(order):
+        if not has_data[index] and not (
+            position
+            and _is_units(filled[index])
+            and order[position - 1] in runs
+            and len(filled[order[position - 1]]) >= max(2, len(filled[index]))
+        ):
+            below = order[position + 1 :]
+            if below and _is_units(filled[below[0]]) and len(filled[index]) >= max(2, len(filled[below[0]])):
+                below = below[1:]
+            run = takewhile(has_data.__getitem__, below)
+            runs[index] = sum(min(len(filled[row]), len(filled[index])) for row in run)
+    return max(runs, key=runs.__getitem__) if any(runs.values()) else order[0]
+
+
+def sheet_from_rows(name: str, rows: Sequence[Row], numbers: Sequence[int], header: int) -> Sheet:
+    """The rows below the header, as columns."""
+    width = max(map(len, rows[header:]))
+    limits.check_shape(name, len(rows), width)
+    names = [*map(as_text, rows[header]), *[""] * (width - len(rows[header]))]
+    body = rows[header + 1 :]
+    columns = [
+        Column.of(title, [row[index] if index < len(row) else "" for row in body])
+        for index, title in enumerate(names)
+    ]
+    sheet = Sheet(name, columns, np.array(numbers[header + 1 :], dtype=np.int64), numbers[header])
+    titles = [(number, row) for number, row in zip(numbers, rows[:header], strict=False) if _filled(row)]
+    for number, row in titles:
+        if (
+            len(row) > 1
+            and all(parse_quantity(tidy(as_text(cell))) for cell in _filled(row))
+            and sum(map(is_datum, row)) >= max(2, len(_filled(rows[header])))
+        ):
+            raise InputError(
+                f"{name}, row {number}: {summarise(row)} looks like data, but lies above the column names "
+                f"in row {numbers[header]}. Move it below them, or delete it."
+            )
+    return sheet.saying(*_skipped("above the table", titles))
+
+
+def _skipped(where: str, rows: Sequence[tuple[int, Row]]) -> list[str]:
+    if not rows:
+        return []
+    shown = "; ".join(summarise(row) for _, row in rows[:3]) + ("; …" if len(rows) > 3 else "")
+    return [f"Text {where} was skipped ({name_rows([number for number, _ in rows])}): {shown}."]
+
+
+def data_rows(sheet: Sheet, wanted: Wanted) -> Sheet:
+    """Without the rows that hold no data, each kind of which gets a sentence."""
+    columns = sheet.columns
+    if not columns:
+        raise InputError(f"{sheet.name} is empty.")
+    blank = np.ones(len(sheet), dtype=bool)
+    repeated = np.ones(len(sheet), dtype=bool)
+    for column in columns:
+        blank &= column.where(lambda text: not text or _RULE.fullmatch(text))
+        if repeated.any():
+            repeated &= column.where(lambda text, name=column.name: text.casefold() == name.casefold())  # type: ignore[misc]
+    repeated &= ~blank
+    kept = np.flatnonzero(~blank & ~repeated)
+    if repeated.any():
+        sheet = sheet.saying(f"The column names are repeated in {name_rows(sheet.rows[repeated])}.")
+    if len(kept) > 1 and _is_units(units := sheet.row(kept[0])):
+        with_units = [
+            replace(column, unit=as_text(unit).strip("()[] "))
+            for column, unit in zip(columns, units, strict=True)
+        ]
+        sheet = replace(sheet, columns=with_units)
+        sheet = sheet.saying(f"Row {sheet.rows[kept[0]]} was read as units: {summarise(units)}.")
+        kept = kept[1:]
+
+    names = {folded(name) for name in wanted.names}
+    used = [c for c in columns if folded(c.name) in names or wanted.valued_headers or not names]
+    notes = list(takewhile(lambda row: _is_note(sheet, used, row), kept[::-1][:SEARCHED_ROWS]))[::-1]
+    kept = kept[: len(kept) - len(notes)]
+    if not len(kept):
+        raise InputError(f"{sheet.name} has no rows of data below its column names.")
+    if gaps := sheet.rows[kept[0] : kept[-1]][blank[kept[0] : kept[-1]]].tolist():
+        sheet = sheet.saying(f"{wording.capitalised(name_rows(gaps))} held nothing.")
+    sheet = sheet.saying(*_skipped("below the table", [(sheet.rows[row], sheet.row(row)) for row in notes]))
+    if len(kept) < len(sheet):
+        sheet = sheet.take(kept)
+    if folded(columns[0].name) not in names:
+        totals = sheet.rows[sheet.columns[0].where(_TOTAL.fullmatch)].tolist()
+        reason = "this looks like a total among the data. Delete the row."
+        sheet = replace(sheet, misshapen=sheet.misshapen | dict.fromkeys(totals, reason))
+    return sheet
+
+
+def _is_note(sheet: Sheet, used: Sequence[Column], row: int) -> bool:
+    """A faulty last row must be reported, so one cell that resembles the data above is enough to keep it."""
+
+    def as_above(column: Column) -> bool:
+        return bool(column.codes[row]) and np.count_nonzero(column.codes[:row] == column.codes[row]) > 0
+
+    first = next(column for column in sheet.columns if column.cell(row) != "")
+    if _REMARK.fullmatch(as_text(first.cell(row))) and not as_above(first):
+        return True
+    for column in used:
+        cell = column.cell(row)
+        if cell != "" and (is_datum(cell) or as_above(column) or _stands_for_a_number(as_text(cell))):
+            return False
+    return True
+
+
+def _stands_for_a_number(text: str) -> bool:
+    return text in MISSING or bool(
+        re.fullmatch(r"n/?a|nan|-?inf\w*|null|#\S+|\?+|\S?\d\S*", text, re.IGNORECASE)
+    )

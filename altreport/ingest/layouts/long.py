@@ -1,0 +1,141 @@
+"""A row per unit, or per group of identical units."""
+
+import re
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Flags, Integers, Texts
+from altreport.errors import InputError
+from altreport.ingest.cells import MISSING, Column, folded, name_rows
+from altreport.ingest.conditions import Level, read_stresses
+from altreport.ingest.dates import read_durations
+from altreport.ingest.lifetimes import Lives, from_inspections, from_times, read_times, with_entry
+from altreport.ingest.status import Fate, is_two_valued, read_status, status_keys, word_fate
+from altreport.ingest.table import LifeTable
+from altreport.ingest.values import Measured, Values
+from altreport.study.schema import Study
+
+STATUS_NAME = re.compile(
+    r"status|state|event|fail(ed|ure)?\??|cens\w*\??( code)?|suspended|survived|f ?(/|or) ?s"
+)
+
+
+def read_long(values: Values, study: Study, level: Level) -> LifeTable:
+    sheet = values.sheet
+    count = values.counts(sheet.column(study.count.column)) if study.count else np.ones(len(sheet), np.int64)
+    counted = count > 0
+    lower, upper = _lives(values, study, counted)
+    entry = None
+    if study.time.entry:
+        entry, lower = with_entry(values, sheet.column(study.time.entry), study.time.unit, (lower, upper))
+    mode = _modes(values, sheet.column(study.mode.column), upper, counted) if study.mode else None
+    table = LifeTable(lower, upper, count, read_stresses(values, study, level), entry, mode)
+    values.faults.check()
+    if not counted.all():
+        values.say(f"A count of zero left out {name_rows(sheet.rows[~counted])}.")
+    untested = counted & (lower == 0) & np.isinf(upper)
+    if untested.any():
+        values.say(
+            f"Survivors at time zero say nothing about life and were left out: "
+            f"{wording.counted(int(count[untested].sum()), 'unit')} in {name_rows(sheet.rows[untested])}."
+        )
+    kept = counted & ~untested
+    return table if kept.all() else table.select(kept)
+
+
+def _lives(values: Values, study: Study, counted: Flags) -> Lives:
+    sheet, time = values.sheet, study.time
+    fates = np.zeros(len(sheet), dtype=np.int64)
+    if study.status:
+        names_modes = study.mode is not None and folded(study.mode.column) == folded(study.status.column)
+        fates = read_status(values, study.status, intervals=time.lower is not None, names_modes=names_modes)
+    if time.lower and time.upper:
+        first, last = sheet.column(time.lower), sheet.column(time.upper)
+        if not study.status:
+            if study.mode:
+                fates = np.where(
+                    _no_mode(sheet.column(study.mode.column)) & _equal(first, last), Fate.SURVIVED, 0
+                )
+            elif not last.missing.any():
+                _refuse_ignored_status(values, study)
+        return from_inspections(values, first, last, time.unit, fates, counted)
+    column = sheet.column(time.column or time.end or "")
+    if time.column:
+        times = read_times(values, column, time.unit)
+    else:
+        durations, unended = read_durations(values, time)
+        times = Measured(durations, unended.astype(np.int8))
+    if not study.status and not (times.bounds > 0).any():
+        if study.mode:
+            fates = _fates_from_modes(values, sheet.column(study.mode.column))
+        else:
+            _refuse_ignored_status(values, study)
+            values.say("With no status column, every unit was read as a failure.")
+    said = len(values.sentences)
+    lives = from_times(values, column, times, fates, counted)
+    if not time.column:  # the signs came from missing dates, not from the cells
+        del values.sentences[said:]
+    return lives
+
+
+def _equal(first: Column, last: Column) -> Flags:
+    one, other = first.spelt_out(), last.spelt_out()
+    return np.equal(
+        np.array(one.texts, object)[one.codes], np.array(other.texts, object)[other.codes]
+    ).astype(bool)
+
+
+def _refuse_ignored_status(values: Values, study: Study) -> None:
+    """Forgetting `status` would count every survivor as a failure."""
+    for column in values.sheet.columns:
+        if not STATUS_NAME.fullmatch(folded(column.name)) or folded(column.name) in map(
+            folded, study.stresses
+        ):
+            continue
+        keys = status_keys(column)
+        if any(word_fate(key) == Fate.SURVIVED for key in keys) or (len(keys) == 2 and is_two_valued(keys)):
+            raise InputError(
+                f"{values.sheet.name}: the column '{column.name}' seems to mark survivors, but the study has no "
+                f"`status`, so every unit would count as a failure. Add the line "
+                f"`status: {{column: {column.name}}}`, or rename the column if it means something else."
+            )
+
+
+def _no_mode(column: Column) -> Flags:
+    return column.where(
+        lambda text: (
+            text in MISSING
+            or folded(text) in ("none", "n/a")
+            or (len(text) > 1 and word_fate(text) == Fate.SURVIVED)
+        )
+    )
+
+
+def _fates_from_modes(values: Values, column: Column) -> Integers:
+    survived = _no_mode(column)
+    keys = status_keys(column)
+    # C is plainly a mode beside B.
+    for code in sorted(keys & {"s", "0", *(() if "b" in keys else ("c",))}):
+        raise InputError(
+            f"{values.sheet.name}: in the column '{column.name}', '{code.upper()}' may be a failure mode or a "
+            f"survivor. Add the line `status: {{column: {column.name}, censored: [{code.upper()}]}}` if it is a "
+            "survivor, or the same with `censored: []` if it is a mode."
+        )
+    values.say(
+        f"A row with no failure mode in '{column.name}' was read as a survivor, and any other as a failure."
+    )
+    return np.where(survived, Fate.SURVIVED, Fate.FAILED)
+
+
+def _modes(values: Values, column: Column, upper: np.typing.NDArray[np.float64], counted: Flags) -> Texts:
+    unnamed = _no_mode(column)
+    failed = counted & np.isfinite(upper)
+    values.faults.add(
+        column, failed & unnamed, "names no mode, but the unit failed. Name one, if only 'unknown'."
+    )
+    labels = values.labels(column, optional=True)
+    ignored = counted & np.isinf(upper) & ~unnamed & np.isin(labels, np.unique(labels[failed]))
+    if ignored.any():
+        values.say(f"The failure mode of a survivor was ignored in {name_rows(values.sheet.rows[ignored])}.")
+    return np.where(failed, labels, "")

@@ -1,0 +1,85 @@
+"""A column of times per level, the level in the header."""
+
+import numpy as np
+
+from altreport import wording
+from altreport.errors import InputError
+from altreport.ingest.cells import Column, Sheet, name_rows
+from altreport.ingest.conditions import Level, read_stress, stresses_in_data
+from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
+from altreport.ingest.lifetimes import from_times, read_times
+from altreport.ingest.table import LifeTable
+from altreport.ingest.values import Values
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+
+
+def time_columns(sheet: Sheet) -> list[Column]:
+    return [column for column in sheet.columns if not is_bookkeeping(column) and not column.missing.all()]
+
+
+def read_wide(values: Values, study: Study, level: Level) -> LifeTable:
+    sheet = values.sheet
+    if not (columns := time_columns(sheet)):
+        raise InputError(f"{sheet.name} has no column of times headed by a level, such as '150 °C'.")
+    headed = _levels(values, study, level, columns)
+    lowers, uppers, origins = [], [], []
+    for index, column in enumerate(columns):
+        present = ~column.missing
+        times = read_times(values, column, study.time.unit, optional=True)
+        lower, upper = from_times(values, column, times, np.zeros(len(sheet), np.int64), present)
+        kept = present & ((lower > 0) | np.isfinite(upper))
+        gaps = np.flatnonzero(~kept[: np.flatnonzero(present)[-1] + 1])
+        if len(gaps):
+            values.say(f"The column '{column.name}' has no time on test in {name_rows(sheet.rows[gaps])}.")
+        lowers.append(lower[kept])
+        uppers.append(upper[kept])
+        origins.append(np.full(kept.sum(), index))
+    values.faults.check()
+    origin = np.concatenate(origins)
+    stresses = {name: column[origin] for name, column in headed.items()}
+    return LifeTable(np.concatenate(lowers), np.concatenate(uppers), np.ones(len(origin), np.int64), stresses)
+
+
+def _levels(
+    values: Values, study: Study, level: Level, columns: list[Column]
+) -> dict[str, np.typing.NDArray[np.generic]]:
+    stresses = stresses_in_data(study, level)
+    if not stresses:
+        values.say(f"Times were read from {wording.listing(repr(column.name) for column in columns)}.")
+        return {}
+    if len(stresses) > 1 and any(stress.is_factor for stress in stresses.values()):
+        raise InputError(
+            "With `layout: wide` a factor must be the only stress in the headings. Use a row per unit."
+        )
+    units = {name: stress.unit for name, stress in stresses.items()}
+    texts: dict[str, list[str]] = {name: [] for name in stresses}
+    for column in columns:
+        heading = (
+            f"{column.name} {column.unit}"
+            if column.unit and not values_in(column.name, units)
+            else column.name
+        )
+        factor = next(iter(stresses.values())).is_factor
+        found = dict.fromkeys(stresses, column.name) if factor else values_in(heading, units)
+        if found is None:
+            example = describe_condition(
+                study.stresses, {name: stress.use for name, stress in stresses.items()}
+            )
+            raise InputError(
+                f"{values.sheet.name}, row {max(values.sheet.header_row, 1)}: the heading '{column.name}' does not "
+                f"give {wording.listing(stresses)}. With `layout: wide`, head each column like '{example}'."
+            )
+        for name, text in found.items():
+            texts[name].append(text)
+    headings = heading_sheet(values.sheet, texts, len(columns))
+    reader = Values(headings, headings.columns, values.settled)
+    headed = {name: read_stress(reader, study, name, headings.column(name)) for name in stresses}
+    reader.faults.check()
+    shown = [
+        f"'{column.name}' as {describe_condition(study.stresses, {n: v[index].item() for n, v in headed.items()})}"
+        for index, column in enumerate(columns[:12])
+    ]
+    more = [f"{len(columns) - 12:,} more"] if len(columns) > 12 else []
+    values.say(f"Each column holds the times of one level: {wording.listing(shown + more)}.")
+    return headed

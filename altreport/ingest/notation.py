@@ -1,0 +1,114 @@
+"""How one cell writes a quantity: its digits, its unit, and a sign of censoring."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from altreport.units import TEMPERATURE_SCALES, hours_in
+
+Mark = Literal["point", "comma"]
+
+NUMBER = r"(?:\d+(?:[.,'’]\d+| \d{3}(?!\d))*[.]?|[.,]\d+)(?:[eE][+-]?\d+)?"
+_QUANTITY = re.compile(
+    rf"(?P<before>>=?|≥|<=?|≤)? ?(?P<digits>[+-]?{NUMBER}) ?(?P<plus>\+)? ?"
+    r"(?P<unit>[^\d\s+.,;:|<>()*?\"'-][^\d+,;:|<>()*?]{0,15}?[23]??)? ?(?P<last_plus>\+)?"
+)
+_CLOCK = re.compile(r"(>)? ?(-)?(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d+)?) ?(\+)?")
+
+
+def _style(decimal: str, grouping: str) -> re.Pattern[str]:
+    whole = rf"(?:\d*|[1-9]\d{{0,2}}([{grouping} '’])\d{{3}}(?:\1\d{{3}})*)"
+    return re.compile(rf"[+-]?{whole}(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?")
+
+
+_STYLES = (
+    (_style(".", ","), str.maketrans("", "", ", '’")),
+    (_style(",", "."), str.maketrans(",", ".", ". '’")),
+)
+_TEMPERATURES = {"c": "degC", "celsius": "degC", "f": "degF", "fahrenheit": "degF", "k": "K", "kelvin": "K"}
+_SYNONYMS = {"volt": "v", "vdc": "v", "%rh": "%", "rh": "%", "percent": "%", "amp": "a", "cyc": "cycle"}
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    point: float | None  # its value if the decimal mark is a point; None if it cannot be
+    comma: float | None
+    unit: str = ""
+    bound: int = 0  # 1 for "more than", -1 for "less than"
+    digits: str = ""
+
+    def value(self, mark: Mark) -> float | None:
+        return self.point if mark == "point" else self.comma
+
+    @property
+    def ambiguous(self) -> bool:
+        return None not in (self.point, self.comma) and self.point != self.comma
+
+
+@lru_cache(maxsize=1 << 16)
+def parse_quantity(text: str) -> Quantity | None:
+    if clock := _CLOCK.fullmatch(text):
+        hours = (int(clock[3]) * 3600 + int(clock[4]) * 60 + float(clock[5])) / (-3600 if clock[2] else 3600)
+        return Quantity(hours, hours, "h", int(bool(clock[1] or clock[6])))
+    if not (match := _QUANTITY.fullmatch(text)):
+        return None
+    digits = match["digits"]
+    point, comma = (
+        float(digits.translate(plain)) if style.fullmatch(digits) else None for style, plain in _STYLES
+    )
+    less = (match["before"] or " ")[0] in "<≤"
+    more = bool(match["plus"] or match["last_plus"] or (match["before"] and not less))
+    if (point is None and comma is None) or (less and more):
+        return None
+    return Quantity(point, comma, (match["unit"] or "").strip(), more - less, digits)
+
+
+def temperature_scale(unit: str) -> str | None:
+    """degC, degF or K, however it is spelt."""
+    if unit == "k":  # a thousand
+        return None
+    spelt = unit.replace("℃", "C").replace("℉", "F").casefold()
+    return _TEMPERATURES.get(re.sub(r"^(?:[°º˚o]|deg(?:rees?)?\.?|grad)[ _]?", "", spelt))
+
+
+def time_unit_hours(unit: str | None) -> float | None:
+    return hours_in((unit or "").rstrip("."))
+
+
+def same_unit(typed: str, stated: str) -> bool:
+    if stated in TEMPERATURE_SCALES:
+        return temperature_scale(typed) == stated or typed in ("°", "º", "deg")
+    if time_unit_hours(stated):
+        return time_unit_hours(typed) == time_unit_hours(stated)
+    if {typed[:1], stated[:1]} == {"m", "M"} and len(stated) <= 3:  # milli and mega
+        return False
+    return _label(typed) == _label(stated)
+
+
+def _label(unit: str) -> str:
+    word = unit.casefold().replace(" ", "").rstrip(".")
+    word = word.removesuffix("s") if len(word) > 3 else word
+    return _SYNONYMS.get(word, word)
+
+
+def convert(value: float, typed: str, stated: str) -> float | None:
+    """Between units of time, or of temperature. Rounded, so that 302 °F is the level 150 °C."""
+    if stated in TEMPERATURE_SCALES and (scale := temperature_scale(typed)):
+        (shift, factor), (new_shift, new_factor) = TEMPERATURE_SCALES[scale], TEMPERATURE_SCALES[stated]
+        return round((value + shift) * factor / new_factor - new_shift, 10)
+    if (hours := time_unit_hours(typed)) and (new_hours := time_unit_hours(stated)):
+        return float(f"{value * hours / new_hours:.15g}")
+    return None
+
+
+def bracketed_unit(name: str) -> str:
+    """The h of "Time (h)"."""
+    match = re.search(r"[(\[] ?(?:in )?([^()\[\]]+?) ?[)\]]$", name)
+    return match[1] if match else ""
+
+
+def is_measure(unit: str) -> bool:
+    """Whether it is certainly a unit, and not a remark."""
+    known = re.fullmatch(r"[mkMµμu]?(?:V|A|W|N|Pa|Hz)|kV/mm|%|%? ?RH|psi|bar|k?[Cc]ycles|km|miles", unit)
+    return bool(known or temperature_scale(unit) or time_unit_hours(unit))

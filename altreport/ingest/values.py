@@ -1,0 +1,251 @@
+"""From columns of cells to numbers and labels, with the faults collected and the choices put into words."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from altreport import wording
+from altreport.arrays import Flags, Floats, Integers, Texts
+from altreport.errors import InputError
+from altreport.ingest import limits
+from altreport.ingest.cells import MISSING, Column, Sheet, as_text, folded, quoted
+from altreport.ingest.faults import Faults
+from altreport.ingest.notation import (
+    Mark,
+    Quantity,
+    bracketed_unit,
+    convert,
+    is_measure,
+    parse_quantity,
+    same_unit,
+    temperature_scale,
+    time_unit_hours,
+)
+from altreport.units import symbol
+
+_INFINITE = re.compile(r"\+?(inf(inity)?|∞)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Measured:
+    values: Floats  # NaN for a missing or faulty cell
+    bounds: NDArray[np.int8]  # 1 for 8064+ or >8064, -1 for <100
+
+
+class Values:
+    """Reads the columns of one sheet. `numeric` are all that will be read as numbers."""
+
+    def __init__(self, sheet: Sheet, numeric: Sequence[Column], decimal: Mark | None = None) -> None:
+        self.sheet = sheet
+        self.faults = Faults(sheet)
+        self.sentences = list(sheet.sentences)
+        self.settled = self._decimal_mark(numeric, decimal)  # None where no number depends on it
+        self.mark: Mark = self.settled or "point"
+
+    def say(self, sentence: str) -> None:
+        if sentence not in self.sentences:
+            self.sentences.append(sentence)
+
+    def numbers(self, column: Column, unit: str | None = None, *, optional: bool = False) -> Floats:
+        measured = self.measured(column, unit, optional=optional)
+        self.faults.add(column, measured.bounds != 0, "is a bound, and this column needs a value.")
+        return measured.values
+
+    def counts(self, column: Column, *, optional: bool = False) -> Integers:
+        """Zero for a missing or faulty cell."""
+        values = self.numbers(column, "pcs", optional=optional)
+        wrong = (values < 0) | (values > np.floor(values))
+        self.faults.add(column, wrong, "is not a number of units. It must be a whole number, 0 or more.")
+        self.faults.add(
+            column, values > limits.COUNT, f"is over the limit of {limits.COUNT:,} units on a row."
+        )
+        return np.where(~wrong & (values <= limits.COUNT), values, 0).astype(np.int64)
+
+    def measured(
+        self, column: Column, unit: str | None, *, optional: bool = False, endless: bool = False
+    ) -> Measured:
+        """In `unit`. With `endless`, infinity is another way to leave the cell empty."""
+        if unit != "pcs":
+            self._check_heading(column, unit)
+        if column.has_points and self.mark == "comma":
+            raise InputError(f"{self.sheet.name}: '{column.name}' has decimal points, not decimal commas.")
+        quantities = [parse_quantity(text) for text in column.texts]
+        some_bare = any(q and not q.unit for q in quantities) or not np.isnan(column.numbers).all()
+        values = np.full(len(quantities), np.nan)
+        bounds = np.zeros(len(quantities), dtype=np.int8)
+        wrong = defaultdict(list)
+        for code, (text, quantity) in enumerate(zip(column.texts, quantities, strict=True)):
+            if text in MISSING or (endless and _INFINITE.fullmatch(text)):
+                continue
+            outcome = self._value(quantity, column, unit, some_bare) if quantity else _why_not_a_number(text)
+            if isinstance(outcome, str):
+                wrong[outcome].append(code)
+            elif quantity:
+                values[code], bounds[code] = outcome, quantity.bound
+        if len(wrong) > 50:  # a column of something else altogether
+            wrong = defaultdict(list, {"is not a number.": [c for codes in wrong.values() for c in codes]})
+        for reason, codes in wrong.items():
+            self.faults.add(column, np.isin(column.codes, codes), reason)
+        if not optional:
+            self.require(column, column.missing)
+        stored = ~np.isnan(column.numbers)
+        return Measured(np.where(stored, column.numbers, values[column.codes]), bounds[column.codes])
+
+    def require(self, column: Column, missing: Flags) -> None:
+        self.faults.add(column, missing, "gives no value. Fill it in, or delete the row.")
+
+    def labels(self, column: Column, preferred: Iterable[str] = (), *, optional: bool = False) -> Texts:
+        """Empty where missing. Spellings that differ only in case become one: a `preferred` one, if any."""
+        column = column.spelt_out()
+        # NA and the dashes can be categories: North America, and the low level of a design.
+        absent = column.where(lambda text: text in (MISSING if optional else ("", "*")))
+        if not optional:
+            self.require(column, absent)
+        too_long = column.where(lambda text: len(text) > limits.LABEL_LENGTH)
+        self.faults.add(
+            column, too_long, f"is over the limit of {limits.LABEL_LENGTH} characters for a label."
+        )
+        tally = np.bincount(column.codes[~absent & ~too_long], minlength=len(column.texts)).tolist()
+        spellings = defaultdict[str, Counter[str]](Counter)
+        for text, count in zip(column.texts, tally, strict=True):
+            if count:
+                spellings[label_key(text, self.mark)][text] = count
+        limits.within(
+            len(spellings), limits.CATEGORIES, f"{self.sheet.name}, column '{column.name}',", "categories"
+        )
+        chosen = {label_key(text): text for text in preferred}
+        names = {}
+        for key, found in spellings.items():
+            numeric = _label_number(next(iter(found)), self.mark)
+            name = chosen.get(key) or (found.most_common(1)[0][0] if numeric is None else key)
+            names |= dict.fromkeys(found, name)
+            if len(found) > 1:
+                listed = wording.listing(map(quoted, found))
+                if numeric is not None and not numeric.is_integer():
+                    raise InputError(
+                        f"{self.sheet.name}, column '{column.name}': {listed} may be one category or several. "
+                        "Spell them alike, or add a letter to tell them apart."
+                    )
+                self.say(f"In the column '{column.name}', {listed} were read as one category, '{name}'.")
+        return np.array([names.get(text, "") for text in column.texts], dtype=str)[column.codes]
+
+    def _value(self, quantity: Quantity, column: Column, unit: str | None, some_bare: bool) -> float | str:
+        """The number, or why there is none."""
+        value, typed = quantity.value(self.mark), quantity.unit
+        if value is None:
+            return f"does not have the decimal {self.mark} of the other numbers. Write all of them alike."
+        if not np.isfinite(value):
+            return "is not a finite number."
+        if not typed or (unit and same_unit(typed, unit)) or (unit == "pcs" and typed in ("x", "units")):
+            return value
+        if unit == "pcs" or (unit is None and not is_measure(typed)):
+            return "is not a number."
+        if unit is None:
+            return f"has a unit, and the study states none. Add `unit: {temperature_scale(typed) or typed}`."
+        if typed == "S" or (typed == "s" and some_bare):
+            return (
+                "may mean seconds or a suspension. Write `sec` for seconds, or a + after a survivor's time."
+            )
+        if (converted := convert(value, typed, unit)) is None:
+            return f"is not a number in {symbol(unit)}."
+        if some_bare and temperature_scale(typed):
+            return (
+                f"is not in {symbol(unit)}, which puts the bare numbers in doubt. Give every cell its scale."
+            )
+        self.say(f"In the column '{column.name}', values in {typed} were converted to {symbol(unit)}.")
+        return converted
+
+    def _check_heading(self, column: Column, unit: str | None) -> None:
+        if not unit:
+            return
+        headed = column.unit or bracketed_unit(column.name)
+        alike = (
+            is_measure(headed)
+            and is_measure(unit)
+            and not (temperature_scale(headed) and time_unit_hours(unit))
+        )
+        if alike and not same_unit(headed, unit):
+            raise InputError(
+                f"{self.sheet.name}: the column '{column.name}' is headed as {headed}, but the study says "
+                f"`unit: {unit}`. Write `unit: {temperature_scale(headed) or headed}`, or correct the heading."
+            )
+        name = column.name
+        if len(name) > 3 and not same_unit(name, unit) and convert(1, name, unit) is not None:
+            self.say(
+                f"Despite its name, the column '{name}' was read in {symbol(unit)}, as the study states."
+            )
+
+    def _decimal_mark(self, numeric: Sequence[Column], stated: Mark | None) -> Mark | None:
+        """From the study, the numbers to be read, the file's other numbers or its separator, in that order."""
+        written = [
+            (column, text, q) for column in numeric for text in column.texts if (q := parse_quantity(text))
+        ]
+        doubtful = next((found for found in written if found[2].ambiguous), None)
+        mark = stated or _shown_mark(numeric)
+        if mark is None and doubtful:
+            others = [c for c in self.sheet.columns if all(parse_quantity(text) for text in c.texts[1:])]
+            mark = _shown_mark(others) or ("point" if self.sheet.separator == "," else None)
+            if mark is None:
+                column, text, quantity = doubtful
+                rows = self.sheet.rows[column.where(text.__eq__)] if column in self.sheet.columns else []
+                raise InputError(
+                    f"{self.sheet.name}, row {rows[0] if len(rows) else self.sheet.header_row}, column "
+                    f"'{column.name}': '{text}' may mean {quantity.point:g} or {quantity.comma:g}, and no other "
+                    f"number settles it. Add to the study the line `decimal: point` for {quantity.point:g}, "
+                    f"or `decimal: comma` for {quantity.comma:g}."
+                )
+        if mark is None:
+            return None
+        grouping, decimal = (",", ".") if mark == "point" else (".", ",")
+        readable = [quantity for _, _, quantity in written if quantity.value(mark) is not None]
+        for sign, said, meaning in (
+            (decimal, mark == "comma" or self.sheet.separator != ",", f"a decimal {mark}"),
+            (grouping, True, "a thousands separator"),
+        ):
+            if said and (example := next((q for q in readable if sign in q.digits), None)):
+                value = as_text(example.value(mark) or 0.0)
+                self.say(
+                    f"Numbers were read with {meaning}"
+                    + (f": {example.digits} is {value}." if example.digits != value else ".")
+                )
+        return mark
+
+
+def _shown_mark(columns: Sequence[Column]) -> Mark | None:
+    """The mark that most cells with only one reading have."""
+    points = commas = 0
+    for column in columns:
+        points += len(column.codes) * column.has_points
+        tally = np.bincount(column.codes, minlength=len(column.texts)).tolist()
+        for text, count in zip(column.texts, tally, strict=True):
+            if quantity := parse_quantity(text):
+                points += count * (quantity.comma is None)
+                commas += count * (quantity.point is None)
+    return None if not points + commas else "point" if points >= commas else "comma"
+
+
+def _why_not_a_number(text: str) -> str:
+    if text.startswith("#"):
+        return "is a spreadsheet error or an uncalculated formula. Mend it, and save the file again."
+    if re.fullmatch(r"[+-]?(nan|inf(inity)?|∞)", text, re.IGNORECASE):
+        return "is not a finite number."
+    if re.fullmatch(r"\d+:\d\d", text):
+        return "may be hours and minutes, or minutes and seconds. Write it as h:mm:ss, or as a number."
+    if re.fullmatch(r"[\d.]+ ?(-|–|to) ?[\d.]+", text):
+        return "is a range. Put its ends in two columns, and name them as `lower` and `upper` under `time`."
+    return "is not a number."
+
+
+def _label_number(text: str, mark: Mark) -> float | None:
+    plain = text.replace(",", ".") if mark == "comma" else text
+    return float(plain) if re.fullmatch(r"[+-]?\d{1,15}(\.\d+)?([eE][+-]\d\d?)?", plain) else None
+
+
+def label_key(text: str, mark: Mark = "point") -> str:
+    """What the spellings of one label share: 1.0 is 1, and NEW is new."""
+    number = _label_number(text, mark)
+    return folded(text if number is None else number)
