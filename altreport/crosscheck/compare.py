@@ -52,8 +52,13 @@ def call_runs(check: RCheck, answers: Sequence[Answer]) -> list[EngineRun]:
     return [_run(answer, check.label, check.independent, check.call, check.expected) for answer in answers]
 
 
-def verdict(runs: Sequence[EngineRun], bridge: Bridge | None, reason: str | None = None) -> Crosscheck:
-    """One value out of tolerance in any run is a difference. `reason` is trouble outside the runs."""
+def verdict(
+    runs: Sequence[EngineRun], bridge: Bridge | None, reason: str | None, *, model: bool
+) -> Crosscheck:
+    """One value out of tolerance in any run is a difference. `reason` is trouble outside the runs.
+
+    R agrees with a model only if it fitted it; a check of one of its limits is not enough.
+    """
     compared = [run for run in runs if run.comparisons]
     engines = list(dict.fromkeys(run.engine for run in compared if run.engine != PROFILE))
     differing = [
@@ -63,7 +68,7 @@ def verdict(runs: Sequence[EngineRun], bridge: Bridge | None, reason: str | None
         more = [f"{len(differing) - 3} more"] if len(differing) > 4 else differing[3:]
         reason = f"R differs on {wording.listing([*differing[:3], *more])}."
         return Crosscheck(verdict="differs", engines=engines, bridge=bridge, reason=reason, runs=list(runs))
-    if compared:
+    if any(engine in _ENGINES or not model for engine in engines):
         return Crosscheck(verdict="agrees", engines=engines, bridge=bridge, runs=list(runs))
     causes = [f"No result from {run.label}: {run.failure}" for run in runs if run.failure]
     sentences = [wording.capitalised(each).rstrip(".") + "." for each in (*causes, reason) if each]

@@ -46,7 +46,8 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
         unchecked = (
             "R has no check for this method" if result.status == "ok" else "There is no estimate to check"
         )
-        crosscheck = verdict(runs[id(result)], session.bridge, trouble.get(id(result), unchecked))
+        reason = trouble.get(id(result), unchecked)
+        crosscheck = verdict(runs[id(result)], session.bridge, reason, model=isinstance(result, ModelResult))
         return result.model_copy(update={"crosscheck": crosscheck})
 
     modes = results.modes
