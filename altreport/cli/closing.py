@@ -19,8 +19,9 @@ from altreport.pipeline.layout import (
 )
 from altreport.pipeline.outcome import Outcome, outcomes
 from altreport.pipeline.plan import Plan
+from altreport.report.agreement import agreement
 from altreport.results.document import Results, needs_attention
-from altreport.results.text import paragraphs, r_verdict
+from altreport.results.text import paragraphs
 
 _GRAVEST_FIRST = (ExitStatus.FAILED, ExitStatus.BAD_INPUT, ExitStatus.NEEDS_ATTENTION, ExitStatus.DONE)
 _LOG_LINES = 15
@@ -44,12 +45,12 @@ def report_outcomes(plan: Plan, out: Path, snakemake_status: int) -> ExitStatus:
 
 def _show_results(outcome: Outcome, results: Results, out: Path) -> ExitStatus:
     folder = out / outcome.task.folder
-    attention = needs_attention(results)
+    attention, r = needs_attention(results), agreement(results)
     _say(f"\n{results.title}", "bold")
     if outcome.task.inferred:
         _say(paragraphs([f"Inferred: {sentence}" for sentence in outcome.task.inferred]))
         _say(f"The study that was used: {folder / INPUTS / STUDY}\n")
-    _say(paragraphs([results.answer.sentence, results.answer.requirement, r_verdict(results)]))
+    _say(paragraphs([results.answer.sentence, results.answer.requirement, f"{r.headline}. {r.sentence}"]))
     _say(paragraphs([f"Warning: {warning.text}" for warning in results.warnings]), "yellow")
     _say(paragraphs([f"Needs attention: {reason}" for reason in attention]), "red", error=True)
     _say(f"Report: {folder / HTML} and {PDF}", "green")

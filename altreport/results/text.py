@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import get_args
 
 from altreport import wording
-from altreport.results.document import Results, crosschecked
+from altreport.results.document import Results
 from altreport.results.model import ModelResult, Predictions, Reliability
 from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import IntervalMethod
@@ -19,7 +19,7 @@ def summary(results: Results) -> str:
     counts = f"{wording.counted(results.units, 'unit')}, {wording.counted(results.failures, 'failure')}"
     blocks = [
         f"{results.title}: {counts}",
-        paragraphs([results.answer.sentence, results.answer.requirement, r_verdict(results)]),
+        paragraphs([results.answer.sentence, results.answer.requirement]),
         paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
         _models(results),
         paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
@@ -33,40 +33,22 @@ def summary(results: Results) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def r_verdict(results: Results) -> str | None:
-    """What R found, in a sentence or two; None before a cross-check."""
-    fitted = [each for each in crosschecked(results) if each.status == "ok"]
-    checks = [(each.name, each.crosscheck) for each in crosschecked(results) if each.crosscheck]
-    if not checks:
-        return None
-    agreeing = [name for name, check in checks if check.verdict == "agrees"]
-    differing = [name for name, check in checks if check.verdict == "differs"]
-    if not agreeing and not differing:
-        reason = (results.r and results.r.note) or checks[0][1].reason or ""
-        return f"Not cross-checked against R. {reason}".strip()
-    if differing:
-        return f"R disagrees with {wording.listing(differing)}."
-    unchecked = [each.name for each in fitted if each.name not in agreeing]
-    if unchecked:
-        return f"R agrees with {wording.counted(len(agreeing), 'fit')}; not checked: {', '.join(unchecked)}."
-    return f"R agrees with every fit ({len(agreeing)})."
-
-
 def _models(results: Results) -> str:
     bound = next((model.bound for model in results.models if model.bound), None)
     life = wording.capitalised(wording.quantile_name(bound.p)) if bound else "Life"
     head = ["Model", "Log-lik.", "AICc", "BIC", _in_unit(life, results.time_unit), "Lower bound"]
-    rows = [[*head, "Requirement"]]
+    rows = [[*head, "Requirement", "R"]]
     for model in results.models:
         name = f"{model.name} *" if model.name == results.primary else model.name
         if model.status != "ok":
-            rows.append([name, model.status.replace("_", " "), *[""] * 5])
+            rows.append([name, model.status.replace("_", " "), *[""] * 6])
             continue
         estimate, lower = (model.bound.estimate, model.bound.lower) if model.bound else (None, None)
         verdict = (model.bound and model.bound.verdict) or ""
         criteria = [_decimals(value) for value in (model.loglik, model.aicc, model.bic)]
         lives = [wording.number(estimate), wording.number(lower, down=True)]
-        rows.append([name, *criteria, *lives, verdict.replace("_", " ")])
+        verdicts = [verdict, model.crosscheck.verdict if model.crosscheck else ""]
+        rows.append([name, *criteria, *lives, *(word.replace("_", " ") for word in verdicts)])
     return _table(rows)
 
 
