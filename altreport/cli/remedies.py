@@ -1,4 +1,4 @@
-"""The commands that install what is missing. Set-up runs this module to get a working rpy2."""
+"""The commands that install what is missing."""
 
 import os
 import shlex
@@ -56,7 +56,7 @@ def install_system(need: str) -> str | None:
     return f"{sudo}{manager} install {_SYSTEM[manager][need]}"
 
 
-if __name__ == "__main__":
+def rpy2_remedy() -> str:
+    """The command that set-up runs. Empty when rpy2 works, or there is no R for it."""
     r = find_r()
-    if r.version and not r.rpy2_loads:
-        print(install_rpy2(r.version))
+    return install_rpy2(r.version) if r.version and not r.rpy2_loads else ""
