@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from pyarrow import csv
 
 from altreport.ingest.cells import Column, as_cell
-from altreport.ingest.notation import parse_quantity
+from altreport.ingest.notation import Mark, parse_quantity
 
 _SAMPLE = 2000
 _PLAIN_NUMBER = r"^-?\d{1,30}(\.\d+)?([eE][+-]?\d\d?)?$"
@@ -24,7 +24,9 @@ def csv_columns(body: str, separator: str, names: Sequence[str]) -> list[Column]
         table = csv.read_csv(
             pa.BufferReader(body.encode()),
             csv.ReadOptions(column_names=keys, use_threads=False),
-            csv.ParseOptions(separator or "\x1f", ignore_empty_lines=False, newlines_in_values='"' in body),
+            csv.ParseOptions(
+                delimiter=separator or "\x1f", ignore_empty_lines=False, newlines_in_values='"' in body
+            ),
             csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False),
         )
     except pa.ArrowInvalid:
@@ -41,13 +43,22 @@ def _text_column(name: str, cells: Any, separator: str) -> Column:
     sample = set(cells[:: max(1, len(cells) // _SAMPLE)].to_pylist())
     if len(sample) < _SAMPLE / 4:
         return _encoded(name, cells, numbers)
-    has_points = pc.any(pc.match_substring(cells, ".")).as_py()
-    quantities = filter(None, (parse_quantity(text.strip()) for text in sample))
-    if has_points and not any(q.comma is None or (separator == "," and "." in q.digits) for q in quantities):
-        return _encoded(name, cells, numbers)  # the points may be marking thousands
+    signs = [sign for sign in ".," if pc.any(pc.match_substring(cells, sign)).as_py()]
+    quantities = [quantity for text in sample if (quantity := parse_quantity(text.strip()))]
+    mark: Mark | None = None
+    if any(q.comma is None or (separator == "," and signs == ["."] and q.ambiguous) for q in quantities):
+        mark = "point"
+    elif signs == [","] and any(q.point is None for q in quantities):
+        mark = "comma"
+    elif signs:  # they may be marking thousands
+        return _encoded(name, cells, numbers)
+    written = cells
+    if mark == "comma":
+        cells = pc.replace_substring(cells, ",", ".")
     try:
-        numbers = _as_numpy(pc.cast(cells, pa.float64()), np.float64).copy()
-        rest = pc.invert(pc.is_finite(_as_arrow(numbers)))
+        converted = pc.cast(cells, pa.float64())
+        numbers = _as_numpy(converted, np.float64).copy()
+        rest = pc.invert(pc.is_finite(converted))
     except pa.ArrowInvalid:
         cells = pc.ascii_trim_whitespace(cells)
         plain = pc.match_substring_regex(cells, _PLAIN_NUMBER)
@@ -55,10 +66,10 @@ def _text_column(name: str, cells: Any, separator: str) -> Column:
         rest = pc.invert(plain)
     is_text = _flags(rest)
     numbers[is_text] = np.nan
-    texts = _encoded(name, cells.filter(rest), numbers)
+    texts = _encoded(name, written.filter(rest), numbers)
     codes = np.zeros(len(cells), dtype=np.int64)
     codes[is_text] = texts.codes
-    return replace(texts, codes=codes, has_points=has_points and not is_text.all())
+    return replace(texts, codes=codes, mark=None if is_text.all() else mark)
 
 
 def _encoded(name: str, cells: Any, numbers: NDArray[np.float64]) -> Column:
@@ -94,7 +105,3 @@ def _as_numpy(array: Any, kind: Any) -> NDArray[Any]:
 
 def _flags(array: Any) -> NDArray[np.bool_]:
     return _as_numpy(pc.cast(array, pa.uint8()), np.bool_)
-
-
-def _as_arrow(numbers: NDArray[np.float64]) -> Any:
-    return pa.Array.from_buffers(pa.float64(), len(numbers), [None, pa.py_buffer(numbers)])

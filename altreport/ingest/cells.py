@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from altreport import wording
 from altreport.arrays import Flags, Floats, Integers
 from altreport.errors import InputError, suggestion
+from altreport.ingest.notation import Mark
 
 Cell = str | float  # a number only where the file stores it as one
 Row = Sequence[Cell]
@@ -79,7 +80,7 @@ class Column:
     codes: Integers  # of each row's text; 0 for a number
     numbers: Floats  # NaN for text
     unit: str = ""  # from a row of units below the header
-    has_points: bool = False  # `numbers` were text with decimal points
+    mark: Mark | None = None  # the decimal mark, where `numbers` were converted from text in bulk
 
     @classmethod
     def of(cls, name: str, cells: Sequence[Cell]) -> "Column":

@@ -8,13 +8,15 @@ import numpy as np
 
 from altreport.arrays import Flags, Floats
 from altreport.errors import InputError
-from altreport.ingest.cells import Column
+from altreport.ingest.cells import Column, Sheet
+from altreport.ingest.faults import TwoReadings
 from altreport.ingest.notation import time_unit_hours
 from altreport.ingest.values import Values
 from altreport.study.source import Time
 
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+_MONTHS = ["january", "february", "march", "april", "may", "june"]
+_MONTHS += ["july", "august", "september", "october", "november", "december"]
 _MOMENT = re.compile(
     r"(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]) ?(?P<b>\d{1,2}|[a-z]{3,9})[-/., ] ?(?P<c>\d{1,4})"
     r"(?:(?:t|,? )(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))? ?(?P<half>[ap]m)?"
@@ -32,7 +34,7 @@ def read_durations(values: Values, time: Time) -> tuple[Floats, Flags]:
     if (hours := time_unit_hours(time.unit)) is None:
         raise InputError(f"time: dates cannot give times in '{time.unit}'. Use a unit such as h or days.")
     start, end = (values.sheet.column(name or "") for name in (time.start, time.end))
-    order = time.date_order or _settled_order(values, [start, end])
+    order = time.date_order or settled_order(values.sheet, [start, end])
     moments = [[_moment(text, order or "dmy") for text in column.texts] for column in (start, end)]
     if len({moment.tzinfo is None for found in moments for moment in found if moment}) > 1:
         raise InputError(
@@ -59,7 +61,7 @@ def read_durations(values: Values, time: Time) -> tuple[Floats, Flags]:
     return np.where(elapsed < 0, np.nan, elapsed / (3600 * hours)), unended
 
 
-def _settled_order(values: Values, columns: Sequence[Column]) -> str | None:
+def settled_order(sheet: Sheet, columns: Sequence[Column]) -> str | None:
     """The one order in which most dates exist; None where the order changes nothing."""
     readings = {
         (column, text): {order: _moment(text, order) for order in _ORDERS}
@@ -73,10 +75,10 @@ def _settled_order(values: Values, columns: Sequence[Column]) -> str | None:
     best = [order for order in _ORDERS if valid[order] == max(valid.values())]
     for (column, text), found in open_ones.items():
         if len({found[order] for order in best} - {None}) > 1:
-            row = values.sheet.rows[column.where(text.__eq__)][0]
+            row = sheet.rows[column.where(text.__eq__)][0]
             choices = [f"`date_order: {order}` for {found[order]:%Y-%m-%d}" for order in best if found[order]]
-            raise InputError(
-                f"{values.sheet.name}, row {row}, column '{column.name}': no date settles the order of day and "
+            raise TwoReadings(
+                f"{sheet.name}, row {row}, column '{column.name}': no date settles the order of day and "
                 f"month in '{text}'. Under `time` in the study, add {' or '.join(choices)}."
             )
     return best[0]

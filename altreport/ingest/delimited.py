@@ -12,8 +12,9 @@ import numpy as np
 
 from altreport.errors import InputError
 from altreport.ingest import limits
-from altreport.ingest.cells import Sheet, folded
+from altreport.ingest.cells import Sheet, folded, tidy
 from altreport.ingest.framing import SEARCHED_ROWS, Wanted, find_header, is_datum, sheet_from_rows
+from altreport.ingest.notation import parse_quantity
 
 BULK_CHARACTERS = 500_000  # below this, importing Arrow takes longer than it saves
 
@@ -74,15 +75,18 @@ def _merit(sample: str, separator: str, wanted: Wanted) -> tuple[int, int]:
     header = find_header(rows, wanted)
     if header is None or (separator and len(rows[header]) < 2):
         return -1, 0
-    most = len(rows[header]) + (separator != ",")  # R leaves its row names without a header
-    fitting = (
-        bool(separator) < len(row) and not any(map(str.strip, row[most:])) and any(map(is_datum, row))
-        for row in rows[header + 1 :]
-        if separator or not re.search(r"[\t;|]|\d +\d{1,2}\b|\d{4},\d+,|,.*,|,\D|  ", "".join(row).strip())
-    )
-    if separator in _TOKENS and separator:  # a split name must not pass for several columns
-        fitting = (len(row) >= len(rows[header]) and len(row) <= most for row in rows[header + 1 :])
-    return wanted.found_in(rows[header]), sum(fitting)
+    width = len(rows[header])
+    return wanted.found_in(rows[header]), sum(_fits(row, width, separator) for row in rows[header + 1 :])
+
+
+def _fits(row: Sequence[str], width: int, separator: str) -> bool:
+    if not separator:
+        return bool(row) and parse_quantity(tidy(row[0])) is not None and "\t" not in row[0].strip()
+    if not any(map(is_datum, row)):
+        return False
+    if separator in _TOKENS:  # R leaves its row names without a header
+        return len(row) - width in (0, 1)
+    return len(row) > 1 and not any(map(str.strip, row[width + (separator != ",") :]))
 
 
 def _split(text: str, separator: str, name: str) -> _Split:
@@ -128,11 +132,12 @@ def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wante
     rows, numbers = split.rows, split.numbers
     if _has_row_names(rows[header], rows[header + 1 :], separator):
         rows[header] = ["", *rows[header]]
-    misshapen = _overlong(split, header, separator, wanted)
+    misshapen = {}
     if separator in ("  ", " "):
-        misshapen |= _align(split, header, text.split("\n"), _TOKENS[separator])
-    elif '"' in text:
+        misshapen = _align(split, header, text.split("\n"), _TOKENS[separator])
+    elif separator:
         _check_quotes(split, header, separator, name)
+        misshapen = _overlong(split, header, separator, wanted)
     return replace(sheet_from_rows(name, rows, numbers, header), misshapen=misshapen)
 
 
@@ -161,46 +166,39 @@ def _overlong(split: _Split, header: int, separator: str, wanted: Wanted) -> dic
 
 def _check_quotes(split: _Split, header: int, separator: str, name: str) -> None:
     """An unclosed quotation mark would swallow the rows after it."""
-    needed = len(split.rows[header]) - 1
+    width = len(split.rows[header])
     for number, row in zip(split.numbers[header + 1 :], split.rows[header + 1 :], strict=True):
-        for line in (line for cell in row if "\n" in cell for line in cell.split("\n")[1:]):
-            if (
-                line.count(separator) >= needed - 1
-                and any(map(is_datum, line.split(separator)))
-                and separator in line
-            ):
-                raise InputError(
-                    f"{name}, row {number}: a quotation mark is not closed, so the next rows fall inside "
-                    "one cell. Close it or delete it."
-                )
+        inner = (line.split(separator) for cell in row if "\n" in cell for line in cell.split("\n")[1:])
+        if any(len(cells) >= max(2, width - 1) and any(map(is_datum, cells)) for cells in inner):
+            raise InputError(
+                f"{name}, row {number}: a quotation mark is not closed, so the next rows fall inside "
+                "one cell. Close it or delete it."
+            )
 
 
 def _align(split: _Split, header: int, lines: Sequence[str], token: re.Pattern[str]) -> dict[int, str]:
-    """Move the cells of short rows to the columns they stand under. Returns the rows where that is unclear."""
+    """Move the cells of short rows to the columns they stand under. Returns the rows it cannot place."""
     width = len(split.rows[header])
-    short = [index for index in range(header + 1, len(lines)) if 0 < len(split.rows[index]) < width]
-    if not short:
+    uneven = [index for index in range(header + 1, len(lines)) if len(split.rows[index]) not in (0, width)]
+    if not uneven:
         return {}
     spans = [[match.span() for match in token.finditer(line.expandtabs())] for line in lines]
     full = np.array([row for row in spans[header:] if len(row) == width])
     starts, ends = full[:, :, 0].min(axis=0), full[:, :, 1].max(axis=0)
     aligned = (starts[1:] >= ends[:-1]).all()
     unclear = {}
-    for index in short:
+    for index in uneven:
+        row = split.rows[index]
         under = [np.flatnonzero((starts < end) & (ends > start)).tolist() for start, end in spans[index]]
         places = {found[0] for found in under if len(found) == 1}
-        if aligned and len(places) == len(split.rows[index]):
-            cells = dict(zip(sorted(places), split.rows[index], strict=True))
+        if aligned and len(places) == len(row):
+            cells = dict(zip(sorted(places), row, strict=True))
             split.rows[index] = [cells.get(place, "") for place in range(width)]
-        else:
-            unclear[split.numbers[index]] = (
-                f"it has {len(under)} cells for {width} columns, and they do not line up with the header. "
-                "Write * in each empty cell."
-            )
-            split.rows[index] = (
-                [" ".join(split.rows[index])]
-                if not is_datum(split.rows[index][0])
-                and sum(map(is_datum, split.rows[index])) * 2 < len(under)
-                else split.rows[index]
-            )
+            continue
+        unclear[split.numbers[index]] = (
+            f"it has {len(row)} cells for {width} columns, and they do not line up with the header. "
+            "Write * in each empty cell, and put quotation marks round a value with spaces."
+        )
+        if not is_datum(row[0]) and 2 * sum(map(is_datum, row)) < len(row):  # the words of a note
+            split.rows[index] = [" ".join(row)]
     return unclear

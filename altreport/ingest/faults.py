@@ -1,6 +1,7 @@
 """Bad cells, collected so that one message lists them all."""
 
 from collections import defaultdict
+from functools import reduce
 
 import numpy as np
 
@@ -40,13 +41,17 @@ class Faults:
     @property
     def rows(self) -> Flags:
         """Those with a fault so far."""
-        return np.any([self._misshapen, *self._reported.values()], axis=0)
+        return reduce(np.logical_or, self._reported.values(), self._misshapen)
 
     def check(self) -> None:
         if self.count:
             lines = sorted(self._lines, key=lambda line: line[0])[:MAX_LISTED]
             place = f"{self._sheet.name}, row"
             raise BadCells([f"{place} {n}{' ' if s[0] == '(' else ', '}{s}" for n, s in lines], self.count)
+
+
+class TwoReadings(InputError):
+    """The file can be read in two ways, and a line in the study must choose."""
 
 
 class BadCells(InputError):

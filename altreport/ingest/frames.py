@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from altreport.arrays import Floats
 from altreport.errors import InputError, suggestion
 from altreport.ingest import limits
 from altreport.ingest.arrow import typed_column
@@ -29,14 +30,14 @@ def read_frame(frame: pd.DataFrame, name: str = "the data frame", kind: str = ""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The data must be a pandas DataFrame, not {type(frame).__name__}.")
     limits.check_shape(name, *frame.shape)
-    series = [(title, frame.iloc[:, index]) for index, title in enumerate(frame.columns)]
+    series = [(str(title), frame.iloc[:, index]) for index, title in enumerate(frame.columns)]
     series += [
-        (title, frame.index.get_level_values(index).to_series())
+        (str(title), frame.index.get_level_values(index).to_series())
         for index, title in enumerate(frame.index.names)
         if title is not None and title not in frame.columns
     ]
     sentence = f"{name} was read as {kind}." if kind else "The data came from a data frame."
-    columns = [_column(str(title), values) for title, values in series]
+    columns = [_column(title, values) for title, values in series]
     return Sheet(name, columns, np.arange(1, len(frame) + 1), sentences=(sentence,))
 
 
@@ -86,21 +87,23 @@ def unpack(raw: bytes, name: str) -> bytes:
         raise InputError(f"{name} is a damaged compressed file ({error}). Copy it again.") from None
 
 
+def _floats(values: Any) -> Floats:
+    return np.asarray(np.ma.filled(values.astype(float), np.nan))
+
+
+_R_SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+_R_TIMES: dict[str, Callable[[Any, Any], Any]] = {
+    "Date": lambda days, _: pd.to_datetime(_floats(days), unit="D"),
+    "POSIXct": lambda seconds, _: pd.to_datetime(_floats(seconds), unit="s", utc=True),
+    "difftime": lambda n, about: pd.to_timedelta(_floats(n) * _R_SECONDS[str(about["units"][0])], unit="s"),
+}
+
+
 def read_r(raw: bytes, name: str, chosen: str | None) -> Sheet:
     import rdata
 
     several = raw.startswith(b"RD")
-    classes = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        "Date": lambda days, _: pd.to_datetime(np.ma.filled(days.astype(float), np.nan), unit="D"),
-        "POSIXct": lambda seconds, _: pd.to_datetime(
-            np.ma.filled(seconds.astype(float), np.nan), unit="s", utc=True
-        ),
-        "difftime": lambda amounts, about: pd.to_timedelta(
-            np.ma.filled(amounts.astype(float), np.nan),
-            unit={"secs": "s", "mins": "m", "hours": "h", "days": "D", "weeks": "W"}[str(about["units"][0])],
-        ),
-    }
+    classes: dict[Any, Any] = {**rdata.conversion.DEFAULT_CLASS_MAP, **_R_TIMES}
     try:
         with warnings.catch_warnings(
             action="ignore"

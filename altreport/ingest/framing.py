@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, takewhile
+from itertools import takewhile
 
 import numpy as np
 
 from altreport import wording
+from altreport.arrays import Flags
 from altreport.errors import InputError
 from altreport.ingest import limits
 from altreport.ingest.cells import (
@@ -22,16 +23,14 @@ from altreport.ingest.cells import (
     summarise,
     tidy,
 )
-from altreport.ingest.notation import is_measure, parse_quantity
+from altreport.ingest.notation import is_measure, parse_quantity, time_unit_hours
 
 SEARCHED_ROWS = 300  # for the header from the top, and for notes from the bottom
 
 _RULE = re.compile(r"[-=_:+ ]{3,}")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|sum|summe|gesamt", re.IGNORECASE)
-_REMARK = re.compile(
-    rf"{_TOTAL.pattern}|(mean|average|avg|median|std?\.? ?dev\w*|min|max|count|notes?|source)\b\W*|\D+:( .*)?",
-    re.IGNORECASE,
-)
+_STATISTIC = r"mean|average|avg|median|std?\.? ?dev\w*|min|max|count"
+_REMARK = re.compile(rf"{_TOTAL.pattern}|({_STATISTIC}|notes?|source)\W*|\D+:", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -58,10 +57,10 @@ def _filled(row: Row) -> list[Cell]:
 
 
 def _is_units(row: Row) -> bool:
-    texts = [tidy(as_text(cell)) for cell in _filled(row) if cell not in MISSING]
-    bracketed = [bool(re.fullmatch(r"[(\[].*[)\]]", text)) for text in texts]
-    measures = [is_measure(text) and text not in ("F", "S", "C") for text in texts]
-    return not any(map(is_datum, texts)) and (any(measures) or (bool(texts) and all(bracketed)))
+    texts = [tidy(as_text(cell)) for cell in _filled(row)]
+    named = any(is_measure(text) and text not in ("F", "S", "C") for text in texts)
+    unitlike = bool(texts) and all(re.fullmatch(r"[(\[].*[)\]]|[-–—]", text) for text in texts)
+    return (named or unitlike) and not any(map(is_datum, texts))
 
 
 def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
@@ -69,40 +68,54 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
     filled = {index: cells for index, row in enumerate(rows[:SEARCHED_ROWS]) if (cells := _filled(row))}
     if not filled:
         return None
-    has_data = {index: any(map(is_datum, cells)) for index, cells in filled.items()}
-    found = {index: wanted.found_in(cells) for index, cells in filled.items()}
-    if any(found.values()):
-        return max(filled, key=lambda index: (found[index], not has_data[index], len(filled[index])))
-    order = list(filled)
-    if wanted.valued_headers:
-        width = max((sum(map(is_datum, cells)) for cells in filled.values()), default=0)
-        for before, index in pairwise([None, *order]):
-            if sum(bool(re.search(r"\d", as_text(cell))) for cell in filled[index]) >= max(width, 1):
-                bare = all(
-                    not isinstance(cell, str) or not re.search(r"[^\d\s.,+]", cell) for cell in filled[index]
-                )
-                named = before is not None and len(set(filled[before])) >= len(filled[index]) > 1
-                return before if bare and named else index
-    runs = {}
-    for position, index in enumerate(order):
-        if not has_data[index] and not (
-            position
-            and _is_units(filled[index])
-            and order[position - 1] in runs
-            and len(filled[order[position - 1]]) >= max(2, len(filled[index]))
-        ):
-            below = order[position + 1 :]
-            if below and _is_units(filled[below[0]]) and len(filled[index]) >= max(2, len(filled[below[0]])):
-                below = below[1:]
-            run = takewhile(has_data.__getitem__, below)
-            runs[index] = sum(min(len(filled[row]), len(filled[index])) for row in run)
-    return max(runs, key=runs.__getitem__) if any(runs.values()) else order[0]
+    lines = list(filled.values())
+    merits = [(wanted.found_in(line), not any(map(is_datum, line)), len(line)) for line in lines]
+    if max(merits)[0]:
+        position = merits.index(max(merits))
+    else:
+        position = _header_of_values(lines) if wanted.valued_headers else _header_of_names(lines)
+    return list(filled)[position]
+
+
+def _header_of_names(lines: Sequence[Row]) -> int:
+    """The line of words that has the most data straight below it."""
+    has_data = [any(map(is_datum, line)) for line in lines]
+    timed = [position for position, line in enumerate(lines) if sum(map(_is_duration, line)) > 1]
+    if len(timed) == 1 and not is_datum(lines[timed[0]][0]):  # the inspections of a read-out table
+        return timed[0]
+    sizes = {}
+    for position, line in enumerate(lines):
+        if not has_data[position]:
+            run = takewhile(has_data.__getitem__, range(position + 1, len(lines)))
+            sizes[position] = sum(min(len(lines[below]), len(line)) for below in run)
+    if not any(sizes.values()):
+        return 0
+    best = max(sizes, key=sizes.__getitem__)
+    names_above = best - 1 in sizes and len(lines[best - 1]) >= max(2, len(lines[best]))
+    return best - 1 if names_above and _is_units(lines[best]) else best
+
+
+def _is_duration(cell: Cell) -> bool:
+    quantity = parse_quantity(tidy(as_text(cell)))
+    return bool(quantity and time_unit_hours(quantity.unit))
+
+
+def _header_of_values(lines: Sequence[Row]) -> int:
+    """The first line with a number in every column, unless it is plainly data below a line of names."""
+    width = max(1, *(sum(map(is_datum, line)) for line in lines))
+    for position, line in enumerate(lines):
+        texts = list(map(as_text, line))
+        if sum(bool(re.search(r"\d", text)) for text in texts) >= width:
+            bare = not re.search(r"[^\d\s.,+]", "".join(texts))
+            named = position > 0 and len(set(lines[position - 1])) >= len(line)
+            return position - 1 if bare and named else position
+    return 0
 
 
 def sheet_from_rows(name: str, rows: Sequence[Row], numbers: Sequence[int], header: int) -> Sheet:
     """The rows below the header, as columns."""
     width = max(map(len, rows[header:]))
-    limits.check_shape(name, len(rows), width)
+    limits.check_shape(name, len(rows) - header - 1, width)
     names = [*map(as_text, rows[header]), *[""] * (width - len(rows[header]))]
     body = rows[header + 1 :]
     columns = [
@@ -112,16 +125,20 @@ def sheet_from_rows(name: str, rows: Sequence[Row], numbers: Sequence[int], head
     sheet = Sheet(name, columns, np.array(numbers[header + 1 :], dtype=np.int64), numbers[header])
     titles = [(number, row) for number, row in zip(numbers, rows[:header], strict=False) if _filled(row)]
     for number, row in titles:
-        if (
-            len(row) > 1
-            and all(parse_quantity(tidy(as_text(cell))) for cell in _filled(row))
-            and sum(map(is_datum, row)) >= max(2, len(_filled(rows[header])))
+        if len(_filled(row)) >= max(2, len(_filled(rows[header]))) and all(
+            map(_is_plain_value, _filled(row))
         ):
             raise InputError(
                 f"{name}, row {number}: {summarise(row)} looks like data, but lies above the column names "
                 f"in row {numbers[header]}. Move it below them, or delete it."
             )
     return sheet.saying(*_skipped("above the table", titles))
+
+
+def _is_plain_value(cell: Cell) -> bool:
+    """A number or a one-letter code."""
+    text = tidy(as_text(cell))
+    return len(text) == 1 or parse_quantity(text) is not None
 
 
 def _skipped(where: str, rows: Sequence[tuple[int, Row]]) -> list[str]:
@@ -141,7 +158,7 @@ def data_rows(sheet: Sheet, wanted: Wanted) -> Sheet:
     for column in columns:
         blank &= column.where(lambda text: not text or _RULE.fullmatch(text))
         if repeated.any():
-            repeated &= column.where(lambda text, name=column.name: text.casefold() == name.casefold())  # type: ignore[misc]
+            repeated &= _repeats_name(column)
     repeated &= ~blank
     kept = np.flatnonzero(~blank & ~repeated)
     if repeated.any():
@@ -173,14 +190,22 @@ def data_rows(sheet: Sheet, wanted: Wanted) -> Sheet:
     return sheet
 
 
+def _repeats_name(column: Column) -> Flags:
+    name = column.name.casefold()
+    return column.where(lambda text: text.casefold() == name)
+
+
 def _is_note(sheet: Sheet, used: Sequence[Column], row: int) -> bool:
     """A faulty last row must be reported, so one cell that resembles the data above is enough to keep it."""
 
     def as_above(column: Column) -> bool:
-        return bool(column.codes[row]) and np.count_nonzero(column.codes[:row] == column.codes[row]) > 0
+        return bool(column.codes[row] and column.codes[row] in column.codes[:row])
 
     first = next(column for column in sheet.columns if column.cell(row) != "")
-    if _REMARK.fullmatch(as_text(first.cell(row))) and not as_above(first):
+    opening = as_text(first.cell(row))
+    if _REMARK.fullmatch(opening) and not as_above(first):
+        return True
+    if re.match(r"[^\W\d][^\d:]*: ", opening) and first in used and is_datum(first.cell(row // 2)):
         return True
     for column in used:
         cell = column.cell(row)

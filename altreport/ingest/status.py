@@ -65,14 +65,13 @@ def status_keys(column: Column) -> set[str]:
 def default_meanings(name: str, keys: set[str], intervals: bool) -> dict[str, Fate] | None:
     """Of the values that need no mapping. None where the column as a whole has two readings."""
     name = folded(name).rstrip("?")
+    if not keys:
+        return {}
     codes = {key for key in keys if key.lstrip("-").isdigit()}
     if is_two_valued(keys) or (codes and 2 * len(codes) >= len(keys)):
-        if (
-            name not in _NAMES
-            or (name == "status" and keys & {"yes", "no", "y", "n"})
-            or (codes - {"0", "1"}
-            and "0" not in codes)
-        ):
+        answers = name == "status" and keys & {"yes", "no", "y", "n"}
+        counts_from_one = "0" not in codes and codes - {"1"}  # R also takes 1 and 2, with 1 for a survivor
+        if name not in _NAMES or answers or counts_from_one:
             return None
         one = _NAMES[name]
         meanings = {yes: one for yes, _ in _PAIRS} | {no: _opposite(one) for _, no in _PAIRS}

@@ -13,7 +13,7 @@ from altreport.arrays import Flags, Floats, Integers, Texts
 from altreport.errors import InputError
 from altreport.ingest import limits
 from altreport.ingest.cells import MISSING, Column, Sheet, as_text, folded, quoted
-from altreport.ingest.faults import Faults
+from altreport.ingest.faults import Faults, TwoReadings
 from altreport.ingest.notation import (
     Mark,
     Quantity,
@@ -27,6 +27,7 @@ from altreport.ingest.notation import (
 )
 from altreport.units import symbol
 
+_PIECES = "pcs"  # the unit of a count
 _INFINITE = re.compile(r"\+?(inf(inity)?|∞)", re.IGNORECASE)
 
 
@@ -43,8 +44,9 @@ class Values:
         self.sheet = sheet
         self.faults = Faults(sheet)
         self.sentences = list(sheet.sentences)
-        self.settled = self._decimal_mark(numeric, decimal)  # None where no number depends on it
+        self.settled = decimal or _settled_mark(sheet, numeric)  # None where no number shows or needs one
         self.mark: Mark = self.settled or "point"
+        self._say_number_style(numeric)
 
     def say(self, sentence: str) -> None:
         if sentence not in self.sentences:
@@ -57,7 +59,7 @@ class Values:
 
     def counts(self, column: Column, *, optional: bool = False) -> Integers:
         """Zero for a missing or faulty cell."""
-        values = self.numbers(column, "pcs", optional=optional)
+        values = self.numbers(column, _PIECES, optional=optional)
         wrong = (values < 0) | (values > np.floor(values))
         self.faults.add(column, wrong, "is not a number of units. It must be a whole number, 0 or more.")
         self.faults.add(
@@ -69,10 +71,13 @@ class Values:
         self, column: Column, unit: str | None, *, optional: bool = False, endless: bool = False
     ) -> Measured:
         """In `unit`. With `endless`, infinity is another way to leave the cell empty."""
-        if unit != "pcs":
+        if unit != _PIECES:
             self._check_heading(column, unit)
-        if column.has_points and self.mark == "comma":
-            raise InputError(f"{self.sheet.name}: '{column.name}' has decimal points, not decimal commas.")
+        if column.mark not in (None, self.mark):
+            raise InputError(
+                f"{self.sheet.name}: the column '{column.name}' has decimal {column.mark}s, but the study or "
+                f"the other columns have decimal {self.mark}s. Make them agree."
+            )
         quantities = [parse_quantity(text) for text in column.texts]
         some_bare = any(q and not q.unit for q in quantities) or not np.isnan(column.numbers).all()
         values = np.full(len(quantities), np.nan)
@@ -118,7 +123,7 @@ class Values:
             len(spellings), limits.CATEGORIES, f"{self.sheet.name}, column '{column.name}',", "categories"
         )
         chosen = {label_key(text): text for text in preferred}
-        names = {}
+        names: dict[str, str] = {}
         for key, found in spellings.items():
             numeric = _label_number(next(iter(found)), self.mark)
             name = chosen.get(key) or (found.most_common(1)[0][0] if numeric is None else key)
@@ -131,7 +136,7 @@ class Values:
                         "Spell them alike, or add a letter to tell them apart."
                     )
                 self.say(f"In the column '{column.name}', {listed} were read as one category, '{name}'.")
-        return np.array([names.get(text, "") for text in column.texts], dtype=str)[column.codes]
+        return np.array([names.get(text, "") for text in column.texts], dtype=np.str_)[column.codes]
 
     def _value(self, quantity: Quantity, column: Column, unit: str | None, some_bare: bool) -> float | str:
         """The number, or why there is none."""
@@ -140,9 +145,9 @@ class Values:
             return f"does not have the decimal {self.mark} of the other numbers. Write all of them alike."
         if not np.isfinite(value):
             return "is not a finite number."
-        if not typed or (unit and same_unit(typed, unit)) or (unit == "pcs" and typed in ("x", "units")):
+        if not typed or (unit and same_unit(typed, unit)) or (unit == _PIECES and typed in ("x", "units")):
             return value
-        if unit == "pcs" or (unit is None and not is_measure(typed)):
+        if unit == _PIECES or (unit is None and not is_measure(typed)):
             return "is not a number."
         if unit is None:
             return f"has a unit, and the study states none. Add `unit: {temperature_scale(typed) or typed}`."
@@ -179,47 +184,48 @@ class Values:
                 f"Despite its name, the column '{name}' was read in {symbol(unit)}, as the study states."
             )
 
-    def _decimal_mark(self, numeric: Sequence[Column], stated: Mark | None) -> Mark | None:
-        """From the study, the numbers to be read, the file's other numbers or its separator, in that order."""
-        written = [
-            (column, text, q) for column in numeric for text in column.texts if (q := parse_quantity(text))
-        ]
-        doubtful = next((found for found in written if found[2].ambiguous), None)
-        mark = stated or _shown_mark(numeric)
-        if mark is None and doubtful:
-            others = [c for c in self.sheet.columns if all(parse_quantity(text) for text in c.texts[1:])]
-            mark = _shown_mark(others) or ("point" if self.sheet.separator == "," else None)
-            if mark is None:
-                column, text, quantity = doubtful
-                rows = self.sheet.rows[column.where(text.__eq__)] if column in self.sheet.columns else []
-                raise InputError(
-                    f"{self.sheet.name}, row {rows[0] if len(rows) else self.sheet.header_row}, column "
-                    f"'{column.name}': '{text}' may mean {quantity.point:g} or {quantity.comma:g}, and no other "
-                    f"number settles it. Add to the study the line `decimal: point` for {quantity.point:g}, "
-                    f"or `decimal: comma` for {quantity.comma:g}."
-                )
-        if mark is None:
-            return None
-        grouping, decimal = (",", ".") if mark == "point" else (".", ",")
-        readable = [quantity for _, _, quantity in written if quantity.value(mark) is not None]
-        for sign, said, meaning in (
-            (decimal, mark == "comma" or self.sheet.separator != ",", f"a decimal {mark}"),
-            (grouping, True, "a thousands separator"),
-        ):
-            if said and (example := next((q for q in readable if sign in q.digits), None)):
-                value = as_text(example.value(mark) or 0.0)
-                self.say(
-                    f"Numbers were read with {meaning}"
-                    + (f": {example.digits} is {value}." if example.digits != value else ".")
-                )
+    def _say_number_style(self, numeric: Sequence[Column]) -> None:
+        grouping, decimal = (",", ".") if self.mark == "point" else (".", ",")
+        meanings = {decimal: f"a decimal {self.mark}", grouping: "a thousands separator"}
+        if self.sheet.separator == "," and self.mark == "point":
+            del meanings[decimal]  # it goes without saying
+        written = [q for column in numeric for text in column.texts if (q := parse_quantity(text))]
+        for sign, meaning in meanings.items():
+            if sign == decimal and any(column.mark for column in numeric):
+                self.say(f"Numbers were read with {meaning}.")
+                continue
+            for quantity in written:
+                if sign in quantity.digits and (value := quantity.value(self.mark)) is not None:
+                    example = "" if sign == decimal == "." else f": {quantity.digits} is {as_text(value)}"
+                    self.say(f"Numbers were read with {meaning}{example}.")
+                    break
+
+
+def _settled_mark(sheet: Sheet, numeric: Sequence[Column]) -> Mark | None:
+    """From the numbers to be read, the file's other numbers, or its separator, in that order."""
+    if mark := _shown_mark(numeric):
         return mark
+    for column in numeric:
+        for text in column.texts:
+            if (quantity := parse_quantity(text)) and quantity.ambiguous:
+                others = [c for c in sheet.columns if all(map(parse_quantity, c.texts[1:]))]
+                if mark := _shown_mark(others) or ("point" if sheet.separator == "," else None):
+                    return mark
+                raise TwoReadings(
+                    f"{sheet.name}, row {sheet.rows[column.where(text.__eq__)][0]}, column '{column.name}': "
+                    f"'{text}' may mean {quantity.point:g} or {quantity.comma:g}, and no other number settles "
+                    f"it. Add to the study the line `decimal: point` for {quantity.point:g}, or "
+                    f"`decimal: comma` for {quantity.comma:g}."
+                )
+    return None
 
 
 def _shown_mark(columns: Sequence[Column]) -> Mark | None:
     """The mark that most cells with only one reading have."""
     points = commas = 0
     for column in columns:
-        points += len(column.codes) * column.has_points
+        points += len(column.codes) * (column.mark == "point")
+        commas += len(column.codes) * (column.mark == "comma")
         tally = np.bincount(column.codes, minlength=len(column.texts)).tolist()
         for text, count in zip(column.texts, tally, strict=True):
             if quantity := parse_quantity(text):

@@ -61,7 +61,7 @@ def _sentence(keys: Keys, section: type[BaseModel], details: ErrorDetails) -> st
     if kind in _EXPECTED:
         return f"{key_path(keys)}expected {_EXPECTED[kind]}, not {shown}."
     advice = details["msg"].replace("Input should", "It must").replace(" after validation", "")
-    if kind.startswith("less_than") and details["ctx"].get("lt", details["ctx"].get("le")) <= 1:
+    if kind.startswith("less_than") and max(details["ctx"].values()) <= 1:
         advice += ": write 90% as 0.9"
     return f"{key_path(keys)}{shown} cannot be used. {advice}."
 

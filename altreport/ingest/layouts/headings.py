@@ -25,9 +25,14 @@ def is_bookkeeping(column: Column) -> bool:
     return counts_up or not any(re.match(r"[<>]?\d", text) for text in spelt.texts)
 
 
+def quantities_in(heading: str) -> list[tuple[str, str]]:
+    """Each number in it, with the unit that follows."""
+    return _VALUE.findall(heading)
+
+
 def values_in(heading: str, units: Mapping[str, str | None]) -> dict[str, str] | None:
     """The text of each named quantity in a heading such as "170 °C, 200 V"; None unless it gives each once."""
-    found = _VALUE.findall(heading)
+    found = quantities_in(heading)
     texts = {}
     for name, unit in units.items():
         typed = [

@@ -1,11 +1,9 @@
 """A row per unit, or per group of identical units."""
 
-import re
-
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Flags, Integers, Texts
+from altreport.arrays import Flags, Floats, Integers, Texts
 from altreport.errors import InputError
 from altreport.ingest.cells import MISSING, Column, folded, name_rows
 from altreport.ingest.conditions import Level, read_stresses
@@ -14,17 +12,18 @@ from altreport.ingest.lifetimes import Lives, from_inspections, from_times, read
 from altreport.ingest.status import Fate, is_two_valued, read_status, status_keys, word_fate
 from altreport.ingest.table import LifeTable
 from altreport.ingest.values import Measured, Values
+from altreport.ingest.vocabulary import describe
 from altreport.study.schema import Study
-
-STATUS_NAME = re.compile(
-    r"status|state|event|fail(ed|ure)?\??|cens\w*\??( code)?|suspended|survived|f ?(/|or) ?s"
-)
 
 
 def read_long(values: Values, study: Study, level: Level) -> LifeTable:
     sheet = values.sheet
     count = values.counts(sheet.column(study.count.column)) if study.count else np.ones(len(sheet), np.int64)
     counted = count > 0
+    if not study.count and (ignored := _unused_with_role(values, study, "count")):
+        values.say(
+            f"Each row was read as one unit: the study does not name '{ignored[0].name}' under `count`."
+        )
     lower, upper = _lives(values, study, counted)
     entry = None
     if study.time.entry:
@@ -80,19 +79,18 @@ def _lives(values: Values, study: Study, counted: Flags) -> Lives:
 
 
 def _equal(first: Column, last: Column) -> Flags:
-    one, other = first.spelt_out(), last.spelt_out()
-    return np.equal(
-        np.array(one.texts, object)[one.codes], np.array(other.texts, object)[other.codes]
-    ).astype(bool)
+    one, other = (np.array(c.texts, object)[c.codes] for c in (first.spelt_out(), last.spelt_out()))
+    return np.asarray(one == other, dtype=np.bool_)
+
+
+def _unused_with_role(values: Values, study: Study, role: str) -> list[Column]:
+    taken = {folded(name) for name in [*study.stresses, study.time.column or ""]}
+    return [c for c in values.sheet.columns if folded(c.name) not in taken and describe(c).role == role]
 
 
 def _refuse_ignored_status(values: Values, study: Study) -> None:
     """Forgetting `status` would count every survivor as a failure."""
-    for column in values.sheet.columns:
-        if not STATUS_NAME.fullmatch(folded(column.name)) or folded(column.name) in map(
-            folded, study.stresses
-        ):
-            continue
+    for column in _unused_with_role(values, study, "status"):
         keys = status_keys(column)
         if any(word_fate(key) == Fate.SURVIVED for key in keys) or (len(keys) == 2 and is_two_valued(keys)):
             raise InputError(
@@ -128,7 +126,7 @@ def _fates_from_modes(values: Values, column: Column) -> Integers:
     return np.where(survived, Fate.SURVIVED, Fate.FAILED)
 
 
-def _modes(values: Values, column: Column, upper: np.typing.NDArray[np.float64], counted: Flags) -> Texts:
+def _modes(values: Values, column: Column, upper: Floats, counted: Flags) -> Texts:
     unnamed = _no_mode(column)
     failed = counted & np.isfinite(upper)
     values.faults.add(

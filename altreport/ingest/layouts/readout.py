@@ -1,5 +1,6 @@
 """Read-out tables: the failures found at each inspection, with the number of units started."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,6 +10,8 @@ import numpy as np
 from altreport.errors import InputError
 from altreport.ingest.cells import Column, Sheet, folded
 from altreport.ingest.conditions import Level, read_stresses
+from altreport.ingest.faults import TwoReadings
+from altreport.ingest.framing import is_datum
 from altreport.ingest.layouts.headings import heading_sheet, values_in
 from altreport.ingest.table import LifeTable
 from altreport.ingest.values import Values
@@ -95,9 +98,9 @@ def read_readouts(values: Values, study: Study, level: Level) -> LifeTable:
 
 def _by_row(values: Values, study: Study, keys: list[list[float | str]]) -> list[list[_Inspection]]:
     """A row per inspection."""
-    assert study.failures and study.time.column
+    assert study.failures
     sheet = values.sheet
-    time_column, failure_column = sheet.column(study.time.column), sheet.column(study.failures.column)
+    time_column, failure_column = sheet.column(study.time.column or ""), sheet.column(study.failures.column)
     times = values.numbers(time_column, study.time.unit)
     values.faults.add(time_column, times < 0, "is negative. A time must be zero or more.")
     failures = values.counts(failure_column)
@@ -129,6 +132,14 @@ def _by_column(values: Values, study: Study) -> list[list[_Inspection]]:
             "'168 h', and `removed` cannot be given. For a row per inspection, name the columns under `time` "
             "and `failures`."
         )
+    named = {folded(name) for name in study.stresses}
+    for column in sheet.columns:
+        numbered = re.search(r"\d", column.name) and all(map(is_datum, column.texts[1:]))
+        if numbered and column not in columns and folded(column.name) not in named:
+            raise InputError(
+                f"{sheet.name}: the heading '{column.name}' is not a time. If the column holds failures, head it "
+                "like '168 h'; if not, give it a name without a number."
+            )
     headings = heading_sheet(sheet, {"time": list(columns.values())}, len(columns))
     reader = Values(headings, headings.columns, values.settled)
     times = reader.numbers(headings.columns[0], study.time.unit)
@@ -156,7 +167,7 @@ def _is_cumulative(values: Values, study: Study, groups: list[list[_Inspection]]
         return name.startswith("cum")
     steps = [(a.failures, b.failures) for group in groups for a, b in pairwise(group)]
     if all(earlier <= later for earlier, later in steps) and any(earlier for earlier, _ in steps):
-        raise InputError(
+        raise TwoReadings(
             f"{values.sheet.name}: the numbers of failures never fall from one inspection to the next, so they may "
             "be running totals. Add to the study the line `cumulative: true` if they are, or `cumulative: false` "
             "if each counts only the new failures."

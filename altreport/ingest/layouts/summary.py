@@ -11,10 +11,11 @@ from altreport.study.schema import Study
 
 def read_summary(values: Values, study: Study, level: Level) -> LifeTable:
     """Every unit gets an equal share of the total, which leaves the exponential likelihood as it is."""
-    assert study.units and study.failures and study.time.column
+    assert study.units
+    assert study.failures
     sheet = values.sheet
     unit_column, failure_column = sheet.column(study.units.column), sheet.column(study.failures.column)
-    total_column = sheet.column(study.time.column)
+    total_column = sheet.column(study.time.column or "")
     units, failures = values.counts(unit_column), values.counts(failure_column)
     sound = ~values.faults.rows
     total = values.numbers(total_column, study.time.unit)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from altreport import wording
+from altreport.arrays import StressColumns
 from altreport.errors import InputError
 from altreport.ingest.cells import Column, Sheet, name_rows
 from altreport.ingest.conditions import Level, read_stress, stresses_in_data
@@ -41,9 +42,7 @@ def read_wide(values: Values, study: Study, level: Level) -> LifeTable:
     return LifeTable(np.concatenate(lowers), np.concatenate(uppers), np.ones(len(origin), np.int64), stresses)
 
 
-def _levels(
-    values: Values, study: Study, level: Level, columns: list[Column]
-) -> dict[str, np.typing.NDArray[np.generic]]:
+def _levels(values: Values, study: Study, level: Level, columns: list[Column]) -> StressColumns:
     stresses = stresses_in_data(study, level)
     if not stresses:
         values.say(f"Times were read from {wording.listing(repr(column.name) for column in columns)}.")

@@ -1,0 +1,18 @@
+"""The JSON Schema of a study file, for editors. Run this module to print it."""
+
+import json
+
+from altreport.study.schema import Study
+
+
+def schema_text() -> str:
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Study.model_json_schema()}
+    # A model may be a bare name, and its `name` has a default, through a validator that the schema cannot see.
+    model = schema["$defs"]["ModelChoice"]
+    model["required"].remove("name")
+    schema["$defs"]["ModelChoice"] = {"anyOf": [{"type": "string"}, model]}
+    return json.dumps(schema, indent=2) + "\n"
+
+
+if __name__ == "__main__":
+    print(schema_text(), end="")
