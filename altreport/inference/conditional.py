@@ -37,7 +37,7 @@ class ConditionalExponential:
         # Slopes are kept per unit of the range of x, which makes every tolerance free of scale.
         self._x = (term - self._centre) / self._range
         self._log_time = np.log(time)
-        self._mode = _rising_root(lambda b: -special.softmax(self._log_time - b * self._x) @ self._x, 0, 1)
+        self._mode = rising_root(lambda b: -special.softmax(self._log_time - b * self._x) @ self._x, 0, 1)
         self._least = float(self._log_exposure(np.array(self._mode)))
         self._edges = self._slopes_at_scores()
         self._edge_exposure = self._log_exposure(self._edges)
@@ -77,6 +77,15 @@ class ConditionalExponential:
 
         width = abs(lever) * self._width + self._failures**-0.5
         return _limits(share_below, confidence, self.log_mean(x0), width)
+
+    def log_mean_draws(self, x: Floats, slope_shares: Floats, gamma_shares: Floats) -> Floats:
+        """Turns pairs of uniform numbers into draws of the log mean at each x, one draw a row."""
+        edges = np.interp(np.linspace(-8, 8, 4097), _SCORES, self._edges)
+        shares = np.cumsum(np.append(0, self._quadrature(edges)[2].sum(axis=1))) / self._total
+        slopes = np.interp(slope_shares, shares, edges)
+        at_centre = self._log_exposure(slopes) - np.log(special.gammaincinv(self._failures, gamma_shares))
+        draws: Floats = at_centre[:, None] + np.outer(slopes / self._range, x - self._centre)
+        return draws
 
     def density_chart(self, slope_label: str, confidence: float) -> Chart:
         slopes = np.linspace(*self.slope_limits(max(0.9995, (1 + confidence) / 2)), 161)
@@ -128,18 +137,21 @@ class ConditionalExponential:
         return slopes
 
 
-def _rising_root(function: Callable[[float], float], guess: float, width: float) -> float:
+def rising_root(
+    function: Callable[[float], float], guess: float, width: float, tolerance: float = 1e-11
+) -> float:
+    """Where a rising function that is known to cross zero does so, within about `width` of `guess`."""
     reach = 2 * width
     while function(guess - reach) > 0 or function(guess + reach) < 0:
         reach *= 3
-    return float(optimize.brentq(function, guess - reach, guess + reach, xtol=1e-11 * width))
+    return float(optimize.brentq(function, guess - reach, guess + reach, xtol=tolerance * width))
 
 
 def _limits(
     share_below: Callable[[float], float], confidence: float, estimate: float, width: float
 ) -> tuple[float, float]:
     def at(share: float) -> float:
-        return _rising_root(lambda v: share_below(v) - share, estimate + special.ndtri(share) * width, width)
+        return rising_root(lambda v: share_below(v) - share, estimate + special.ndtri(share) * width, width)
 
     return at((1 - confidence) / 2), at((1 + confidence) / 2)
 

@@ -1,0 +1,193 @@
+"""Singpurwalla's exponential life with a threshold that is linear in the stress."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Floats
+from altreport.ingest.table import LifeTable
+from altreport.methods import common, threshold
+from altreport.methods.design import Design, one_condition, term_values
+from altreport.methods.threshold import LevelTotals, Lines
+from altreport.results.method import MethodResult, MethodTest, MethodValue
+from altreport.results.records import Cell, Table
+from altreport.study.schema import Study
+from altreport.units import symbol
+
+_DESCRIPTION = (
+    "No unit fails before a threshold, which is linear in the stress. After it, life is exponential, with a "
+    "scale that follows the stress's relationship. The estimates are maximum likelihood. The threshold "
+    "rests on the first failures, so Wald limits do not hold. The scale has exact conditional limits from "
+    "the time on test after each level's first failure; the other limits join these to the exponential wait "
+    "for that failure."
+)
+_SINGPURWALLA = (
+    "N. D. Singpurwalla, Inference from accelerated life tests using Arrhenius type re-parameterizations, "
+    "Technometrics 15, 289–299; as reviewed in section 4.8.3 of Sen (1999)."
+)
+_REJECTED = 0.01  # below this p-value no limit that uses the threshold line is given
+_MOST_LEVELS = 20
+
+
+def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
+    design = Design.declared(study.stresses, table)
+    levels = level_totals(study, table, design)
+    fit, draws = threshold.maximum_likelihood(levels), threshold.confidence_draws(levels, study.confidence)
+    tests = [_linearity(levels, draws)] if table.levels.size > 2 else []
+    fits = all((test.p_value or 0) >= _REJECTED for test in tests)
+    values = _values(study, design, levels, fit, draws if fits else None)
+    p = common.answer_quantile(study)
+    start, life = (
+        common.amount_text(values[key], study.confidence)
+        for key in ("threshold", common.quantile_names(study, p)[0])
+    )
+    summary = f"At {study.use_label} the threshold is {start}, and the {wording.quantile_name(p)} is {life}."
+    notes = ["The threshold's estimate errs high at the tested levels. Base any claim on its lower limit."]
+    if not fits:
+        summary = "No straight threshold line suits the first failures. Do not use this model's estimates."
+        notes = ["No limits are given, because they would rest on a model that the data reject."]
+    elif not _stopped_at_failures(table):
+        notes.append(
+            "Some units were stopped at a set time and not at a failure, so all limits are approximate."
+        )
+    return MethodResult(
+        name=name,
+        title=common.TITLES[name],
+        status="ok",
+        summary=summary,
+        description=_DESCRIPTION,
+        references=[_SINGPURWALLA, common.THESIS],
+        values=list(values.values()),
+        tests=tests,
+        tables=[_level_table(study, table, levels, fit)],
+        notes=notes,
+    )
+
+
+def level_totals(study: Study, table: LifeTable, design: Design) -> LevelTotals:
+    common.require_unit_times(table)
+    if len(study.stresses) != 1 or any(
+        s.is_factor or s.coefficient is not None for s in study.stresses.values()
+    ):
+        raise common.Unsuited(
+            "It needs a study with one numeric stress, whose coefficient is left to be estimated. "
+            "Analyse each stress in a study of its own."
+        )
+    size, level = table.levels.size, table.levels.of_row
+    if size > _MOST_LEVELS:
+        raise common.Unsuited(
+            f"It takes at most {_MOST_LEVELS} levels, and the data have {size:,}. Give each unit its level's "
+            "set value in place of the measured one."
+        )
+    first = np.full(size, np.inf)
+    np.minimum.at(first, level[table.exact], table.lower[table.exact])
+    if (early := table.lower < first[level]).any():
+        where = int(level[early.argmax()])
+        event = "no unit failed" if np.isinf(first[where]) else "a unit left before the first failure"
+        raise common.Unsuited(
+            f"At {common.level_label(study, table, where)} {event}, and the threshold's limits need a first "
+            "failure among all the units of each level. Exclude that level, or use the parametric models."
+        )
+    failures = table.per_level(table.exact).astype(float)
+    time_after = np.bincount(level, table.count * (table.lower - first[level])).astype(float)
+    if ((failures > 1) & (time_after > 0)).sum() < 2 or ((failures > 1) & (time_after == 0)).any():
+        raise common.Unsuited(
+            "It needs at least two levels with two or more failures, and none at which every unit ends at "
+            "the same time. Test more units, or record the times more finely."
+        )
+    ((name, tested),) = table.levels.stresses.items()
+    use = one_condition(study.use)
+    return LevelTotals(
+        stress=tested - use[name],
+        term=(term_values(design.terms, table.levels.stresses) - term_values(design.terms, use))[:, 0],
+        stretch=np.exp(design.offset(table.levels.stresses) - design.offset(use)),
+        units=table.per_level().astype(float),
+        failures=failures,
+        first=first,
+        time_after=time_after,
+    )
+
+
+def _stopped_at_failures(table: LifeTable) -> bool:
+    moments = table.levels.of_row + 1j * table.lower
+    return bool(np.isin(moments[table.survived], moments[table.exact]).all())
+
+
+def _values(
+    study: Study, design: Design, levels: LevelTotals, fit: Lines, draws: Lines | None
+) -> dict[str, MethodValue]:
+    ((name, stress),), (term,), unit = study.stresses.items(), design.terms, study.time.unit
+    scale = threshold.scale_inference(levels)
+
+    def drawn(
+        name: str, label: str, of: Callable[[Lines], Floats], unit: str | None, floor: float = 0
+    ) -> MethodValue:
+        limits = {}
+        if draws:
+            found = np.quantile(of(draws), common.tails(study.confidence), method="inverted_cdf")
+            limits["pivotal"] = np.maximum(found, floor)
+        return common.value(name, label, of(fit)[0], limits, unit=unit)
+
+    def life(scales: float, lines: Lines) -> Floats:
+        return lines.threshold + scales * np.exp(lines.log_scale)
+
+    def reliability(time: float, lines: Lines) -> Floats:
+        hazard: Floats = np.maximum(time - lines.threshold, 0) * np.exp(-lines.log_scale)
+        return np.exp(-hazard)
+
+    per_stress = f"{symbol(unit)} per {symbol(stress.unit)}" if unit and stress.unit else None
+    with np.errstate(over="ignore", invalid="ignore"):
+        slope_limits = {"exact": scale.slope_limits(study.confidence)} if draws else {}
+        scale_limits = {"exact": np.exp(scale.log_mean_limits(0, study.confidence))} if draws else {}
+        values = [
+            common.value("slope", f"{term.label}, for the scale", fit.slope[0], slope_limits, unit=term.unit),
+            common.value(
+                "scale", f"Scale at {study.use_label}", np.exp(fit.log_scale[0]), scale_limits, unit=unit
+            ),
+            drawn(
+                "threshold_slope",
+                f"Slope of the threshold on {name}",
+                lambda x: x.threshold_slope,
+                per_stress,
+                -np.inf,
+            ),
+            drawn("threshold", f"Threshold at {study.use_label}", lambda x: x.threshold, unit),
+            drawn("mean", f"Mean life at {study.use_label}", partial(life, 1), unit),
+            *(
+                drawn(*common.quantile_names(study, p), partial(life, -np.log1p(-p)), unit)
+                for p in study.quantiles
+            ),
+            *(
+                drawn(*common.reliability_names(study, t), partial(reliability, t), None)
+                for t in study.predict.times
+            ),
+        ]
+    if any(found.estimate is None for found in values):
+        raise common.Unsuited(f"{common.TOO_LARGE} Check the use value and its unit.")
+    return {found.name: found for found in values}
+
+
+def _linearity(levels: LevelTotals, draws: Lines) -> MethodTest:
+    statistic, p_value = threshold.linearity_test(levels, draws)
+    verdict = "do not suit" if p_value < common.SIGNIFICANCE else "are consistent with"
+    return MethodTest(
+        name="threshold_line",
+        label="Straight threshold line",
+        statistic=statistic,
+        p_value=p_value,
+        sentence=f"The first failures {verdict} a straight threshold line ({wording.p_value(p_value)}).",
+    )
+
+
+def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines) -> Table:
+    thresholds = fit.thresholds(levels)[0]
+    thresholds[thresholds < 1e-11 * levels.first.max()] = 0
+    times = np.column_stack([levels.first, thresholds, fit.scales(levels)[0]])
+    rows: list[list[Cell]] = [
+        [common.level_label(study, table, level), int(levels.failures[level]), *cells]
+        for level, cells in enumerate(times.tolist())
+    ]
+    headings = [common.heading(label, study.time.unit) for label in ("First failure", "Threshold", "Scale")]
+    return Table(title="The fit at each level", columns=["Condition", "Failures", *headings], rows=rows)
