@@ -11,20 +11,24 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_EXPONENTS = range(-4, 9)
 
 
+def rounded(value: float, digits: int, *, down: bool = False) -> Decimal:
+    exact = Decimal(repr(float(value)))
+    step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
+    return exact.quantize(step, ROUND_FLOOR if down else ROUND_HALF_EVEN)
+
+
 def number(value: float | None, digits: int = 4, *, down: bool = False) -> str:
     """A computed value to significant figures. `down` keeps a lower bound from being rounded up."""
     if value is None or not math.isfinite(value):
         return MISSING
     if value == 0:
         return "0"
-    exact = Decimal(repr(float(value)))
-    step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
-    rounded = exact.quantize(step, ROUND_FLOOR if down else ROUND_HALF_EVEN)
-    exponent = rounded.adjusted()
+    kept = rounded(value, digits, down=down)
+    exponent = kept.adjusted()
     if exponent in _PLAIN_EXPONENTS:
-        text = f"{rounded:,.{max(0, digits - 1 - exponent)}f}"
+        text = f"{kept:,.{max(0, digits - 1 - exponent)}f}"
     else:
-        text = f"{rounded.scaleb(-exponent):.{digits - 1}f} × 10{str(exponent).translate(_SUPERSCRIPT)}"
+        text = f"{kept.scaleb(-exponent):.{digits - 1}f} × 10{str(exponent).translate(_SUPERSCRIPT)}"
     return text.replace("-", "−")
 
 
@@ -55,6 +59,10 @@ def with_unit(text: str, unit: str | None) -> str:
     return f"{text}\N{NO-BREAK SPACE}{symbol(unit)}" if unit else text
 
 
+def heading(text: str, unit: str | None) -> str:
+    return f"{text} ({symbol(unit)})" if unit else text
+
+
 def life(value: float, unit: str | None, digits: int = 3, *, down: bool = False) -> str:
     """A time in the study's unit, and in a handier one where there is one: 21,900 h (2.5 years)."""
     text = with_unit(number(value, digits, down=down), unit)
@@ -70,10 +78,12 @@ def quantile_name(p: float) -> str:
     return "median life" if p == 0.5 else f"B{100 * p:.10g} life"
 
 
-def listing(items: Iterable[str]) -> str:
-    """a, b and c"""
+def listing(items: Iterable[str], conjunction: str = "and") -> str:
+    """a, b and c. Items that hold commas themselves are set apart by semicolons."""
     *most, last = items
-    return f"{', '.join(most)} and {last}" if most else last
+    if any(", " in item for item in most):
+        return f"{'; '.join(most)}; {conjunction} {last}"
+    return f"{', '.join(most)} {conjunction} {last}" if most else last
 
 
 def counted(count: int, noun: str) -> str:

@@ -114,7 +114,7 @@ def _one_curve_fits_all(design: Floats, offset: Floats, table: LifeTable) -> boo
 def _spread_is_confounded(design: Floats, offset: Floats, table: LifeTable) -> bool:
     if (table.lower[~table.survived] > 0).any():
         return False
-    inspected = np.where(table.survived, table.lower, table.upper)
+    inspected = table.last_times
     level = table.levels.of_row[inspected > 0]
     log_time = np.log(inspected[inspected > 0]) - offset[level]
     return _rank(np.column_stack([design[level], log_time - log_time[0]])) == design.shape[1]
@@ -148,7 +148,7 @@ def _no_failures(spec: ModelSpec) -> str:
         remedies.append(_fix_shape(spec))
     if not remedies:
         return "No unit failed, so life has no estimate. It has only a lower bound."
-    return f"No unit failed, so life has no estimate. For a lower bound on life, {wording.listing(remedies)}."
+    return f"No unit failed. A lower bound on life can still be had: {wording.listing(remedies)}."
 
 
 def _too_few_levels(predictor: Predictor, design: Floats, table: LifeTable) -> str:
@@ -170,7 +170,8 @@ def _too_few_levels(predictor: Predictor, design: Floats, table: LifeTable) -> s
             "too few for this model's terms. Test at more levels, or remove a term."
         )
     return (
-        f"The stresses {wording.listing(names)} are confounded: the tested combinations cannot separate their "
+        f"The stresses {wording.listing(names)} are confounded: the tested combinations cannot separate "
+        "their "
         f"effects. Test a combination that varies one alone, or {_fix_coefficient(tied[0])}."
     )
 

@@ -10,7 +10,7 @@ from altreport.estimation.existence import obstacle, undefined_term
 from altreport.estimation.layout import Layout
 from altreport.estimation.likelihood import Likelihood
 from altreport.estimation.newton import Objective, Optimum, maximise
-from altreport.estimation.starts import rough_times, starting_points
+from altreport.estimation.starts import starting_points
 from altreport.ingest.table import LifeTable
 from altreport.models.spec import ModelSpec
 
@@ -44,7 +44,7 @@ class NoFit:
 
 
 def layout_for(spec: ModelSpec, table: LifeTable) -> Layout:
-    log_time = 0.0 if spec.log_linear else float(np.log(rough_times(table).mean()))
+    log_time = 0.0 if spec.log_linear else float(np.log(table.rough_times.mean()))
     return Layout(spec, table.levels.stresses, table.levels.size, log_time)
 
 
@@ -80,7 +80,8 @@ def _diagnosis(layout: Layout, optimum: Optimum, best: int) -> NoFit:
             return NoFit(
                 "not_estimable",
                 f"The fit keeps improving as {predictor.parameter.symbol} moves towards a limit of the "
-                "distribution, so no best value exists. Use a simpler model, or assume the value under `fixed`.",
+                "distribution, so no best value exists. Use a simpler model, or assume the value under "
+                "`fixed`.",
             )
     if optimum.levelled[best]:
         return NoFit(

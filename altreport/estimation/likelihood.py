@@ -35,7 +35,7 @@ class Block:
 
 class Likelihood:
     def __init__(self, layout: Layout, blocks: list[Block], constant: float = 0.0) -> None:
-        """`constant` takes the density of log time to that of time. No comparison within a data set needs it."""
+        """`constant` takes the density of log time to that of time; no likelihood ratio needs it."""
         self.layout, self.blocks, self.constant = layout, blocks, constant
 
     @classmethod

@@ -13,11 +13,6 @@ from altreport.models.standard import SMALLEST_EXTREME
 _QUARTILE_GAP = float(SMALLEST_EXTREME.quantile(0.75) - SMALLEST_EXTREME.quantile(0.25))
 
 
-def rough_times(table: LifeTable) -> Floats:
-    """A survivor's last time, and the middle of an interval."""
-    return np.where(table.survived, table.lower, 0.5 * (table.lower + table.upper))
-
-
 @dataclass(frozen=True)
 class _Trend:
     log_life: Floats  # at each level
@@ -44,7 +39,7 @@ def _trend(table: LifeTable, design: Floats | None, offset: Floats | None) -> _T
     level, size = table.levels.of_row, table.levels.size
     design = np.ones((1, size)) if design is None else design / design[0, 0]
     offset = np.zeros(size) if offset is None else offset
-    log_time = np.log(np.maximum(rough_times(table), 1e-300))
+    log_time = np.log(np.maximum(table.rough_times, 1e-300))
     # Survivors say little about the trend, so they get just enough weight to make it unique.
     weight = table.count * np.where(table.survived, 0.1 * table.failures / table.units * (table.lower > 0), 1)
     at_level = np.bincount(level, weight, size)

@@ -1,5 +1,6 @@
 """The life table: the one form in which the rest of the package sees data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,10 @@ class Levels:
 
     def values(self, level: int) -> dict[str, float | str]:
         return {name: column[level].item() for name, column in self.stresses.items()}
+
+
+def as_columns(condition: Mapping[str, float | str]) -> StressColumns:
+    return {name: np.array([value]) for name, value in condition.items()}
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,15 @@ class LifeTable:
         return bool(self.exact.all()) and not self.truncated and not self.totals_only
 
     @property
+    def rough_times(self) -> Floats:
+        """A survivor's last time, and the middle of an interval."""
+        return np.where(self.survived, self.lower, 0.5 * (self.lower + self.upper))
+
+    @property
+    def last_times(self) -> Floats:
+        return np.where(self.survived, self.lower, self.upper)
+
+    @property
     def modes(self) -> list[str]:
         return [] if self.mode is None else np.unique(self.mode[~self.survived]).tolist()
 
@@ -89,6 +103,21 @@ class LifeTable:
         weights = self.count if rows is None else self.count * rows
         return np.bincount(self.levels.of_row, weights, self.levels.size).astype(np.int64)
 
+    def rows_by_level(self) -> list[Integers]:
+        order = np.argsort(self.levels.of_row, kind="stable")
+        return np.split(order, np.flatnonzero(np.diff(self.levels.of_row[order])) + 1)
+
+    def units_from(self, values: Floats, times: Floats) -> Integers:
+        """For each time, the number of units whose entry in `values` is at least that."""
+        order = np.argsort(values)
+        remaining = np.append(np.cumsum(self.count[order][::-1])[::-1], 0)
+        return remaining[np.searchsorted(values[order], times)]
+
+    def at_risk(self, times: Floats) -> Integers:
+        """The units known to be on test and working just before each time."""
+        working = self.units_from(self.lower, times)
+        return working if self.entry is None else working - self.units_from(self.entry, times)
+
     def select(self, rows: NDArray[Any]) -> "LifeTable":
         return replace(
             self,
@@ -99,6 +128,15 @@ class LifeTable:
             entry=None if self.entry is None else self.entry[rows],
             mode=None if self.mode is None else self.mode[rows],
         )
+
+    def merged(self) -> "LifeTable":
+        """Identical rows as one, in a fixed order: the order of a file's rows then changes no result."""
+        keys = [key for key in (self.mode, self.entry, self.upper, self.lower) if key is not None]
+        keys.append(self.levels.of_row)
+        order = np.lexsort(keys)
+        changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
+        firsts = np.flatnonzero(np.append(True, changes))
+        return replace(self.select(order[firsts]), count=np.add.reduceat(self.count[order], firsts))
 
     def for_mode(self, mode: str | None) -> "LifeTable":
         """Units that failed in another mode become survivors, to the last time they were seen working."""

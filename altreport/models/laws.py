@@ -19,6 +19,11 @@ Shapes = Sequence[Jet]
 
 
 class Law(ABC):
+    @property
+    def paper(self) -> Standard:
+        """The variate on whose scale limits for reliability are formed."""
+        return NORMAL
+
     @abstractmethod
     def log_pdf(self, y: Jet, shapes: Shapes) -> Jet: ...
 
@@ -45,6 +50,10 @@ class Law(ABC):
             lambda y: self.log_cdf(y, shapes),
         )
 
+    def ordinate(self, y: Jet, shapes: Shapes) -> Jet:
+        """The quantile of `paper` that has the same probability below it as y."""
+        return probit(self.log_cdf(y, shapes), self.log_sf(y, shapes))
+
     def log_between(self, lower: Jet, upper: Jet, shapes: Shapes) -> Jet:
         """The log probability of an interval, as a difference of whichever tails are smaller."""
         below, above = self.log_cdf(upper, shapes), self.log_sf(lower, shapes)
@@ -55,6 +64,17 @@ class Law(ABC):
         return where(share.value < -700, whole, whole + share.log1mexp())
 
 
+def probit(log_cdf: Jet, log_sf: Jet) -> Jet:
+    """The normal quantile, from whichever tail is smaller."""
+
+    def of(log_tail: Jet) -> Jet:
+        z = special.ndtri_exp(log_tail.value)
+        _, slope, curvature = NORMAL.log_cdf(z)
+        return log_tail.chain(z, 1 / slope, -curvature / slope**3)
+
+    return where(log_cdf.value < log_sf.value, of(log_cdf), -of(log_sf))
+
+
 def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value) -> Value:
     """Solve log_cdf(y) = log p by Newton's method on the probit scale, inside a shrinking bracket."""
     target = special.ndtri(p)
@@ -62,15 +82,15 @@ def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value) -> Value:
     low, high = y - 700, y + 700
     for _ in range(200):
         found = log_cdf(Jet.variable(y, _OWN))
-        probit = special.ndtri_exp(np.minimum(found.value, 0))
-        short = probit < target
+        z = special.ndtri_exp(np.minimum(found.value, 0))
+        short = z < target
         low, high = np.where(short, y, low), np.where(short, high, y)
-        slope = found.first[_OWN] / NORMAL.log_cdf(probit)[1]
-        newton = y + np.clip((target - probit) / slope, -5 - np.abs(y), 5 + np.abs(y))
+        slope = found.first[_OWN] / NORMAL.log_cdf(z)[1]
+        newton = y + np.clip((target - z) / slope, -5 - np.abs(y), 5 + np.abs(y))
         y, previous = np.where((newton >= low) & (newton <= high), newton, 0.5 * (low + high)), y
         if not np.any(np.abs(y - previous) > 1e-11):
             break
-    return np.where(np.abs(probit - target) < 1e-5, y, np.nan)
+    return np.where(np.abs(z - target) < 1e-5, y, np.nan)
 
 
 _OWN = -1  # the index of y itself, apart from every parameter's
@@ -99,6 +119,13 @@ class LocationScale(Law):
     shape_is_sigma: bool = False
     built_in_shape: float | None = None
 
+    @property
+    def paper(self) -> Standard:
+        return self.standard
+
+    def ordinate(self, y: Jet, shapes: Shapes) -> Jet:
+        return y * self._log_steepness(shapes).exp()
+
     def _log_steepness(self, shapes: Shapes) -> Jet:
         if self.built_in_shape is not None:
             return Jet(np.log(self.built_in_shape))
@@ -110,11 +137,11 @@ class LocationScale(Law):
         return w.chain(*self.standard.log_pdf(w.value)) + log_steepness
 
     def log_cdf(self, y: Jet, shapes: Shapes) -> Jet:
-        w = y * self._log_steepness(shapes).exp()
+        w = self.ordinate(y, shapes)
         return w.chain(*self.standard.log_cdf(w.value))
 
     def log_sf(self, y: Jet, shapes: Shapes) -> Jet:
-        w = y * self._log_steepness(shapes).exp()
+        w = self.ordinate(y, shapes)
         return w.chain(*self.standard.log_sf(w.value))
 
     def log_mean(self, shapes: Shapes) -> Jet:

@@ -1,0 +1,27 @@
+"""The Python entry point."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from altreport.analysis.run import analyse
+from altreport.ingest.reader import read_life_table
+from altreport.results.document import Results
+from altreport.study.loading import load_study
+from altreport.study.schema import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def fit(study: Study | str | PathLike[str], data: "pd.DataFrame | None" = None) -> Results:
+    """Fit a study's models and run its checks, without R and without writing any file.
+
+    `study` is a study file or a `Study`. `data` takes the place of its data file. Bad input raises
+    `InputError`; a model that cannot be fitted is in the results, with its reason.
+    """
+    if not isinstance(study, Study):
+        study = load_study(Path(study))
+    if data is not None:
+        study = study.model_copy(update={"data": None})
+    return analyse(study, read_life_table(study, data))

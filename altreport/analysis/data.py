@@ -1,0 +1,137 @@
+"""What the results say of the data themselves."""
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Integers
+from altreport.ingest.exclusion import excluded_rows
+from altreport.ingest.table import LifeTable
+from altreport.results.document import Condition, DataSummary, Excluded, StressSummary
+from altreport.results.records import Cell, Table
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+
+_MOST_CONDITIONS = 40
+_BANDS = 10
+_MOST_LISTED_ROWS = 200
+
+
+def stress_summaries(study: Study, table: LifeTable) -> list[StressSummary]:
+    return [
+        StressSummary(
+            name=name,
+            relationship=stress.relationship,
+            unit=stress.unit,
+            use=stress.use,
+            tested=None if stress.is_factor else (table.stresses[name].min(), table.stresses[name].max()),
+        )
+        for name, stress in study.stresses.items()
+    ]
+
+
+def data_summary(study: Study, as_read: LifeTable, table: LifeTable) -> DataSummary:
+    found = ~table.exact & ~table.survived
+    entry = np.zeros(len(table)) if table.entry is None else table.entry
+    excluded = []
+    for exclusion in study.exclude:
+        part = as_read.select(excluded_rows(study, exclusion, as_read))
+        label = describe_condition(study.stresses, exclusion.level)
+        excluded.append(
+            Excluded(label=label, units=part.units, failures=part.failures, reason=exclusion.reason)
+        )
+    return DataSummary(
+        files=[path.name for path in study.data_files()],
+        source=study.source,
+        reading=list(as_read.reading),
+        censoring={
+            "exact": int(table.count[table.exact].sum()),
+            "right": int(table.count[table.survived].sum()),
+            "left": int(table.count[found & (table.lower == 0)].sum()),
+            "interval": int(table.count[found & (table.lower > 0)].sum()),
+        },
+        truncated=int(table.count[entry > 0].sum()),
+        totals_only=table.totals_only,
+        levels=table.levels.size,
+        conditions=[_condition(study, table.select(rows)) for rows in _condition_rows(table)],
+        excluded=excluded,
+    )
+
+
+def _condition_rows(table: LifeTable) -> list[Integers]:
+    if table.levels.size <= _MOST_CONDITIONS:
+        return table.rows_by_level()
+    band = table.levels.of_row * _BANDS // table.levels.size
+    return [np.flatnonzero(band == each) for each in range(_BANDS)]
+
+
+def describe_range(study: Study, part: LifeTable) -> str:
+    """One level, or the span of several."""
+    values: dict[str, float | str] = {}
+    for name, column in part.levels.stresses.items():
+        distinct = np.unique(column).tolist()
+        if len(distinct) == 1:
+            values[name] = distinct[0]
+        elif study.stresses[name].is_factor:
+            values[name] = "(several)"
+        else:
+            values[name] = " to ".join(
+                wording.stated(float(f"{end:.4g}")) for end in (distinct[0], distinct[-1])
+            )
+    return describe_condition(study.stresses, values)
+
+
+def _condition(study: Study, part: LifeTable) -> Condition:
+    return Condition(
+        label=describe_range(study, part),
+        stresses=part.levels.values(0) if part.levels.size == 1 else {},
+        units=part.units,
+        failures=part.failures,
+        survivors=part.units - part.failures,
+        first_failure=part.upper.min() if part.failures else None,
+        last_time=part.last_times.max(),
+    )
+
+
+def listing(study: Study, as_read: LifeTable) -> tuple[Table, str | None]:
+    """The data with identical rows merged, and a note when they are cut short."""
+    merged, unit = as_read.merged(), study.time.unit
+    shown = merged.select(np.arange(min(len(merged), _MOST_LISTED_ROWS)))
+    columns: dict[str, list[Cell]] = {}
+    if shown.totals_only:
+        levels = shown.levels
+        stresses = levels.stresses
+        columns["Units"] = shown.per_level().tolist()
+        columns["Failures"] = shown.per_level(shown.exact).tolist()
+        totals = np.bincount(levels.of_row, shown.count * shown.lower)
+        columns[wording.heading("Total time", unit)] = _as_stated(totals.tolist())
+    else:
+        stresses = shown.stresses
+        if shown.entry is not None:
+            columns[wording.heading("Entered at", unit)] = _as_stated(shown.entry.tolist())
+        if (merged.exact | merged.survived).all():
+            columns[wording.heading("Time", unit)] = _as_stated(shown.lower.tolist())
+        else:
+            columns[wording.heading("From", unit)] = _as_stated(shown.lower.tolist())
+            columns[wording.heading("To", unit)] = _as_stated(shown.upper.tolist())
+        columns["Outcome"] = np.where(shown.survived, "survived", "failed").tolist()
+        if shown.mode is not None:
+            columns["Mode"] = shown.mode.tolist()
+        columns["Units"] = shown.count.tolist()
+    headed = [
+        (wording.heading(name, study.stresses[name].unit), _as_stated(column.tolist()))
+        for name, column in stresses.items()
+    ]
+    headed += columns.items()
+    rows = [list(row) for row in zip(*(cells for _, cells in headed), strict=True)]
+    note = None
+    if len(shown) < len(merged):
+        note = (
+            f"These are the first {len(shown):,} of {len(merged):,} distinct rows. The file tables/data.csv "
+            "has them all."
+        )
+    return Table(title="The data as read", columns=[heading for heading, _ in headed], rows=rows), note
+
+
+def _as_stated(values: list[float | str]) -> list[Cell]:
+    """As text, so that the report does not round what the user measured."""
+    return [None if value == np.inf else wording.stated(value) for value in values]

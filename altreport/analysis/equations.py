@@ -1,0 +1,40 @@
+"""A model's equations, as a reader sees them."""
+
+from altreport.models.links import LINKS
+from altreport.models.spec import Coefficient, ModelSpec
+from altreport.units import BOLTZMANN_EV_PER_K
+
+_SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def symbol_of(spec: ModelSpec, coefficient: Coefficient) -> str:
+    predictor = spec.predictors[coefficient.predictor]
+    if coefficient.predictor != spec.driven and not predictor.terms:
+        return predictor.parameter.symbol
+    return ("b" if coefficient.predictor == spec.driven else "c") + str(coefficient.column).translate(
+        _SUBSCRIPT
+    )
+
+
+def equations(spec: ModelSpec) -> list[str]:
+    lines = [spec.distribution.formula]
+    for index, predictor in enumerate(spec.predictors):
+        if index != spec.driven and not predictor.terms:
+            continue
+        intercept, *slopes = (symbol_of(spec, each) for each in spec.coefficients if each.predictor == index)
+        parts = [_product(slope, term.written) for slope, term in zip(slopes, predictor.terms, strict=True)]
+        left = LINKS[predictor.link].written.format(predictor.parameter.symbol)
+        lines.append(f"{left} = {' + '.join([intercept, *parts])} {predictor.written_offset}".strip())
+    if any("(kT)" in line for line in lines):
+        lines.append(f"T in kelvin, k = {BOLTZMANN_EV_PER_K * 1e5:.9f} × 10⁻⁵ eV/K")
+    return lines
+
+
+def _product(slope: str, written: str) -> str:
+    if written == "1/(kT)":
+        return f"{slope}/(kT)"
+    return (
+        f"{slope} ({written})"
+        if " " in written and not written.startswith(("[", "ln("))
+        else f"{slope} {written}"
+    )

@@ -1,0 +1,50 @@
+"""The numbers behind the report's figures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from altreport.analysis.curves import Bands, life_stress_plot, reliability_chart
+from altreport.analysis.data import listing
+from altreport.analysis.paper import probability_plot, residual_plot
+from altreport.estimation.fitting import Fit
+from altreport.inference.basis import Basis
+from altreport.ingest.table import LifeTable
+from altreport.results.exhibits import Exhibits
+from altreport.results.model import ModelResult
+from altreport.results.records import METHOD_LABELS
+from altreport.study.schema import Study
+
+
+def exhibits(
+    study: Study,
+    as_read: LifeTable,
+    table: LifeTable,
+    primary: ModelResult,
+    basis: Basis | None,
+    rivals: Sequence[Fit],
+) -> Exhibits:
+    rows, note = listing(study, as_read)
+    numeric = [name for name, stress in study.stresses.items() if not stress.is_factor]
+
+    def drawn(bands: Bands | None) -> Exhibits:
+        timed = not table.totals_only
+        return Exhibits(
+            band_method=bands and METHOD_LABELS[bands.method],
+            probability=probability_plot(study, table, primary.distribution, bands) if timed else None,
+            life_stress=[life_stress_plot(study, table, name, bands, rivals) for name in numeric],
+            reliability=bands and reliability_chart(study, bands),
+            residuals=residual_plot(table, basis) if basis and timed else None,
+            listing=rows,
+            listing_note=note,
+        )
+
+    with np.errstate(all="ignore"):
+        if basis is None:
+            return drawn(None)
+        bands = Bands.for_study(study, basis, len(table))
+        found = drawn(bands)
+        # One method serves every figure, and its name is in their captions.
+        return (
+            found if bands.whole or bands.method == "wald" else drawn(Bands(basis, study.confidence, "wald"))
+        )

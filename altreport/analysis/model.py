@@ -1,0 +1,161 @@
+"""The result of one model, from its fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from altreport.analysis.equations import equations, symbol_of
+from altreport.analysis.predictions import domain_problem, estimate_families, prediction_fields, use_families
+from altreport.analysis.resampling import Resampled, bootstrap_limits
+from altreport.arrays import Floats
+from altreport.estimation.fitting import Fit, NoFit
+from altreport.inference import quantities
+from altreport.inference.bound import asymptotic_method, bound_of, judging_method, leading_share
+from altreport.inference.exact import bound_without_failures, exact_limits, values_between
+from altreport.inference.life import SteadyLife
+from altreport.inference.limits import estimate, natural_limits
+from altreport.ingest.table import LifeTable, as_columns
+from altreport.models.spec import ModelSpec
+from altreport.results.model import AccelerationFactor, ModelResult, Parameter
+from altreport.results.records import Estimate, finite
+from altreport.study.schema import IntervalMethod, Study
+from altreport.study.stresses import describe_condition
+
+_MOST_ACCELERATION_FACTORS = 24
+
+
+def information_criteria(fit: Fit, units: int) -> tuple[float | None, float]:
+    """AICc, which needs more units than parameters, and BIC."""
+    size = fit.layout.size
+    spare = units - size - 1
+    aicc = 2 * size * units / spare - 2 * fit.loglik if spare > 0 else None
+    return aicc, float(size * np.log(units) - 2 * fit.loglik)
+
+
+def _identity(spec: ModelSpec) -> dict[str, Any]:
+    return {
+        "name": spec.name,
+        "label": spec.label,
+        "distribution": spec.distribution.name,
+        "equations": equations(spec),
+        "declared": spec.declared,
+        "accelerates_time": spec.accelerates_time,
+        "mode": spec.mode,
+    }
+
+
+def unfitted_result(study: Study, spec: ModelSpec, table: LifeTable, outcome: NoFit) -> ModelResult:
+    result = ModelResult(**_identity(spec), status=outcome.status, reason=outcome.reason)
+    if outcome.status == "failed" or not (found := bound_without_failures(spec, table, study.confidence)):
+        return result
+    layout, theta = found
+    bounds = {}
+    for name, family in use_families(study, SteadyLife.at(layout, as_columns(study.use), 1)).items():
+        at_bound = values_between(family, np.array([theta, theta]))
+        at_bound[:, 0 if name == "reliability" else 1] = np.inf
+        bounds[name] = [estimate(None, None, {"exact": pair}) for pair in natural_limits(family, at_bound)]
+    leading = bounds["quantiles"][study.quantiles.index(leading_share(study))]
+    return result.model_copy(
+        update={**prediction_fields(study, bounds), "bound": bound_of(study, leading, "exact")}
+    )
+
+
+def fitted_result(study: Study, fit: Fit, resampled: Resampled | str | None = None) -> ModelResult:
+    """`resampled` is given for the model that the answer rests on."""
+    use, levels = as_columns(study.use), fit.table.levels
+    life = SteadyLife.at(fit.layout, use, 1)
+    at_use = use_families(study, life)
+    families = {**at_use, "parameters": quantities.coefficients(fit.layout)}
+    shown = np.unique(np.linspace(0, levels.size - 1, _MOST_ACCELERATION_FACTORS).round().astype(np.int64))
+    if levels.size > 2 * _MOST_ACCELERATION_FACTORS:
+        shown = np.append(shown[:-1:5], shown[-1])
+    if study.stresses:
+        tested = SteadyLife.at(fit.layout, levels.stresses, levels.size).take(shown)
+        families["factors"] = quantities.acceleration_factors(life, tested, len(shown))
+
+    further: dict[IntervalMethod, dict[str, Floats]] = {}
+    notes, charts = [], []
+    if study.wants("exact") and (exact := exact_limits(fit, use, study.confidence)):
+        further["exact"] = {name: values_between(family, exact.at_use) for name, family in at_use.items()}
+        further["exact"]["parameters"] = exact.coefficients
+        if exact.slope is not None:
+            further["exact"]["factors"] = values_between(families["factors"], exact.slope)
+        notes, charts = list(exact.notes), exact.charts
+    if isinstance(resampled, Resampled):
+        further["bootstrap"] = bootstrap_limits(study, resampled.replicates, at_use)
+    elif resampled and study.wants("bootstrap"):
+        notes.append(resampled)
+
+    found = estimate_families(study, fit, families, further, domain_problem(study, life, fit.theta))
+    leading = found["quantiles"][study.quantiles.index(leading_share(study))]
+    method = judging_method(study)
+    if leading.limits(method) is None and (
+        resampled is None or not (study.requirement and study.requirement.method)
+    ):
+        method = asymptotic_method(study)
+    aicc, bic = information_criteria(fit, fit.table.units)
+    conditions = (describe_condition(study.stresses, levels.values(level)) for level in shown)
+    return ModelResult(
+        **_identity(fit.spec),
+        **prediction_fields(study, found),
+        **_distances(fit),
+        status="ok",
+        loglik=fit.loglik,
+        free_parameters=fit.layout.size,
+        aicc=aicc,
+        bic=bic,
+        parameters=_parameters(study, fit.spec, found["parameters"]),
+        covariance=_covariance(fit),
+        acceleration_factors=[
+            AccelerationFactor(condition=label, **dict(each))
+            for label, each in zip(conditions, found.get("factors", []), strict=False)
+        ],
+        bound=bound_of(study, leading, method),
+        bootstrap=resampled.summary if isinstance(resampled, Resampled) else None,
+        notes=notes,
+        charts=charts,
+    )
+
+
+def _parameters(study: Study, spec: ModelSpec, free: Sequence[Estimate]) -> list[Parameter]:
+    remaining = iter(free)
+    parameters = []
+    for coefficient in spec.coefficients:
+        predictor = spec.predictors[coefficient.predictor]
+        unit = predictor.terms[coefficient.column - 1].unit if coefficient.column else None
+        values = next(remaining) if coefficient.fixed is None else Estimate(estimate=coefficient.fixed)
+        parameters.append(
+            Parameter(
+                name=coefficient.name,
+                label=coefficient.label,
+                symbol=symbol_of(spec, coefficient),
+                unit=study.time.unit if coefficient.exponentiated and predictor.parameter.is_time else unit,
+                fixed=coefficient.fixed is not None,
+                **dict(values),
+            )
+        )
+    return parameters
+
+
+def _covariance(fit: Fit) -> list[list[float]]:
+    """Of the reported parameters; a fixed one has a row of zeros."""
+    coefficients = fit.spec.coefficients
+    jacobian = np.zeros((len(coefficients), fit.layout.size))
+    jacobian[[each.fixed is None for each in coefficients]] = fit.layout.to_coefficients
+    logged = [each.exponentiated for each in coefficients]
+    jacobian[logged] *= np.exp(jacobian[logged] @ fit.theta)[:, None]
+    covariance: list[list[float]] = (jacobian @ fit.covariance @ jacobian.T).tolist()
+    return covariance
+
+
+def _distances(fit: Fit) -> dict[str, float | None]:
+    table = fit.table
+    if not table.complete:
+        return {}
+    with np.errstate(all="ignore"):
+        log_means = (
+            SteadyLife.at(fit.layout, table.levels.stresses, table.levels.size).log_mean(fit.theta).value
+        )
+        gaps = table.lower - np.broadcast_to(np.exp(log_means), (table.levels.size,))[table.levels.of_row]
+        return {"l1": finite(table.count @ np.abs(gaps)), "l2": finite(table.count @ gaps**2)}

@@ -1,0 +1,75 @@
+"""How the answer moves when each stress level is left out."""
+
+import numpy as np
+
+from altreport import wording
+from altreport.diagnostics.finding import Finding, judged, not_run
+from altreport.diagnostics.levels import MOST_SEPARATE_LEVELS
+from altreport.estimation.fitting import Fit, fit_model
+from altreport.inference.basis import Basis
+from altreport.inference.bound import leading_bound
+from altreport.ingest.table import LifeTable
+from altreport.results.model import Bound
+from altreport.results.records import METHOD_LABELS, Cell, Table
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+
+_NAME = "influence", "Leaving out each level"
+_LARGE_CHANGE = 1.5
+
+
+def leave_each_level_out(study: Study, basis: Basis, table: LifeTable) -> list[Finding]:
+    levels = table.levels
+    if (
+        not 2 <= levels.size <= MOST_SEPARATE_LEVELS
+        or (whole := leading_bound(study, basis)).estimate is None
+    ):
+        return []
+    bounds: dict[str, Bound | None] = {}
+    for level in range(levels.size):
+        rest = table.select(levels.of_row != level)
+        fits = [fit for each in basis.fits if isinstance(fit := fit_model(each.spec, rest), Fit)]
+        label = describe_condition(study.stresses, levels.values(level))
+        bounds[label] = leading_bound(study, Basis(fits)) if len(fits) == len(basis.fits) else None
+    lives = {label: bound.estimate for label, bound in bounds.items() if bound and bound.estimate}
+    if not lives:
+        return [
+            not_run(
+                *_NAME, "Without any one of the levels the model has no estimate: the answer needs them all."
+            )
+        ]
+
+    name, unit = wording.quantile_name(whole.p), study.time.unit
+    low, high = (wording.with_unit(wording.number(pick(lives.values()), 3), unit) for pick in (min, max))
+    sentence = f"With one level left out, the {name} at use " + (
+        f"ranges from {low} to {high}." if low != high else f"is {low}."
+    )
+    if needed := [label for label in bounds if label not in lives]:
+        sentence += f" Without {wording.listing(needed, 'or')} there is no estimate."
+    warning = _warning(whole, {label: life / whole.estimate for label, life in lives.items()})
+    sentence += (
+        f" {warning}"
+        if warning
+        else ""
+        if needed
+        else " No one level moves it far beyond its own uncertainty."
+    )
+    rows: list[list[Cell]] = [["No level", whole.estimate, whole.lower]]
+    rows += [[label, bound and bound.estimate, bound and bound.lower] for label, bound in bounds.items()]
+    columns = [wording.capitalised(name), f"Lower {METHOD_LABELS[whole.method]} bound"]
+    details = Table(
+        title="The answer without each level",
+        columns=["Left out", *(wording.heading(text, unit) for text in columns)],
+        rows=rows,
+    )
+    return [judged(*_NAME, sentence, warning, table=details)]
+
+
+def _warning(whole: Bound, ratios: dict[str, float]) -> str | None:
+    """Any level moves the estimate. It is worth a warning when the move is wider than the limits."""
+    label = max(ratios, key=lambda each: abs(np.log(ratios[each])))
+    factor = max(ratios[label], 1 / ratios[label])
+    if not (whole.estimate and whole.lower) or factor < max(_LARGE_CHANGE, whole.estimate / whole.lower):
+        return None
+    change = f"{wording.number(factor, 2)} times {'longer' if ratios[label] > 1 else 'shorter'}"
+    return f"The answer leans on one level: without {label}, the estimated life is {change}."

@@ -1,0 +1,216 @@
+"""Checks that let each stress level speak for itself: a common shape, and the relationship's form."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from altreport import wording
+from altreport.diagnostics.finding import (
+    SIGNIFICANCE,
+    Finding,
+    informative,
+    judged,
+    likelihood_ratio,
+    not_run,
+)
+from altreport.estimation.fitting import Fit, NoFit, fit_model
+from altreport.estimation.likelihood import Likelihood
+from altreport.inference.basis import Basis
+from altreport.ingest.table import LifeTable
+from altreport.models.expressions import Indicator, evaluate, operation
+from altreport.models.spec import ModelSpec, Predictor, Term
+from altreport.results.records import Cell, Table, finite
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+
+# With more levels than this, squares and trends in the terms stand in for a parameter per level.
+MOST_SEPARATE_LEVELS = 30
+_LEVEL = "\0level"  # no column has this name
+_SHAPE = "common_shape", "The same spread at every level"
+_FORM = "relationship", "The form of the life-stress relationship"
+
+
+def level_findings(study: Study, fit: Fit) -> list[Finding]:
+    if fit.table.levels.size < 2:
+        return []
+    if fit.table.levels.size > MOST_SEPARATE_LEVELS:
+        return [*_trend_in_shape(fit), _curvature(fit)]
+    parts = [fit.table.select(rows) for rows in fit.table.rows_by_level()]
+    alone = [fit_model(_without_stress(fit.spec), part) for part in parts]
+    return [_fits_per_level(study, fit, parts, alone), *_common_shape(study, fit, alone), _form(fit, parts)]
+
+
+def _without_stress(spec: ModelSpec) -> ModelSpec:
+    predictors = tuple(Predictor(each.parameter, fixed=each.fixed) for each in spec.predictors)
+    return replace(spec, predictors=predictors, driven=0)
+
+
+def _with_predictor(spec: ModelSpec, index: int, predictor: Predictor) -> ModelSpec:
+    return replace(spec, predictors=(*spec.predictors[:index], predictor, *spec.predictors[index + 1 :]))
+
+
+def _fit_free_per_level(fit: Fit, levels: list[int]) -> Fit | NoFit:
+    """The model at these levels, with its stress-driven parameter free at each."""
+    table = fit.table.select(np.isin(fit.table.levels.of_row, levels))
+    labelled = replace(table, stresses={**table.stresses, _LEVEL: table.levels.of_row.astype(str)})
+    terms = tuple(Term(str(k), "", "", Indicator(_LEVEL, str(k))) for k in range(1, len(levels)))
+    driven = fit.spec.driven
+    return fit_model(
+        _with_predictor(fit.spec, driven, Predictor(fit.spec.predictors[driven].parameter, terms=terms)),
+        labelled,
+    )
+
+
+def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[Fit | NoFit]) -> Finding:
+    levels = fit.table.levels
+    shapes = [each for each in _without_stress(fit.spec).coefficients[1:] if each.fixed is None]
+    by_model = Basis([fit]).quantiles(levels.stresses, levels.size, 0.5)
+    rows: list[list[Cell]] = []
+    for level, (part, own) in enumerate(zip(parts, alone, strict=True)):
+        values: list[Cell] = [None] * (1 + len(shapes))
+        if isinstance(own, Fit):
+            values = [finite(Basis([own]).quantiles({}, 1, 0.5)[0])]
+            values += [
+                float(np.exp(v) if s.exponentiated else v) for s, v in zip(shapes, own.theta[1:], strict=True)
+            ]
+        label = describe_condition(study.stresses, levels.values(level))
+        rows.append([label, part.failures, finite(by_model[level]), *values])
+    medians = [wording.heading(text, study.time.unit) for text in ("Median by the model", "Median alone")]
+    columns = ["Level", "Failures", *medians]
+    columns += [f"{fit.spec.predictors[each.predictor].parameter.symbol} alone" for each in shapes]
+    fitted = sum(isinstance(own, Fit) for own in alone)
+    sentence = (
+        f"The {fit.spec.distribution.label} distribution was fitted to each level alone, with no "
+        "relationship."
+    )
+    if fitted < levels.size:
+        sentence += (
+            f" At {levels.size - fitted} of the {levels.size} levels there are too few failure times for "
+            "that."
+        )
+    table = Table(title="Each level fitted alone", columns=columns, rows=rows)
+    return informative("level_fits", "Fits per level", sentence, table=table)
+
+
+def _common_shape(study: Study, fit: Fit, alone: list[Fit | NoFit]) -> list[Finding]:
+    if all(each.fixed is not None for each in fit.spec.predictors[1:]):
+        return []
+    fitted = {level: own for level, own in enumerate(alone) if isinstance(own, Fit)}
+    common = _fit_free_per_level(fit, list(fitted)) if len(fitted) > 1 else None
+    if (
+        not isinstance(common, Fit)
+        or (df := sum(f.layout.size for f in fitted.values()) - common.layout.size) < 1
+    ):
+        return [
+            not_run(
+                *_SHAPE,
+                "Too few levels have enough failures to test whether the spread of life is alike at all.",
+            )
+        ]
+    spreads = {
+        level: float(np.diff(np.log([Basis([own]).quantiles({}, 1, p)[0] for p in (0.25, 0.75)]))[0])
+        for level, own in fitted.items()
+    }
+    widest = describe_condition(
+        study.stresses, fit.table.levels.values(max(spreads, key=spreads.__getitem__))
+    )
+    test = likelihood_ratio(sum(own.loglik for own in fitted.values()) - common.loglik, df)
+    return [_shape_finding(test, f"; it is widest at {widest}")]
+
+
+def _shape_finding(test: dict[str, float], detail: str = "") -> Finding:
+    p = wording.p_value(test["p_value"])
+    if test["p_value"] >= SIGNIFICANCE:
+        return judged(
+            *_SHAPE,
+            f"The levels agree with the spread of life that the model gives them ({p}).",
+            None,
+            **test,
+        )
+    return judged(
+        *_SHAPE,
+        f"The spread of life differs between levels more than the model allows ({p}){detail}. That can mean "
+        "a second failure mechanism, and it affects early-life predictions most. Consider a shape that "
+        "depends on stress, or leaving out a level for a stated reason.",
+        f"The spread of life differs between stress levels ({p}){detail}.",
+        **test,
+    )
+
+
+def _form(fit: Fit, parts: list[LifeTable]) -> Finding:
+    # A level at which nothing failed, or everything had, is fitted perfectly by a parameter of its own.
+    timed = [level for level, part in enumerate(parts) if part.failures and part.lower.any()]
+    free = _fit_free_per_level(fit, timed)
+    if isinstance(free, NoFit):
+        return not_run(
+            *_FORM, "The levels have too few failures to be fitted apart, so the relationship is untested."
+        )
+    # Such a level tests the relationship only if the model finds its outcome at all surprising.
+    surprising = sum(_loglik_of(fit, part) < -0.5 for level, part in enumerate(parts) if level not in timed)
+    if (df := free.layout.size + surprising - fit.layout.size) < 1:
+        sentence = (
+            "The relationship has as many coefficients as there are levels with failures, so it fits them "
+            "whatever its form. The extrapolation to use rests on that form alone."
+        )
+        warning = (
+            "Too few levels have failures to test the life-stress relationship; the extrapolation assumes it."
+        )
+        return judged(*_FORM, sentence, warning)
+    return _form_finding(likelihood_ratio(free.loglik - fit.loglik, df))
+
+
+def _loglik_of(fit: Fit, part: LifeTable) -> float:
+    with np.errstate(all="ignore"):
+        return float(Likelihood.of_table(fit.layout, part)(fit.theta[None], np.arange(1))[0][0])
+
+
+def _form_finding(test: dict[str, float]) -> Finding:
+    p = wording.p_value(test["p_value"])
+    if test["p_value"] >= SIGNIFICANCE:
+        sentence = f"Within the tested range, the levels follow the fitted relationship ({p})."
+        return judged(*_FORM, sentence, None, **test)
+    return judged(
+        *_FORM,
+        f"The levels depart from the fitted relationship ({p}), so its extrapolation may be biased, and the "
+        "limits do not allow for that. Consider another relationship, or a quadratic or interaction term.",
+        f"The levels depart from the fitted life-stress relationship ({p}).",
+        **test,
+    )
+
+
+def _numeric_terms(fit: Fit) -> list[Term]:
+    terms = fit.spec.predictors[fit.spec.driven].terms
+    return [replace(term, fixed=None) for term in terms if not isinstance(term.expression, Indicator)]
+
+
+def _widened(fit: Fit, index: int, terms: list[Term]) -> dict[str, float] | None:
+    predictor = fit.spec.predictors[index]
+    wider = fit_model(
+        _with_predictor(fit.spec, index, replace(predictor, terms=(*predictor.terms, *terms))), fit.table
+    )
+    return (
+        likelihood_ratio(wider.loglik - fit.loglik, len(terms)) if terms and isinstance(wider, Fit) else None
+    )
+
+
+def _trend_in_shape(fit: Fit) -> list[Finding]:
+    others = [k for k, each in enumerate(fit.spec.predictors) if each.fixed is None and k != fit.spec.driven]
+    if not others:
+        return []
+    test = _widened(fit, others[0], _numeric_terms(fit))
+    return [_shape_finding(test) if test else not_run(*_SHAPE, "A trend in the spread could not be fitted.")]
+
+
+def _curvature(fit: Fit) -> Finding:
+    levels = fit.table.levels
+    curved = [
+        replace(term, expression=operation("^", term.expression, 2))
+        for term in _numeric_terms(fit)
+        if len(np.unique(evaluate(term.expression, levels.stresses, levels.size))) > 2
+    ]
+    test = _widened(fit, fit.spec.driven, curved)
+    return (
+        _form_finding(test)
+        if test
+        else not_run(*_FORM, "A curved relationship could not be fitted to compare with.")
+    )

@@ -1,0 +1,122 @@
+"""Whether the answer depends on a choice of model or of interval that the data cannot settle."""
+
+from collections.abc import Sequence
+
+from altreport import wording
+from altreport.diagnostics.finding import Finding, judged
+from altreport.results.model import Bound, ModelResult
+from altreport.results.records import METHOD_LABELS, Estimate
+from altreport.study.schema import IntervalMethod, Study
+
+# A model this far behind on AICc has a twentieth of the support.
+PLAUSIBLE_AICC_GAP = 6.0
+_CLEARLY_BETTER = 10.0
+_WIDE_RATIO = 2.0
+_FEW_FAILURES = 20
+_MODEL = "model_choice", "Sensitivity to the model"
+
+
+def is_plausible(model: ModelResult, primary: ModelResult) -> bool | None:
+    if model.status != "ok" or primary.status != "ok":
+        return None
+    return model.aicc is None or primary.aicc is None or model.aicc <= primary.aicc + PLAUSIBLE_AICC_GAP
+
+
+def rivals(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[ModelResult]:
+    """The plausible models that say something else about the requirement, the best supported first."""
+
+    def outcome(bound: Bound | None) -> tuple[bool, bool] | None:
+        if not study.requirement or not bound or bound.estimate is None:
+            return None
+        return bound.estimate >= study.requirement.at_least, bound.verdict == "demonstrated"
+
+    own = outcome(primary.bound)
+    found = [model for model in models if model.plausible and own and outcome(model.bound) not in (None, own)]
+    return sorted(found, key=lambda model: model.aicc or 0.0)
+
+
+def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[Finding]:
+    lives = {m.name: m.bound.estimate for m in models if m.plausible and m.bound and m.bound.estimate}
+    fitted = [model for model in models if model.status == "ok"]
+    if len(fitted) < 2 or primary.bound is None or primary.name not in lives:
+        return []
+
+    def life(value: float | None, down: bool = False) -> str:
+        return wording.with_unit(wording.number(value, 3, down=down), study.time.unit)
+
+    name = wording.quantile_name(primary.bound.p)
+    low, high = min(lives.values()), max(lives.values())
+    sentence = (
+        f"The {len(lives)} models that the data cannot reject put the {name} at use between {life(low)} and "
+        f"{life(high)}."
+    )
+    if len(lives) == 1:
+        sentence = f"No other model that fits nearly as well as the primary one gives a {name} at use."
+    warning = None
+    if opposed := rivals(study, models, primary):
+        rival, bound = opposed[0], opposed[0].bound
+        assert bound is not None
+        fit = (
+            "fits the data better"
+            if (rival.aicc or 0) < (primary.aicc or 0)
+            else "fits the data about as well"
+        )
+        lower = f"lower bound {life(bound.lower, down=True)}" if bound.lower else "no lower bound"
+        warning = (
+            f"The choice of model decides the outcome, and the data cannot settle it. The {rival.label} "
+            "model "
+            f"{fit} and gives a {name} of {life(bound.estimate)} ({lower}), against "
+            f"{life(lives[primary.name])} here."
+        )
+    elif high / low >= _WIDE_RATIO and primary.bound.verdict is None:
+        warning = (
+            f"The answer depends on the model: those that the data cannot reject give from {life(low)} to "
+            f"{life(high)}."
+        )
+    elif study.requirement and len(lives) > 1:
+        sentence += " They agree about the requirement."
+    findings = [judged(*_MODEL, f"{sentence} {warning}" if opposed else sentence, warning)]
+
+    best = min(fitted, key=lambda model: model.aicc if model.aicc is not None else float("inf"))
+    if (
+        best.aicc is not None
+        and primary.aicc is not None
+        and (gap := primary.aicc - best.aicc) >= _CLEARLY_BETTER
+    ):
+        text = (
+            f"The {best.label} model fits the data clearly better than the primary one (AICc lower by "
+            f"{gap:.1f})."
+        )
+        advice = " A better fit within the tested range does not show that it extrapolates better."
+        finding = judged("better_model", "A better-fitting model", text + advice, text)
+        findings.append(Finding(finding.check) if opposed and opposed[0] is best else finding)
+    return findings
+
+
+def interval_sensitivity(study: Study, failures: int, life: Estimate, bound: Bound) -> list[Finding]:
+    title = "interval_choice", "Reliance on large-sample limits"
+    methods: tuple[IntervalMethod, ...] = ("bootstrap", "likelihood")
+    for method in methods:
+        lower = (life.limits(method) or (None, None))[0]
+        if (
+            study.requirement
+            and bound.verdict == "demonstrated"
+            and lower
+            and lower < study.requirement.at_least
+        ):
+            value = wording.with_unit(wording.number(lower, 3, down=True), study.time.unit)
+            warning = (
+                f"The verdict is marginal: the {METHOD_LABELS[method]} lower bound, {value}, does not meet "
+                "the requirement."
+            )
+            return [judged(*title, f"{warning} With few failures that bound is the more accurate.", warning)]
+    if failures >= _FEW_FAILURES or bound.method not in ("wald", "likelihood"):
+        return []
+    sentence = (
+        f"With only {wording.counted(failures, 'failure')}, {METHOD_LABELS[bound.method]} bounds can be too "
+        "hopeful."
+    )
+    if life.bootstrap and life.bootstrap[0]:
+        value = wording.with_unit(wording.number(life.bootstrap[0], 3, down=True), study.time.unit)
+        sentence += f" The bootstrap lower bound, which allows for that, is {value}."
+    return [judged(*title, sentence, sentence)]

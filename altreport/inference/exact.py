@@ -1,0 +1,147 @@
+"""Limits that need no large-sample theory: for exponential life, and for a test with no failures.
+
+A Weibull life of known shape β is covered too, since its β-th power is exponential.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from altreport.arrays import Floats, StressColumns
+from altreport.estimation.fitting import Fit, layout_for
+from altreport.estimation.layout import Layout, free_columns, known_part
+from altreport.estimation.likelihood import Likelihood
+from altreport.inference.conditional import ConditionalExponential
+from altreport.inference.quantities import Family, Quantities
+from altreport.ingest.table import LifeTable
+from altreport.models.laws import LocationScale
+from altreport.models.spec import ModelSpec
+from altreport.models.standard import SMALLEST_EXTREME
+from altreport.results.records import Chart
+
+_APPROXIMATE = (
+    "The exact limits hold exactly for complete data and for tests stopped at a failure. Here units were "
+    "taken off at other times, so they are approximate."
+)
+_CONSERVATIVE = (
+    "The exact limits are chi-square limits. The test was not stopped at a failure, so the lower one "
+    "allows for one more failure, which errs on the safe side."
+)
+
+
+@dataclass(frozen=True)
+class ExactLimits:
+    """Each pair of thetas puts one kind of quantity at its two limits."""
+
+    coefficients: Floats
+    at_use: Floats
+    slope: Floats | None = None
+    notes: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+def values_between(family: Family, thetas: Floats) -> Floats:
+    """(members, 2): the family's working values at two thetas, in rising order."""
+    which = np.repeat(np.arange(family.size), 2)
+    with np.errstate(all="ignore"):
+        return np.sort(Quantities(family)(np.tile(thetas, (family.size, 1)), which)[0].reshape(-1, 2), axis=1)
+
+
+def _known_weibull_shape(spec: ModelSpec) -> float | None:
+    law = spec.distribution.law
+    if not (spec.log_linear and isinstance(law, LocationScale) and law.standard is SMALLEST_EXTREME):
+        return None
+    return law.built_in_shape or spec.predictors[1].fixed
+
+
+def exact_limits(fit: Fit, use: StressColumns, confidence: float) -> ExactLimits | None:
+    """None unless the shape is known, failure times are exact, and at most one slope is estimated."""
+    table, predictor = fit.table, fit.spec.predictors[0]
+    shape = _known_weibull_shape(fit.spec)
+    if shape is None or fit.layout.size > 2 or not (table.exact | table.survived).all():
+        return None
+    levels = table.levels
+    coefficients = fit.layout.to_coefficients @ fit.theta
+    x = free_columns(predictor, levels.stresses, levels.size)
+    # Times in units of each level's fitted scale keep every power in range, and make limits into shifts.
+    scale = np.exp(
+        coefficients[0] + x @ coefficients[1:] + known_part(predictor, levels.stresses, levels.size)
+    )
+    entry = 0 if table.entry is None else table.entry
+    exposure = (table.lower / scale[levels.of_row]) ** shape - (entry / scale[levels.of_row]) ** shape
+    total = np.bincount(levels.of_row, table.count * exposure, levels.size)
+    at_failures = _stopped_at_failures(table)
+
+    def shifted(coefficient: int, shifts: tuple[float, float] | Floats) -> Floats:
+        direction = np.linalg.inv(fit.layout.to_coefficients)[:, coefficient]
+        return np.asarray(fit.theta + np.outer(shifts, direction))
+
+    if fit.layout.size == 1:
+        tail, failures = (1 - confidence) / 2, table.failures
+        divisors = special.gammaincinv([failures + (not at_failures), failures], [1 - tail, tail])
+        shifts = np.log(total.sum() / divisors) / shape
+        return ExactLimits(
+            coefficients[:, None] + shifts, shifted(0, shifts), notes=[] if at_failures else [_CONSERVATIVE]
+        )
+
+    centre = coefficients[1] * shape * x[:, 0].mean()
+    total = total * np.exp(np.clip(coefficients[1] * shape * x[:, 0] - centre, -600, 600))
+    conditional = ConditionalExponential(shape * x[:, 0], table.per_level(table.exact), total)
+
+    def shifts_at(x0: float) -> Floats:
+        limits = np.array(conditional.log_mean_limits(shape * x0, confidence))
+        return np.asarray((limits + centre) / shape - coefficients[1] * x0)
+
+    x_use = float(free_columns(predictor, use, 1)[0, 0])
+    slope = np.array(conditional.slope_limits(confidence))
+    label = next(term.label for term in predictor.terms if term.fixed is None)
+    return ExactLimits(
+        np.array([coefficients[0] + shifts_at(0.0), slope]),
+        shifted(0, shifts_at(x_use) if np.isfinite(x_use) else (np.nan, np.nan)),
+        shifted(1, slope - coefficients[1]),
+        [] if at_failures else [_APPROXIMATE],
+        [conditional.density_chart(label, confidence)],
+    )
+
+
+def _stopped_at_failures(table: LifeTable) -> bool:
+    if table.totals_only:
+        return bool(table.per_level(table.exact).all())
+    key = table.levels.of_row + 1j * table.lower
+    return bool(np.isin(key[table.survived], key[table.exact]).all())
+
+
+def bound_without_failures(
+    spec: ModelSpec, table: LifeTable, confidence: float
+) -> tuple[Layout, Floats] | None:
+    """The shortest life under which seeing no failure is still as likely as the bound's error rate.
+
+    None unless nothing failed and the study fixed everything but the intercept.
+    """
+    terms = [term for predictor in spec.predictors for term in predictor.terms]
+    free = any(p.fixed is None for p in spec.predictors[1:]) or any(term.fixed is None for term in terms)
+    if table.failures or free or not spec.log_linear or not table.lower.any():
+        return None
+    layout = layout_for(spec, table)
+    likelihood = Likelihood.of_table(layout, table)
+    offset = known_part(spec.predictors[0], table.levels.stresses, table.levels.size)[table.levels.of_row]
+    with np.errstate(all="ignore"):
+        intercept = _crossing(
+            lambda values: likelihood(values[:, None], np.arange(len(values)))[0],
+            np.log((1 - confidence) / 2),
+            float((np.log(table.lower) - offset).max()),
+        )
+    return layout, np.array([intercept])
+
+
+def _crossing(rising: Callable[[Floats], Floats], level: float, near: float) -> float:
+    low, high = near - 200, near + 200
+    for _ in range(14):
+        grid = np.linspace(low, high, 12)
+        above = int(np.argmax(rising(grid) > level))
+        if above == 0:
+            return np.nan
+        low, high = grid[above - 1], grid[above]
+    return low

@@ -1,0 +1,85 @@
+"""Estimates with their limits, as the results hold them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from altreport import wording
+from altreport.arrays import Floats
+from altreport.estimation.fitting import Peak
+from altreport.inference.profile import profile_limits
+from altreport.inference.quantities import Family, Quantities
+from altreport.results.records import METHOD_LABELS, Estimate, finite
+from altreport.study.schema import IntervalMethod
+
+# Working-scale limits by method, each (quantities, 2). Infinite is unbounded, and NaN is not found.
+WorkingLimits = dict[IntervalMethod, Floats]
+
+
+def normal_roots(size: int, confidence: float) -> Floats:
+    z = special.ndtri(0.5 + confidence / 2)
+    return np.tile([z, -z], (size, 1))
+
+
+def wald_limits(peak: Peak, quantities: Quantities, confidence: float) -> Floats:
+    with np.errstate(all="ignore"):
+        value, error, _ = quantities.at(peak.theta, peak.covariance)
+        return value[:, None] - normal_roots(quantities.size, confidence) * error[:, None]
+
+
+def limits_at_roots(peak: Peak, quantities: Quantities, roots: Floats) -> Floats:
+    which = np.repeat(np.arange(quantities.size), 2)
+    return profile_limits(peak, quantities, which, roots.ravel()).reshape(-1, 2)
+
+
+def asymptotic_limits(
+    peak: Peak, quantities: Quantities, confidence: float, methods: Sequence[IntervalMethod]
+) -> WorkingLimits:
+    limits: WorkingLimits = {}
+    if "wald" in methods:
+        limits["wald"] = wald_limits(peak, quantities, confidence)
+    if "likelihood" in methods:
+        limits["likelihood"] = limits_at_roots(peak, quantities, normal_roots(quantities.size, confidence))
+    return limits
+
+
+def estimates(peak: Peak, family: Family, limits: WorkingLimits, missing: str) -> list[Estimate]:
+    """`missing` is the reason to give for a quantity that does not exist."""
+    with np.errstate(all="ignore"):
+        value, error, _ = Quantities(family).at(peak.theta, peak.covariance)
+        natural = family.natural(value)
+        se = np.abs(family.natural(value + 1e-4 * error) - family.natural(value - 1e-4 * error)) / 2e-4
+        sides = {method: natural_limits(family, pairs) for method, pairs in limits.items()}
+    return [
+        estimate(natural[i], se[i], {method: pairs[i] for method, pairs in sides.items()})
+        if np.isfinite(value[i]) and np.isfinite(natural[i])
+        else Estimate(estimate=None, reason=missing)
+        for i in range(family.size)
+    ]
+
+
+def natural_limits(family: Family, pairs: Floats) -> Floats:
+    """In rising order. An unbounded side stays infinite."""
+    with np.errstate(all="ignore"):
+        limits = np.column_stack([family.natural(np.where(np.isinf(side), 0, side)) for side in pairs.T])
+        falling = family.natural(np.ones(family.size)) < family.natural(np.zeros(family.size))
+    limits[np.isinf(pairs)] = np.inf
+    return np.where(falling[:, None], limits[:, ::-1], limits)
+
+
+def estimate(value: float | None, se: float | None, limits: Mapping[IntervalMethod, Floats]) -> Estimate:
+    fields: dict[str, Any] = {}
+    unbounded, lost = [], []
+    for method, pair in limits.items():
+        fields[method] = finite(pair[0]), finite(pair[1])
+        for side, limit in zip(("lower", "upper"), pair, strict=True):
+            if np.isinf(limit):
+                unbounded.append(f"{method} {side}")
+            elif np.isnan(limit):
+                lost.append(f"{side} {METHOD_LABELS[method]}")
+    reason = None
+    if lost:
+        reason = f"The {wording.listing(lost)} limit{'s' if len(lost) > 1 else ''} could not be found."
+    return Estimate(estimate=finite(value), se=finite(se), unbounded=unbounded, reason=reason, **fields)

@@ -1,0 +1,146 @@
+"""How a test was run, as its data show it: when units joined, were inspected and were taken off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Flags, Floats, Integers
+from altreport.ingest.table import LifeTable
+
+
+@dataclass(frozen=True)
+class ByTime:
+    """Units at one level, followed through cells of time. Cell j ends at `edges[j]`."""
+
+    level: int
+    edges: Floats  # the last is infinite if some units were followed until they failed
+    joining: Integers  # at the start of each cell
+    inspected: Flags  # failures in the cell are found at its end, and not timed
+    withdrawn: Floats  # the share of the survivors taken off at its end
+
+
+@dataclass(frozen=True)
+class ByFailures:
+    """Units at one level, of which some are taken off at set numbers of failures (type II censoring)."""
+
+    level: int
+    units: int
+    withdrawn: Integers  # at each failure in turn
+
+
+Cohort = ByTime | ByFailures
+
+_MOST_SEPARATE_LEVELS = 50
+
+
+def cohorts_of(table: LifeTable) -> list[Cohort] | None:
+    """None when the units at one level were inspected on schedules that cannot be pieced together."""
+    schedule = _shared_schedule(table)
+    cohorts: list[Cohort] = []
+    for level, rows in enumerate(table.rows_by_level()):
+        part = table.select(rows)
+        if by_failures := _by_failures(level, part, table.totals_only):
+            cohorts.append(by_failures)
+        elif by_time := _by_time(level, part, _withdrawals(part, table), schedule):
+            cohorts.append(by_time)
+        elif not part.lower[~part.survived].any():
+            cohorts += _inspected_once(level, part)
+        else:
+            return None
+    return cohorts
+
+
+def _bounds_of_intervals(table: LifeTable) -> Floats:
+    found = ~table.exact & ~table.survived
+    bounds = np.union1d(table.lower[found], table.upper[found])
+    return bounds[bounds > 0]
+
+
+def _splits_an_interval(times: Floats, table: LifeTable) -> bool:
+    found = ~table.exact & ~table.survived
+    inside = np.searchsorted(times, table.upper[found]) - np.searchsorted(times, table.lower[found], "right")
+    return bool(inside.any())
+
+
+def _shared_schedule(table: LifeTable) -> Floats:
+    """An inspection that found nothing leaves no trace at its level, but other levels may show it."""
+    times = _bounds_of_intervals(table)
+    return times[:0] if table.exact.any() or _splits_an_interval(times, table) else times
+
+
+def _by_failures(level: int, part: LifeTable, totals_only: bool) -> ByFailures | None:
+    timed, survived = part.exact, part.survived
+    if part.truncated or not timed.any() or not survived.any() or not (timed | survived).all():
+        return None
+    times = np.sort(np.repeat(part.lower[timed], part.count[timed]))
+    if not totals_only and not np.isin(part.lower[survived], times).all():
+        return None
+    at_failure = np.searchsorted(times, part.lower[survived], "right") - 1
+    return ByFailures(
+        level, part.units, np.bincount(at_failure, part.count[survived], len(times)).astype(np.int64)
+    )
+
+
+def _withdrawals(part: LifeTable, table: LifeTable) -> tuple[Floats, Floats]:
+    """The times at which survivors were taken off, and the share taken at each."""
+    source = table if table.levels.size > _MOST_SEPARATE_LEVELS else part
+    times, position = np.unique(source.lower[source.survived], return_inverse=True)
+    if len(times):
+        present = source.at_risk(times)
+        return times, np.bincount(position, source.count[source.survived]) / np.maximum(present, 1)
+    # All failed here. If the other levels ended together and later, this one would have ended then too.
+    ends = np.zeros(table.levels.size)
+    np.maximum.at(ends, table.levels.of_row[table.survived], table.lower[table.survived])
+    ends = np.unique(ends[ends > 0])
+    shared = len(ends) == 1 and ends[0] >= part.upper.max()
+    return (ends, np.ones(1)) if shared else (times, times)
+
+
+def _by_time(
+    level: int, part: LifeTable, withdrawals: tuple[Floats, Floats], schedule: Floats
+) -> ByTime | None:
+    times, shares = withdrawals
+    entry = np.zeros(len(part)) if part.entry is None else part.entry
+    edges = np.unique(np.concatenate([times, entry, _bounds_of_intervals(part), schedule]))
+    edges = np.append(edges[edges > 0], np.inf)
+    if _splits_an_interval(np.union1d(edges, part.lower[part.exact]), part):
+        return None
+    withdrawn = np.zeros(len(edges))
+    withdrawn[np.searchsorted(edges, times[times > 0])] = shares[times > 0]
+    joining = np.bincount(np.searchsorted(edges, entry, "right"), part.count, len(edges)).astype(np.int64)
+    if part.exact.any() or (part.survived.all() and not len(schedule)):
+        inspected = np.isin(edges, part.upper[~part.exact & ~part.survived])
+    else:
+        inspected = np.ones(len(edges), dtype=bool)
+        withdrawn[-2] = 1  # nothing is learnt after the last inspection
+    emptied = np.flatnonzero((withdrawn == 1) & (edges > entry.max()))
+    kept = slice(emptied[0] + 1 if len(emptied) else None)
+    return ByTime(level, edges[kept], joining[kept], inspected[kept], withdrawn[kept])
+
+
+def _inspected_once(level: int, part: LifeTable) -> list[Cohort]:
+    times, position = np.unique(part.last_times, return_inverse=True)
+    return [
+        ByTime(level, np.array([time]), np.array([int(units)]), np.array([True]), np.ones(1))
+        for time, units in zip(times, np.bincount(position, part.count), strict=True)
+        if time > 0
+    ]
+
+
+def describe(cohorts: list[Cohort]) -> str:
+    features = []
+    for cohort in cohorts:
+        if isinstance(cohort, ByFailures):
+            features.append("stopping after the same numbers of failures")
+            continue
+        if cohort.inspected.any():
+            features.append("the same inspection times")
+        if cohort.joining[1:].any():
+            features.append("the same ages at entry")
+        if ((cohort.withdrawn > 0) & (cohort.withdrawn < 1)).any():
+            features.append("early withdrawals at the observed times and rates")
+        if np.isfinite(cohort.edges[-1]):
+            features.append("stopping at the same times")
+    kept = list(dict.fromkeys(features)) or ["every unit run to failure"]
+    return f"Each simulated test has the same units and stresses, with {wording.listing(kept)}."
