@@ -41,7 +41,7 @@ def model_findings(
     return (
         findings
         + leave_each_level_out(study, basis, table)
-        + extrapolation(study, table, bound and bound.estimate)
+        + extrapolation(study, table, bound.estimate if bound else None)
     )
 
 

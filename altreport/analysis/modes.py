@@ -89,7 +89,8 @@ def _chart(study: Study, basis: Basis) -> Chart:
     use, theta = as_columns(study.use), basis.peak.theta
     combined = basis.life(use)
     with np.errstate(all="ignore"):
-        log_times = np.linspace(*combined.log_quantile(theta, np.array([0.001, 0.99])).value, 60)
+        first, last = combined.log_quantile(theta, np.array([0.001, 0.99])).value
+        log_times = np.linspace(first, last, 60)
         labels = ["All modes together", *(f"Mode {fit.spec.mode} alone" for fit in basis.fits)]
         series = [
             Series(

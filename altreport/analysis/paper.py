@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from altreport.analysis.curves import Bands, series
 from altreport.analysis.data import describe_range
@@ -86,10 +87,10 @@ def probability_plot(
 ) -> ProbabilityPlot | None:
     if table.failures == 0:
         return None
-    basis = bands and bands.basis
+    basis = bands.basis if bands else None
     name, paper = _paper(distribution, basis, table)
     groups, notes = _groups(table, basis), []
-    lives = [basis and basis.life(as_columns(table.levels.values(level))) for level, _ in groups]
+    lives = [basis.life(as_columns(table.levels.values(level))) if basis else None for level, _ in groups]
     points = []
     for (_, part), life in zip(groups, lives, strict=True):
         curve = plotting_positions(part)
@@ -109,7 +110,7 @@ def probability_plot(
         notes.append("The model supplies the share that failed before the first unit entered.")
 
     seen = np.concatenate([shares for _, shares in points] + [np.array([study.quantiles[0], 0.01, 0.99])])
-    shares = np.exp(NORMAL.log_cdf(np.linspace(*NORMAL.quantile(np.array([seen.min(), seen.max()])), 25))[0])
+    shares = special.ndtr(np.linspace(special.ndtri(seen.min()), special.ndtri(seen.max()), 25))
     ordinates, plotted = paper(shares), []
     for (_, part), life, (times, failed) in zip(groups, lives, points, strict=True):
         label = describe_range(study, part)

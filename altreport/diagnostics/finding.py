@@ -16,7 +16,7 @@ class Finding:
     warning: str | None = None  # a shorter sentence for the first page
 
 
-def judged(name: str, title: str, sentence: str, warning: str | None, **details: Any) -> Finding:
+def judged(name: str, title: str, sentence: str, warning: str | None, /, **details: Any) -> Finding:
     check = Check(
         name=name, title=title, status="warning" if warning else "passed", sentence=sentence, **details
     )

@@ -35,7 +35,7 @@ def _grid(fit: Fit) -> Floats:
     for lower, upper, weight in fit.likelihood.hazard_ranges(fit.theta[None], np.arange(1)):
         reached = np.where(np.isinf(upper), lower, 0.5 * (lower + upper))
         expected += (weight * np.minimum(reached, _CANDIDATES[:, None])).sum(axis=1)
-    return np.interp(_SHARES * expected[-1], expected, _CANDIDATES)
+    return np.asarray(np.interp(_SHARES * expected[-1], expected, _CANDIDATES))
 
 
 def goodness_of_fit(fit: Fit, replicates: Replicates | str) -> Finding:

@@ -55,7 +55,10 @@ def leave_each_level_out(study: Study, basis: Basis, table: LifeTable) -> list[F
         else " No one level moves it far beyond its own uncertainty."
     )
     rows: list[list[Cell]] = [["No level", whole.estimate, whole.lower]]
-    rows += [[label, bound and bound.estimate, bound and bound.lower] for label, bound in bounds.items()]
+    rows += [
+        [label, *((bound.estimate, bound.lower) if bound else (None, None))]
+        for label, bound in bounds.items()
+    ]
     columns = [wording.capitalised(name), f"Lower {METHOD_LABELS[whole.method]} bound"]
     details = Table(
         title="The answer without each level",

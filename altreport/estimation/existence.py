@@ -117,7 +117,7 @@ def _spread_is_confounded(design: Floats, offset: Floats, table: LifeTable) -> b
     inspected = table.last_times
     level = table.levels.of_row[inspected > 0]
     log_time = np.log(inspected[inspected > 0]) - offset[level]
-    return _rank(np.column_stack([design[level], log_time - log_time[0]])) == design.shape[1]
+    return _rank(np.column_stack([design[level], log_time - log_time[0]])) == len(design.T)
 
 
 def _free_terms(predictor: Predictor) -> list[Term]:
@@ -138,7 +138,8 @@ def _fix_coefficient(term: Term) -> str:
 
 def _fix_shape(spec: ModelSpec) -> str:
     parameter = spec.predictors[1].parameter.name
-    example = f"{{distribution: {spec.distribution.name}, fixed: {{{parameter}: {2 if parameter == 'shape' else 0.5}}}}}"
+    value = 2 if parameter == "shape" else 0.5
+    example = f"{{distribution: {spec.distribution.name}, fixed: {{{parameter}: {value}}}}}"
     return f"assume the spread by writing the model as, say, `{example}`"
 
 

@@ -104,7 +104,7 @@ def _direction(gradient: Floats, hessian: Floats) -> tuple[Floats, Flags]:
     direction, definite = system[:, count].T, (pivots > least).all(axis=0)
     if not definite.all():
         direction[~definite] = _mirrored_direction(gradient[~definite], hessian[~definite])
-    return direction, definite
+    return direction, np.asarray(definite)
 
 
 def _mirrored_direction(gradient: Floats, hessian: Floats) -> Floats:

@@ -80,7 +80,7 @@ def _fitted(layout: Layout, rows: Rows, k: int, log_values: Floats) -> Floats:
     wanted = LINKS[predictor.link].predictor(log_values)
     target: Floats = wanted if offset is None else wanted - offset
     if design is None:
-        return target.sum(keepdims=True) / len(target)
+        return np.array([target.sum() / len(target)])
     if predictor.link == "log":
         return design @ target / len(target)  # the design is orthogonal
-    return np.linalg.lstsq((design / wanted).T, target / wanted)[0]
+    return np.asarray(np.linalg.lstsq((design / wanted).T, target / wanted)[0])

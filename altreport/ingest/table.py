@@ -131,8 +131,8 @@ class LifeTable:
 
     def merged(self) -> "LifeTable":
         """Identical rows as one, in a fixed order: the order of a file's rows then changes no result."""
-        keys = [key for key in (self.mode, self.entry, self.upper, self.lower) if key is not None]
-        keys.append(self.levels.of_row)
+        columns = self.mode, self.entry, self.upper, self.lower, self.levels.of_row
+        keys = [column for column in columns if column is not None]
         order = np.lexsort(keys)
         changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
         firsts = np.flatnonzero(np.append(True, changes))

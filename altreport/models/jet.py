@@ -42,7 +42,7 @@ class Jet:
         )
 
     def __sub__(self, other: Value) -> "Jet":
-        return self.__add__(-other)
+        return self + -other
 
     def __rsub__(self, other: Value) -> "Jet":
         return -self + other
