@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
 from decimal import Decimal
+from functools import cached_property
 from math import isfinite
 from typing import Any
 
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from altreport import wording
 from altreport.arrays import Flags, Floats, Integers
 from altreport.errors import InputError, suggestion
-from altreport.ingest.notation import Mark
+from altreport.ingest.notation import Mark, Quantity, parse_quantity
 
 Cell = str | float  # a number only where the file stores it as one
 Row = Sequence[Cell]
@@ -102,6 +103,11 @@ class Column:
         """The rows whose text passes."""
         passes = np.array([bool(test(text)) for text in self.texts])
         return passes[self.codes] & np.isnan(self.numbers)
+
+    @cached_property
+    def quantities(self) -> list[Quantity | None]:
+        """Of each text."""
+        return [parse_quantity(text) for text in self.texts]
 
     @property
     def empty(self) -> Flags:

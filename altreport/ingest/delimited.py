@@ -81,11 +81,13 @@ def _merit(sample: str, separator: str, wanted: Wanted) -> tuple[int, int]:
 
 def _fits(row: Sequence[str], width: int, separator: str) -> bool:
     if not separator:
-        return bool(row) and parse_quantity(tidy(row[0])) is not None and "\t" not in row[0].strip()
+        return (
+            bool(row) and parse_quantity(tidy(row[0])) is not None and not re.search(r"\t|  ", row[0].strip())
+        )
     if not any(map(is_datum, row)):
         return False
     if separator in _TOKENS:  # R leaves its row names without a header
-        return len(row) - width in (0, 1)
+        return len(row) - width in (0, 1) or (separator == "  " and 1 < len(row) < width)
     return len(row) > 1 and not any(map(str.strip, row[width + (separator != ",") :]))
 
 
@@ -119,6 +121,7 @@ def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int) ->
     body = text.split("\n", first - 1)[-1].rstrip("\n")
     if separator.strip(" ") != separator or ' "' in body or not separator.isascii():
         return None
+    body = _with_notes_padded(body, separator, len(head.rows[header]))
     columns = csv_columns(body, separator, head.rows[header])
     count = body.count("\n") + 1
     if columns is None or len(columns[0].codes) != count:
@@ -127,10 +130,18 @@ def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int) ->
     return replace(sheet, columns=columns, rows=np.arange(first, first + count))
 
 
+def _with_notes_padded(body: str, separator: str, width: int) -> str:
+    """So that a note below a long table does not make it ragged."""
+    top, *last = body.rsplit("\n", SEARCHED_ROWS)
+    padded = [line + separator * (width - 1 - line.count(separator)) for line in last]
+    return body if padded == last else "\n".join([top, *padded])
+
+
 def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wanted) -> Sheet:
     split = _split(text, separator, name)
     rows, numbers = split.rows, split.numbers
-    if _has_row_names(rows[header], rows[header + 1 :], separator):
+    # Among commas, only R's quotes tell its row names from a number split at a decimal comma.
+    if (separator != "," or '\n"1",' in text) and _has_row_names(rows[header], rows[header + 1 :]):
         rows[header] = ["", *rows[header]]
     misshapen = {}
     if separator in ("  ", " "):
@@ -141,12 +152,12 @@ def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wante
     return replace(sheet_from_rows(name, rows, numbers, header), misshapen=misshapen)
 
 
-def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]], separator: str) -> bool:
-    """As R's write.table and print give them."""
+def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    """As R and pandas print them: counting up, and without a heading."""
     rows = [row for row in body if row]
     if len(rows) < 2 or any(len(row) != len(names) + 1 for row in rows) or not any(row[-1] for row in rows):
         return False
-    return [row[0] for row in rows] == [str(number + 1) for number in range(len(rows))]
+    return any(all(row[0] == str(number) for number, row in enumerate(rows, first)) for first in (0, 1))
 
 
 def _overlong(split: _Split, header: int, separator: str, wanted: Wanted) -> dict[int, str]:
@@ -169,7 +180,7 @@ def _check_quotes(split: _Split, header: int, separator: str, name: str) -> None
     width = len(split.rows[header])
     for number, row in zip(split.numbers[header + 1 :], split.rows[header + 1 :], strict=True):
         inner = (line.split(separator) for cell in row if "\n" in cell for line in cell.split("\n")[1:])
-        if any(len(cells) >= max(2, width - 1) and any(map(is_datum, cells)) for cells in inner):
+        if any(len(cells) >= width - 1 and any(map(parse_quantity, map(tidy, cells))) for cells in inner):
             raise InputError(
                 f"{name}, row {number}: a quotation mark is not closed, so the next rows fall inside "
                 "one cell. Close it or delete it."

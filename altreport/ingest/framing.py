@@ -24,6 +24,7 @@ from altreport.ingest.cells import (
     tidy,
 )
 from altreport.ingest.notation import is_measure, parse_quantity, time_unit_hours
+from altreport.ingest.status import word_fate
 
 SEARCHED_ROWS = 300  # for the header from the top, and for notes from the bottom
 
@@ -101,13 +102,15 @@ def _is_duration(cell: Cell) -> bool:
 
 
 def _header_of_values(lines: Sequence[Row]) -> int:
-    """The first line with a number in every column, unless it is plainly data below a line of names."""
+    """The first line with a number in each column, unless it is plainly data below a line of names."""
     width = max(1, *(sum(map(is_datum, line)) for line in lines))
+    needed = width - (width > 2)  # a column of serial numbers has none in its heading
     for position, line in enumerate(lines):
         texts = list(map(as_text, line))
-        if sum(bool(re.search(r"\d", text)) for text in texts) >= width:
-            bare = not re.search(r"[^\d\s.,+]", "".join(texts))
-            named = position > 0 and len(set(lines[position - 1])) >= len(line)
+        if sum(bool(re.search(r"\d", text)) for text in texts) >= needed:
+            bare = not re.search(r"[^\d\s.,+<>*]", "".join(texts))
+            above = set(lines[position - 1]) if position else set()
+            named = len(above) >= len(line) or (len(above) == len(line) - 1 and any(map(is_datum, above)))
             return position - 1 if bare and named else position
     return 0
 
@@ -205,16 +208,17 @@ def _is_note(sheet: Sheet, used: Sequence[Column], row: int) -> bool:
     opening = as_text(first.cell(row))
     if _REMARK.fullmatch(opening) and not as_above(first):
         return True
-    if re.match(r"[^\W\d][^\d:]*: ", opening) and first in used and is_datum(first.cell(row // 2)):
+    labelled = re.match(r"[^\W\d][^\d:]*: |[Nn]$", opening)
+    if labelled and first in used and is_datum(first.cell(row // 2)):
         return True
     for column in used:
         cell = column.cell(row)
-        if cell != "" and (is_datum(cell) or as_above(column) or _stands_for_a_number(as_text(cell))):
+        if cell != "" and (is_datum(cell) or as_above(column) or _stands_for_a_value(as_text(cell))):
             return False
     return True
 
 
-def _stands_for_a_number(text: str) -> bool:
-    return text in MISSING or bool(
-        re.fullmatch(r"n/?a|nan|-?inf\w*|null|#\S+|\?+|\S?\d\S*", text, re.IGNORECASE)
-    )
+def _stands_for_a_value(text: str) -> bool:
+    if text in MISSING or word_fate(text.casefold().removeprefix("still ")):
+        return True
+    return bool(re.fullmatch(r"n/?a|nan|-?inf(inity)?|null|#\S+|\?+|\S?\d\S*", text, re.IGNORECASE))

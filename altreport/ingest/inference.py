@@ -162,7 +162,7 @@ class _Drafter:
             self.draft.add(
                 "count",
                 {"column": BLANK},
-                ask=f"Name the column that counts units, or delete this line; '{counts[0].name}' may be something else.",
+                ask=f"'{counts[0].name}' may not count units. Name the column that does, or delete the line.",
             )
         else:
             self._add_column("count", counts)
@@ -290,5 +290,5 @@ def _ask_for_decimal(draft: Draft, sheet: Sheet, numeric: Sequence[Column]) -> N
         draft.add(
             "decimal",
             BLANK,
-            ask="Numbers like 1,234 or 1.234 have two readings. Say which is the decimal mark: point or comma.",
+            ask="Numbers like 1,234 have two readings. Give the decimal mark: point or comma.",
         )

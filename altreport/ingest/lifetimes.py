@@ -35,9 +35,9 @@ def from_times(values: Values, column: Column, times: Measured, fates: Integers,
     values.faults.add(
         column,
         fates == Fate.INTERVAL,
-        "is one time, but the row's status is an interval. Name two columns as `lower` and `upper` under `time`.",
+        "is one time, but the row's status is an interval. Give `lower` and `upper` under `time`.",
     )
-    if more.any():
+    if (more & ~column.missing).any():  # an empty end date marks a survivor too
         values.say("A time written with + or > was read as a survivor's.")
     if less.any():
         values.say("A time written with < was read as a failure before that time.")

@@ -46,7 +46,7 @@ class Quantity:
         return None not in (self.point, self.comma) and self.point != self.comma
 
 
-@lru_cache(maxsize=1 << 16)
+@lru_cache(maxsize=4096)
 def parse_quantity(text: str) -> Quantity | None:
     if clock := _CLOCK.fullmatch(text):
         hours = (int(clock[3]) * 3600 + int(clock[4]) * 60 + float(clock[5])) / (-3600 if clock[2] else 3600)

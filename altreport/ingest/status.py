@@ -31,8 +31,8 @@ _MEANINGS = {
 _WORDS = {
     word: fate
     for fate, words in {
-        Fate.FAILED: "f fail fails failed failure failures dead died death broken event uncensored not_censored "
-        "ausfall ausgefallen",
+        Fate.FAILED: "f fail fails failed failure failures dead died death broken event uncensored "
+        "not_censored ausfall ausgefallen",
         Fate.SURVIVED: "s c cens censor censored suspended suspension susp survived survivor surviving alive "
         "right right_censored rightcensored running working unfailed not_failed no_failure ok pass passed "
         "removed withdrawn runout run_out zensiert",

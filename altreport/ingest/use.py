@@ -121,8 +121,8 @@ def _add_stress(draft: Draft, described: Described, use: Use | None) -> None:
         asks.append(f"Give the value of '{name}' in service (--use {example or repr(name + '=VALUE')}).")
     if described.role == "temperature" and not temperature_scale(unit or ""):
         unit, value = BLANK, None if use and use.unit else value
-        how = "in the study" if use and use.unit else "as in --use 130C"
-        asks.append(f"Say whether '{name}' is in degC, degF or K, {how}.")
+        how = "" if not use else " in the study" if use.unit else ", as in --use 130C"
+        asks.append(f"Say whether '{name}' is in degC, degF or K{how}.")
     relationship = _USUAL_RELATIONSHIPS.get(described.role or "", BLANK)
     if relationship == BLANK:
         asks.append(f"Choose how life depends on '{name}': arrhenius, eyring, power, linear or factor.")

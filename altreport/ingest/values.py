@@ -20,7 +20,6 @@ from altreport.ingest.notation import (
     bracketed_unit,
     convert,
     is_measure,
-    parse_quantity,
     same_unit,
     temperature_scale,
     time_unit_hours,
@@ -78,7 +77,7 @@ class Values:
                 f"{self.sheet.name}: the column '{column.name}' has decimal {column.mark}s, but the study or "
                 f"the other columns have decimal {self.mark}s. Make them agree."
             )
-        quantities = [parse_quantity(text) for text in column.texts]
+        quantities = column.quantities
         some_bare = any(q and not q.unit for q in quantities) or not np.isnan(column.numbers).all()
         values = np.full(len(quantities), np.nan)
         bounds = np.zeros(len(quantities), dtype=np.int8)
@@ -132,8 +131,8 @@ class Values:
                 listed = wording.listing(map(quoted, found))
                 if numeric is not None and not numeric.is_integer():
                     raise InputError(
-                        f"{self.sheet.name}, column '{column.name}': {listed} may be one category or several. "
-                        "Spell them alike, or add a letter to tell them apart."
+                        f"{self.sheet.name}, column '{column.name}': {listed} may be one category or "
+                        "several. Spell them alike, or add a letter to tell them apart."
                     )
                 self.say(f"In the column '{column.name}', {listed} were read as one category, '{name}'.")
         return np.array([names.get(text, "") for text in column.texts], dtype=np.str_)[column.codes]
@@ -176,7 +175,8 @@ class Values:
         if alike and not same_unit(headed, unit):
             raise InputError(
                 f"{self.sheet.name}: the column '{column.name}' is headed as {headed}, but the study says "
-                f"`unit: {unit}`. Write `unit: {temperature_scale(headed) or headed}`, or correct the heading."
+                f"`unit: {unit}`. Write `unit: {temperature_scale(headed) or headed}`, "
+                "or correct the heading."
             )
         name = column.name
         if len(name) > 3 and not same_unit(name, unit) and convert(1, name, unit) is not None:
@@ -189,7 +189,7 @@ class Values:
         meanings = {decimal: f"a decimal {self.mark}", grouping: "a thousands separator"}
         if self.sheet.separator == "," and self.mark == "point":
             del meanings[decimal]  # it goes without saying
-        written = [q for column in numeric for text in column.texts if (q := parse_quantity(text))]
+        written = [q for column in numeric for q in column.quantities if q]
         for sign, meaning in meanings.items():
             if sign == decimal and any(column.mark for column in numeric):
                 self.say(f"Numbers were read with {meaning}.")
@@ -206,15 +206,15 @@ def _settled_mark(sheet: Sheet, numeric: Sequence[Column]) -> Mark | None:
     if mark := _shown_mark(numeric):
         return mark
     for column in numeric:
-        for text in column.texts:
-            if (quantity := parse_quantity(text)) and quantity.ambiguous:
-                others = [c for c in sheet.columns if all(map(parse_quantity, c.texts[1:]))]
+        for text, quantity in zip(column.texts, column.quantities, strict=True):
+            if quantity and quantity.ambiguous:
+                others = [c for c in sheet.columns if all(c.quantities[1:])]
                 if mark := _shown_mark(others) or ("point" if sheet.separator == "," else None):
                     return mark
                 raise TwoReadings(
                     f"{sheet.name}, row {sheet.rows[column.where(text.__eq__)][0]}, column '{column.name}': "
-                    f"'{text}' may mean {quantity.point:g} or {quantity.comma:g}, and no other number settles "
-                    f"it. Add to the study the line `decimal: point` for {quantity.point:g}, or "
+                    f"'{text}' may mean {quantity.point:g} or {quantity.comma:g}, and no other number "
+                    f"settles it. Add to the study the line `decimal: point` for {quantity.point:g}, or "
                     f"`decimal: comma` for {quantity.comma:g}."
                 )
     return None
@@ -227,15 +227,15 @@ def _shown_mark(columns: Sequence[Column]) -> Mark | None:
         points += len(column.codes) * (column.mark == "point")
         commas += len(column.codes) * (column.mark == "comma")
         tally = np.bincount(column.codes, minlength=len(column.texts)).tolist()
-        for text, count in zip(column.texts, tally, strict=True):
-            if quantity := parse_quantity(text):
+        for quantity, count in zip(column.quantities, tally, strict=True):
+            if quantity:
                 points += count * (quantity.comma is None)
                 commas += count * (quantity.point is None)
     return None if not points + commas else "point" if points >= commas else "comma"
 
 
 def _why_not_a_number(text: str) -> str:
-    if text.startswith("#"):
+    if re.match("#[A-Z]", text):
         return "is a spreadsheet error or an uncalculated formula. Mend it, and save the file again."
     if re.fullmatch(r"[+-]?(nan|inf(inity)?|∞)", text, re.IGNORECASE):
         return "is not a finite number."

@@ -19,14 +19,15 @@ _FAILURES = r"(fail(ures|ed|s)|rejects)"
 _ROLES = {
     "total": rf"total {_SPAN}( on test)?|ttt|(device|unit) hours",
     "entry": rf"(entry|burn in|truncation)( age| {_SPAN})?|age at entry",
-    "lower": rf"({_SPAN} )?(lower|from|left|start(ed)?|begin|last (inspect(ed|ion)|good|ok))( {_SPAN}| date)?"
+    "lower": rf"({_SPAN} )?(lower|from|left|start|begin|last (inspect(ed|ion)|good|ok))( {_SPAN}| date)?"
     r"|date (in|on|started)|installed",
-    "upper": rf"({_SPAN} )?(upper|to|right|end(ed)?|stop(ped)?|finish(ed)?|first (bad|failed))( {_SPAN}| date)?"
-    r"|date (out|off|ended|failed)|failure date",
+    "upper": rf"({_SPAN} )?(upper|to|right|end|stop|finish|first (bad|failed))"
+    rf"( {_SPAN}| date)?|date (out|off|ended|failed)|failure date",
     "inspection": rf"(read ?(out|point)|inspection)( {_SPAN})?",
     "time": rf"((test|failure|fail|breakdown|survival|elapsed|state end) )?{_SPAN}( to (fail\w*|state|event|"
     r"breakdown|f or s)| on test)?|(micro|milli)seconds|life ?(time)?|ttf|age|duration|zeit",
-    "status": r"status|state( f or s)?|event|fail(ed|ure)?|cens\w*( code)?|suspended|survived|f (or )?s|outcome|result",
+    "status": r"status|state( f or s)?|event|fail(ed|ure)?|cens\w*( code)?|suspended|survived|f (or )?s"
+    r"|outcome|result",
     "failures": rf"({_NUMBER_OF}|new |cum(ulative)? )?{_FAILURES}( found)?",
     "started": rf"({_NUMBER_OF}|units )?(started|tested|on test)|sample size|ss",
     "removed": rf"({_NUMBER_OF}|units )?(removed|withdrawn)",

@@ -7,7 +7,7 @@ from altreport.study.schema import Study
 
 def schema_text() -> str:
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Study.model_json_schema()}
-    # A model may be a bare name, and its `name` has a default, through a validator that the schema cannot see.
+    # A validator, which the schema cannot see, lets a model be a bare name and gives `name` a default.
     model = schema["$defs"]["ModelChoice"]
     model["required"].remove("name")
     schema["$defs"]["ModelChoice"] = {"anyOf": [{"type": "string"}, model]}

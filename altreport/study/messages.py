@@ -71,7 +71,7 @@ def key_path(keys: Keys) -> str:
 
 
 def _follow(model: type[BaseModel], location: Sequence[str | int]) -> tuple[Keys, type[BaseModel]]:
-    """The keys as the user wrote them, less pydantic's names for union members, and the last one's section."""
+    """The keys as written, less pydantic's names for union members, and the last one's section."""
     keys: list[str | int] = []
     section = model
     kinds: list[Any] = [model]

@@ -31,7 +31,7 @@ def quantities_in(heading: str) -> list[tuple[str, str]]:
 
 
 def values_in(heading: str, units: Mapping[str, str | None]) -> dict[str, str] | None:
-    """The text of each named quantity in a heading such as "170 °C, 200 V"; None unless it gives each once."""
+    """The text of each quantity in a heading such as "170 °C, 200 V"; None unless it has each once."""
     found = quantities_in(heading)
     texts = {}
     for name, unit in units.items():

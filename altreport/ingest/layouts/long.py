@@ -51,14 +51,13 @@ def _lives(values: Values, study: Study, counted: Flags) -> Lives:
         fates = read_status(values, study.status, intervals=time.lower is not None, names_modes=names_modes)
     if time.lower and time.upper:
         first, last = sheet.column(time.lower), sheet.column(time.upper)
-        if not study.status:
-            if study.mode:
-                fates = np.where(
-                    _no_mode(sheet.column(study.mode.column)) & _equal(first, last), Fate.SURVIVED, 0
-                )
-            elif not last.missing.any():
-                _refuse_ignored_status(values, study)
-        return from_inspections(values, first, last, time.unit, fates, counted)
+        if study.mode and not study.status:
+            ended_working = _no_mode(sheet.column(study.mode.column)) & _equal(first, last)
+            fates = np.where(ended_working, Fate.SURVIVED, Fate.UNSTATED)
+        lower, upper = from_inspections(values, first, last, time.unit, fates, counted)
+        if not study.status and not np.isinf(upper).any():
+            _refuse_ignored_status(values, study)
+        return lower, upper
     column = sheet.column(time.column or time.end or "")
     if time.column:
         times = read_times(values, column, time.unit)
@@ -71,11 +70,7 @@ def _lives(values: Values, study: Study, counted: Flags) -> Lives:
         else:
             _refuse_ignored_status(values, study)
             values.say("With no status column, every unit was read as a failure.")
-    said = len(values.sentences)
-    lives = from_times(values, column, times, fates, counted)
-    if not time.column:  # the signs came from missing dates, not from the cells
-        del values.sentences[said:]
-    return lives
+    return from_times(values, column, times, fates, counted)
 
 
 def _equal(first: Column, last: Column) -> Flags:
@@ -94,8 +89,8 @@ def _refuse_ignored_status(values: Values, study: Study) -> None:
         keys = status_keys(column)
         if any(word_fate(key) == Fate.SURVIVED for key in keys) or (len(keys) == 2 and is_two_valued(keys)):
             raise InputError(
-                f"{values.sheet.name}: the column '{column.name}' seems to mark survivors, but the study has no "
-                f"`status`, so every unit would count as a failure. Add the line "
+                f"{values.sheet.name}: the column '{column.name}' seems to mark survivors, but the study "
+                "has no `status`, so every unit would count as a failure. Add the line "
                 f"`status: {{column: {column.name}}}`, or rename the column if it means something else."
             )
 
@@ -116,9 +111,9 @@ def _fates_from_modes(values: Values, column: Column) -> Integers:
     # C is plainly a mode beside B.
     for code in sorted(keys & {"s", "0", *(() if "b" in keys else ("c",))}):
         raise InputError(
-            f"{values.sheet.name}: in the column '{column.name}', '{code.upper()}' may be a failure mode or a "
-            f"survivor. Add the line `status: {{column: {column.name}, censored: [{code.upper()}]}}` if it is a "
-            "survivor, or the same with `censored: []` if it is a mode."
+            f"{values.sheet.name}: in the column '{column.name}', '{code.upper()}' may be a mode or a "
+            f"survivor. Add the line `status: {{column: {column.name}, censored: [{code.upper()}]}}` if it "
+            "is a survivor, or the same with `censored: []` if it is a mode."
         )
     values.say(
         f"A row with no failure mode in '{column.name}' was read as a survivor, and any other as a failure."

@@ -137,8 +137,8 @@ def _by_column(values: Values, study: Study) -> list[list[_Inspection]]:
         numbered = re.search(r"\d", column.name) and all(map(is_datum, column.texts[1:]))
         if numbered and column not in columns and folded(column.name) not in named:
             raise InputError(
-                f"{sheet.name}: the heading '{column.name}' is not a time. If the column holds failures, head it "
-                "like '168 h'; if not, give it a name without a number."
+                f"{sheet.name}: the heading '{column.name}' is not a time. If the column holds failures, "
+                "head it like '168 h'; if not, give it a name without a number."
             )
     headings = heading_sheet(sheet, {"time": list(columns.values())}, len(columns))
     reader = Values(headings, headings.columns, values.settled)
@@ -168,8 +168,8 @@ def _is_cumulative(values: Values, study: Study, groups: list[list[_Inspection]]
     steps = [(a.failures, b.failures) for group in groups for a, b in pairwise(group)]
     if all(earlier <= later for earlier, later in steps) and any(earlier for earlier, _ in steps):
         raise TwoReadings(
-            f"{values.sheet.name}: the numbers of failures never fall from one inspection to the next, so they may "
-            "be running totals. Add to the study the line `cumulative: true` if they are, or `cumulative: false` "
-            "if each counts only the new failures."
+            f"{values.sheet.name}: the numbers of failures never fall from one inspection to the next, so "
+            "they may be running totals. Add to the study the line `cumulative: true` if they are, or "
+            "`cumulative: false` if each counts only the new failures."
         )
     return False

@@ -32,8 +32,8 @@ def read_summary(values: Values, study: Study, level: Level) -> LifeTable:
     values.faults.check()
 
     values.say(
-        f"Each row gives the units, the failures and, in '{total_column.name}', the total time on test of a level. "
-        "The times of single units are not known."
+        f"Each row gives the units, the failures and, in '{total_column.name}', the total time on test "
+        "of a level. The times of single units are not known."
     )
     if not units.all():
         values.say(f"A count of zero left out {name_rows(sheet.rows[units == 0])}.")

@@ -9,6 +9,7 @@ from altreport.ingest.cells import Column, Sheet, name_rows
 from altreport.ingest.conditions import Level, read_stress, stresses_in_data
 from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
 from altreport.ingest.lifetimes import from_times, read_times
+from altreport.ingest.status import word_fate
 from altreport.ingest.table import LifeTable
 from altreport.ingest.values import Values
 from altreport.study.schema import Study
@@ -23,6 +24,14 @@ def read_wide(values: Values, study: Study, level: Level) -> LifeTable:
     sheet = values.sheet
     if not (columns := time_columns(sheet)):
         raise InputError(f"{sheet.name} has no column of times headed by a level, such as '150 °C'.")
+    for column in sheet.columns:
+        if column not in columns and any(map(word_fate, column.texts)):
+            raise InputError(
+                f"{sheet.name}: a column beside the times holds statuses, which `layout: wide` does not "
+                "read. Write a + after each survivor's time and delete that column, or use a row per unit."
+            )
+        if column.name and column.missing.all():
+            values.say(f"The column '{column.name}' is empty.")
     headed = _levels(values, study, level, columns)
     lowers, uppers, origins = [], [], []
     for index, column in enumerate(columns):
@@ -66,8 +75,9 @@ def _levels(values: Values, study: Study, level: Level, columns: list[Column]) -
                 study.stresses, {name: stress.use for name, stress in stresses.items()}
             )
             raise InputError(
-                f"{values.sheet.name}, row {max(values.sheet.header_row, 1)}: the heading '{column.name}' does not "
-                f"give {wording.listing(stresses)}. With `layout: wide`, head each column like '{example}'."
+                f"{values.sheet.name}, row {max(values.sheet.header_row, 1)}: the heading '{column.name}' "
+                f"does not give {wording.listing(stresses)}. With `layout: wide`, head each column like "
+                f"'{example}'."
             )
         for name, text in found.items():
             texts[name].append(text)
@@ -75,10 +85,10 @@ def _levels(values: Values, study: Study, level: Level, columns: list[Column]) -
     reader = Values(headings, headings.columns, values.settled)
     headed = {name: read_stress(reader, study, name, headings.column(name)) for name in stresses}
     reader.faults.check()
-    shown = [
-        f"'{column.name}' as {describe_condition(study.stresses, {n: v[index].item() for n, v in headed.items()})}"
-        for index, column in enumerate(columns[:12])
-    ]
+    shown = []
+    for index, column in enumerate(columns[:12]):
+        condition = {name: found[index].item() for name, found in headed.items()}
+        shown.append(f"'{column.name}' as {describe_condition(study.stresses, condition)}")
     more = [f"{len(columns) - 12:,} more"] if len(columns) > 12 else []
     values.say(f"Each column holds the times of one level: {wording.listing(shown + more)}.")
     return headed
