@@ -51,7 +51,9 @@ def test_stored_numbers_have_one_reading_whatever_the_extension(tmp_path, kind):
     elif kind == "parquet":
         FRAME.astype({"hours": "float32", "state": "category"}).to_parquet(path)
     else:
-        FRAME.to_excel(path, index=False, startrow=2, startcol=1)
+        FRAME.to_excel(
+            path, index=False, startrow=2, startcol=1, engine="odf" if kind == "ods" else "openpyxl"
+        )
     assert rows(read(tmp_path, path.read_bytes(), stresses=TEMP, status=STATE)) == EXPECTED
     with pytest.raises(InputError, match=r"data\.csv"):
         read(tmp_path, path.read_bytes()[:300])
@@ -81,7 +83,9 @@ def test_merged_levels_and_durations(tmp_path):
 
 
 def ods_with(folder, replacement):
-    pd.DataFrame({"from": [1, 3], "to": ["#DIV/0!", 4]}).to_excel(folder / "plain.ods", index=False)
+    pd.DataFrame({"from": [1, 3], "to": ["#DIV/0!", 4]}).to_excel(
+        folder / "plain.ods", index=False, engine="odf"
+    )
     with zipfile.ZipFile(folder / "plain.ods") as plain, zipfile.ZipFile(buffer := io.BytesIO(), "w") as book:
         for name in plain.namelist():
             stored = b'office:string-value="#DIV/0!"', replacement
