@@ -1,0 +1,155 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+from altreport.analysis.resampling import resample
+from altreport.analysis.run import analyse
+from altreport.diagnostics.goodness import excess_failures, goodness_of_fit
+from tests.support import (
+    INF,
+    K,
+    example,
+    fitted,
+    from_r,
+    r_frame,
+    results_of,
+    study_of,
+    table_of,
+    weibull_test,
+)
+
+
+def check(results, name):
+    return next(each for each in results.checks if each.name == name)
+
+
+def warned(results):
+    return [each.name for each in results.warnings]
+
+
+@pytest.fixture(scope="module")
+def class_h():
+    return results_of("class-h", models=["lognormal"])
+
+
+def test_class_h_is_flagged_for_its_spread_and_curvature(class_h):
+    # R: twice the gain of survreg(y ~ factor(celsius)) over y ~ x, and of adding strata(celsius) to that.
+    shape, form = check(class_h, "common_shape"), check(class_h, "relationship")
+    assert (shape.statistic, shape.df) == (pytest.approx(14.2226, abs=1e-4), 3)
+    assert (form.statistic, form.df) == (pytest.approx(6.4018, abs=1e-4), 2)
+    assert "widest at 260" in shape.sentence
+    assert warned(class_h)[:2] == ["relationship", "common_shape"]
+
+
+def test_fits_per_level_are_the_moments_of_log_life(class_h):
+    table = example("class-h")[1]
+    for row, rows in zip(check(class_h, "level_fits").table.rows, table.rows_by_level(), strict=True):
+        logs = np.log(table.lower[rows])
+        assert row[3:] == pytest.approx([np.exp(logs.mean()), logs.std()])
+
+
+def test_leaving_out_a_level_is_least_squares_on_the_rest(class_h):
+    table = example("class-h")[1]
+    rest = table.select(table.stresses["celsius"] != 190)
+    line = np.polyfit(1 / (rest.stresses["celsius"] + 273.15), np.log(rest.lower), 1)
+    assert check(class_h, "influence").table.rows[1][1] == pytest.approx(np.exp(np.polyval(line, 1 / 453.15)))
+
+
+def test_the_remedies_match_survreg_and_clear_the_flag():
+    table = example("class-h")[1]
+    quadratic, without_260 = from_r(
+        f"d <- {r_frame(table)}; d$x <- 1 / ({K} * (d$celsius + 273.15))\n"
+        "show(survreg(y ~ poly(x, 2), d, dist = 'lognormal')$loglik[2])\n"
+        "show(survreg(y ~ x, d[d$celsius < 260, ], dist = 'lognormal')$loglik[2])"
+    )
+    curved = results_of(
+        "class-h", models=[{"distribution": "lognormal", "extra_terms": ["arrhenius(celsius)^2"]}]
+    )
+    assert curved.model().loglik == pytest.approx(quadratic[0])
+    exclude = [{"level": {"celsius": 260}, "reason": "A different varnish was used"}]
+    trimmed = results_of("class-h", models=["lognormal"], exclude=exclude)
+    assert (trimmed.model().loglik, trimmed.units) == (pytest.approx(without_260[0]), 30)
+    assert "common_shape" not in warned(trimmed)
+    assert "A different varnish was used" in trimmed.assumptions[0]
+
+
+def test_a_shape_that_depends_on_two_levels_is_each_level_alone():
+    table = weibull_test(np.random.default_rng(1), levels=(100, 150))
+    joint = fitted(study_of(models=[{"distribution": "weibull", "shape_terms": ["celsius"]}]), table)
+    alone = [
+        fitted(study_of(stresses={}), replace(table.select(rows), stresses={}))
+        for rows in table.rows_by_level()
+    ]
+    assert joint.loglik == pytest.approx(sum(each.loglik for each in alone))
+
+
+def test_two_levels_cannot_test_the_relationship():
+    assert "relationship" in warned(
+        analyse(study_of(), weibull_test(np.random.default_rng(1), levels=(100, 150)))
+    )
+
+
+def test_a_continuous_stress_is_checked_through_curvature():
+    table = weibull_test(np.random.default_rng(2), units=1, levels=np.linspace(100, 150, 300))
+    bend = np.exp(((table.stresses["celsius"] - 125) / 25) ** 2)
+    assert "relationship" not in warned(analyse(study_of(), table))
+    assert "relationship" in warned(
+        analyse(study_of(), replace(table, lower=table.lower * bend, upper=table.lower * bend))
+    )
+
+
+def test_life_that_rises_with_stress_is_the_first_warning():
+    table = weibull_test(np.random.default_rng(3))
+    results = analyse(study_of(), replace(table, stresses={"celsius": 250 - table.stresses["celsius"]}))
+    assert warned(results)[0] == "direction"
+    assert "activation_energy" in warned(results)
+
+
+def test_distance_is_measured_on_the_relationships_scale():
+    widths = (1 / 328.15 - 1 / 373.15) / (1 / 373.15 - 1 / 423.15)
+    results = analyse(study_of(), weibull_test(np.random.default_rng(3)))
+    assert f"by {widths:.1f} times" in check(results, "extrapolation").sentence
+    assert "extrapolation" in warned(results)
+
+
+def test_the_first_page_says_when_the_model_decides_the_outcome():
+    rival = {"distribution": "gamma-I", "terms": ["1e-8 * (celsius**3 - 180**3)"]}
+    results = results_of("class-h", models=["lognormal", rival])
+    assert results.primary == "lognormal"
+    assert results.warnings[0].name == "model_choice"
+    assert all(part in results.warnings[0].text for part in ("gamma-I", "24,800", "11,500"))
+    modest = results_of(
+        "class-h", models=["lognormal", rival], requirement={"quantile": 0.5, "at_least": 5000}
+    )
+    assert "model_choice" not in warned(modest)
+
+
+def test_a_verdict_that_the_bootstrap_would_overturn_is_called_marginal():
+    keys = {"models": ["lognormal"], "intervals": None, "replicates": 999}
+    life = results_of("class-b", **keys).model().quantile(0.01)
+    between = (life.bootstrap[0] + life.likelihood[0]) / 2
+    results = results_of("class-b", **keys, requirement={"quantile": 0.01, "at_least": between})
+    assert results.answer.bound.verdict == "demonstrated"
+    assert "marginal" in results.warnings[0].text
+
+
+def test_the_excess_of_an_interval_is_its_expectation():
+    fit = fitted(study_of(stresses={}, models=["exponential"]), table_of([1, 4], [3, INF]))
+    a, b, survived = np.array([1, 3, 4]) / np.exp(fit.theta[0])
+    u = (a + b) / 2
+    inside = integrate.quad(lambda e: ((e <= u) - min(e, u)) * np.exp(-e), a, b, points=[u])[0]
+    with np.errstate(all="ignore"):
+        found = excess_failures(fit.likelihood, fit.theta[None], np.arange(1), np.array([u]))
+    assert found[0, 0] == pytest.approx(inside / (np.exp(-a) - np.exp(-b)) - min(u, survived))
+
+
+def test_goodness_of_fit_has_uniform_p_values_and_power():
+    def p_value(name, seed, units):
+        study = study_of(models=[name], intervals=None, replicates=99, seed=seed)
+        fit = fitted(study, weibull_test(np.random.default_rng(1000 + seed), units, stop=1500).merged())
+        return goodness_of_fit(fit, resample(study, fit).replicates).check.p_value
+
+    assert np.mean([p_value("weibull", seed, 12) for seed in range(100)]) == pytest.approx(0.5, abs=0.09)
+    assert np.median([p_value("lognormal", seed, 70) for seed in range(9)]) < 0.05

@@ -1,0 +1,28 @@
+import pytest
+
+from altreport import wording
+
+
+@pytest.mark.parametrize(
+    ("value", "digits", "down", "text"),
+    [
+        (21937.7, 3, False, "21,900"),
+        (19999.0, 3, False, "20,000"),
+        (19999.0, 3, True, "19,900"),
+        (0.99996, 4, False, "1.000"),
+        (-0.012345, 3, False, "−0.0123"),
+        (3.0e13, 3, False, "3.00 × 10¹³"),
+        (float("nan"), 3, False, "–"),
+    ],
+)
+def test_numbers(value, digits, down, text):
+    assert wording.number(value, digits, down=down) == text
+
+
+def test_life_is_also_given_in_a_handy_unit():
+    assert wording.life(21937.7, "h").replace("\xa0", " ") == "21,900 h (2.5 years)"
+    assert wording.life(21937.7, "cycles").replace("\xa0", " ") == "21,900 cycles"
+
+
+def test_a_high_reliability_is_not_rounded_to_one():
+    assert wording.probability(0.9999987) == "0.9999987"
