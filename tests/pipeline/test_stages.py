@@ -1,0 +1,82 @@
+import subprocess
+import sys
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from altreport.errors import InputError
+from altreport.ingest.table import LifeTable
+from altreport.pipeline import stages
+from altreport.pipeline.__main__ import run_stage
+from altreport.pipeline.folder import claim
+from altreport.pipeline.launch import is_informational
+from altreport.pipeline.outcome import outcomes
+from altreport.pipeline.planning import make_plan
+from altreport.pipeline.software import report_time
+from altreport.pipeline.tablefile import load_table, save_table
+from tests.pipeline.support import edit, write_study
+
+
+@pytest.fixture
+def plan(tmp_path):
+    return make_plan({"a": write_study(tmp_path / "a")}, claim(tmp_path / "out"))
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {},
+        {
+            "stresses": {"a/b": np.array([1.5, 2.5]), "array": np.array(["é", "x"])},
+            "entry": np.array([0.0, 0.5]),
+            "mode": np.array(["wear", ""]),
+            "totals_only": True,
+            "reading": ("One.", "Two."),
+        },
+    ],
+)
+def test_a_life_table_comes_back_as_it_was_saved(tmp_path, extra):
+    table = LifeTable(np.array([1.0, 2.0]), np.array([1.0, np.inf]), np.array([1, 10**12]), **extra)
+    save_table(table, tmp_path / "table.npz")
+    loaded = load_table(tmp_path / "table.npz")
+    for field in fields(table):
+        assert repr(getattr(loaded, field.name)) == repr(getattr(table, field.name))
+
+
+def test_data_that_change_during_a_run_are_refused(plan, tmp_path):
+    edit(tmp_path / "a" / "data.csv", "1764", "1765")
+    with pytest.raises(SystemExit, match="changed during the run"):
+        run_stage(plan, "ingest", "single")
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [(OSError(28, "No space left"), "No space left"), (KeyboardInterrupt(), "was stopped")],
+)
+def test_a_stage_that_breaks_leaves_its_cause(plan, monkeypatch, error, cause):
+    def breaking(*arguments):
+        raise error
+
+    monkeypatch.setitem(stages.STAGES, "pdf", breaking)
+    with pytest.raises(type(error)):
+        run_stage(plan, "pdf", "single")
+    (outcome,) = outcomes(plan)
+    assert cause in outcome.cause
+    assert not outcome.failure.bad_input
+
+
+def test_the_stage_runner_imports_no_large_library():
+    code = "import sys, altreport.pipeline.__main__; print({'numpy', 'pydantic', 'jinja2'} & {*sys.modules})"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_bad_source_date_is_named(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "yesterday")
+    with pytest.raises(InputError, match="SOURCE_DATE_EPOCH is 'yesterday'"):
+        report_time()
+
+
+def test_informational_arguments_are_told_from_the_others():
+    assert all(is_informational([flag]) for flag in ("-n", "-np", "--dry-run", "--dag=dot", "--list-rules"))
+    assert not is_informational(["-F", "-p", "--until", "fit", "--local-cores", "1", "--latency-wait=9"])
