@@ -42,7 +42,7 @@ def agreement(results: Results) -> Agreement:
         named = wording.listing(differing) if len(differing) <= _MOST_NAMED else f"{len(differing)} analyses"
         sentence = f"R reached other values for {named}. Find out why before relying on this report."
         return Agreement("R disagrees", "bad", sentence)
-    if not analyses:
+    if not analyses and not results.answer.bound:
         return Agreement("Not cross-checked", "caution", "No model has a fit for R to repeat.")
     leading = leading_models(results)
     unchecked = [model for model in leading if verdict_of(model) != "agrees"]
@@ -60,7 +60,8 @@ def agreement(results: Results) -> Agreement:
         sentence += f" The primary model was checked only by {WEAKER_CHECK}."
         return Agreement("R agrees, by the weaker check", "caution", sentence)
     if weak := sum(map(only_weakly_checked, agreeing)):
-        sentence += f" The primary model was checked by an independent package; {weak} had a weaker check."
+        others = wording.counted(weak, "other fit")
+        sentence += f" An independent package confirmed the primary model; {others} had a weaker check."
     return Agreement("R agrees", "good", sentence)
 
 

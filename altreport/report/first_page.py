@@ -11,11 +11,12 @@ from altreport.results.records import METHOD_LABELS
 
 # In mm, measured from the stylesheet on Letter, the shorter paper.
 _PAGE = 246.0
-_FIXED = 82.0  # all but the running text and the figure
+_FIXED = 75.0  # all but the running text and the figure
 _LINE = 4.25
-_FIGURE = (56.0, 92.0)
-_LONG_TITLE = 48
-_MOST_ASSUMPTIONS = 3
+_FIGURE = (56.0, 112.0)
+_LONG_TITLE = 40
+_MOST_ASSUMPTION_LINES = 4
+_UNDETERMINED = "The data do not determine it"
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,13 @@ class KeyFigure:
 
 def key_figures(results: Results) -> list[KeyFigure]:
     bound = results.answer.bound
-    figures = [KeyFigure("Life at use", "No estimate", "The data do not determine it", "none")]
+    figures = [KeyFigure("Life at use", "No estimate", _UNDETERMINED, "none")]
     if bound:
-        label = f"{wording.capitalised(wording.quantile_name(bound.p))} at use"
+        label = wording.capitalised(wording.quantile_name(bound.p)) + " at use" * bool(results.stresses)
         method = f"{METHOD_LABELS[bound.method]}, one-sided"
         figures = [
-            _life(label, bound.estimate, results.time_unit, "best estimate", "No estimate"),
-            _life(lower_bound_name(bound), bound.lower, results.time_unit, method, "No bound", down=True),
+            _life(results, label, bound.estimate, "point estimate", "No estimate"),
+            _life(results, lower_bound_name(bound), bound.lower, method, "No bound", down=True),
         ]
     if required := results.requirement:
         verdict, tone = REQUIREMENT_VERDICTS[(bound.verdict if bound else None) or "undetermined"]
@@ -45,13 +46,23 @@ def key_figures(results: Results) -> list[KeyFigure]:
 
 
 def _life(
-    label: str, value: float | None, unit: str | None, kind: str, absent: str, *, down: bool = False
+    results: Results, label: str, value: float | None, kind: str, absent: str, *, down: bool = False
 ) -> KeyFigure:
     if value is None:
-        return KeyFigure(label, absent, "The data do not determine it", "none")
-    plain = wording.with_unit(wording.number(value, 3, down=down), unit)
-    handier = wording.life(value, unit, down=down).removeprefix(plain).strip(" ()")
+        return KeyFigure(label, absent, _UNDETERMINED, "none")
+    unit, digits = results.time_unit, _digits(results)
+    plain = wording.with_unit(wording.number(value, digits, down=down), unit)
+    handier = wording.life(value, unit, digits, down=down).removeprefix(plain).strip(" ()")
     return KeyFigure(label, plain, f"{handier}; {kind}" if handier else wording.capitalised(kind))
+
+
+def _digits(results: Results) -> int:
+    """Those of the answer's sentence, which has more when three would seem to miss the requirement."""
+    lower = results.answer.bound.lower if results.answer.bound else None
+    printed = {
+        n: f"least {wording.life(lower, results.time_unit, n, down=True)}" for n in range(3, 13) if lower
+    }
+    return next((n for n, text in printed.items() if text in results.answer.sentence), 3)
 
 
 def has_long_title(results: Results) -> bool:
@@ -61,7 +72,7 @@ def has_long_title(results: Results) -> bool:
 def leading_assumptions(results: Results) -> str:
     """All of them, or their number when they would crowd out the warnings."""
     text = " ".join(results.assumptions)
-    if _lines(text, 100) <= _MOST_ASSUMPTIONS:
+    if _lines(text, 100) <= _MOST_ASSUMPTION_LINES:
         return text
     return f"The answer rests on {wording.counted(len(results.assumptions), 'stated assumption')}."
 
@@ -79,13 +90,13 @@ def figure_height(results: Results) -> float:
 
 
 def _room(results: Results, warnings: list[Notice]) -> float:
-    title = _lines(results.title, 60) * 6.2 if has_long_title(results) else 8.5
+    title = _lines(results.title, 56) * 6.2 if has_long_title(results) else 8.5
     details = _LINE * (max(_lines(results.use, 34), _lines(", ".join(results.data.files), 26)) - 1)
     answer = 5.0 * _lines(f"{results.answer.sentence} {results.answer.requirement or ''}", 92)
     # The figure may be drawn before R has run, so R's verdict has the same room whatever it is.
     rows = [f"{name_of(results.model())}. {results.primary_reason}", leading_assumptions(results)]
     basis = sum(_LINE * _lines(row, 100) + 3 for row in rows if row) + 3 * _LINE
-    notices = sum(_LINE * _lines(warning.text, 98) + 1 for warning in warnings)
+    notices = sum(_LINE * _lines(warning.text, 94) + 1 for warning in warnings)
     referral = _LINE if len(warnings) < len(results.warnings) else 0
     return _PAGE - _FIXED - title - details - answer - basis - notices - referral
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Literal
 
+from altreport.report.labels import ranked
 from altreport.report.methods import methods_used
 from altreport.report.plates import Plate, plates
 from altreport.report.tables import crosscheck, data, estimates, grid, models
@@ -39,16 +40,15 @@ def sections(results: Results) -> dict[str, Section]:
         ("crosscheck", "Cross-check against R", True),
     ]
     appendix = [
-        ("methods", "Methods and references"),
-        ("provenance", "Provenance"),
-        ("listing", "Data listing"),
+        ("methods", "Methods and references", True),
+        ("forms", "The models in full", any(m is not primary or m.l1 is not None for m in ranked(results))),
+        ("provenance", "Provenance", True),
+        ("listing", "Data listing", True),
     ]
-    present = [(name, title) for name, title, applies in body if applies]
-    numbered = [
-        *zip(map(str, count(1)), present, strict=False),
-        *zip(ascii_uppercase, appendix, strict=False),
-    ]
-    return {name: Section(name, number, title) for number, (name, title) in numbered}
+    found = {}
+    for part, numbers in ((body, map(str, count(1))), (appendix, iter(ascii_uppercase))):
+        found |= {name: Section(name, next(numbers), title) for name, title, applies in part if applies}
+    return found
 
 
 def render_html(

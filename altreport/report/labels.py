@@ -8,7 +8,7 @@ from altreport import wording
 from altreport.results.document import Results
 from altreport.results.method import MethodResult
 from altreport.results.model import Bound, ModelResult
-from altreport.units import symbol
+from altreport.units import TEMPERATURE_SCALES
 
 REQUIREMENT_VERDICTS = {
     "demonstrated": ("Demonstrated", "good"),
@@ -29,9 +29,15 @@ def equation(text: str) -> Markup:
     return Markup(_POWER.sub(lambda power: f"<sup>{power[1] or power[2]}</sup>", str(escape(text))))
 
 
-def headed(name: str, unit: str | None) -> str:
-    """Life (h)"""
-    return f"{name} ({symbol(unit)})" if unit else name
+def prose(text: str) -> Markup:
+    """A sentence with the study keys that it quotes in `backticks` set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def stress_name(name: str, results: Results) -> str:
+    """The only temperature is called that, whatever its column is called."""
+    temperatures = [stress.name for stress in results.stresses if stress.unit in TEMPERATURE_SCALES]
+    return "temperature" if temperatures == [name] else name
 
 
 def lower_bound_name(bound: Bound) -> str:

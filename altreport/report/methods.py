@@ -54,10 +54,6 @@ _LIMITS: dict[IntervalMethod, tuple[str, Sequence[str]]] = {
         "profile is cut at its quantiles in place of the normal ones.",
         [MEEKER],
     ),
-    "exact": (
-        "They need no large-sample approximation. The notes beside the predictions say on what they rest.",
-        [],
-    ),
     "wald": (
         "They are the estimate plus or minus a normal quantile times its standard error, on the log scale "
         "for lives and other positive quantities, and on the scale of the probability paper for reliability. "
@@ -117,7 +113,8 @@ def _models(results: Results) -> Iterator[_Paragraph]:
     if used := dict.fromkeys(stress.relationship for stress in results.stresses):
         text = " ".join(_RELATIONSHIPS[name] for name in used if name in _RELATIONSHIPS)
         if used.keys() & {"arrhenius", "eyring"}:
-            text += f" T is in kelvin, and k = {wording.number(BOLTZMANN_EV_PER_K * 1e5, 10)} × 10⁻⁵ eV/K."
+            constant = f"k = {wording.number(BOLTZMANN_EV_PER_K, 10)} eV/K".replace(" ", "\N{NO-BREAK SPACE}")
+            text += f" T is in kelvin, and {constant}."
         yield "Life and stress", text, [NELSON]
     if len(fitted) > 1:
         text = (
@@ -128,16 +125,12 @@ def _models(results: Results) -> Iterator[_Paragraph]:
 
 
 def _limits(results: Results) -> Iterator[_Paragraph]:
-    predictions = [*results.models, *([results.modes] if results.modes else [])]
-    for method, (text, cited) in _LIMITS.items():
-        having = [each for each in predictions if any(life.limits(method) for life in each.quantiles)]
-        if having:
-            conditional = method == "exact" and results.failures and results.stresses
-            yield (
-                f"{wording.capitalised(METHOD_LABELS[method])} limits",
-                text,
-                [PARK] if conditional else cited,
-            )
+    lives = [*results.model().quantiles, *(results.modes.quantiles if results.modes else [])]
+    shown = {method for method in METHOD_LABELS if any(life.limits(method) for life in lives)}
+    shown |= {model.bound.method for model in results.models if model.bound}
+    for method, title in METHOD_LABELS.items():
+        if method in shown:
+            yield f"{wording.capitalised(title)} limits", *(_LIMITS.get(method) or _exact(results))
     if (bound := results.answer.bound) and bound.lower is not None:
         level = wording.percent(bound.level)
         text = f"The first page gives the one-sided {level} {METHOD_LABELS[bound.method]} bound."
@@ -149,6 +142,21 @@ def _limits(results: Results) -> Iterator[_Paragraph]:
         yield "The answer", text, []
 
 
+def _exact(results: Results) -> tuple[str, Sequence[str]]:
+    if not results.failures:
+        return (
+            "With no failure, the lower bound is the life under which the chance that every unit survives "
+            "equals one less the confidence level. It rests wholly on the assumed values.",
+            [MEEKER],
+        )
+    text = (
+        "They apply to exponential life, or to Weibull life of known shape, and use no large-sample theory. "
+    )
+    if results.model().free_parameters == 1:
+        return f"{text}They come from the chi-square distribution of the total time on test.", [MEEKER]
+    return f"{text}They are conditional on how the levels scatter about the fitted line.", [PARK]
+
+
 def _others(results: Results, exhibits: Exhibits) -> Iterator[_Paragraph]:
     if results.modes:
         text = (
@@ -157,10 +165,28 @@ def _others(results: Results, exhibits: Exhibits) -> Iterator[_Paragraph]:
         )
         yield "Competing modes", text, [NELSON]
     if plot := exhibits.probability:
-        text = "Its axes make the distribution a straight line. The points use no model."
+        text = (
+            f"Its axes make the {plot.paper} distribution a straight line. A failure at a known time is "
+            f"marked at the middle of its step in the {plot.estimator} estimate."
+        )
         yield "Probability plot", text, [TURNBULL] if "Turnbull" in plot.estimator else [MEEKER]
+    tests = {check.name for check in results.checks if check.p_value is not None}
+    if "goodness_of_fit" in tests:
+        text = (
+            "On the scale of the fitted cumulative hazard, the statistic sums the squared excess of failures "
+            "seen over failures expected, with more weight in the tails. Its p-value is the share of "
+            "bootstrap replicates that fit as badly."
+        )
+        yield "Fit of the distribution", text, []
+    if any(check.df for check in results.checks):
+        text = (
+            "A check with degrees of freedom (df) is a likelihood-ratio test against a freer model, on "
+            "the chi-square distribution. A pass means that no departure was found, not that there is none."
+        )
+        yield "Checks", text, [NELSON]
     if exhibits.residuals:
         text = (
+            "A standardised residual is a unit’s time as a place on the model’s standard distribution. "
             "A Cox-Snell residual is the fitted cumulative hazard at a unit’s time. Under the right model "
             "they are a sample from the unit exponential distribution, censored as the units were."
         )

@@ -6,7 +6,7 @@ from typing import Literal
 
 from altreport import wording
 from altreport.report.first_page import figure_height
-from altreport.report.labels import name_of, ranked
+from altreport.report.labels import name_of, ranked, stress_name
 from altreport.results.document import Results
 from altreport.results.exhibits import Exhibits, LifeStressPlot, ProbabilityPlot, ResidualPlot
 from altreport.results.records import METHOD_LABELS, Chart
@@ -38,7 +38,7 @@ class Plate:
     caption: str
     alt: str
     source: LifeStressPlot | ProbabilityPlot | ResidualPlot | Forest | Chart
-    height: float = 62  # mm
+    height: float = 56  # mm
 
     @property
     def file(self) -> str:
@@ -51,15 +51,14 @@ def plates(results: Results, exhibits: Exhibits) -> list[Plate]:
     if exhibits.probability:
         found.append(_probability(exhibits.probability, results, exhibits))
     if exhibits.reliability:
-        found += _charts([exhibits.reliability], "reliability", "predictions")
+        combined = results.answer.basis == "modes"
+        found += _charts([exhibits.reliability], "reliability", "modes" if combined else "predictions")
     if found:
         found[0] = replace(found[0], place="summary", height=figure_height(results))
     found += _forest(results)
     if exhibits.residuals:
-        found.append(_residuals(exhibits.residuals))
-    for index, model in enumerate(results.models, 1):
-        place = "predictions" if model.name == results.primary else "models"
-        found += _charts(model.charts, f"model-{index}", place)
+        found.append(_residuals(exhibits.residuals, results))
+    found += _charts(results.model().charts, "primary", "predictions")
     if results.modes:
         found += _charts(results.modes.charts, "modes", "modes")
     for index, method in enumerate(results.methods, 1):
@@ -71,40 +70,54 @@ def _sentences(*parts: str | None) -> str:
     return " ".join(filter(None, parts))
 
 
+def _origin(results: Results) -> tuple[str, str]:
+    """What the fitted lines come from, and the section that describes it."""
+    if results.answer.basis == "modes":
+        return "the model of all failure modes", "modes"
+    return "the primary model", "primary"
+
+
 def _band(results: Results, exhibits: Exhibits) -> str:
     return _sentences("pointwise", wording.percent(results.confidence), exhibits.band_method, "limits")
 
 
 def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: Exhibits) -> Plate:
-    lines = "No model could be fitted, so the data stand alone."
+    model, section = _origin(results)
+    lines = "The primary model has no fit, so no line is drawn."
     if plot.lines:
         band = f", with {_band(results, exhibits)}" if plot.lines[0].lower else ""
-        lines = f"Lines are from the primary model{band}."
-    rivals = "Named lines are plausible models that reach another verdict." if plot.rivals else None
+        lines = f"Lines are from {model}{band}."
+    rivals = (
+        "A rival is a model that the data cannot reject and that points to another outcome."
+        if plot.rivals
+        else None
+    )
     tied = any(count > 1 for group in plot.observations for count in group.count)
     caption = _sentences(
         lines, rivals, "A larger mark stands for several units." if tied else None, plot.note
     )
-    alt = f"Plot of life against {plot.stress}, with the test data and the use condition, {results.use}."
+    stress = stress_name(plot.stress, results)
+    alt = f"Plot of life against {stress}, with the test data and the use condition, {results.use}."
     name = f"life-stress-{index + 1}" if index else "life-stress"
-    place = "primary" if plot.lines else "data"
-    return Plate(name, place, f"Life against {plot.stress}", caption, alt, plot, 72)
+    place = section if plot.lines else "data"
+    return Plate(name, place, f"Life against {stress}", caption, alt, plot, 72)
 
 
 def _probability(plot: ProbabilityPlot, results: Results, exhibits: Exhibits) -> Plate:
+    model, section = _origin(results)
     fitted = any(level.line for level in plot.levels)
     caption = _sentences(
-        f"Points: {plot.estimator.rstrip('.')}.",
-        "Lines are from the primary model; it fits where the points follow them." if fitted else None,
+        f"Points are {plot.estimator} estimates.",
+        f"Lines are from {model}; it fits where the points follow them." if fitted else None,
         f"The band has {_band(results, exhibits)}." if plot.use and plot.use.lower else None,
         plot.note,
     )
     title = f"{wording.capitalised(plot.paper)} probability plot"
     alt = f"{title}: the share failed against time at {wording.counted(len(plot.levels), 'test condition')}."
-    return Plate("probability", "primary" if fitted else "data", title, caption, alt, plot, 84)
+    return Plate("probability", section if fitted else "data", title, caption, alt, plot, 84)
 
 
-def _residuals(plot: ResidualPlot) -> Plate:
+def _residuals(plot: ResidualPlot, results: Results) -> Plate:
     survivors = any(group.kind == "survivor" and group.x for group in plot.against_fitted)
     caption = _sentences(
         "Left: if the model is right, the residuals have the same centre and spread throughout.",
@@ -113,7 +126,7 @@ def _residuals(plot: ResidualPlot) -> Plate:
         plot.note,
     )
     alt = "Standardised residuals against fitted life, and the cumulative hazard of the Cox-Snell residuals."
-    return Plate("residuals", "checks", "Residuals of the primary model", caption, alt, plot, 58)
+    return Plate("residuals", "checks", f"Residuals of {_origin(results)[0]}", caption, alt, plot, 54)
 
 
 def _forest(results: Results) -> Iterator[Plate]:
@@ -135,13 +148,23 @@ def _forest(results: Results) -> Iterator[Plate]:
         caption = _sentences(
             f"Bars are two-sided {wording.percent(results.confidence)}",
             f"{' or '.join(dict.fromkeys(methods))} limits, so that the left end is the lower bound.",
-            "An arrow marks a limit that is unbounded or off the scale.",
+            "An arrow marks a limit that is unbounded or off the scale." if _runs_off(rows) else None,
             f"The {len(rows)} best are shown." if len(rows) < len(methods) else None,
         )
         alt = (
             f"Forest plot of the {wording.quantile_name(p)} at use, with its limits, for {len(rows)} models."
         )
         yield Plate("models", "models", title, caption, alt, Forest(p, rows), max(32, 14 + 4.6 * len(rows)))
+
+
+def _runs_off(rows: list[ForestRow]) -> bool:
+    """Whether a bar may be cut. No axis is cut within a decade of its estimates."""
+    return any(
+        row.open_sides
+        or (row.lower or row.estimate) < row.estimate / 10
+        or (row.upper or 0) > row.estimate * 10
+        for row in rows
+    )
 
 
 def _charts(charts: Sequence[Chart], name: str, place: str) -> Iterator[Plate]:

@@ -18,6 +18,6 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    jinja.filters["equation"] = labels.equation
+    jinja.filters.update(equation=labels.equation, prose=labels.prose)
     jinja.globals.update(wording=wording, labels=labels, agreement=agreement, first_page=first_page)
     return jinja

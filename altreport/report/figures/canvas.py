@@ -11,10 +11,12 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike
 
 from altreport.report.figures.scales import Scale
@@ -27,8 +29,8 @@ MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">")
 DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.6)), (0, (6, 1.6, 1, 1.6)), (0, (2.5, 2.5)))
 
 WIDTH = 174.0  # of the report's text; every length here is in mm
-KEY_WIDTH = 43.0
-_KEY_LETTERS = 25
+KEY_WIDTH = 41.0
+_KEY_LETTERS = 23
 _POINT = 25.4 / 72
 
 # Text is placed by matplotlib's own font, so that the file is the same on every machine. It stays text, and
@@ -88,13 +90,17 @@ def shortened(text: str, letters: int) -> str:
     return text if len(text) <= letters else f"{text[:half]}…{text[-half:]}"
 
 
+def _width(text: str) -> float:
+    return float(text_to_path.get_text_width_height_descent(text, FontProperties(), False)[0]) * _POINT
+
+
 class Panel:
     """One pair of axes between fixed margins. Its methods take values in the data's own units."""
 
     def __init__(self, figure: Figure, x: Scale, y: Scale, start: float = 0, end: float = WIDTH) -> None:
         self.x, self.y = x, y
         height = figure.get_figheight() * 25.4
-        labels = 1.5 * max((len(label) for _, label in y.ticks), default=0) + 2
+        labels = max((_width(label) for _, label in y.ticks), default=0) + 1.5
         left, bottom = start + labels + (5.5 if y.label else 0), 10.5
         self._size = np.array([end - 4 - left, height - bottom - 2])
         box = (left / WIDTH, bottom / height, self._size[0] / WIDTH, self._size[1] / height)

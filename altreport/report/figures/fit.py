@@ -16,7 +16,6 @@ from altreport.report.figures.canvas import (
     new_figure,
 )
 from altreport.report.figures.series import draw_observations
-from altreport.report.labels import headed
 from altreport.results.document import Results
 from altreport.results.exhibits import ProbabilityPlot, ResidualPlot
 
@@ -27,25 +26,29 @@ def draw_probability(plot: ProbabilityPlot, results: Results, height: float) -> 
     drawn = [series for level in plot.levels for series in (level.points, level.line) if series]
     drawn += [plot.use] if plot.use else []
     limits = [*plot.use.lower, *plot.use.upper] if plot.use else []
-    x = scales.logarithmic(headed("Time", results.time_unit), (x for each in drawn for x in each.x), limits)
+    x = scales.logarithmic(
+        wording.heading("Time", results.time_unit), (x for each in drawn for x in each.x), limits, most=7
+    )
     span = scales.padded([y for each in drawn for y in each.y] or [at for _, at in plot.ticks], 0.02)
     ticks = sorted(plot.ticks, key=lambda tick: tick[0] not in _FIRST_TICKS)
     labelled = scales.spaced(((at, wording.percent(share)) for share, at in ticks), span, 3.4 / height)
     figure = new_figure(height)
     panel = Panel(figure, x, scales.Scale("Share failed", span, labelled), end=WIDTH - KEY_WIDTH)
     if use := plot.use:
-        panel.explain(panel.line(use.x, use.y, INK, linewidth=1.6), wording.capitalised(use.label))
+        label = f"Use: {use.label}" if results.stresses else "Fitted model"
+        panel.explain(panel.line(use.x, use.y, INK, linewidth=1.6), label)
         if use.lower and use.upper:
             band = panel.area([*use.lower, *use.upper[::-1]], [*use.y, *use.y[::-1]])
             panel.explain(band, f"Its {wording.percent(results.confidence)} limits")
     for level, colour, marker in zip(plot.levels, COLOURS, MARKERS, strict=False):
         sample: list[Artist] = []
-        if level.line:
+        if level.line and results.stresses:
             sample.append(panel.line(level.line.x, level.line.y, colour, linewidth=0.9))
         if level.points.x:
-            sample.append(panel.marks(level.points.x, level.points.y, colour, marker, size=4))
+            sample.append(panel.marks(level.points.x, level.points.y, colour, marker, size=4.6))
         if sample:
-            panel.explain(tuple(sample), level.label + ("" if level.points.x else " (no failure)"))
+            label = level.label if results.stresses else "Failure"
+            panel.explain(tuple(sample), label + ("" if level.points.x else " (no failure)"))
     panel.draw_key()
     return figure
 
@@ -54,7 +57,7 @@ def draw_residuals(plot: ResidualPlot, results: Results, height: float) -> Figur
     figure = new_figure(height)
     fitted = [x for group in plot.against_fitted for x in group.x]
     residuals = [y for group in plot.against_fitted for y in group.y]
-    x = scales.logarithmic(headed("Fitted median life", results.time_unit), fitted, most=5)
+    x = scales.logarithmic(wording.heading("Fitted median life", results.time_unit), fitted, most=5)
     left = Panel(
         figure, x, scales.linear("Standardised residual", [0, *residuals], 6, 0.06), end=WIDTH * 0.56
     )

@@ -16,7 +16,6 @@ from altreport.report.figures.canvas import (
     new_figure,
     shortened,
 )
-from altreport.report.labels import headed
 from altreport.report.plates import Forest
 from altreport.results.document import Results
 
@@ -29,7 +28,9 @@ _ROLES = {
 
 def draw_forest(forest: Forest, results: Results, height: float) -> Figure:
     required = [results.requirement.at_least] if results.requirement else []
-    label = headed(f"{wording.capitalised(wording.quantile_name(forest.p))} at use", results.time_unit)
+    label = wording.heading(
+        f"{wording.capitalised(wording.quantile_name(forest.p))} at use", results.time_unit
+    )
     limits = [limit for row in forest.rows for limit in (row.lower, row.upper) if limit]
     x = scales.logarithmic(label, [*(row.estimate for row in forest.rows), *required], limits, most=6)
     names = [(float(index), shortened(row.label, 36)) for index, row in enumerate(forest.rows)]

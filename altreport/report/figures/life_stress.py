@@ -21,7 +21,7 @@ from altreport.report.figures.canvas import (
     shortened,
 )
 from altreport.report.figures.series import draw_band, draw_observations
-from altreport.report.labels import headed, lower_bound_name
+from altreport.report.labels import lower_bound_name, stress_name
 from altreport.results.document import Results, StressSummary
 from altreport.results.exhibits import LifeStressPlot
 from altreport.study.stresses import Stress
@@ -32,7 +32,8 @@ _MOST_COUNTS = 12
 def draw_life_stress(plot: LifeStressPlot, results: Results, height: float) -> Figure:
     stress = next(stress for stress in results.stresses if stress.name == plot.stress)
     figure = new_figure(height)
-    panel = Panel(figure, _stress_scale(plot, stress), _life_scale(plot, results), end=WIDTH - KEY_WIDTH)
+    x = _stress_scale(plot, stress, wording.capitalised(stress_name(stress.name, results)))
+    panel = Panel(figure, x, _life_scale(plot, results), end=WIDTH - KEY_WIDTH)
     for index, line in enumerate(plot.lines):
         if index == 0:
             panel.explain(panel.line(line.x, line.y, ACCENT, linewidth=1.6), wording.capitalised(line.label))
@@ -43,15 +44,15 @@ def draw_life_stress(plot: LifeStressPlot, results: Results, height: float) -> F
             panel.explain(drawn, wording.capitalised(line.label))
     for index, rival in enumerate(plot.rivals):
         colour, dashes = COLOURS[2 + index % 6], DASHES[3 + index % 2]
-        panel.explain(panel.line(rival.x, rival.y, colour, linestyle=dashes), rival.label)
-    draw_observations(panel, plot.observations)
+        panel.explain(panel.line(rival.x, rival.y, colour, linestyle=dashes), f"Rival: {rival.label}")
+    draw_observations(panel, plot.observations, "Time per failure" if results.data.totals_only else None)
     _count_survivors(panel, plot)
     _mark_use(panel, stress, results)
     panel.draw_key()
     return figure
 
 
-def _stress_scale(plot: LifeStressPlot, summary: StressSummary) -> scales.Scale:
+def _stress_scale(plot: LifeStressPlot, summary: StressSummary, name: str) -> scales.Scale:
     stress = Stress(relationship=summary.relationship, unit=summary.unit, use=summary.use)
     levels = sorted({x for group in plot.observations for x in group.x})
     values = [float(summary.use), *(summary.tested or ()), *levels]
@@ -70,7 +71,7 @@ def _stress_scale(plot: LifeStressPlot, summary: StressSummary) -> scales.Scale:
     kind = {"arrhenius": "Arrhenius", "eyring": "Arrhenius", "power": "log"}.get(
         summary.relationship, summary.relationship
     )
-    label = f"{headed(shortened(summary.name, 40), summary.unit)}, {kind} scale"
+    label = f"{wording.heading(shortened(name, 40), summary.unit)}, {kind} scale"
     return scales.Scale(label, limits, scales.spaced(ticks, limits, 0.06), transform)
 
 
@@ -82,19 +83,19 @@ def _life_scale(plot: LifeStressPlot, results: Results) -> scales.Scale:
         lives.append(results.requirement.at_least)
     if (bound := results.answer.bound) and bound.lower:
         lives.append(bound.lower)
-    return scales.logarithmic(headed("Life", results.time_unit), lives, outlying)
+    return scales.logarithmic(wording.heading("Life", results.time_unit), lives, outlying, most=9)
 
 
 def _count_survivors(panel: Panel, plot: LifeStressPlot) -> None:
-    """The number in the last group of survivors at each level."""
+    """The number in each group of survivors, where the numbers would not crowd the plot."""
     groups = [group for group in plot.observations if group.kind == "survivor"]
-    marks = sorted(mark for group in groups for mark in zip(group.x, group.y, group.count, strict=True))
-    last = {x: (y, count) for x, y, count in marks}
-    if len(last) <= _MOST_COUNTS:
-        for x, (y, count) in last.items():
-            if count > 1:
-                at = float(panel.x.place(x)), float(panel.y.place(y))
-                panel.note(*at, f"{count:,}", (5, 0), va="center", color=MUTED)
+    marks = [
+        mark for group in groups for mark in zip(group.x, group.y, group.count, strict=True) if mark[2] > 1
+    ]
+    if len(marks) == len({x for x, _, _ in marks}) <= _MOST_COUNTS:
+        for x, y, count in marks:
+            at = float(panel.x.place(x)), float(panel.y.place(y))
+            panel.note(*at, f"{count:,}", (5.5, 1), va="center", color=MUTED)
 
 
 def _mark_use(panel: Panel, stress: StressSummary, results: Results) -> None:

@@ -14,6 +14,7 @@ from altreport.arrays import Floats
 Transform = Callable[[Floats], Floats]
 Ticks = list[tuple[float, str]]
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _OUTLYING_DECADES = 1.5  # how far limits and rival models may stretch an axis beyond the estimates
 
 
@@ -38,13 +39,15 @@ def padded(places: Sequence[float], share: float = 0.05) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def tick_label(value: float) -> str:
-    if value == 0 or 1e-4 <= abs(value) < 1e7:
+def _is_plain(value: float) -> bool:
+    return value == 0 or 1e-4 <= abs(value) < 1e7
+
+
+def tick_label(value: float, as_power: bool = False) -> str:
+    if _is_plain(value) and not as_power:
         return wording.stated(value + 0.0)
-    digits = len(f"{abs(value):.6e}".partition("e")[0].replace(".", "").rstrip("0"))
-    if 1e7 <= abs(value) < 1e9:
-        return f"{wording.stated(value / 1e6)} × 10⁶"
-    return wording.number(value, digits).removeprefix("1 × ")
+    lead, _, exponent = f"{value:.9e}".partition("e")
+    return f"{wording.stated(float(lead))} × 10{str(int(exponent)).translate(_RAISED)}".removeprefix("1 × ")
 
 
 def round_values(low: float, high: float, most: int) -> list[float]:
@@ -73,15 +76,17 @@ def logarithmic(label: str, values: Iterable[float], outlying: Iterable[float] =
     floor, ceiling = min(logs) - _OUTLYING_DECADES, max(logs) + _OUTLYING_DECADES
     logs += [min(max(math.log10(value), floor), ceiling) for value in outlying if value > 0]
     low, high = padded(logs)
-    ticks = [(math.log10(value), tick_label(value)) for value in _round_on_log(low, high, most)]
+    marked = _round_on_log(low, high, most)
+    as_powers = not all(map(_is_plain, marked))
+    ticks = [(math.log10(value), tick_label(value, as_powers)) for value in marked]
     return Scale(label, (low, high), ticks, np.log10)
 
 
 def _round_on_log(low: float, high: float, most: int) -> list[float]:
-    if high - low < 0.9:
+    if high - low < 0.5:
         return round_values(10**low, 10**high, most - 2)
     decades = range(max(math.floor(low), -300), min(math.ceil(high), 300) + 1)
-    for leads in ((1, 2, 5), (1, 3), (1,)):
+    for leads in ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
         candidates = (float(f"{lead}e{decade}") for decade in decades for lead in leads)
         values = [value for value in candidates if low <= math.log10(value) <= high]
         if len(values) <= most:

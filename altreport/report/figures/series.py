@@ -31,13 +31,13 @@ _KINDS = {
 }
 
 
-def draw_observations(panel: Panel, groups: Sequence[Observations]) -> None:
+def draw_observations(panel: Panel, groups: Sequence[Observations], name: str | None = None) -> None:
     for group in groups:
         if group.x:
             label, marker, hollow = _KINDS[group.kind]
-            size = 4.0 if hollow else 3.3
+            size = 4.0 if hollow else 3.7
             sample = panel.marks(group.x, group.y, INK, marker, size=size, hollow=hollow, counts=group.count)
-            panel.explain(sample, label)
+            panel.explain(sample, name or label)
 
 
 def draw_band(panel: Panel, series: Series, colour: str = BAND, alpha: float = 0.7) -> Artist:

@@ -7,7 +7,6 @@ from altreport.report.tables.grid import Cell, Column, Grid
 from altreport.results.document import Results, crosschecked
 from altreport.results.records import Comparison, EngineRun
 
-_MEASURES = {"absolute": "absolute", "relative": "relative", "standard errors": "std. errors"}
 _SHOWN_DIGITS = 7  # more than elsewhere, so that the reader sees where the two part
 
 
@@ -31,7 +30,7 @@ def summary(results: Results) -> Grid:
                 mark=grid.footnote(None if run.independent else f"The weaker check: {WEAKER_CHECK}."),
             )
             name = "" if index else name_of(analysis)
-            grid.add(name, engine, *_outcome(run, grid), style=f"{style} continued" if index else style)
+            grid.add(name, engine, *_outcome(run, grid), style=style)
     return grid
 
 
@@ -75,8 +74,8 @@ def _values(title: str, comparisons: list[Comparison]) -> Grid:
             wording.number(each.python, _SHOWN_DIGITS),
             wording.number(each.r, _SHOWN_DIGITS),
             wording.number(each.difference, 2),
-            wording.stated(each.tolerance) if each.tolerance >= 1e-4 else wording.number(each.tolerance, 1),
-            Cell(_MEASURES[each.measure], "remark"),
+            wording.number(each.tolerance, 2),
+            Cell(each.measure.replace("standard", "std."), "remark"),
             _verdict(each.agrees),
         )
     return grid

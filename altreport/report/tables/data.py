@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from altreport import wording
 from altreport.models.relationships import RELATIONSHIPS
-from altreport.report.labels import headed
 from altreport.report.tables.grid import Column, Grid, from_table
 from altreport.results.document import Results
 from altreport.results.exhibits import Exhibits
@@ -17,7 +16,7 @@ _CENSORING = {
     "right": "survived",
 }
 _PAGE_LETTERS = 112
-_MOST_PANEL_ROWS = 25
+_FEWEST_PANEL_ROWS, _MOST_PANEL_ROWS = 5, 25
 
 
 def outcomes(results: Results) -> str:
@@ -31,8 +30,9 @@ def outcomes(results: Results) -> str:
     found = dict[str, int](data.censoring.items())
     counts = {phrase: found.get(kind, 0) for kind, phrase in _CENSORING.items()}
     parts = [f"{'all' if n == results.units else f'{n:,}'} {phrase}" for phrase, n in counts.items() if n]
+    fates = f"Of these, {wording.listing(parts)}" if len(parts) > 1 else wording.capitalised(parts[0])
     aged = f" {wording.counted(data.truncated, 'unit')} entered the test already aged." * bool(data.truncated)
-    return f"{tested} Of these, {wording.listing(parts)}.{aged}"
+    return f"{tested} {fates}.{aged}"
 
 
 def stresses(results: Results) -> Grid:
@@ -56,7 +56,9 @@ def conditions(results: Results) -> Grid:
     columns = [Column("Condition", numeric=False), Column("Units"), Column("Failures"), Column("Survivors")]
     timed = not results.data.totals_only
     if timed:
-        columns += [Column(headed(label, results.time_unit)) for label in ("First failure", "Last time")]
+        columns += [
+            Column(wording.heading(label, results.time_unit)) for label in ("First failure", "Last time")
+        ]
     grid = Grid("Units and failures at each test condition", columns)
     for each in results.data.conditions:
         times = [_observed(each.first_failure), _observed(each.last_time)] if timed else []
@@ -71,7 +73,7 @@ def conditions(results: Results) -> Grid:
 def _observed(time: float | None) -> str:
     if time is None:
         return wording.MISSING
-    return min(wording.stated(time), wording.number(time, 5), key=len)
+    return min(wording.stated(time), wording.number(time, 6), key=len)
 
 
 def excluded(results: Results) -> Grid:
@@ -91,7 +93,7 @@ def listing(exhibits: Exhibits) -> list[list[Grid]]:
             + max(*map(len, f"{column.label} .".split()), *(len(cells[at].text) for _, cells in grid.rows), 0)
             for at, column in enumerate(grid.columns)
         )
-        across = max(1, min(4, _PAGE_LETTERS // (letters + 4)))
+        across = max(1, min(4, _PAGE_LETTERS // (letters + 4), len(grid.rows) // _FEWEST_PANEL_ROWS))
         rows = max(1, len(grid.rows))
         depth = (
             rows if across == 1 else math.ceil(rows / across / math.ceil(rows / across / _MOST_PANEL_ROWS))

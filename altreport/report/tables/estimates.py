@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from altreport import wording
-from altreport.report.labels import headed, name_of
+from altreport.report.labels import name_of
 from altreport.report.tables.grid import Cell, Column, Grid, p_cell
 from altreport.results.document import Results
 from altreport.results.method import MethodResult
@@ -24,7 +24,7 @@ class _Row:
 
 def parameters(model: ModelResult, results: Results) -> Grid:
     rows = [
-        _Row(headed(f"{each.label}, {each.symbol}", each.unit), each, assumed=each.fixed)
+        _Row(wording.heading(f"{each.label}, {each.symbol}", each.unit), each, assumed=each.fixed)
         for each in model.parameters
     ]
     title = f"Parameters of mode {model.mode}" if model.mode else "Parameters"
@@ -34,10 +34,8 @@ def parameters(model: ModelResult, results: Results) -> Grid:
 def acceleration_factors(model: ModelResult, results: Results) -> Grid:
     rows = [_Row(factor.condition, factor) for factor in model.acceleration_factors]
     grid = _with_limits("Acceleration factors", "Test condition", rows, results)
-    scope = (
-        "every quantile" if model.accelerates_time else "the median alone, as stress also changes the shape"
-    )
-    grid.caption = f"Life at use over life at the test condition; it holds for {scope}. {grid.caption}"
+    scope = "" if model.accelerates_time else "median "
+    grid.caption = wording.capitalised(f"{scope}life at use over {scope}life on test. {grid.caption}")
     return grid
 
 
@@ -45,14 +43,14 @@ def predictions(life: Predictions, results: Results, bound: Bound | None, title:
     unit = results.time_unit
     rows = [
         _Row(
-            headed(wording.capitalised(wording.quantile_name(quantile.p)), unit),
+            wording.heading(wording.capitalised(wording.quantile_name(quantile.p)), unit),
             quantile,
             decides=bound.method if bound and bound.p == quantile.p and bound.lower is not None else None,
         )
         for quantile in life.quantiles
     ]
     if life.mean:
-        rows.append(_Row(headed("Mean life", unit), life.mean))
+        rows.append(_Row(wording.heading("Mean life", unit), life.mean))
     for each in life.reliability:
         label = f"Reliability at {wording.with_unit(wording.stated(each.time), unit)}"
         rows.append(_Row(label, each, wording.probability))
@@ -114,7 +112,7 @@ def method_values(method: MethodResult, results: Results) -> Grid:
         cells = [wording.number(value.se, 3) if value.se is not None else ""] * errors
         for limits in map(value.limits.get, kinds):
             cells += [_share_or_number(limits[0], True), _share_or_number(limits[1])] if limits else ["", ""]
-        label = Cell(headed(value.label, value.unit), mark=grid.footnote(value.reason))
+        label = Cell(wording.heading(value.label, value.unit), mark=grid.footnote(value.reason))
         grid.add(label, Cell(_share_or_number(value.estimate), "strong"), *cells)
     return grid
 

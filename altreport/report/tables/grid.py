@@ -1,5 +1,6 @@
 """The one shape of a printed table, and the cells that tables share."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from string import ascii_lowercase
@@ -8,9 +9,10 @@ from altreport import wording
 from altreport.results import records
 
 _MOST_COLUMNS = 10
-_UNBROKEN_ROWS = 16
+_UNBROKEN_LINES = 14
 _DENSE_LETTERS = 100
 _LONG_WORD = 22
+_NUMERAL = re.compile(r"−?[\d,.]+(e[+−]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class Grid:
     def style(self) -> str:
         widest = max((sum(len(cell.text) + 2 for cell in cells) for _, cells in self.rows), default=0)
         dense = len(self.columns) > 6 and widest > _DENSE_LETTERS
-        return " ".join(["whole"] * (len(self.rows) <= _UNBROKEN_ROWS) + ["dense"] * dense)
+        narrow = len(self.columns) <= 3 and widest < _DENSE_LETTERS / 2
+        lines = sum(1 + max(len(cell.text) for cell in cells) // 50 for _, cells in self.rows)
+        return " ".join(["whole"] * (lines <= _UNBROKEN_LINES) + ["dense"] * dense + ["narrow"] * narrow)
 
 
 def decimals(value: float | None, places: int = 2) -> str:
@@ -87,6 +91,12 @@ def from_table(table: records.Table, written: Callable[[float], str] = wording.n
     ]
 
 
+def _holds_numbers(values: list[records.Cell]) -> bool:
+    """As numbers, or as text that keeps the user's own digits."""
+    texts = [value for value in values if isinstance(value, str)]
+    return any(isinstance(value, int | float) for value in values) or all(map(_NUMERAL.fullmatch, texts))
+
+
 def _part(table: records.Table, part: Sequence[int], title: str, written: Callable[[float], str]) -> Grid:
     def text(value: records.Cell, heading: str) -> str:
         if isinstance(value, float):
@@ -96,7 +106,7 @@ def _part(table: records.Table, part: Sequence[int], title: str, written: Callab
             return wording.number(value, down=True) if down else written(value)
         return wording.MISSING if value is None else wording.stated(value)
 
-    numeric = [any(isinstance(row[at], int | float) for row in table.rows) for at in part]
+    numeric = [_holds_numbers([row[at] for row in table.rows]) for at in part]
     grid = Grid(title, [Column(table.columns[at], kind) for at, kind in zip(part, numeric, strict=True)])
     for row in table.rows:
         grid.add(*(text(row[at], table.columns[at]) for at in part))

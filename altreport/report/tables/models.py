@@ -3,13 +3,13 @@
 from markupsafe import Markup
 
 from altreport import wording
-from altreport.report.labels import REQUIREMENT_VERDICTS, equation, headed, name_of, ranked
+from altreport.report.labels import REQUIREMENT_VERDICTS, equation, name_of, prose, ranked
 from altreport.report.tables.grid import Cell, Column, Grid, decimals
 from altreport.results.document import CompetingModes, Results
-from altreport.results.model import ModelResult
+from altreport.results.model import ModelResult, Parameter
 from altreport.results.records import METHOD_LABELS
 
-_REJECTED = "The data reject this model in favour of the primary one."
+_REJECTED = "The data reject this model: its AICc is more than 6 above the primary model’s."
 
 
 def comparison(results: Results) -> Grid:
@@ -19,7 +19,9 @@ def comparison(results: Results) -> Grid:
     life, caption = _life_columns(models, results)
     columns += life + [Column("Requirement", numeric=False)] * bool(life and results.requirement)
     caption = f"k is the number of parameters estimated. A lower AICc or BIC is a better fit. {caption}"
-    grid = Grid("The fitted models, best AICc first", columns, caption)
+    grid = Grid(
+        "The fitted models, best AICc first" if len(models) > 1 else "The fitted model", columns, caption
+    )
     for model in models:
         name = Cell(name_of(model), mark=grid.footnote(_REJECTED if model.plausible is False else None))
         criteria = map(decimals, (model.loglik, model.aicc, model.bic))
@@ -39,7 +41,9 @@ def comparison(results: Results) -> Grid:
 def _life_columns(models: list[ModelResult], results: Results) -> tuple[list[Column], str]:
     if not (bounds := [model.bound for model in models if model.bound]):
         return [], ""
-    group = headed(f"{wording.capitalised(wording.quantile_name(bounds[0].p))} at use", results.time_unit)
+    group = wording.heading(
+        f"{wording.capitalised(wording.quantile_name(bounds[0].p))} at use", results.time_unit
+    )
     methods = " or ".join(dict.fromkeys(METHOD_LABELS[bound.method] for bound in bounds))
     caption = f"Lower bounds are one-sided {wording.percent(bounds[0].level)} {methods} bounds."
     return [Column("Estimate", group=group), Column("Lower bound", group=group)], caption
@@ -66,26 +70,23 @@ def forms(results: Results) -> Grid:
     """What each model is, so that a reader can rebuild any of them."""
     models = ranked(results)
     complete = any(model.l1 is not None for model in models)
-    columns = [
-        Column("Model", False),
-        Column("Form and estimates", False),
-        *[Column("L1"), Column("L2")] * complete,
-    ]
+    columns = [Column("Model", False), Column("Form and estimates", False)]
+    columns += [Column("L1"), Column("L2")] * complete
     caption = "L1 sums the absolute differences between each life and its fitted mean, and L2 their squares."
-    grid = Grid("The models in full", columns, caption * complete)
-    for model in models if complete or len(models) > 1 or results.model().status != "ok" else []:
-        estimates = "; ".join(
-            f"{each.symbol}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
-            + wording.with_unit(wording.number(each.estimate), each.unit)
-            + " (assumed)" * each.fixed
-            for each in model.parameters
-        )
-        form = Markup("{}<br>{}").format(equation("; ".join(model.equations[:2])), estimates)
-        notes = "" if model.name == results.primary else " ".join(model.notes)
+    grid = Grid("Equations and estimates", columns, caption * complete)
+    for model in models:
+        lines = [equation(line) for line in model.equations if not line.startswith("T in kelvin")]
+        form = Markup("<br>").join([*lines, "; ".join(map(_assignment, model.parameters))])
         cells = [wording.number(model.l1), wording.number(model.l2)] * complete
-        name = Cell(name_of(model), mark=grid.footnote(notes))
-        grid.add(name, form, *cells, style="primary" * (model.name == results.primary))
+        grid.add(
+            name_of(model), Cell(form, "form"), *cells, style="primary" * (model.name == results.primary)
+        )
     return grid
+
+
+def _assignment(parameter: Parameter) -> str:
+    value = wording.with_unit(wording.number(parameter.estimate), parameter.unit)
+    return f"{parameter.symbol} = {value}".replace(" ", "\N{NO-BREAK SPACE}") + " (assumed)" * parameter.fixed
 
 
 def unfitted(results: Results) -> Grid:
@@ -97,7 +98,7 @@ def unfitted(results: Results) -> Grid:
             names.setdefault((outcome, model.reason or ""), []).append(name_of(model))
     grid = Grid("Models without a fit", [Column(label, False) for label in ("Model", "Outcome", "Reason")])
     for (outcome, reason), models in names.items():
-        grid.add(", ".join(models), Cell(outcome, "caution"), reason)
+        grid.add(", ".join(models), Cell(outcome, "caution"), prose(reason))
     return grid
 
 

@@ -1,0 +1,192 @@
+import re
+from functools import cache
+
+import pandas as pd
+import pytest
+
+from altreport.diagnostics.sensitivity import PLAUSIBLE_AICC_GAP
+from altreport.report.agreement import agreement
+from altreport.report.first_page import key_figures
+from altreport.report.index import IndexEntry, render_index
+from altreport.report.labels import equation
+from altreport.report.tables import estimates
+from altreport.results.model import Bound, Predictions, Quantile
+from altreport.results.records import Crosscheck
+from tests.report.documents import AWKWARD, analysed, checked, crowded, example, plain, r_check
+
+HEAT = {"celsius": {"unit": "degC", "use": 50, "relationship": "arrhenius"}}
+STATUS = {"column": "state"}
+HOURS = [910, 1340, 1720, 2300, 2950, 3600, 310, 420, 560, 700, 880, 1150]
+CELSIUS = [100] * 6 + [130] * 6
+LEAKS = re.compile(r"\b(nan|inf|None|null|True|False|degC|gengamma|loglogistic|[a-z]+_[a-z_]+)\b")
+
+
+@cache
+def study(kind):
+    frame = pd.DataFrame({"hours": HOURS, "celsius": CELSIUS, "state": "F"})
+    keys = {"stresses": HEAT, "status": STATUS, "models": ["weibull"]}
+    required = {"requirement": {"quantile": 0.1, "at_least": 1000}}
+    match kind:
+        case "no stress":
+            return analysed(frame[["hours"]], models=["weibull", "lognormal"])
+        case "no failures":
+            return analysed(frame.assign(state="S"), **keys, **required)
+        case "only a bound":
+            stresses = {"celsius": {**HEAT["celsius"], "coefficient": 0.7}}
+            fixed = {"stresses": stresses, "models": ["exponential"], "intervals": None}
+            return analysed(frame.assign(state="S"), **keys | fixed, **required)
+        case "a factor":
+            stresses = {**HEAT, "resin": {"relationship": "factor", "use": "epoxy"}}
+            return analysed(
+                frame.assign(resin=["epoxy", "<i>Смола</i>"] * 6), **keys | {"stresses": stresses}
+            )
+        case "inspections":
+            found = pd.DataFrame({"from": [h // 500 * 500 for h in HOURS], "celsius": CELSIUS})
+            time = {"lower": "from", "upper": "to", "unit": "h"}
+            return analysed(
+                found.assign(to=found["from"] + 500), time=time, stresses=HEAT, models=["weibull"]
+            )
+        case "modes":
+            return analysed(frame.assign(mode=["turn", "ground"] * 6), mode={"column": "mode"}, **keys)
+        case "excluded":
+            cooked = pd.DataFrame({"hours": [5, 9], "celsius": 200, "state": "F"})
+            exclude = [{"level": {"celsius": 200}, "reason": "The solder melted."}]
+            return analysed(pd.concat([frame, cooked], ignore_index=True), exclude=exclude, **keys)
+    return example(kind)
+
+
+@pytest.mark.parametrize(
+    ("kind", "present", "absent"),
+    [
+        (
+            "class-h",
+            ["Not demonstrated", "Activation energy", "Bootstrap limits", "L1"],
+            ["Competing", "Turnbull"],
+        ),
+        ("glass-capacitors", ["Life against temperature", "Life against voltage"], ["Requirement", "L1"]),
+        (
+            "no stress",
+            ["probability plot", "All units"],
+            ["Acceleration", "Arrhenius", "Bootstrap", "Use condition"],
+        ),
+        (
+            "no failures",
+            ["No estimate", "Cannot be judged", "Not estimable"],
+            ["Predictions at use", "AICc first"],
+        ),
+        ("only a bound", ["No estimate", "Demonstrated", "Exact limits", "Assumed"], ["No bound"]),
+        ("a factor", ["epoxy", "<i>Смола</i>"], ["Life against resin"]),
+        ("inspections", ["between two inspections", "Turnbull"], ["at a known time."]),
+        ("modes", ["Competing failure modes", "Parameters of mode ground"], ["Further analyses"]),
+        ("excluded", ["Left out of the analysis", "The solder melted."], ["Competing"]),
+    ],
+)
+def test_each_kind_of_study_reads_cleanly(kind, present, absent):
+    document = study(kind)
+    assert plain(document.results.answer.sentence) in document.text
+    assert [words for words in present if words not in document.text] == []
+    assert [words for words in absent if words in document.text] == []
+    assert LEAKS.findall(document.text) == []
+    for noun in ("Table", "Figure"):
+        numbers = re.findall(rf"<b>{noun} (\d+)\.", document.html)
+        assert numbers == [str(number) for number in range(1, len(numbers) + 1)]
+    assert document.html.count("<img") == len(document.figures)
+
+
+def test_the_users_text_stays_text():
+    document = crowded("A4")
+    assert "<script" not in document.html
+    assert AWKWARD in document.text
+
+
+def test_every_part_of_a_method_is_shown():
+    text = crowded("A4").text
+    for part in ("finding", "description", "reference", "reason", "test", "note"):
+        assert f"Its {part}." in text
+    assert "Reliability 0.999980 1.00 × 10⁻⁵ 0.9876 –" in text
+    assert "2, 36 < 0.001" in text
+    assert "A wide table, continued" in text
+    assert "Column 13" in text
+
+
+def test_limits_are_rounded_safely_and_missing_ones_are_explained():
+    quantiles = [
+        Quantile(p=0.1, estimate=25000, likelihood=(19999.9, None), unbounded=["likelihood upper"]),
+        Quantile(p=0.5, estimate=None, reason="Outside the model."),
+    ]
+    bound = Bound(p=0.1, estimate=25000, lower=19999.9, method="likelihood", level=0.95)
+    results = example("class-h").results
+    grid = estimates.predictions(Predictions(quantiles=quantiles), results, bound, "Life")
+    assert [[cell.text for cell in cells] for _, cells in grid.rows] == [
+        ["B10 life (h)", "25,000", "19,990", "unbounded"],
+        ["Median life (h)", "–", "–", "–"],
+    ]
+    assert grid.footnotes == {"Outside the model.": grid.rows[1][1][0].mark}
+    answer = results.answer.model_copy(update={"bound": bound})
+    assert plain(key_figures(results.model_copy(update={"answer": answer}))[1].value) == "19,900 h"
+
+
+NOT_RUN = Crosscheck(verdict="not_run", engines=[], bridge=None, reason="R was not found.")
+
+
+@pytest.mark.parametrize(
+    ("primary", "others", "headline", "words"),
+    [
+        (r_check(), r_check(), "R agrees", "all 10 fits"),
+        (r_check(), NOT_RUN, "R agrees", "1 of the 10 fits"),
+        (r_check(), r_check(independent=False), "R agrees", "9 other fits had a weaker check"),
+        (
+            r_check(independent=False),
+            r_check(),
+            "R agrees, by the weaker check",
+            "not an independent package",
+        ),
+        (r_check(agrees=False), r_check(), "R disagrees", "Arrhenius–lognormal"),
+        (r_check(), r_check(agrees=False), "R disagrees", "9 analyses"),
+        (NOT_RUN, r_check(), "The answer is not cross-checked", "R was not found."),
+        (NOT_RUN, NOT_RUN, "Not cross-checked", "R was not found."),
+        (None, None, "Not cross-checked", "No number"),
+    ],
+)
+def test_the_verdict_of_r(primary, others, headline, words):
+    verdict = agreement(checked(example("class-h"), primary, others).results)
+    assert verdict.headline == headline
+    assert words in verdict.sentence
+
+
+def test_a_differing_run_is_shown_in_full_and_an_agreeing_rival_is_not():
+    assert crowded("A4").text.count("survreg(life ~ x, data)") == 1
+    text = checked(study("no stress"), r_check(), r_check(agrees=False)).text
+    assert text.count("survreg(life ~ x, data)") == 2
+    assert "−148.5000 −150.2500" in text
+    assert text.index("R disagrees") < text.index("Contents")
+
+
+def test_equations_have_superscripts():
+    assert (
+        equation("(t/η)^β < x^(Q/(σ+1)) + Q^2")
+        == "(t/η)<sup>β</sup> &lt; x<sup>Q/(σ+1)</sup> + Q<sup>2</sup>"
+    )
+
+
+def test_the_index_links_reports_and_explains_failures():
+    results = example("class-h").results
+    page = render_index([IndexEntry("class h#1", results), IndexEntry("broken", error="Row 3: <empty>")])
+    assert 'href="./class%20h%231/report.html"' in page
+    assert results.answer.sentence in page
+    assert "Row 3: &lt;empty&gt;" in page
+    assert "broken/report" not in page
+    assert "1 without a report" in page
+
+
+def test_the_stated_rule_for_a_rejected_model_is_the_one_applied():
+    assert f"AICc is more than {PLAUSIBLE_AICC_GAP:g} above" in example("class-h").text
+
+
+def test_a_narrowly_met_requirement_is_not_rounded_below_it():
+    frame = pd.DataFrame({"hours": HOURS})
+    lower = analysed(frame, models=["weibull"]).results.answer.bound.lower
+    narrow = analysed(frame, models=["weibull"], requirement={"quantile": 0.1, "at_least": lower * 0.99999})
+    _, bound, verdict = key_figures(narrow.results)
+    assert verdict.value == "Demonstrated"
+    assert lower * 0.99999 <= float(bound.value.split()[0]) <= lower
