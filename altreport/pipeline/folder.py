@@ -14,17 +14,19 @@ from altreport.pipeline.manifest import listed_files
 
 # What a reader opens, and what vouches for it, are there only while all the rest is.
 _LAST = (PDF, HTML, MANIFEST)
+# The state folder alone proves nothing: a plain Snakemake makes it before anything is checked.
+_CLAIM = Path(STATE, ".gitignore")
 
 
 def is_output(folder: Path) -> bool:
     """A run has written here."""
-    return (folder / STATE).is_dir() or listed_files(folder) is not None
+    return (folder / _CLAIM).is_file() or listed_files(folder) is not None
 
 
 def refuse_foreign(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a new or empty folder with --out.")
-    if folder.exists() and not is_output(folder) and any(folder.iterdir()):
+    if folder.exists() and not is_output(folder) and any(path.name != STATE for path in folder.iterdir()):
         raise InputError(
             f"{folder} holds files that altreport did not write, and was left as it is. "
             "Give a new or empty folder with --out."
@@ -36,6 +38,7 @@ def claim(out: Path) -> Path:
     try:
         refuse_foreign(out)
         (out / STATE).mkdir(parents=True, exist_ok=True)
+        (out / _CLAIM).write_text("*\n")
     except OSError as error:
         raise InputError(
             f"Cannot write in {out}: {error.strerror}. Give another folder with --out."

@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from altreport.pipeline.layout import WorkFiles
+from altreport.pipeline.manifest import write_manifest
 from altreport.resources import resource
 
 STUDY = """\
@@ -29,6 +31,7 @@ LOGLIK, B10 = -148.5373, 21937.7
 DATA = resource("data") / "class-b" / "data.csv"
 AWKWARD = 'it\'s {a} "$HOME" ; 試験'
 STAGES = ["ingest", "fit", "crosscheck", "figures", "html", "pdf", "publish"]
+PROVENANCE = {"created": "2020-01-01T00:00:00Z", "seed": 1, "software": {"altreport": "1"}}
 
 
 def write_study(folder, name="study.yaml", data="data.csv"):
@@ -75,3 +78,13 @@ def contents(folder):
     """All but the state folder, by relative path."""
     files = (path for path in Path(folder).rglob("*") if path.is_file() and ".altreport" not in path.parts)
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def staged(state, *names):
+    """Files gathered as for a report, without running anything."""
+    work = WorkFiles("a", state)
+    for name in ("report.html", "report.pdf", "results.json", *names):
+        (work.staged / name).parent.mkdir(parents=True, exist_ok=True)
+        (work.staged / name).write_text(json.dumps({"made with": names}))
+    write_manifest(work.staged, PROVENANCE)
+    return work

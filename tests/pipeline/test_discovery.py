@@ -35,7 +35,12 @@ def test_every_study_gets_a_name_of_its_own(make, files, names):
 
 def test_a_folder_means_its_studies_and_not_the_copies_in_reports(make):
     make(
-        "a.yaml", "a.csv", "deep/er/study.yaml", ".hidden/b.yaml", "out/.altreport/x", "out/inputs/study.yaml"
+        "a.yaml",
+        "a.csv",
+        "deep/er/study.yaml",
+        ".hidden/b.yaml",
+        "out/.altreport/.gitignore",
+        "out/inputs/study.yaml",
     )
     Path("deep/loop").symlink_to("..")
     assert list(find_studies([Path(), Path("a.yaml")])) == ["a", "er"]

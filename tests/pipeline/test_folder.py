@@ -8,19 +8,8 @@ from altreport.errors import InputError
 from altreport.pipeline.folder import claim, place_staged
 from altreport.pipeline.layout import WorkFiles
 from altreport.pipeline.locking import lock_run, lock_stage
-from altreport.pipeline.manifest import is_intact, listed_files, write_manifest
-from tests.pipeline.support import contents
-
-PROVENANCE = {"created": "2020-01-01T00:00:00Z", "seed": 1, "software": {"altreport": "1"}}
-
-
-def staged(state, *names):
-    work = WorkFiles("a", state)
-    for name in ("report.html", "report.pdf", "results.json", *names):
-        (work.staged / name).parent.mkdir(parents=True, exist_ok=True)
-        (work.staged / name).write_text(json.dumps({"made with": names}))
-    write_manifest(work.staged, PROVENANCE)
-    return work
+from altreport.pipeline.manifest import is_intact, listed_files
+from tests.pipeline.support import PROVENANCE, contents, staged
 
 
 @pytest.mark.parametrize("name", ["thesis.docx", "report.html", "manifest.json"])

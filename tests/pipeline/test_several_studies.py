@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from altreport.pipeline.folder import claim
 from altreport.resources import resource
 from tests.pipeline.support import STAGES, altreport, contents, edit, jobs, last_jobs, write_study
 
@@ -19,7 +20,7 @@ def batch(tmp_path_factory):
     edit(root / "zero" / "Prüfung {1}.yaml", "failed: [1], censored: [0]", "failed: [2], censored: [0, 1]")
     edit(write_study(root / "misspelt"), "models:", "modles:")
     write_study(root / "taken")
-    (root / "reports" / ".altreport").mkdir(parents=True)
+    claim(root / "reports")
     (root / "reports" / "taken").mkdir()
     (root / "reports" / "taken" / "report.html").write_text("someone else's")
     return SimpleNamespace(root=root, out=root / "reports", done=altreport("run", ".", cwd=root))
@@ -77,3 +78,13 @@ def test_plain_snakemake_takes_the_examples_by_default(tmp_path):
     examples = {path.parent.name: set(STAGES) for path in resource("data").glob("*/study.yaml")}
     assert len(examples) >= 4
     assert jobs(snakemake("--dry-run", cwd=tmp_path).stdout) == examples
+
+
+def test_plain_snakemake_refuses_a_folder_that_is_not_ours(tmp_path):
+    (tmp_path / "reports").mkdir()
+    (tmp_path / "reports" / "index.html").write_text("mine")
+    done = snakemake(cwd=tmp_path)
+    assert done.returncode != 0
+    assert "did not write" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert contents(tmp_path / "reports") == {"index.html": b"mine"}

@@ -9,13 +9,14 @@ from altreport.errors import InputError
 from altreport.ingest.table import LifeTable
 from altreport.pipeline import stages
 from altreport.pipeline.__main__ import run_stage
-from altreport.pipeline.folder import claim
+from altreport.pipeline.folder import claim, place_staged
 from altreport.pipeline.launch import is_informational
 from altreport.pipeline.outcome import outcomes
 from altreport.pipeline.planning import make_plan
+from altreport.pipeline.publishing import write_index
 from altreport.pipeline.software import report_time
 from altreport.pipeline.tablefile import load_table, save_table
-from tests.pipeline.support import edit, write_study
+from tests.pipeline.support import contents, edit, staged, write_study
 
 
 @pytest.fixture
@@ -80,3 +81,10 @@ def test_a_bad_source_date_is_named(monkeypatch):
 def test_informational_arguments_are_told_from_the_others():
     assert all(is_informational([flag]) for flag in ("-n", "-np", "--dry-run", "--dag=dot", "--list-rules"))
     assert not is_informational(["-F", "-p", "--until", "fit", "--local-cores", "1", "--latency-wait=9"])
+
+
+def test_an_index_takes_the_place_of_a_single_report(tmp_path):
+    state = claim(tmp_path / "out")
+    place_staged(staged(state), state.parent)
+    write_index(make_plan({name: write_study(tmp_path / name) for name in "ab"}, state))
+    assert contents(state.parent).keys() == {"index.html"}

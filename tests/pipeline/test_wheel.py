@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from altreport.pipeline.folder import claim
 from altreport.resources import resource
 from tests.pipeline.support import altreport, jobs
 
@@ -81,7 +82,7 @@ def test_an_edit_to_the_installation_redoes_what_depends_on_it(installed, patter
 
 def test_the_demo_copies_the_examples_and_keeps_an_edited_one(installed):
     edited = installed.root / "demo" / "studies" / "class-b" / "study.yaml"
-    (installed.root / "demo" / ".altreport").mkdir(parents=True)
+    claim(installed.root / "demo")
     edited.parent.mkdir(parents=True)
     edited.write_text("title: Mine")
     done = installed.run("demo", "--out", "demo", "--", "-n")
