@@ -15,12 +15,12 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from altreport.analysis.resampling import Resampled, bootstrap_limits, resample
+from altreport.analysis.resampling import resampler_for
 from altreport.arrays import Floats
 from altreport.estimation.fitting import Fit, fit_model
 from altreport.inference import quantities
 from altreport.inference.life import SteadyLife
-from altreport.inference.limits import asymptotic_limits
+from altreport.inference.limits import asymptotic_limits, normal_roots
 from altreport.ingest.lineup import model_specs
 from altreport.ingest.table import LifeTable, as_columns
 from altreport.study.schema import Study
@@ -59,11 +59,14 @@ def lower_bounds(study: Study, table: LifeTable) -> dict[str, float]:
     fit = fit_model(model_specs(study, table)[0], table)
     if not isinstance(fit, Fit):
         return {}
-    b10 = quantities.quantiles(SteadyLife.at(fit.layout, as_columns(study.use), 1), [0.1])
-    limits = asymptotic_limits(fit, quantities.Quantities(b10), study.confidence, ["wald", "likelihood"])
-    if isinstance(resampled := resample(study, fit), Resampled):
-        limits["bootstrap"] = bootstrap_limits(study, resampled.replicates, {"b10": b10})["b10"]
-    return {method: float(np.exp(pair[0, 0])) for method, pair in limits.items() if not np.isnan(pair[0, 0])}
+    b10 = quantities.Quantities(
+        quantities.quantiles(SteadyLife.at(fit.layout, as_columns(study.use), 1), [0.1])
+    )
+    limits = asymptotic_limits(fit, b10, 0.9, ["wald", "likelihood"])
+    bounds: dict[str, float] = {method: pair[0, 0] for method, pair in limits.items()}
+    if not isinstance(resampler := resampler_for(study, fit), str):
+        bounds["bootstrap"] = resampler.limits(b10, np.arange(1), normal_roots(1, 0.9)[0, :1], 0.05)[0][0]
+    return {method: float(np.exp(bound)) for method, bound in bounds.items() if not np.isnan(bound)}
 
 
 def run_cell(numbered: tuple[int, tuple[str, str, int]], trials: int, replicates: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from altreport.analysis.resampling import Resampled, resample
+from altreport.analysis.resampling import resampler_for
 from altreport.diagnostics.finding import Finding
 from altreport.diagnostics.goodness import goodness_of_fit
 from altreport.diagnostics.influence import leave_each_level_out
@@ -29,28 +29,19 @@ _GRAVEST_FIRST = (
 )
 
 
-def model_findings(
-    study: Study, basis: Basis, table: LifeTable, bound: Bound | None, resampled: Resampled | str | None
-) -> list[Finding]:
+def model_findings(study: Study, basis: Basis, table: LifeTable, bound: Bound | None) -> list[Finding]:
     findings = []
     for fit in basis.fits:
-        own = _findings_of(
-            study, fit, resampled if fit.spec.mode is None and resampled else resample(study, fit)
-        )
+        own = _findings_of(study, fit)
         findings += own if fit.spec.mode is None else [_of_mode(each, fit.spec.mode) for each in own]
-    return (
-        findings
-        + leave_each_level_out(study, basis, table)
-        + extrapolation(study, table, bound.estimate if bound else None)
-    )
+    findings += leave_each_level_out(study, basis, table)
+    return findings + extrapolation(study, table, bound.estimate if bound else None)
 
 
-def _findings_of(study: Study, fit: Fit, resampled: Resampled | str) -> list[Finding]:
+def _findings_of(study: Study, fit: Fit) -> list[Finding]:
     findings = level_findings(study, fit)
     if not fit.table.totals_only:
-        findings.append(
-            goodness_of_fit(fit, resampled if isinstance(resampled, str) else resampled.replicates)
-        )
+        findings.append(goodness_of_fit(fit, resampler_for(study, fit)))
     return findings + direction_of_effects(study, fit) + activation_energies(fit)
 
 

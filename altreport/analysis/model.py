@@ -7,10 +7,11 @@ import numpy as np
 
 from altreport.analysis.equations import equations, symbol_of
 from altreport.analysis.predictions import domain_problem, estimate_families, prediction_fields, use_families
-from altreport.analysis.resampling import Resampled, bootstrap_limits
+from altreport.analysis.resampling import bootstrap_limits
 from altreport.arrays import Floats
 from altreport.estimation.fitting import Fit, NoFit
 from altreport.inference import quantities
+from altreport.inference.bootstrap import Resampler
 from altreport.inference.bound import asymptotic_method, bound_of, judging_method, leading_share
 from altreport.inference.exact import bound_without_failures, exact_limits, values_between
 from altreport.inference.life import SteadyLife
@@ -61,8 +62,8 @@ def unfitted_result(study: Study, spec: ModelSpec, table: LifeTable, outcome: No
     )
 
 
-def fitted_result(study: Study, fit: Fit, resampled: Resampled | str | None = None) -> ModelResult:
-    """`resampled` is given for the model that the answer rests on."""
+def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = None) -> ModelResult:
+    """`resampler` is given for the model that the answer rests on."""
     use, levels = as_columns(study.use), fit.table.levels
     life = SteadyLife.at(fit.layout, use, 1)
     at_use = use_families(study, life)
@@ -75,23 +76,23 @@ def fitted_result(study: Study, fit: Fit, resampled: Resampled | str | None = No
         families["factors"] = quantities.acceleration_factors(life, tested, len(shown))
 
     further: dict[IntervalMethod, dict[str, Floats]] = {}
-    notes, charts = [], []
+    notes, charts, bootstrap = [], [], None
     if study.wants("exact") and (exact := exact_limits(fit, use, study.confidence)):
         further["exact"] = {name: values_between(family, exact.at_use) for name, family in at_use.items()}
         further["exact"]["parameters"] = exact.coefficients
         if exact.slope is not None:
             further["exact"]["factors"] = values_between(families["factors"], exact.slope)
         notes, charts = list(exact.notes), exact.charts
-    if isinstance(resampled, Resampled):
-        further["bootstrap"] = bootstrap_limits(study, resampled.replicates, at_use)
-    elif resampled and study.wants("bootstrap"):
-        notes.append(resampled)
+    if isinstance(resampler, Resampler):
+        further["bootstrap"], bootstrap = bootstrap_limits(study, resampler, at_use)
+    elif resampler and study.wants("bootstrap"):
+        notes.append(resampler)
 
     found = estimate_families(study, fit, families, further, domain_problem(study, life, fit.theta))
     leading = found["quantiles"][study.quantiles.index(leading_share(study))]
     method = judging_method(study)
     if leading.limits(method) is None and (
-        resampled is None or not (study.requirement and study.requirement.method)
+        resampler is None or not (study.requirement and study.requirement.method)
     ):
         method = asymptotic_method(study)
     aicc, bic = information_criteria(fit, fit.table.units)
@@ -112,7 +113,7 @@ def fitted_result(study: Study, fit: Fit, resampled: Resampled | str | None = No
             for label, each in zip(conditions, found.get("factors", []), strict=False)
         ],
         bound=bound_of(study, leading, method),
-        bootstrap=resampled.summary if isinstance(resampled, Resampled) else None,
+        bootstrap=bootstrap,
         notes=notes,
         charts=charts,
     )

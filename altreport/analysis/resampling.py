@@ -1,33 +1,25 @@
-"""Running the bootstrap for the primary model, or saying why it is not run."""
-
-from dataclasses import dataclass
+"""Setting up the bootstrap for a fit, or saying why it is not run."""
 
 import numpy as np
 
 from altreport.analysis.predictions import Families
 from altreport.arrays import Floats
 from altreport.estimation.fitting import Fit
-from altreport.inference.bootstrap import Replicates, critical_roots, replicate, signed_roots
-from altreport.inference.limits import limits_at_roots
+from altreport.inference.bootstrap import Resampler
+from altreport.inference.bound import leading_share
+from altreport.inference.limits import normal_roots
 from altreport.inference.quantities import Quantities
 from altreport.inference.scheme import cohorts_of, describe
 from altreport.results.model import Bootstrap
 from altreport.study.schema import Study
 
 # Failure times and censored rows. Past the first limit the bootstrap is run only on request.
-ROWS_BY_DEFAULT = 500
+ROWS_BY_DEFAULT = 200
 ROWS_ON_REQUEST = 5000
-_FITTED_SHARE = 0.5
 
 
-@dataclass(frozen=True)
-class Resampled:
-    replicates: Replicates
-    summary: Bootstrap
-
-
-def resample(study: Study, fit: Fit) -> Resampled | str:
-    """The replicates, or a sentence on why there are none."""
+def resampler_for(study: Study, fit: Fit) -> Resampler | str:
+    """A sentence stands in for a bootstrap that is not run."""
     if not study.wants("bootstrap"):
         return "The study does not ask for it."
     table = fit.table
@@ -37,27 +29,27 @@ def resample(study: Study, fit: Fit) -> Resampled | str:
     rows = int(table.count[table.exact].sum() + (~table.exact).sum())
     if rows > (most := ROWS_ON_REQUEST if requested else ROWS_BY_DEFAULT):
         return (
-            f"The bootstrap is not run on more than {most:,} recorded times. With that much data it is slow, "
-            "and likelihood-ratio limits need no correction unless failures are few."
+            f"The bootstrap is not run on more than {most:,} recorded times"
+            f"{'' if requested else ' unless the study asks for it'}. "
+            "Likelihood-ratio limits need no correction unless failures are few."
         )
     if (cohorts := cohorts_of(table)) is None:
-        return (
-            "The bootstrap is not run, because the units' inspection times follow no schedule that it can "
-            "repeat."
-        )
-    replicates = replicate(fit, cohorts, study.replicates, np.random.default_rng(study.seed))
-    failed = replicates.drawn - len(replicates.members)
-    if len(replicates.members) < _FITTED_SHARE * replicates.drawn:
-        return (
-            f"The bootstrap gives no limits: {failed:,} of {replicates.drawn:,} simulated repeats of the "
-            "test "
-            "could not be fitted. The data barely support this model."
-        )
-    summary = Bootstrap(replicates=replicates.drawn, failed=failed, seed=study.seed, scheme=describe(cohorts))
-    return Resampled(replicates, summary)
+        return "The bootstrap is not run, because the inspection times follow no schedule that it can repeat."
+    return Resampler(fit, cohorts, study.replicates, study.seed)
 
 
-def bootstrap_limits(study: Study, replicates: Replicates, families: Families) -> dict[str, Floats]:
+def bootstrap_limits(
+    study: Study, resampler: Resampler, families: Families
+) -> tuple[dict[str, Floats], Bootstrap]:
+    """The first family is the study's quantiles."""
     joint = Quantities(*families.values())
-    roots = critical_roots(signed_roots(replicates, joint), study.confidence)
-    return dict(zip(families, joint.split(limits_at_roots(replicates.fit, joint, roots)), strict=True))
+    which, roots = np.repeat(np.arange(joint.size), 2), normal_roots(joint.size, study.confidence).ravel()
+    limits, lost = resampler.limits(joint, which, roots, (1 - study.confidence) / 2)
+    summary = Bootstrap(
+        replicates=resampler.count,
+        failed=int(lost[2 * study.quantiles.index(leading_share(study))]),
+        most_failed=int(lost.max()),
+        seed=study.seed,
+        scheme=describe(resampler.cohorts),
+    )
+    return dict(zip(families, joint.split(limits.reshape(-1, 2)), strict=True)), summary

@@ -8,7 +8,7 @@ from altreport.analysis.data import data_summary, stress_summaries
 from altreport.analysis.exhibits import exhibits
 from altreport.analysis.model import fitted_result, information_criteria, unfitted_result
 from altreport.analysis.modes import competing_modes
-from altreport.analysis.resampling import resample
+from altreport.analysis.resampling import resampler_for
 from altreport.diagnostics.sensitivity import interval_sensitivity, is_plausible, model_sensitivity, rivals
 from altreport.estimation.fitting import Fit, NoFit, fit_model
 from altreport.inference.basis import Basis
@@ -66,10 +66,9 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
     )
     modes, combined = competing_modes(study, chosen, table)
     basis = combined or (Basis([fits[chosen.name]]) if chosen.name in fits else None)
-    resampled = resample(study, fits[chosen.name]) if chosen.name in fits else None
 
     models = [
-        fitted_result(study, outcome, resampled if spec is chosen else None)
+        fitted_result(study, outcome, resampler_for(study, outcome) if spec is chosen else None)
         if isinstance(outcome := outcomes[spec.name], Fit)
         else unfitted_result(study, spec, table, outcome)
         for spec in specs
@@ -81,7 +80,7 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
     if modes and combined and (life := modes.quantile(leading_share(study))):
         chosen_method = study.requirement and study.requirement.method
         bound = bound_of(study, life, chosen_method or asymptotic_method(study))
-    findings = model_findings(study, basis, table, bound, resampled) if basis else []
+    findings = model_findings(study, basis, table, bound) if basis else []
     findings += [] if combined else model_sensitivity(study, models, primary)
     if life and bound and bound.estimate:
         findings += interval_sensitivity(study, table.failures, life, bound)

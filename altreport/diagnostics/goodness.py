@@ -11,9 +11,10 @@ from altreport.arrays import Floats, Integers
 from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged, not_run
 from altreport.estimation.fitting import Fit
 from altreport.estimation.likelihood import Likelihood
-from altreport.inference.bootstrap import Replicates
+from altreport.inference.bootstrap import Resampler
 
 _NAME = "goodness_of_fit", "The fit of the distribution"
+_LEAST_REPLICATES = 39
 _SHARES = np.arange(1, 20) / 20
 _CANDIDATES = np.geomspace(1e-12, 10, 400)
 
@@ -38,10 +39,13 @@ def _grid(fit: Fit) -> Floats:
     return np.asarray(np.interp(_SHARES * expected[-1], expected, _CANDIDATES))
 
 
-def goodness_of_fit(fit: Fit, replicates: Replicates | str) -> Finding:
-    """`replicates` may be the reason that there are none."""
-    if isinstance(replicates, str):
-        return not_run(*_NAME, f"This test needs the bootstrap. {replicates}")
+def goodness_of_fit(fit: Fit, resampler: Resampler | str) -> Finding:
+    """`resampler` may be the reason that there is none."""
+    if isinstance(resampler, str):
+        return not_run(*_NAME, f"This test needs the bootstrap. {resampler}")
+    replicates = resampler.replicates(fit.theta)
+    if len(replicates.members) < _LEAST_REPLICATES:
+        return not_run(*_NAME, "Too few simulated repeats of the test could be fitted.")
     with np.errstate(all="ignore"):
         grid, weights = _grid(fit), 1 / (_SHARES * (1 - _SHARES) * len(_SHARES) * fit.table.failures)
         observed = float(

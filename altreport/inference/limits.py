@@ -29,11 +29,6 @@ def wald_limits(peak: Peak, quantities: Quantities, confidence: float) -> Floats
         return value[:, None] - normal_roots(quantities.size, confidence) * error[:, None]
 
 
-def limits_at_roots(peak: Peak, quantities: Quantities, roots: Floats) -> Floats:
-    which = np.repeat(np.arange(quantities.size), 2)
-    return profile_limits(peak, quantities, which, roots.ravel()).reshape(-1, 2)
-
-
 def asymptotic_limits(
     peak: Peak, quantities: Quantities, confidence: float, methods: Sequence[IntervalMethod]
 ) -> WorkingLimits:
@@ -41,7 +36,8 @@ def asymptotic_limits(
     if "wald" in methods:
         limits["wald"] = wald_limits(peak, quantities, confidence)
     if "likelihood" in methods:
-        limits["likelihood"] = limits_at_roots(peak, quantities, normal_roots(quantities.size, confidence))
+        which, roots = np.repeat(np.arange(quantities.size), 2), normal_roots(quantities.size, confidence)
+        limits["likelihood"] = profile_limits(peak, quantities, which, roots.ravel())[0].reshape(-1, 2)
     return limits
 
 

@@ -55,19 +55,20 @@ def come_to_rest(
     return Rest(optimum.point, value, loglik, optimum.converged | optimum.levelled)
 
 
-def profile_limits(peak: Peak, quantities: Quantities, which: Integers, roots: Floats) -> Floats:
-    """The working values at which the signed root of the likelihood ratio equals `roots`.
+def profile_limits(
+    peak: Peak, quantities: Quantities, which: Integers, roots: Floats
+) -> tuple[Floats, Floats]:
+    """The working values at which the signed root of the likelihood ratio equals `roots`, and theta there.
 
-    A positive root gives a lower limit. The result is infinite where the profile never falls that far,
+    A positive root gives a lower limit. A value is infinite where the profile never falls that far,
     and NaN where it could not be followed.
     """
     with np.errstate(all="ignore"):
         estimate, error, move = (part[which] for part in quantities.at(peak.theta, peak.covariance))
-        unit = np.where(roots > 0, -error, error)
-        distance = _Search(peak, quantities, which, estimate, unit, np.abs(roots)).run(
-            np.where(roots > 0, -1.0, 1.0)[:, None] * move
-        )
-        return np.where(error == 0, estimate, estimate + distance * unit)
+        side = np.where(roots > 0, -1.0, 1.0)
+        search = _Search(peak, quantities, which, estimate, side * error, np.abs(roots))
+        distance = search.run(side[:, None] * move)
+        return np.where(error == 0, estimate, estimate + distance * side * error), search.theta
 
 
 class _Search:

@@ -9,6 +9,7 @@ from altreport.arrays import Floats, Integers
 from altreport.estimation.layout import Layout, Rows
 from altreport.estimation.likelihood import Block, Kind, Likelihood
 from altreport.inference.scheme import ByFailures, ByTime, Cohort
+from altreport.ingest.table import LifeTable
 from altreport.models.jet import Jet
 
 
@@ -19,6 +20,10 @@ class Population:
     layout: Layout
     rows: Rows
     theta: Floats
+
+    @classmethod
+    def of(cls, layout: Layout, table: LifeTable, theta: Floats) -> "Population":
+        return cls(layout, layout.rows(table.levels.stresses, table.levels.size), theta)
 
     def _parameters(self, level: int) -> tuple[Jet, list[Jet]]:
         return self.layout.on_grid(self.theta[None], self.rows.take(np.array([level])), derivatives=False)

@@ -55,7 +55,8 @@ class Bound(Record):
 
 class Bootstrap(Record):
     replicates: int
-    failed: int  # replicates that could not be fitted
+    failed: int  # replicates that could not be fitted, of those behind the leading lower bound
+    most_failed: int = 0  # the same for whichever limit lost the most; each limit has its own replicates
     seed: int
     scheme: str  # a sentence on the censoring that was reproduced
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
-from altreport.analysis.resampling import resample
+from altreport.analysis.resampling import resampler_for
 from altreport.analysis.run import analyse
 from altreport.diagnostics.goodness import excess_failures, goodness_of_fit
 from tests.support import (
@@ -149,7 +149,7 @@ def test_goodness_of_fit_has_uniform_p_values_and_power():
     def p_value(name, seed, units):
         study = study_of(models=[name], intervals=None, replicates=99, seed=seed)
         fit = fitted(study, weibull_test(np.random.default_rng(1000 + seed), units, stop=1500).merged())
-        return goodness_of_fit(fit, resample(study, fit).replicates).check.p_value
+        return goodness_of_fit(fit, resampler_for(study, fit)).check.p_value
 
     assert np.mean([p_value("weibull", seed, 12) for seed in range(100)]) == pytest.approx(0.5, abs=0.09)
     assert np.median([p_value("lognormal", seed, 70) for seed in range(9)]) < 0.05
