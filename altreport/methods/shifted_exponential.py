@@ -20,8 +20,8 @@ _DESCRIPTION = (
     "No unit fails before a threshold, which is linear in the stress. After it, life is exponential, with a "
     "scale that follows the stress's relationship. The estimates are maximum likelihood. The threshold "
     "rests on the first failures, so Wald limits do not hold. The scale has exact conditional limits from "
-    "the time on test after each level's first failure; the other limits join these to the exponential wait "
-    "for that failure."
+    "the time on test after each level's first failure, and the threshold's come from the exponential wait "
+    "for that failure. Limits on a life add the two, which makes them err wide."
 )
 _SINGPURWALLA = (
     "N. D. Singpurwalla, Inference from accelerated life tests using Arrhenius type re-parameterizations, "
@@ -37,7 +37,7 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
     fit, draws = threshold.maximum_likelihood(levels), threshold.confidence_draws(levels, study.confidence)
     tests = [_linearity(levels, draws)] if table.levels.size > 2 else []
     fits = all((test.p_value or 0) >= _REJECTED for test in tests)
-    values = _values(study, design, levels, fit, draws if fits else None)
+    values = _values(study, design, fit, threshold.limits(levels, draws, study.confidence) if fits else None)
     p = common.answer_quantile(study)
     start, life = (
         common.amount_text(values[key], study.confidence)
@@ -115,23 +115,15 @@ def _stopped_at_failures(table: LifeTable) -> bool:
     return bool(np.isin(moments[table.survived], moments[table.exact]).all())
 
 
-def _values(
-    study: Study, design: Design, levels: LevelTotals, fit: Lines, draws: Lines | None
-) -> dict[str, MethodValue]:
+def _values(study: Study, design: Design, fit: Lines, limits: Lines | None) -> dict[str, MethodValue]:
     ((name, stress),), (term,), unit = study.stresses.items(), design.terms, study.time.unit
-    scale = threshold.scale_inference(levels)
 
-    def drawn(
-        name: str, label: str, of: Callable[[Lines], Floats], unit: str | None, floor: float = 0
-    ) -> MethodValue:
-        limits = {}
-        if draws:
-            found = np.quantile(of(draws), common.tails(study.confidence), method="inverted_cdf")
-            limits["pivotal"] = np.maximum(found, floor)
-        return common.value(name, label, of(fit)[0], limits, unit=unit)
+    def derived(name: str, label: str, of: Callable[[Lines], Floats], unit: str | None) -> MethodValue:
+        method = "exact" if name in ("slope", "scale") else "pivotal"
+        return common.value(name, label, of(fit)[0], {method: of(limits)} if limits else {}, unit=unit)
 
     def life(scales: float, lines: Lines) -> Floats:
-        return lines.threshold + scales * np.exp(lines.log_scale)
+        return np.maximum(lines.threshold + scales * np.exp(lines.log_scale), 0)
 
     def reliability(time: float, lines: Lines) -> Floats:
         hazard: Floats = np.maximum(time - lines.threshold, 0) * np.exp(-lines.log_scale)
@@ -139,31 +131,24 @@ def _values(
 
     per_stress = f"{symbol(unit)} per {symbol(stress.unit)}" if unit and stress.unit else None
     with np.errstate(over="ignore", invalid="ignore"):
-        slope_limits = {"exact": scale.slope_limits(study.confidence)} if draws else {}
-        scale_limits = {"exact": np.exp(scale.log_mean_limits(0, study.confidence))} if draws else {}
         values = [
-            common.value("slope", f"{term.label}, for the scale", fit.slope[0], slope_limits, unit=term.unit),
-            common.value(
-                "scale", f"Scale at {study.use_label}", np.exp(fit.log_scale[0]), scale_limits, unit=unit
-            ),
-            drawn(
+            derived("slope", f"{term.label}, for the scale", lambda x: x.slope, term.unit),
+            derived("scale", f"Scale at {study.use_label}", lambda x: np.exp(x.log_scale), unit),
+            derived(
                 "threshold_slope",
                 f"Slope of the threshold on {name}",
                 lambda x: x.threshold_slope,
                 per_stress,
-                -np.inf,
             ),
-            drawn("threshold", f"Threshold at {study.use_label}", lambda x: x.threshold, unit),
-            drawn("mean", f"Mean life at {study.use_label}", partial(life, 1), unit),
-            *(
-                drawn(*common.quantile_names(study, p), partial(life, -np.log1p(-p)), unit)
-                for p in study.quantiles
+            derived(
+                "threshold", f"Threshold at {study.use_label}", lambda x: np.maximum(x.threshold, 0), unit
             ),
-            *(
-                drawn(*common.reliability_names(study, t), partial(reliability, t), None)
-                for t in study.predict.times
-            ),
+            derived("mean", f"Mean life at {study.use_label}", partial(life, 1), unit),
         ]
+        for p in study.quantiles:
+            values.append(derived(*common.quantile_names(study, p), partial(life, -np.log1p(-p)), unit))
+        for time in study.predict.times:
+            values.append(derived(*common.reliability_names(study, time), partial(reliability, time), None))
     if any(found.estimate is None for found in values):
         raise common.Unsuited(f"{common.TOO_LARGE} Check the use value and its unit.")
     return {found.name: found for found in values}

@@ -12,6 +12,7 @@ from scipy import special
 
 from altreport.arrays import Floats
 from altreport.inference.conditional import ConditionalExponential
+from altreport.methods.common import tails
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class LevelTotals:
 
 @dataclass(frozen=True)
 class Lines:
-    """One value of each parameter, or many draws of each."""
+    """The estimate of each parameter, its two limits, or many draws of it."""
 
     log_scale: Floats  # at use
     slope: Floats
@@ -66,7 +67,7 @@ def maximum_likelihood(levels: LevelTotals) -> Lines:
     return Lines(*np.array(min(candidates, key=lambda lines: lines[0] + lines[1] * centre))[:, None])
 
 
-def scale_inference(levels: LevelTotals) -> ConditionalExponential:
+def _scale_inference(levels: LevelTotals) -> ConditionalExponential:
     """Exact limits for the scale, whatever the thresholds are."""
     return ConditionalExponential(levels.term, levels.failures - 1, levels.time_after / levels.stretch)
 
@@ -77,13 +78,24 @@ def confidence_draws(levels: LevelTotals, confidence: float) -> Lines:
     Given the scales, the threshold line has a density proportional to its likelihood, which gives exact
     conditional limits. It is not held above zero, which would spoil their coverage when it is zero.
     """
-    size = int(np.clip(round(2000 / (1 - confidence)), 20_000, 400_000))
+    size = int(np.clip(round(2000 / (1 - confidence)), 20_000, 200_000))
     shares = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(1, size + 1)) % 1
-    at_use, a_step_on = scale_inference(levels).log_mean_draws(np.array([0.0, 1.0]), *shares[:2]).T
+    at_use, a_step_on = _scale_inference(levels).log_mean_draws(np.array([0.0, 1.0]), *shares[:2]).T
     rates = _rates(levels, at_use, a_step_on - at_use)
     slope = _threshold_slopes(levels, rates, shares[2])
     highest = (levels.first - np.outer(slope, levels.stress)).min(axis=1)
     return Lines(at_use, a_step_on - at_use, highest + np.log(shares[3]) / rates.sum(axis=1), slope)
+
+
+def limits(levels: LevelTotals, draws: Lines, confidence: float) -> Lines:
+    """A life's limits are to be made from these. Quantiles of its own draws give too high a lower limit."""
+    scale = _scale_inference(levels)
+    drawn = np.quantile(
+        [draws.threshold, draws.threshold_slope], tails(confidence), axis=1, method="inverted_cdf"
+    )
+    return Lines(
+        np.array(scale.log_mean_limits(0, confidence)), np.array(scale.slope_limits(confidence)), *drawn.T
+    )
 
 
 def linearity_test(levels: LevelTotals, draws: Lines) -> tuple[float, float]:

@@ -36,7 +36,7 @@ threshold_maximum <- function(levels) {
 
 # Given the scales, a line below every first failure has a density proportional to its likelihood.
 threshold_draws <- function(levels, scale) {
-  size <- min(max(round(2000 / (1 - confidence)), 2e4), 4e5)
+  size <- min(max(round(2000 / (1 - confidence)), 2e4), 2e5)
   u <- outer(seq_len(size), sqrt(c(2, 3, 5, 7))) %% 1
   draws <- scale$draws(u[, 1], u[, 2])
   rates <- exp(-draws$log_mean - outer(draws$slope, levels$x)) %*% diag(levels$n / levels$stretch)
@@ -68,19 +68,19 @@ check_threshold <- function(terms, known, times) {
   best <- threshold_maximum(levels)
   scale <- with(levels[levels$after > 0, ], conditional_fit(x, r - 1, after / stretch))
   draws <- threshold_draws(levels, scale)
-  drawn <- function(f, floor = 0) list(
-    estimate = f(best), pivotal = as_limits(pmax(quantile(f(draws), both_tails(), type = 1), floor))
-  )
-  life_at <- function(scales) drawn(function(line) line$start + scales * exp(line$log_mean))
+  limits <- lapply(draws[c("start", "rise")], function(drawn) as_limits(quantile(drawn, both_tails(), type = 1)))
+  limits$log_mean <- scale$log_mean_limits(0)
+  derived <- function(f) list(estimate = f(best), pivotal = as_limits(f(limits)))
+  life_at <- function(scales) derived(function(line) pmax(line$start + scales * exp(line$log_mean), 0))
   c(
     list(slope = list(estimate = best$slope, exact = scale$slope_limits()),
-         scale = list(estimate = exp(best$log_mean), exact = exp(scale$log_mean_limits(0))),
-         threshold_slope = drawn(function(line) line$rise, -Inf), threshold = life_at(0), mean = life_at(1),
+         scale = list(estimate = exp(best$log_mean), exact = exp(limits$log_mean)),
+         threshold_slope = derived(function(line) line$rise), threshold = life_at(0), mean = life_at(1),
          threshold_line = c(statistic = median(draws$gaps),
                             p = mean(pgamma(draws$gaps, nrow(levels) - 1, lower.tail = FALSE)))),
     each_named("quantile", shares, function(p) life_at(qexp(p))),
     each_named("reliability", times, function(time) {
-      drawn(function(line) pexp(time - line$start, exp(-line$log_mean), lower.tail = FALSE))
+      derived(function(line) pexp(time - line$start, exp(-line$log_mean), lower.tail = FALSE))
     })
   )
 }
