@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
 from altreport.models.expressions import Expression, Indicator, Number, Operation, Stress
+from altreport.study.schema import Study
 
 Value: TypeAlias = "str | float | Iterable[Value] | None"
 
@@ -51,6 +52,18 @@ def columns(stresses: Iterable[str]) -> dict[str, str]:
         return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,60}", name)) and not taken
 
     return {name: name if usable(name) else f"stress_{place}" for place, name in enumerate(stresses, 1)}
+
+
+def rows_at(level: Mapping[str, float | str], study: Study) -> str:
+    """A condition that is true for the rows of `life` at these stress values."""
+    names = columns(study.stresses)
+
+    def matches(name: str, value: float | str) -> str:
+        if not study.stresses[name].is_factor:
+            return f"near(life${names[name]}, {literal(value)})"
+        return f"life${names[name]} == {literal(value if isinstance(value, str) else f'{value:.15g}')}"
+
+    return " & ".join(matches(name, value) for name, value in level.items())
 
 
 def expression(tree: Expression, names: Mapping[str, str]) -> str:

@@ -8,7 +8,7 @@ from textwrap import indent
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.data import DATA_FILE
 from altreport.crosscheck.environment import HERE
-from altreport.crosscheck.rcode import columns, expression, literal
+from altreport.crosscheck.rcode import columns, expression, literal, rows_at
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.expressions import operation
 from altreport.models.spec import ModelSpec, Predictor
@@ -53,7 +53,7 @@ def _study_part(study: Study, shares: Sequence[float], checks: Sequence[ModelChe
         "",
         *(f"# {column} is the stress {literal(name)}" for name, column in names.items() if name != column),
         f"life <- read_life({literal(DATA_FILE)}, stresses = c({', '.join(types)}))",
-        *(_exclusion(exclusion, study, names) for exclusion in study.exclude),
+        *(_exclusion(exclusion, study) for exclusion in study.exclude),
         f"use <- data.frame({use or 'row.names = 1'})",
         f"confidence <- {literal(study.confidence)}",
         f"shares <- {literal(shares)}",
@@ -65,14 +65,8 @@ def _study_part(study: Study, shares: Sequence[float], checks: Sequence[ModelChe
     return "\n".join(lines) + "\n"
 
 
-def _exclusion(exclusion: Exclusion, study: Study, names: Mapping[str, str]) -> str:
-    def matches(name: str, value: float | str) -> str:
-        if not study.stresses[name].is_factor:
-            return f"near(life${names[name]}, {literal(value)})"
-        return f"life${names[name]} == {literal(value if isinstance(value, str) else f'{value:.15g}')}"
-
-    level = " & ".join(matches(name, value) for name, value in exclusion.level.items())
-    return f"# Left out: {literal(exclusion.reason)}\nlife <- life[!({level}), ]"
+def _exclusion(exclusion: Exclusion, study: Study) -> str:
+    return f"# Left out: {literal(exclusion.reason)}\nlife <- life[!({rows_at(exclusion.level, study)}), ]"
 
 
 def _check(check: ModelCheck | RCheck, names: Mapping[str, str]) -> str:

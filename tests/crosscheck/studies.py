@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from altreport.analysis.run import analyse
 
+from altreport.analysis.run import analyse
 from altreport.crosscheck.environment import r_fingerprint
 from altreport.crosscheck.run import run_crosscheck
 from altreport.ingest.reader import read_life_table

@@ -160,6 +160,18 @@ def test_plain_life_data_that_is_steep_and_in_huge_units(tmp_path):
     assert disagreements(results) == {}
 
 
+def test_r_losing_digits_in_a_tail_is_a_failure_and_not_a_difference(tmp_path):
+    table = simulated(1, 30)
+    lower, upper = table.lower.copy(), table.upper * (1 + 1e-7)
+    lower[0], upper[0] = 0, 1e-4
+    table = replace(table, lower=lower, upper=upper, stresses={})
+    results = fitted(table, models=["rayleigh", "weibull"], predict={"quantiles": [1e-13]}).checked(tmp_path)
+    survreg = results.model("rayleigh").crosscheck.runs[0]
+    assert (survreg.engine, survreg.comparisons) == ("survival", [])
+    assert survreg.failure
+    assert disagreements(results) == {}
+
+
 def test_a_model_without_an_estimate_is_not_run(tmp_path):
     table = simulated(6, 12)
     table = replace(table, upper=table.upper + float("inf"), stresses={})

@@ -1,11 +1,14 @@
 """Terms mean the same in R, and a user's text stays text."""
 
 import csv
+import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from altreport.crosscheck.environment import HERE
 from altreport.crosscheck.rcode import columns, expression
 from altreport.models.expressions import FUNCTIONS, evaluate
 from altreport.models.parsing import parse_term
@@ -23,6 +26,15 @@ def test_r_computes_each_term_as_we_do():
     printed = rscript("--default-packages=NULL", "-e", f"x <- 1.5; cat(sprintf('%.17g', c({code})))")
     ours = [evaluate(tree, {"x": np.array([1.5])}, 1)[0] for tree in trees]
     assert [float(each) for each in printed.split()] == pytest.approx(ours, rel=1e-14)
+
+
+def test_no_r_file_redefines_a_name_of_another():
+    code = "\n".join(file.read_text("utf-8") for file in (HERE / "r").rglob("*.R"))
+    names = Counter(
+        [*re.findall(r"^([\w.]+) <-", code, re.MULTILINE), "life", "use", "confidence", "shares", "checks"]
+    )
+    assert names["check_model"] == 1
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_a_stress_keeps_its_name_only_where_that_is_safe():

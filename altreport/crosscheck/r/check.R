@@ -26,14 +26,17 @@ parameter_table <- function(design, fit) {
     free <- is.na(table$estimate)
     table$estimate[free] <- part$basis %*% fit$theta[part$index]
     table$se[free] <- sqrt(rowSums((part$basis %*% fit$axes[part$index, , drop = FALSE])^2))
-    if (constant && part$link == "log" && free) table[c("estimate", "se")] <- exp(table$estimate) * c(1, table$se)
+    if (constant && part$link == "log" && free) {
+      table[c("estimate", "se")] <- exp(table$estimate) * c(1, table$se)
+    }
     table
   }))
 }
 
 # Wald limits are symmetric in log time. A use condition outside the model's domain has no quantiles.
 quantile_table <- function(design, fit, shares, confidence) {
-  table <- data.frame(p = shares, quantile = NA_real_, se_of_log = NA_real_, lower = NA_real_, upper = NA_real_)
+  table <- data.frame(p = shares)
+  table[c("quantile", "se_of_log", "lower", "upper")] <- NA_real_
   if (!all(is.finite(unlist(parameters_at(design, fit$theta, "use"))))) return(table)
   log_quantiles <- function(theta) log(suppressWarnings(fit$quantile(theta, shares)))
   table$quantile <- exp(log_quantiles(fit$theta))
@@ -79,7 +82,8 @@ check_model <- function(model, show) {
 
 # For a call that yields named numbers. A warning means that they cannot be relied on.
 check_call <- function(engine, show, numbers) {
-  attempt(engine, show, list(values = tryCatch(unlist(numbers), warning = function(w) stop(conditionMessage(w)))))
+  refuse <- function(warning) stop(conditionMessage(warning))
+  attempt(engine, show, list(values = tryCatch(unlist(numbers), warning = refuse)))
 }
 
 print_run <- function(run) {

@@ -58,9 +58,11 @@ parameters_at <- function(design, theta, where) {
   lapply(design$parts, function(part) LINKS[[part$link]]$inverse(linear_predictor(part, theta, where)))
 }
 
+quantile_at_use <- function(design) function(theta, p) design$law$q(p, parameters_at(design, theta, "use"))
+
 # Stress acts on the time scale and on nothing else.
 constant_shapes <- function(design) {
-  design$driven == names(design$parts)[1] && !any(vapply(design$parts[-1], function(p) length(p$terms) > 0, NA))
+  design$driven == names(design$parts)[1] && all(lengths(lapply(design$parts[-1], `[[`, "terms")) == 0)
 }
 
 # The standardised terms of one parameter, without the intercept, as columns for a model formula.

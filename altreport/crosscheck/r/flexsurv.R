@@ -11,8 +11,10 @@ FLEXSURV <- list(
   frechet = list(dist = "gengamma", pars = c("mu", "sigma", "Q"), inverted = "sigma", held = -1),
   gamma = list(dist = "gamma", pars = c("rate", "shape"), inverted = "rate"),
   gengamma = list(dist = "gengamma", pars = c("mu", "sigma", "Q")),
-  inverse_gaussian = list(dist = "invgauss", pars = c("mean", "shape"), lambda = function(mean, shape) mean * shape),
-  inverse_gaussian_mean = list(dist = "invgauss", pars = c("mean", "shape"), lambda = function(mean, shape) shape)
+  inverse_gaussian = list(dist = "invgauss", pars = c("mean", "shape"),
+    lambda = function(mean, shape) mean * shape),
+  inverse_gaussian_mean = list(dist = "invgauss", pars = c("mean", "shape"),
+    lambda = function(mean, shape) shape)
 )
 
 flexsurv_applies <- function(design) {
@@ -121,7 +123,9 @@ fit_flexsurv <- function(design, start) {
   theta <- replace(start$theta, rows$index[free], (rows$sign * (coef(fit) - rows$constant))[free])
   # optim's Hessian is too coarse to compare, and flexsurvreg repairs one that is not positive definite.
   # So the differences are taken here, of the log-likelihood that it gives with all parameters fixed.
-  f <- total(function(theta) if (anyNA(natural(working(theta)))) -Inf else run(theta, fixedpars = TRUE)$loglik)
+  f <- total(function(theta) {
+    if (anyNA(natural(working(theta)))) -Inf else run(theta, fixedpars = TRUE)$loglik
+  })
   refuse_if_rounded(design = design, c(settle(f, theta, start$axes), list(
     call = call,
     quantile = function(theta, p) {

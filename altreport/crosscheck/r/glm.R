@@ -47,6 +47,7 @@ fit_glm <- function(design, start) {
     sum(life$count * (log(a$lambda / (2 * pi * life$lower^3)) - a$lambda * deviances)) / 2
   })
   settled <- settle(f, theta, climb(f, theta)$axes)
-  if (max(abs(solve(settled$axes, settled$theta - theta, tol = 0))) > 1e-3) stop("it stopped short of a maximum")
-  c(settled, list(call = call, quantile = function(theta, p) design$law$q(p, parameters_at(design, theta, "use"))))
+  moved <- solve(settled$axes, settled$theta - theta, tol = 0)
+  if (max(abs(moved)) > 1e-3) stop("it stopped short of a maximum")
+  c(settled, list(call = call, quantile = quantile_at_use(design)))
 }

@@ -2,6 +2,18 @@
 # It gives the other engines their starts. Its own fit is reported only where none of them has one: it
 # was written by the same project as the Python code, so it is the weaker check.
 
+# The log probability of an interval, from the nearer tail. Where the interval is so narrow that the
+# difference would be mostly rounding, it is the width times the density.
+log_between <- function(law, from, to, a) {
+  before <- law$p(from, a, TRUE)
+  difference <- ifelse(before < log(0.5), log_difference(law$p(to, a, TRUE), before),
+                       log_difference(law$p(from, a, FALSE), law$p(to, a, FALSE)))
+  if (all(to / from > 1 + 1e-4)) return(difference)
+  nodes <- lapply(0.5 + c(-1, 1) / sqrt(12), function(x) law$d(from + x * (to - from), a))  # Gauss's two
+  flat <- to / from <= 1 + 1e-4 & abs(nodes[[1]] - nodes[[2]]) < 0.01
+  ifelse(flat, log_sum(nodes[[1]], nodes[[2]]) + log((to - from) / 2), difference)
+}
+
 # A function of theta with the log-likelihood of one unit of each row: `seen` less `entered`.
 unit_likelihood <- function(design) {
   life <- design$life
@@ -19,10 +31,7 @@ unit_likelihood <- function(design) {
     if (length(right)) seen[right] <- tail(life$lower, right, FALSE)
     if (length(left)) seen[left] <- tail(life$upper, left, TRUE)
     if (length(between)) {
-      before <- tail(life$lower, between, TRUE)
-      seen[between] <- ifelse(before < log(0.5),
-                              log_difference(tail(life$upper, between, TRUE), before),
-                              log_difference(tail(life$lower, between, FALSE), tail(life$upper, between, FALSE)))
+      seen[between] <- log_between(law, life$lower[between], life$upper[between], lapply(a, `[`, between))
     }
     if (length(aged)) entered[aged] <- tail(life$entry, aged, FALSE)
     list(seen = seen, entered = entered)
@@ -86,7 +95,7 @@ fit_likelihood <- function(design) {
   top <- tops[[which.max(vapply(tops, `[[`, 0, "loglik"))]]
   c(settle(f, top$theta, top$axes), list(
     call = sprintf("settle(log_likelihood(design), ...) with LAWS$%s", design$name),
-    quantile = function(theta, p) design$law$q(p, parameters_at(design, theta, "use"))
+    quantile = quantile_at_use(design)
   ))
 }
 

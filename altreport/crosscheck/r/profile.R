@@ -5,7 +5,8 @@ pivot_value <- function(design, a, pivot, p, time) {
   if (pivot == "scale") return(time / design$law$q(p, replace(a, "scale", 1)))
   gap <- function(x) design$law$p(time, replace(a, pivot, exp(x)), TRUE) - log(p)
   around <- log(a[[pivot]]) + c(-0.01, 0.01)
-  tryCatch(exp(uniroot(gap, around, extendInt = "yes", tol = 1e-13, maxiter = 100)$root), error = function(e) NaN)
+  tryCatch(exp(uniroot(gap, around, extendInt = "yes", tol = 1e-13, maxiter = 100)$root),
+           error = function(e) NaN)
 }
 
 # The time at which the profile log-likelihood has fallen by qchisq(confidence, 1) / 2; NA if it never has.
@@ -53,7 +54,8 @@ profile_lower <- function(design, fit, p, confidence) {
   while (inner[1] > log(.Machine$double.xmin) / 2) {
     outer <- c(inner[1] - step, follow(inner[1] - step))
     if (outer[2] >= 0) {
-      return(exp(uniroot(follow, c(outer[1], inner[1]), f.lower = outer[2], f.upper = inner[2], tol = 1e-9)$root))
+      crossing <- uniroot(follow, c(outer[1], inner[1]), f.lower = outer[2], f.upper = inner[2], tol = 1e-9)
+      return(exp(crossing$root))
     }
     step <- min(2 * step, max(step / 4, 1.2 * step * -outer[2] / max(outer[2] - inner[2], 1e-9)))
     inner <- outer

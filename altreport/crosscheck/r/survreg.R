@@ -54,9 +54,14 @@ fit_survreg <- function(design, start) {
       theta = signs * estimate(fit), loglik = fit$loglik[2] + jacobian, axes = signs * t(root), call = call,
       quantile = function(theta, p) {
         spread <- if (is.na(scale)) exp(form$power * theta[length(theta)]) else scale
-        qsurvreg(if (sign > 0) p else 1 - p, sign * linear_predictor(location, theta, "use"), spread, form$dist)^sign
+        centre <- sign * linear_predictor(location, theta, "use")
+        own <- qsurvreg(if (sign > 0) p else 1 - p, centre, spread, form$dist)^sign
+        # qsurvreg computes 1 - p, which rounds a tiny share.
+        ifelse(p < 1e-9, quantile_at_use(design)(theta, p), own)
       }
     ))
   }
-  tryCatch(converged(NULL), error = function(e) converged(signs * start()$theta))
+  tryCatch(converged(NULL), error = function(first) {
+    converged(signs * tryCatch(start()$theta, error = function(e) stop(first)))
+  })
 }
