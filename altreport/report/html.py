@@ -1,5 +1,6 @@
 """The report as one self-contained HTML page."""
 
+import re
 from base64 import b64encode
 from dataclasses import dataclass
 from itertools import count
@@ -45,7 +46,7 @@ def sections(results: Results) -> dict[str, Section]:
         ("provenance", "Provenance", True),
         ("listing", "Data listing", True),
     ]
-    found = {}
+    found: dict[str, Section] = {}
     for part, numbers in ((body, map(str, count(1))), (appendix, iter(ascii_uppercase))):
         found |= {name: Section(name, next(numbers), title) for name, title, applies in part if applies}
     return found
@@ -64,7 +65,7 @@ def render_html(
     def embedded(plate: Plate) -> str:
         return f"data:image/svg+xml;base64,{b64encode((figures_folder / plate.file).read_bytes()).decode()}"
 
-    return (
+    page = (
         environment()
         .get_template("report.html")
         .render(
@@ -82,3 +83,5 @@ def render_html(
             next_figure=count(1).__next__,
         )
     )
+    # WeasyPrint strands a word on a line of its own when only a paragraph's closing space overflows.
+    return re.sub(r"[ \n]+(</(?:p|td|li|figcaption)>)", r"\1", page)

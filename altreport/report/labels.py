@@ -30,8 +30,9 @@ def equation(text: str) -> Markup:
 
 
 def prose(text: str) -> Markup:
-    """A sentence with the study keys that it quotes in `backticks` set as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    """A sentence with the study keys that it quotes in `backticks` set as code, and p-values unbroken."""
+    unbroken = re.sub(r"\bp ([=<]) ", "p\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", text)
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(unbroken))))
 
 
 def stress_name(name: str, results: Results) -> str:

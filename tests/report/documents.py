@@ -20,7 +20,7 @@ from altreport.results.document import Notice, Results, RSession
 from altreport.results.exhibits import Exhibits
 from altreport.results.method import MethodResult, MethodTest, MethodValue
 from altreport.results.provenance import Provenance
-from altreport.results.records import Chart, Comparison, Crosscheck, EngineRun, Series, Table
+from altreport.results.records import Chart, Comparison, Crosscheck, EngineRun, Estimate, Series, Table
 from altreport.study.loading import load_study
 from altreport.study.schema import Study
 
@@ -60,13 +60,14 @@ class Document:
 
     @cached_property
     def text(self):
-        body = re.sub(r"</?(b|a|sup)\b[^>]*>", "", self.html.partition("<body>")[2])
+        body = re.sub(r"</?(b|a|sup|code)\b[^>]*>", "", self.html.partition("<body>")[2])
         return plain(unescape(re.sub(r"<[^>]+>", " ", body)))
 
     @cached_property
     def pdf(self):
         with TemporaryDirectory() as name:
-            assert write_pdf(self.html, path := Path(name) / "report.pdf", PROVENANCE) == []
+            path = Path(name) / "report.pdf"
+            assert write_pdf(self.html, path, PROVENANCE) == []
             return PdfReader(path)
 
     @cached_property
@@ -125,7 +126,7 @@ def checked(document, primary, others):
 
 @cache
 def crowded(paper):
-    """The class-H report with a long and awkward title, eight long warnings and a method of every part."""
+    """The class-H report with an awkward title, long warnings, wide tables and a method of every part."""
     chart = Chart(
         title="Survival at use",
         caption="Invented for the test.",
@@ -183,4 +184,9 @@ def crowded(paper):
         assumptions=["The activation energy is assumed to be 0.7 eV.", f"260 °C is left out. {lengthy}"],
         methods=[method],
     )
-    return replace(document, paper=paper)
+    vast = dict.fromkeys(("wald", "likelihood", "bootstrap", "exact"), (123456789, 987654321))
+    models = [
+        model.model_copy(update={"mean": Estimate(estimate=456789123, **vast)})
+        for model in document.results.models
+    ]
+    return replace(document.changed(models=models), paper=paper)

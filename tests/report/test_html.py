@@ -83,7 +83,7 @@ def study(kind):
 )
 def test_each_kind_of_study_reads_cleanly(kind, present, absent):
     document = study(kind)
-    assert plain(document.results.answer.sentence) in document.text
+    assert plain(document.results.answer.sentence.replace("`", "")) in document.text
     assert [words for words in present if words not in document.text] == []
     assert [words for words in absent if words in document.text] == []
     assert LEAKS.findall(document.text) == []

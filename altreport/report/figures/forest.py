@@ -47,6 +47,9 @@ def draw_forest(forest: Forest, results: Results, height: float) -> Figure:
         panel.line(
             [max(lower, left), min(upper, right)], [index] * 2, colour, linewidth=0.7 if hollow else 1.3
         )
+        for side, limit, end in (("lower", row.lower, left), ("upper", row.upper, right)):
+            if limit is None and side not in row.open_sides:
+                samples["lost"] = panel.line([row.estimate, end], [index] * 2, MUTED, linestyle=DASHES[2])
         for beyond, end, arrow in ((lower <= left, left, "<"), (upper >= right, right, ">")):
             if beyond:
                 panel.marks([end], [index], colour, arrow, size=4.5)
@@ -54,6 +57,8 @@ def draw_forest(forest: Forest, results: Results, height: float) -> Figure:
     for role, (name, *_) in _ROLES.items():
         if role in samples:
             panel.explain(samples[role], name)
+    if "lost" in samples:
+        panel.explain(samples["lost"], "Limit not found")
     for life in required:
         panel.explain(panel.vertical(life, ALERT, linestyle=DASHES[1], linewidth=0.9), "Requirement")
     panel.draw_key()

@@ -1,7 +1,7 @@
 """Tables of the comparison with R."""
 
 from altreport import wording
-from altreport.report.agreement import WEAKER_CHECK, leading_models, verdict_of
+from altreport.report.agreement import WEAKER_CHECK, leading_models
 from altreport.report.labels import name_of
 from altreport.report.tables.grid import Cell, Column, Grid
 from altreport.results.document import Results, crosschecked
@@ -16,7 +16,7 @@ def summary(results: Results) -> Grid:
     caption = (
         "Tolerance used is the largest difference among the values compared, as a share of its tolerance."
     )
-    grid = Grid("Agreement with R", columns, caption)
+    grid = Grid("Agreement with R", columns, caption, compact=True)
     for analysis in crosschecked(results):
         if not (check := analysis.crosscheck) or (analysis.status != "ok" and not check.runs):
             continue
@@ -51,23 +51,19 @@ def _verdict(agrees: bool) -> Cell:
 
 
 def details(results: Results) -> list[tuple[EngineRun, Grid]]:
-    """Every value of the answer's models by their first engine, and of any run that differs."""
+    """Every value of the models on which the answer rests, and of any run that differs."""
     leading = leading_models(results)
-    found = []
-    for analysis in crosschecked(results):
-        runs = [run for run in analysis.crosscheck.runs if run.comparisons] if analysis.crosscheck else []
-        first = max(runs, key=lambda run: run.independent, default=None) if analysis in leading else None
-        for run in runs:
-            if run is first or (
-                verdict_of(analysis) == "differs" and not all(c.agrees for c in run.comparisons)
-            ):
-                found.append((run, _values(f"{name_of(analysis)}, against {run.label}", run.comparisons)))
-    return found
+    return [
+        (run, _values(f"{name_of(analysis)}, against {run.label}", run.comparisons))
+        for analysis in crosschecked(results)
+        for run in (analysis.crosscheck.runs if analysis.crosscheck else [])
+        if run.comparisons and (analysis in leading or not all(each.agrees for each in run.comparisons))
+    ]
 
 
 def _values(title: str, comparisons: list[Comparison]) -> Grid:
     columns = [Column("Quantity", False), *map(Column, ("altreport", "R", "Difference", "Tolerance"))]
-    grid = Grid(title, [*columns, Column("Measure", False), Column("Verdict", False)])
+    grid = Grid(title, [*columns, Column("Measure", False), Column("Verdict", False)], compact=True)
     for each in comparisons:
         grid.add(
             wording.capitalised(each.quantity),

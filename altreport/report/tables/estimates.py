@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from altreport import wording
-from altreport.report.labels import name_of
+from altreport.report.labels import prose
 from altreport.report.tables.grid import Cell, Column, Grid, p_cell
 from altreport.results.document import Results
 from altreport.results.method import MethodResult
@@ -84,7 +84,8 @@ def _with_limits(
 
 
 def _sides(method: str) -> list[Column]:
-    return [Column(side, group=wording.capitalised(method)) for side in ("Lower", "Upper")]
+    group = wording.capitalised(method) if len(method) > 1 else f"{method} distribution"
+    return [Column(side, group=group) for side in ("Lower", "Upper")]
 
 
 def _two_sided(results: Results) -> str:
@@ -107,7 +108,7 @@ def method_values(method: MethodResult, results: Results) -> Grid:
     errors = any(value.se is not None for value in method.values)
     columns = [Column("Quantity", numeric=False), Column("Estimate"), *[Column("Std. error")] * errors]
     columns += [column for kind in kinds for column in _sides(kind)]
-    grid = Grid(f"Estimates: {name_of(method)}", columns, _two_sided(results) if kinds else "")
+    grid = Grid("Estimates", columns, _two_sided(results) if kinds else "")
     for value in method.values:
         cells = [wording.number(value.se, 3) if value.se is not None else ""] * errors
         for limits in map(value.limits.get, kinds):
@@ -131,8 +132,8 @@ def method_tests(method: MethodResult) -> Grid:
         Column("p"),
         Column("Finding", False),
     ]
-    grid = Grid(f"Tests: {name_of(method)}", columns)
+    grid = Grid("Tests", columns)
     for test in method.tests:
         df = ", ".join(f"{df:.6g}" for df in test.df) or wording.MISSING
-        grid.add(test.label, wording.number(test.statistic), df, p_cell(test.p_value), test.sentence)
+        grid.add(test.label, wording.number(test.statistic), df, p_cell(test.p_value), prose(test.sentence))
     return grid

@@ -8,9 +8,10 @@ from string import ascii_lowercase
 from altreport import wording
 from altreport.results import records
 
-_MOST_COLUMNS = 10
+_MOST_COLUMNS = 8
 _UNBROKEN_LINES = 14
-_DENSE_LETTERS = 100
+_NARROW_LETTERS = 60
+_PAGE_DIGITS = 100
 _LONG_WORD = 22
 _NUMERAL = re.compile(r"−?[\d,.]+(e[+−]\d+)?")
 
@@ -40,6 +41,7 @@ class Grid:
     title: str
     columns: list[Column]
     caption: str = ""
+    compact: bool = False  # for look-up rather than for reading
     rows: list[tuple[str, list[Cell]]] = field(default_factory=list)  # with each row's style
     footnotes: dict[str, str] = field(default_factory=dict)  # text to mark
 
@@ -65,10 +67,24 @@ class Grid:
     @property
     def style(self) -> str:
         widest = max((sum(len(cell.text) + 2 for cell in cells) for _, cells in self.rows), default=0)
-        dense = len(self.columns) > 6 and widest > _DENSE_LETTERS
-        narrow = len(self.columns) <= 3 and widest < _DENSE_LETTERS / 2
+        narrow = len(self.columns) <= 3 and widest < _NARROW_LETTERS
         lines = sum(1 + max(len(cell.text) for cell in cells) // 50 for _, cells in self.rows)
-        return " ".join(["whole"] * (lines <= _UNBROKEN_LINES) + ["dense"] * dense + ["narrow"] * narrow)
+        return " ".join(
+            ["whole"] * (lines <= _UNBROKEN_LINES) + ["narrow"] * narrow + ["compact"] * self.compact
+        )
+
+    @property
+    def type_size(self) -> int:
+        """In percent: less than 100 where the numbers, which never wrap, would run off the page."""
+        widths = [max(map(len, column.label.split()), default=0) for column in self.columns]
+        for _, cells in self.rows:
+            for at, cell in enumerate(cells):
+                if cell.span == 1:
+                    width = (
+                        len(cell.text) if self.columns[at].numeric else min(len(cell.text), _LONG_WORD) * 0.8
+                    )
+                    widths[at] = max(widths[at], round(width))
+        return min(100, 100 * _PAGE_DIGITS // sum(width + 2 for width in widths))
 
 
 def decimals(value: float | None, places: int = 2) -> str:
