@@ -9,7 +9,7 @@ from altreport.crosscheck.rcode import columns, expression, literal
 from altreport.ingest.lineup import model_specs
 from altreport.ingest.table import LifeTable
 from altreport.models.expressions import Expression, Number, operation
-from altreport.models.spec import Predictor
+from altreport.models.spec import ModelSpec, Predictor
 from altreport.results.document import Results
 from altreport.results.method import MethodResult, MethodValue
 from altreport.results.model import ModelResult
@@ -26,7 +26,7 @@ _SIDES = ("lower", "upper")
 def method_checks(study: Study, table: LifeTable, results: Results) -> list[RCheck]:
     """`table` is the analysed part. A method with no check here is reported as not run."""
     code, specs = _Code(study, table), {spec.name: spec for spec in model_specs(study, table)}
-    checks = [_exact(code, model, specs[model.name].predictors[0]) for model in results.models]
+    checks = [_exact(code, model, specs[model.name]) for model in results.models]
     for method in results.methods:
         if method.status == "ok":
             checks += _CHECKS.get(method.name, _semiparametric)(code, method)
@@ -72,7 +72,7 @@ class _Code:
         return f"times = {literal(times) if times else 'numeric()'}"
 
 
-def _exact(code: _Code, model: ModelResult, predictor: Predictor) -> RCheck:
+def _exact(code: _Code, model: ModelResult, spec: ModelSpec) -> RCheck:
     free = [parameter for parameter in model.parameters if not parameter.fixed]
     named: list[tuple[str, str, Estimate | None]] = [
         *((key, each.label, each) for key, each in zip(("intercept", "slope"), free, strict=False)),
@@ -95,7 +95,11 @@ def _exact(code: _Code, model: ModelResult, predictor: Predictor) -> RCheck:
         if found and found.exact
         for side, limit in zip(_SIDES, found.exact, strict=True)
     ]
-    call = f"check_exact({code.design(predictor)}, {code.times(*(each.time for each in model.reliability))})"
+    shape = getattr(spec.distribution.law, "built_in_shape", None) or spec.predictors[-1].fixed
+    call = (
+        f"check_exact({code.design(spec.predictors[0])}, {code.times(*(r.time for r in model.reliability))}, "
+        f"shape = {literal(shape)}, totals_only = {literal(code.table.totals_only)})"
+    )
     label = "the exact limits by R's integrate and pgamma"
     return RCheck(
         model.name, "integrate", label, call, tuple(expected), ("conditional.R",), False, of_model=True

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from altreport.arrays import Floats, Integers
+from altreport.diagnostics.nonparametric import kaplan_meier
 from altreport.ingest.table import LifeTable
 from altreport.methods.risk import RiskSets
 
@@ -28,8 +29,10 @@ class SurvivalSteps:
         self.outliving = np.append(at_risk[0], np.column_stack([left, np.append(at_risk[1:], 0)]))
         self.failed = running(failed)
         self.lost = table.units - self.failed - self.outliving
-        self.survival = np.append(1, np.repeat(np.cumprod(left / at_risk), 2))
-        self.se = self.survival * np.sqrt(running(failed / at_risk / np.maximum(left, 1)))
+        curve = kaplan_meier(table)
+        passed = np.searchsorted(curve.times, self.times, side="right")
+        self.survival = np.append(1, curve.survival)[passed]
+        self.se = self.survival * np.sqrt(np.append(0, np.nan_to_num(curve.greenwood, posinf=0))[passed])
         # The logs of the mean, and of the mean square over the squared mean, of the product so far.
         self._log_mean = running(np.log1p(-failed / (at_risk + 1)))
         self._log_spread = running(np.log1p(failed / ((left + 1) * (at_risk + 2))))

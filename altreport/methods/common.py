@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats, Integers
 from altreport.ingest.table import LifeTable
-from altreport.results.method import MethodValue
+from altreport.results.method import MethodResult, MethodValue
 from altreport.results.model import Status
 from altreport.results.records import Chart, Series, finite
 from altreport.study.schema import Study
@@ -79,6 +80,10 @@ def time_text(study: Study, time: float) -> str:
 
 def heading(label: str, unit: str | None) -> str:
     return f"{label} ({symbol(unit)})" if unit else label
+
+
+def result(name: str, **findings: Any) -> MethodResult:
+    return MethodResult(name=name, title=TITLES[name], status="ok", **findings)
 
 
 def value(

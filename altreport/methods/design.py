@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from altreport.arrays import Flags, Floats, StressColumns
+from altreport.estimation.layout import known_part
 from altreport.ingest.table import LifeTable
 from altreport.methods.common import Unsuited
-from altreport.models.expressions import Expression, evaluate
-from altreport.models.spec import Term
+from altreport.models.expressions import evaluate
+from altreport.models.spec import Predictor, Term
 from altreport.study.methods import declared_predictor
 from altreport.study.schema import Study
 from altreport.study.stresses import Stress, describe_condition
@@ -17,13 +18,15 @@ from altreport.study.stresses import Stress, describe_condition
 
 @dataclass(frozen=True)
 class Design:
-    terms: tuple[Term, ...]
-    offsets: tuple[Expression, ...]
+    predictor: Predictor
 
     @staticmethod
     def declared(stresses: Mapping[str, Stress], table: LifeTable) -> "Design":
-        predictor = declared_predictor(stresses, table.categories())
-        return Design(predictor.terms, predictor.offsets)
+        return Design(declared_predictor(stresses, table.categories()))
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.predictor.terms
 
     @property
     def free(self) -> tuple[Term, ...]:
@@ -31,10 +34,7 @@ class Design:
 
     def offset(self, columns: StressColumns) -> Floats:
         """The known part of log life: Eyring's offset, and the terms whose coefficient is stated."""
-        rows = _rows(columns)
-        parts = [evaluate(offset, columns, rows) for offset in self.offsets]
-        parts += [t.fixed * evaluate(t.expression, columns, rows) for t in self.terms if t.fixed is not None]
-        return sum(parts, np.zeros(rows))
+        return known_part(self.predictor, columns, _rows(columns))
 
 
 def term_values(terms: tuple[Term, ...], columns: StressColumns) -> Floats:

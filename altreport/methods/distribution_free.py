@@ -56,10 +56,8 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
     if any(found.estimate in (0, 1) for found in values.values()):
         notes.append("Normal limits have no width when all or none survive, so they are left out there.")
     quantiles = [] if at_use.inspected else [at_use.quantile(p) for p in study.quantiles]
-    return MethodResult(
-        name=name,
-        title=common.TITLES[name],
-        status="ok",
+    return common.result(
+        name,
         summary=summary,
         description=_DESCRIPTION,
         references=[common.CRUZ_DE_GUZMAN, *([_BETA_PRODUCT] if table.survived.any() else [])],

@@ -25,10 +25,8 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
     if not p_values:
         raise common.Unsuited(tests[0].sentence)
     rejected = sum(p < common.SIGNIFICANCE for p in p_values)
-    return MethodResult(
-        name=name,
-        title=common.TITLES[name],
-        status="ok",
+    return common.result(
+        name,
         summary=(
             f"Of {wording.counted(len(p_values), 'stated acceleration factor')} tested, the data contradict "
             f"{rejected or 'none'} at the {wording.percent(common.SIGNIFICANCE)} level."

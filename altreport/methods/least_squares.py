@@ -51,10 +51,8 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
             f" It equals the required {common.time_text(study, study.requirement.at_least)} at "
             f"{common.amount_text(thermal[0], study.confidence)}."
         )
-    return MethodResult(
-        name=name,
-        title=common.TITLES[name],
-        status="ok",
+    return common.result(
+        name,
         summary=summary,
         description=_DESCRIPTION,
         references=[_NELSON, common.THESIS],

@@ -21,6 +21,8 @@ def run_methods(study: Study, table: LifeTable) -> list[MethodResult]:
 def _run(name: str, module: str, study: Study, table: LifeTable) -> MethodResult:
     analyse = import_module(f"altreport.methods.{module}").analyse  # so a study loads only what it uses
     try:
+        if table.profile is not None or table.service is not None:
+            raise Unsuited("This method needs constant stress, in the test and in service.")
         result: MethodResult = analyse(name, study, table)
     except Unsuited as problem:
         return MethodResult(name=name, title=TITLES[name], status=problem.status, reason=str(problem))

@@ -52,10 +52,8 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
         notes.append(
             "Some units were stopped at a set time and not at a failure, so all limits are approximate."
         )
-    return MethodResult(
-        name=name,
-        title=common.TITLES[name],
-        status="ok",
+    return common.result(
+        name,
         summary=summary,
         description=_DESCRIPTION,
         references=[_SINGPURWALLA, common.THESIS],

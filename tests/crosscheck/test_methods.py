@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from altreport.analysis.run import analyse
@@ -16,8 +18,9 @@ def reasons(results):
     }
 
 
-def exact_runs(results):
-    return [run for run in results.model().crosscheck.runs if run.engine == "integrate"]
+def exact_comparisons(model):
+    (run,) = (run for run in model.crosscheck.runs if run.engine == "integrate")
+    return [each.agrees for each in run.comparisons]
 
 
 def test_r_agrees_with_every_method_on_complete_data(tmp_path):
@@ -79,5 +82,16 @@ def test_the_park_and_yoon_example_and_its_exact_limits(tmp_path):
     # The paper's limits for the activation energy, and the mean life that follows from its totals.
     assert results.model().parameters[1].exact == pytest.approx((0.6064, 1.3400), abs=1e-4)
     assert results.model().mean.exact == pytest.approx((2950.0, 1458689), rel=2e-5)
-    (run,) = exact_runs(results)
-    assert [each.agrees for each in run.comparisons] == [True] * 16
+    assert exact_comparisons(results.model()) == [True] * 16
+
+
+def test_exact_limits_with_a_known_shape_or_slope(tmp_path):
+    models = [
+        {"distribution": "weibull", "fixed": {"shape": 2.5}},
+        {"distribution": "rayleigh", "fixed": {"celsius": 0.4}},
+    ]
+    table = simulated(2, aged=True)
+    table = replace(table, stresses={"celsius": table.stresses["celsius"]})
+    case = fitted(table, stresses={"celsius": ARRHENIUS}, models=models, intervals=["exact"])
+    for model in case.checked(tmp_path).models:
+        assert set(exact_comparisons(model)) == {True}

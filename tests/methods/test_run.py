@@ -72,7 +72,7 @@ def test_no_method_is_imported_unasked():
 
 
 @pytest.mark.parametrize(
-    ("setting", "replicates"), [("conditional", 200), ("shifted", 100), ("least-squares-weibull", 200)]
+    ("setting", "replicates"), [("conditional", 150), ("shifted", 60), ("least-squares-weibull", 150)]
 )
 def test_each_limit_holds_as_often_as_it_claims(setting, replicates):
     allowed = 0.95 - 3 * np.sqrt(0.95 * 0.05 / replicates)

@@ -83,10 +83,8 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
     times = sorted({*study.predict.times, *([study.requirement.at_least] if study.requirement else [])})
     reliabilities = {} if negative else {time: _reliability(study, model, use, time) for time in times}
     at_use = _NEGATIVE if negative else _use_text(study, model, reliabilities)
-    return MethodResult(
-        name=name,
-        title=common.TITLES[name],
-        status="ok",
+    return common.result(
+        name,
         summary=f"{_effects_text(study, effects)} {at_use}",
         description=f"{_WORDING[name].description} {_UNRANKED}",
         references=[common.THESIS],
@@ -193,11 +191,15 @@ def _notes(name: str, study: Study, design: Design) -> list[str]:
         notes.append(
             f"The resource's shape is taken as {wording.stated(study.methods.gamma_resource_shape)}."
         )
+    if name == "additive_hazards":
+        notes.append(
+            "Stress usually multiplies a hazard and does not add to it, so this model often fits badly."
+        )
     if any(term.unit == "eV" for term in design.terms):
         notes.append(
             f"The effect is on {_WORDING[name].response} and not on life, so it is not an activation energy."
         )
-    if design.offsets or design.free != design.terms:
+    if design.predictor.offsets or design.free != design.terms:
         notes.append(
             "A stated coefficient or Eyring's offset describes log life, so this model does not use it."
         )
