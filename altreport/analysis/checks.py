@@ -7,7 +7,12 @@ from altreport.diagnostics.finding import Finding
 from altreport.diagnostics.goodness import goodness_of_fit
 from altreport.diagnostics.influence import leave_each_level_out
 from altreport.diagnostics.levels import level_findings
-from altreport.diagnostics.plausibility import activation_energies, direction_of_effects, extrapolation
+from altreport.diagnostics.plausibility import (
+    activation_energies,
+    direction_of_effects,
+    extrapolation,
+    identification,
+)
 from altreport.estimation.fitting import Fit
 from altreport.inference.basis import Basis
 from altreport.ingest.table import LifeTable
@@ -17,6 +22,7 @@ from altreport.study.schema import Study
 
 _GRAVEST_FIRST = (
     "direction",
+    "identification",
     "model_choice",
     "interval_choice",
     "relationship",
@@ -42,7 +48,7 @@ def _findings_of(study: Study, fit: Fit) -> list[Finding]:
     findings = level_findings(study, fit)
     if not fit.table.totals_only:
         findings.append(goodness_of_fit(fit, resampler_for(study, fit)))
-    return findings + direction_of_effects(study, fit) + activation_energies(fit)
+    return findings + identification(study, fit) + direction_of_effects(study, fit) + activation_energies(fit)
 
 
 def _of_mode(finding: Finding, mode: str) -> Finding:

@@ -1,6 +1,6 @@
 """Fitted curves with their confidence bands: life against stress, and reliability at use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +8,15 @@ import numpy as np
 from altreport import wording
 from altreport.analysis.marks import observations
 from altreport.arrays import Floats, StressColumns
+from altreport.diagnostics.residuals import cumulative_hazards
 from altreport.estimation.fitting import Fit
 from altreport.inference import quantities
 from altreport.inference.basis import Basis
 from altreport.inference.bound import asymptotic_method, leading_share
 from altreport.inference.limits import asymptotic_limits, natural_limits
 from altreport.inference.quantities import Family, Quantities
-from altreport.ingest.table import LifeTable, as_columns
+from altreport.ingest.histories import nominal_use, stresses_at, tested_conditions
+from altreport.ingest.table import LifeTable
 from altreport.results.exhibits import LifeStressPlot
 from altreport.results.records import METHOD_LABELS, Chart, Series
 from altreport.study.schema import IntervalMethod, Study
@@ -54,12 +56,12 @@ def series(label: str, x: Floats, y: Floats, *limits: Floats) -> Series:
 
 
 def reliability_chart(study: Study, bands: Bands) -> Chart | None:
-    use = as_columns(study.use)
-    first, last = (bands.basis.quantiles(use, 1, p)[0] for p in (min(0.001, study.quantiles[0]), 0.99))
+    life = bands.basis.at_use(study)
+    first, last = bands.basis.times(life, np.array([min(0.001, study.quantiles[0]), 0.99]))
     if not np.isfinite(first + last):
         return None
     times = np.geomspace(first, last, 2 * _POINTS)
-    curve = series("Reliability", times, *bands.of(quantities.reliabilities(bands.basis.life(use), times)))
+    curve = series("Reliability", times, *bands.of(quantities.reliabilities(life, times)))
     return Chart(
         title="Reliability at use",
         caption=f"The share of units still working at {study.use_label}, with pointwise "
@@ -71,33 +73,72 @@ def reliability_chart(study: Study, bands: Bands) -> Chart | None:
     )
 
 
-def _others_at_use(study: Study, name: str, values: Floats) -> StressColumns:
-    return {**{key: np.full(len(values), value) for key, value in study.use.items()}, name: values}
+def _moved_to_use(use: Mapping[str, float | str], name: str, values: Floats) -> StressColumns:
+    return {**{key: np.full(len(values), value) for key, value in use.items()}, name: values}
 
 
-def life_stress_plot(
-    study: Study, table: LifeTable, name: str, bands: Bands | None, rivals: Sequence[Fit]
-) -> LifeStressPlot:
+def _plotted_times(
+    study: Study, table: LifeTable, name: str, basis: Basis | None
+) -> tuple[Floats, Floats, list[str]]:
+    """Each row's stress and time, and sentences on how they were placed."""
     levels, times, notes = table.levels, table.rough_times, []
-    tested, use = levels.stresses[name], float(study.stresses[name].use)
+    stress, use = stresses_at(table, times)[name], nominal_use(study, table)
     if table.totals_only:
         # All that is known of a level is its total time per failure.
         times = times * (table.per_level() / table.per_level(table.exact))[levels.of_row]
         times[table.survived] = np.nan
         notes.append("Each point is a level's total time on test divided by its failures.")
+    if basis and len(study.stresses) > 1:
+        average = " (averaged, where they vary)" if table.service else ""
+        notes.append(
+            f"The other stresses are at their use values{average}, and the model has moved the observed "
+            "times there."
+        )
+    if basis and table.profile is not None:
+        shares = -np.expm1(-cumulative_hazards(table, basis, times))
+        times = basis.times(basis.life(_moved_to_use(use, name, stress), len(table)), shares)
+        notes.append(
+            "A unit on a profile is drawn at its last stress, at the time that would have aged it as much "
+            "there."
+        )
+    elif basis and len(study.stresses) > 1:
+        moved = basis.quantiles(_moved_to_use(use, name, levels.stresses[name]), levels.size, 0.5)
+        times = times * (moved / basis.quantiles(levels.stresses, levels.size, 0.5))[levels.of_row]
+    return stress, times, notes
+
+
+def _equivalent_use(study: Study, table: LifeTable, name: str, basis: Basis) -> float | None:
+    assert table.service is not None
+    first, last, amplitude = table.service.values[name].T
+    swing = np.concatenate([first, last, first - amplitude, first + amplitude])
+    grid, p = np.linspace(swing.min(), swing.max(), 2000), leading_share(study)
+    lives = basis.quantiles(_moved_to_use(nominal_use(study, table), name, grid), len(grid), p)
+    gaps = np.log(lives / basis.times(basis.at_use(study), p))
+    crossings = np.flatnonzero(gaps[:-1] * gaps[1:] <= 0)
+    if not len(crossings):
+        return None
+    k = crossings[0]
+    return float(grid[k] + (grid[k + 1] - grid[k]) * np.nan_to_num(gaps[k] / (gaps[k] - gaps[k + 1])))
+
+
+def life_stress_plot(
+    study: Study, table: LifeTable, name: str, bands: Bands | None, rivals: Sequence[Fit]
+) -> LifeStressPlot:
+    use, equivalent = nominal_use(study, table), None
+    stress, times, notes = _plotted_times(study, table, name, bands.basis if bands else None)
     lines, opposed = [], []
     if bands:
-        if len(study.stresses) > 1:
-            moved = bands.basis.quantiles(_others_at_use(study, name, tested), levels.size, 0.5)
-            times = times * (moved / bands.basis.quantiles(levels.stresses, levels.size, 0.5))[levels.of_row]
+        if study.stresses[name].use is None and (
+            equivalent := _equivalent_use(study, table, name, bands.basis)
+        ):
+            value = wording.with_unit(wording.number(equivalent), study.stresses[name].unit)
             notes.append(
-                "The other stresses are at their use values, and the model has moved the observed times "
-                "there."
+                f"Use is marked at {value}, the constant stress that gives the same life as the use profile."
             )
-        grid = np.linspace(min(tested.min(), use), max(tested.max(), use), _POINTS)
-        if study.stresses[name].relationship == "power":
-            grid = np.geomspace(grid[0], grid[-1], _POINTS)
-        along, p = _others_at_use(study, name, grid), leading_share(study)
+        span = np.append(tested_conditions(study, table).stresses[name], equivalent or float(use[name]))
+        spacing = np.geomspace if study.stresses[name].relationship == "power" else np.linspace
+        grid = spacing(span.min(), span.max(), _POINTS)
+        along, p = _moved_to_use(use, name, grid), leading_share(study)
         band = bands.of(quantities.quantile_at_each(bands.basis.life(along, _POINTS), _POINTS, p))
         lines = [series(wording.capitalised(wording.quantile_name(p)), grid, *band)]
         for other in (0.1, 0.9) if p == 0.5 else (0.5,):
@@ -106,8 +147,12 @@ def life_stress_plot(
         opposed = [
             series(fit.spec.label, grid, Basis([fit]).quantiles(along, _POINTS, p)) for fit in rivals[:2]
         ]
-    marks, thinned = observations(table, table.stresses[name], times)
-    note = " ".join(filter(None, [*notes, thinned])) or None
+    marks, thinned = observations(table, stress, times)
     return LifeStressPlot(
-        stress=name, observations=marks, lines=[line for line in lines if line.x], rivals=opposed, note=note
+        stress=name,
+        equivalent_use=equivalent,
+        observations=marks,
+        lines=[line for line in lines if line.x],
+        rivals=opposed,
+        note=" ".join(filter(None, [*notes, thinned])) or None,
     )

@@ -3,8 +3,9 @@
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Integers
+from altreport.arrays import Integers, StressColumns
 from altreport.ingest.exclusion import excluded_rows
+from altreport.ingest.histories import describe_level, nominal_use, steady_values, tested_conditions
 from altreport.ingest.table import LifeTable
 from altreport.results.document import Condition, DataSummary, Excluded, StressSummary
 from altreport.results.records import Cell, Table
@@ -17,13 +18,16 @@ _MOST_LISTED_ROWS = 200
 
 
 def stress_summaries(study: Study, table: LifeTable) -> list[StressSummary]:
+    use, tested = nominal_use(study, table), tested_conditions(study, table).stresses
     return [
         StressSummary(
             name=name,
             relationship=stress.relationship,
             unit=stress.unit,
-            use=stress.use,
-            tested=None if stress.is_factor else (table.stresses[name].min(), table.stresses[name].max()),
+            use=use[name],
+            use_varies=stress.use is None,
+            tested=None if stress.is_factor else (tested[name].min(), tested[name].max()),
+            test_varies=any(name in profile.varying for profile in table.profiles.values()),
         )
         for name, stress in study.stresses.items()
     ]
@@ -66,6 +70,9 @@ def _condition_rows(table: LifeTable) -> list[Integers]:
 
 def describe_range(study: Study, part: LifeTable) -> str:
     """One level, or the span of several."""
+    if part.profile is not None:
+        first, last = (describe_level(study, part, level) for level in (0, part.levels.size - 1))
+        return first if first == last else f"{first} to {last}"
     values: dict[str, float | str] = {}
     for name, column in part.levels.stresses.items():
         distinct = np.unique(column).tolist()
@@ -83,7 +90,7 @@ def describe_range(study: Study, part: LifeTable) -> str:
 def _condition(study: Study, part: LifeTable) -> Condition:
     return Condition(
         label=describe_range(study, part),
-        stresses=part.levels.values(0) if part.levels.size == 1 else {},
+        stresses=steady_values(part, 0) if part.levels.size == 1 else {},
         units=part.units,
         failures=part.failures,
         survivors=part.units - part.failures,
@@ -105,7 +112,9 @@ def listing(study: Study, as_read: LifeTable) -> tuple[Table, str | None]:
         totals = np.bincount(levels.of_row, shown.count * shown.lower)
         columns[wording.heading("Total time", unit)] = _as_stated(totals.tolist())
     else:
-        stresses = shown.stresses
+        stresses = _steady_stresses(shown)
+        if shown.profile is not None and study.profiles:
+            columns["Profile"] = shown.profile.tolist()
         if shown.entry is not None:
             columns[wording.heading("Entered at", unit)] = _as_stated(shown.entry.tolist())
         if (merged.exact | merged.survived).all():
@@ -130,6 +139,18 @@ def listing(study: Study, as_read: LifeTable) -> tuple[Table, str | None]:
             "has them all."
         )
     return Table(title="The data as read", columns=[heading for heading, _ in headed], rows=rows), note
+
+
+def _steady_stresses(table: LifeTable) -> StressColumns:
+    """Infinite, which lists as a blank, where the unit's profile varies the stress."""
+    columns = {}
+    for name, column in table.stresses.items():
+        varied = [label for label, profile in table.profiles.items() if name in profile.varying]
+        if table.profile is None or not varied:
+            columns[name] = column
+        elif not (rows := np.isin(table.profile, varied)).all():
+            columns[name] = np.where(rows, np.inf, column)
+    return columns
 
 
 def _as_stated(values: list[float | str]) -> list[Cell]:

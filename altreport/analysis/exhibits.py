@@ -7,6 +7,7 @@ import numpy as np
 from altreport.analysis.curves import Bands, life_stress_plot, reliability_chart
 from altreport.analysis.data import listing
 from altreport.analysis.paper import probability_plot, residual_plot
+from altreport.analysis.profiles import profile_charts
 from altreport.estimation.fitting import Fit
 from altreport.inference.basis import Basis
 from altreport.ingest.table import LifeTable
@@ -26,6 +27,8 @@ def exhibits(
 ) -> Exhibits:
     rows, note = listing(study, as_read)
     numeric = [name for name, stress in study.stresses.items() if not stress.is_factor]
+    if study.partially_accelerated:
+        numeric = []  # two conditions and no relationship leave no curve to draw
 
     def drawn(bands: Bands | None) -> Exhibits:
         timed = not table.totals_only
@@ -33,6 +36,7 @@ def exhibits(
             band_method=bands and METHOD_LABELS[bands.method],
             probability=probability_plot(study, table, primary.distribution, bands) if timed else None,
             life_stress=[life_stress_plot(study, table, name, bands, rivals) for name in numeric],
+            profiles=profile_charts(study, table),
             reliability=bands and reliability_chart(study, bands),
             residuals=residual_plot(table, basis) if basis and timed else None,
             listing=rows,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from altreport.analysis.equations import equations, symbol_of
+from altreport.analysis.partial import with_partial_acceleration
 from altreport.analysis.predictions import domain_problem, estimate_families, prediction_fields, use_families
 from altreport.analysis.resampling import bootstrap_limits
 from altreport.arrays import Floats
@@ -14,8 +15,9 @@ from altreport.inference import quantities
 from altreport.inference.bootstrap import Resampler
 from altreport.inference.bound import asymptotic_method, bound_of, judging_method, leading_share
 from altreport.inference.exact import bound_without_failures, exact_limits, values_between
-from altreport.inference.life import SteadyLife
+from altreport.inference.life import SteadyLife, life_at_use
 from altreport.inference.limits import estimate, natural_limits
+from altreport.ingest.histories import tested_conditions
 from altreport.ingest.table import LifeTable, as_columns
 from altreport.models.spec import ModelSpec
 from altreport.results.model import AccelerationFactor, ModelResult, Parameter
@@ -52,7 +54,7 @@ def unfitted_result(study: Study, spec: ModelSpec, table: LifeTable, outcome: No
         return result
     layout, theta = found
     bounds = {}
-    for name, family in use_families(study, SteadyLife.at(layout, as_columns(study.use), 1)).items():
+    for name, family in use_families(study, life_at_use(layout, study, table)).items():
         at_bound = values_between(family, np.array([theta, theta]))
         at_bound[:, 0 if name == "reliability" else 1] = np.inf
         bounds[name] = [estimate(None, None, {"exact": pair}) for pair in natural_limits(family, at_bound)]
@@ -64,8 +66,8 @@ def unfitted_result(study: Study, spec: ModelSpec, table: LifeTable, outcome: No
 
 def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = None) -> ModelResult:
     """`resampler` is given for the model that the answer rests on."""
-    use, levels = as_columns(study.use), fit.table.levels
-    life = SteadyLife.at(fit.layout, use, 1)
+    use, levels = as_columns(study.use), tested_conditions(study, fit.table)
+    life = life_at_use(fit.layout, study, fit.table)
     at_use = use_families(study, life)
     families = {**at_use, "parameters": quantities.coefficients(fit.layout)}
     shown = np.unique(np.linspace(0, levels.size - 1, _MOST_ACCELERATION_FACTORS).round().astype(np.int64))
@@ -88,7 +90,7 @@ def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = No
     elif resampler and study.wants("bootstrap"):
         notes.append(resampler)
 
-    found = estimate_families(study, fit, families, further, domain_problem(study, life, fit.theta))
+    found = estimate_families(study, fit, families, further, domain_problem(study, life, fit.spec, fit.theta))
     leading = found["quantiles"][study.quantiles.index(leading_share(study))]
     method = judging_method(study)
     if leading.limits(method) is None and (
@@ -97,7 +99,7 @@ def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = No
         method = asymptotic_method(study)
     aicc, bic = information_criteria(fit, fit.table.units)
     conditions = (describe_condition(study.stresses, levels.values(level)) for level in shown)
-    return ModelResult(
+    result = ModelResult(
         **_identity(fit.spec),
         **prediction_fields(study, found),
         **_distances(fit),
@@ -117,6 +119,7 @@ def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = No
         notes=notes,
         charts=charts,
     )
+    return with_partial_acceleration(study, result) if study.partially_accelerated else result
 
 
 def _parameters(study: Study, spec: ModelSpec, free: Sequence[Estimate]) -> list[Parameter]:
@@ -152,7 +155,7 @@ def _covariance(fit: Fit) -> list[list[float]]:
 
 def _distances(fit: Fit) -> dict[str, float | None]:
     table = fit.table
-    if not table.complete:
+    if not table.complete or table.profile is not None:
         return {}
     with np.errstate(all="ignore"):
         log_means = (

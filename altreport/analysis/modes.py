@@ -9,7 +9,7 @@ from altreport.estimation.fitting import Fit, fit_model
 from altreport.inference.basis import Basis
 from altreport.inference.bound import leading_share
 from altreport.ingest.lineup import mode_specs
-from altreport.ingest.table import LifeTable, as_columns
+from altreport.ingest.table import LifeTable
 from altreport.models.jet import Jet
 from altreport.models.spec import ModelSpec
 from altreport.results.document import CompetingModes, ModeShare
@@ -50,7 +50,7 @@ def competing_modes(
         return CompetingModes(models=models, shares=unknown, sentence=sentence, notes=notes), None
 
     basis = Basis([outcome for outcome in outcomes if isinstance(outcome, Fit)])
-    found = estimate_families(study, basis.peak, use_families(study, basis.life(as_columns(study.use))), {})
+    found = estimate_families(study, basis.peak, use_families(study, basis.at_use(study)), {})
     shares = dict(zip(table.modes, _shares_at_use(study, basis), strict=True))
     dominant, commonest = max(shares, key=shares.__getitem__), max(failures, key=failures.__getitem__)
     sentence = (
@@ -74,20 +74,20 @@ def competing_modes(
 
 def _shares_at_use(study: Study, basis: Basis) -> list[float]:
     """Each mode's share of the hazard, averaged over the failures up to the leading quantile."""
-    use, theta = as_columns(study.use), basis.peak.theta
+    theta = basis.peak.theta
     nodes, weights = np.polynomial.legendre.leggauss(48)
     with np.errstate(all="ignore"):
-        log_times = basis.life(use).log_quantile(theta, leading_share(study) * (nodes + 1) / 2).value
+        log_times = basis.at_use(study).log_quantile(theta, leading_share(study) * (nodes + 1) / 2).value
         hazards = np.array(
-            [-life.log_sf(theta, Jet.variable(log_times, -2)).first[-2] for life in basis.lives(use)]
+            [-life.log_sf(theta, Jet.variable(log_times, -2)).first[-2] for life in basis.modes_at_use(study)]
         )
     shares: list[float] = ((hazards / hazards.sum(axis=0)) @ weights / 2).tolist()
     return shares
 
 
 def _chart(study: Study, basis: Basis) -> Chart:
-    use, theta = as_columns(study.use), basis.peak.theta
-    combined = basis.life(use)
+    theta = basis.peak.theta
+    combined = basis.at_use(study)
     with np.errstate(all="ignore"):
         first, last = combined.log_quantile(theta, np.array([0.001, 0.99])).value
         log_times = np.linspace(first, last, 60)
@@ -98,7 +98,7 @@ def _chart(study: Study, basis: Basis) -> Chart:
                 x=np.exp(log_times).tolist(),
                 y=np.exp(life.log_sf(theta, Jet(log_times)).value).tolist(),
             )
-            for label, life in zip(labels, [combined, *basis.lives(use)], strict=True)
+            for label, life in zip(labels, [combined, *basis.modes_at_use(study)], strict=True)
         ]
     return Chart(
         title="Reliability at use, by failure mode",

@@ -11,9 +11,10 @@ from altreport.analysis.data import describe_range
 from altreport.analysis.marks import MOST_POINTS, evenly, observations
 from altreport.arrays import Floats, Integers
 from altreport.diagnostics.nonparametric import plotting_positions
+from altreport.diagnostics.residuals import cox_snell_residuals, standardised_residuals
 from altreport.inference import quantities
 from altreport.inference.basis import Basis
-from altreport.inference.life import Life
+from altreport.inference.life import Life, SteadyLife
 from altreport.ingest.table import LifeTable, as_columns
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.jet import Jet
@@ -53,14 +54,26 @@ def _paper(distribution: str, basis: Basis | None, table: LifeTable) -> tuple[st
         return "lognormal", NORMAL.quantile
     shapes = [
         jet.value
-        for jet in basis.lives(as_columns(table.levels.values(0)))[0].parameters(basis.peak.theta)[1]
+        for jet in SteadyLife.at(basis.fits[0].layout, as_columns(table.levels.values(0)), 1).parameters(
+            basis.peak.theta
+        )[1]
     ]
     return label, lambda shares: law.quantile(shares, shapes)
 
 
-def _log_sf(life: Life, theta: Floats, times: Floats) -> Floats:
-    return np.where(
-        times == 0, 0.0, np.where(np.isinf(times), -np.inf, life.log_sf(theta, Jet(np.log(times))).value)
+def _at_use_equivalent_times(study: Study, table: LifeTable, basis: Basis) -> LifeTable:
+    """Each time as the one at use by which as many would have failed, with all units as one group."""
+    residuals, life = cox_snell_residuals(table, basis), basis.at_use(study)
+
+    def equivalent(hazards: Floats) -> Floats:
+        inside = (hazards > 0) & np.isfinite(hazards)
+        return np.where(
+            inside, basis.times(life, np.where(inside, -np.expm1(-hazards), 0.5).clip(max=1 - 1e-15)), hazards
+        )
+
+    entry = None if residuals.entry is None else equivalent(residuals.entry)
+    return replace(
+        residuals, lower=equivalent(residuals.lower), upper=equivalent(residuals.upper), entry=entry
     )
 
 
@@ -89,19 +102,38 @@ def probability_plot(
         return None
     basis = bands.basis if bands else None
     name, paper = _paper(distribution, basis, table)
-    groups, notes = _groups(table, basis), []
-    lives = [basis.life(as_columns(table.levels.values(level))) if basis else None for level, _ in groups]
+    notes: list[str] = []
+    lives: list[Life | None]
+    if equivalent := bool(
+        basis and table.profile is not None and np.isfinite(basis.times(basis.at_use(study), 0.5)).all()
+    ):
+        assert basis is not None
+        groups, labels, lives = (
+            [(0, _at_use_equivalent_times(study, table, basis))],
+            ["All units"],
+            [basis.at_use(study)],
+        )
+        notes.append(
+            "Each time is its equivalent at use: the time there that ages a unit as much, by the fitted "
+            "model."
+        )
+    else:
+        groups = _groups(table, basis if table.profile is None else None)
+        labels = [describe_range(study, part) for _, part in groups]
+        lives = [basis.at_level(table, level) if basis else None for level, _ in groups]
     points = []
     for (_, part), life in zip(groups, lives, strict=True):
         curve = plotting_positions(part)
         survival = curve.survival
-        if basis and life and part.entry is not None:
-            survival = survival * np.exp(_log_sf(life, basis.peak.theta, part.entry.min(keepdims=True)))
+        if basis and life and part.entry is not None and part.entry.all():
+            survival = survival * np.exp(
+                life.log_sf(basis.peak.theta, Jet(np.log(part.entry.min(keepdims=True)))).value
+            )
         kept = evenly(len(survival), MOST_POINTS // len(groups))
         if len(kept) < len(survival):
-            notes = ["The points are thinned evenly."]
+            notes.append("The points are thinned evenly.")
         points.append((curve.times[kept], 1 - survival[kept]))
-    if table.levels.size > _MOST_LEVELS:
+    if table.levels.size > _MOST_LEVELS and not equivalent:
         notes.append(
             f"The {table.levels.size:,} levels are pooled into {len(groups)} groups"
             + (" of like life, each moved by the model to its middle level." if basis else ".")
@@ -112,8 +144,7 @@ def probability_plot(
     seen = np.concatenate([shares for _, shares in points] + [np.array([study.quantiles[0], 0.01, 0.99])])
     shares = special.ndtr(np.linspace(special.ndtri(seen.min()), special.ndtri(seen.max()), 25))
     ordinates, plotted = paper(shares), []
-    for (_, part), life, (times, failed) in zip(groups, lives, points, strict=True):
-        label = describe_range(study, part)
+    for label, life, (times, failed) in zip(labels, lives, points, strict=True):
         line = (
             series(label, np.exp(life.log_quantile(basis.peak.theta, shares).value), ordinates)
             if basis and life
@@ -122,7 +153,7 @@ def probability_plot(
         plotted.append(PaperLevel(label=label, points=series(label, times, paper(failed)), line=line))
     use = None
     if bands:
-        times, *limits = bands.of(quantities.quantiles(bands.basis.life(as_columns(study.use)), shares))
+        times, *limits = bands.of(quantities.quantiles(bands.basis.at_use(study), shares))
         use = series(study.use_label, times, ordinates, *limits)
     ticks = np.array([tick for tick in _TICKS if 0.99 * seen.min() <= tick <= 1 - 0.99 * (1 - seen.max())])
     return ProbabilityPlot(
@@ -131,33 +162,18 @@ def probability_plot(
         ticks=list(zip(ticks.tolist(), paper(ticks).tolist(), strict=True)),
         levels=plotted,
         use=use if use and use.x else None,
-        note=" ".join(notes) or None,
+        note=" ".join(dict.fromkeys(notes)) or None,
     )
-
-
-def cox_snell_residuals(table: LifeTable, basis: Basis) -> LifeTable:
-    """Every time as its fitted cumulative hazard: under the model, a censored sample of unit exponentials."""
-    life = basis.life(table.levels.stresses, table.levels.size).take(table.levels.of_row)
-
-    def hazard(times: Floats) -> Floats:
-        return -_log_sf(life, basis.peak.theta, times)
-
-    lower = hazard(table.lower)
-    upper = np.where(table.exact, lower, np.inf)
-    if not (table.exact | table.survived).all():
-        upper = hazard(table.upper)
-    return LifeTable(lower, upper, table.count, entry=None if table.entry is None else hazard(table.entry))
 
 
 def residual_plot(table: LifeTable, basis: Basis) -> ResidualPlot:
-    residuals, levels = cox_snell_residuals(table, basis), table.levels
-    below, above = -np.expm1(-residuals.lower), -np.expm1(-residuals.upper)
-    standardised = basis.fits[0].layout.law.paper.quantile(
-        np.where(table.survived, below, 0.5 * (below + above))
-    )
-    marks, thinned = observations(
-        table, basis.quantiles(levels.stresses, levels.size, 0.5)[levels.of_row], standardised
-    )
+    residuals = cox_snell_residuals(table, basis)
+    if table.profile is None:
+        medians = basis.quantiles(table.levels.stresses, table.levels.size, 0.5)[table.levels.of_row]
+    else:
+        lives = [basis.at_level(table, level) for level in range(table.levels.size)]
+        medians = np.concatenate([basis.times(life, 0.5) for life in lives])[table.levels.of_row]
+    marks, thinned = observations(table, medians, standardised_residuals(residuals, basis))
     curve = plotting_positions(residuals)
     kept = evenly(len(curve.times), MOST_POINTS // 2)
     cox_snell = Series(

@@ -12,6 +12,7 @@ from altreport.inference.bound import asymptotic_method
 from altreport.inference.life import Life, SteadyLife
 from altreport.inference.limits import asymptotic_limits, estimates
 from altreport.inference.quantities import Family, Quantities
+from altreport.models.spec import ModelSpec
 from altreport.results.model import Quantile, Reliability
 from altreport.results.records import Estimate
 from altreport.study.schema import IntervalMethod, Study
@@ -65,15 +66,16 @@ def prediction_fields(study: Study, found: Mapping[str, Sequence[Estimate]]) -> 
     }
 
 
-def domain_problem(study: Study, life: SteadyLife, theta: Floats) -> str | None:
+def domain_problem(study: Study, life: Life, spec: ModelSpec, theta: Floats) -> str | None:
     """Why the model gives no life at the use condition, if it gives none."""
     with np.errstate(all="ignore"):
-        log_scale, shapes = life.parameters(theta)
-    if all(np.isfinite(jet.value).all() for jet in (log_scale, *shapes)):
-        return None
-    spec = life.layout.spec
+        if np.isfinite(life.log_quantile(theta, 0.5).value).all():
+            return None
     start = f"This model gives no life at {study.use_label}"
-    if not all(part is None or np.isfinite(part).all() for part in (*life.rows.designs, *life.rows.offsets)):
+    if study.use_profile is not None and not spec.accelerates_time:
+        return f"{start}: stress changes its shape, so it can follow only a few steps in a stated order."
+    rows = (*life.rows.designs, *life.rows.offsets) if isinstance(life, SteadyLife) else ()
+    if not all(part is None or np.isfinite(part).all() for part in rows):
         return f"{start}: one of its terms has no finite value there."
     parameter = spec.predictors[spec.driven].parameter.symbol
     return f"{start}: its equation, carried that far, makes {parameter} zero or negative."

@@ -8,6 +8,7 @@ from altreport.analysis.data import data_summary, stress_summaries
 from altreport.analysis.exhibits import exhibits
 from altreport.analysis.model import fitted_result, information_criteria, unfitted_result
 from altreport.analysis.modes import competing_modes
+from altreport.analysis.partial import acceleration_sentence
 from altreport.analysis.resampling import resampler_for
 from altreport.diagnostics.sensitivity import interval_sensitivity, is_plausible, model_sensitivity, rivals
 from altreport.estimation.fitting import Fit, NoFit, fit_model
@@ -88,6 +89,9 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
     if modes and not combined:
         warnings.insert(0, Notice(name="modes", text=modes.sentence))
 
+    stated = answer(study, "modes" if combined else "primary", life, bound, primary.reason)
+    if factor := acceleration_sentence(study, primary):
+        stated = stated.model_copy(update={"sentence": f"{stated.sentence} {factor}"})
     data = data_summary(study, as_read, table)
     required = study.requirement
     results = Results(
@@ -100,7 +104,7 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
         use=study.use_label,
         stresses=stress_summaries(study, table),
         requirement=required and RequiredLife(quantile=required.quantile, at_least=required.at_least),
-        answer=answer(study, "modes" if combined else "primary", life, bound, primary.reason),
+        answer=stated,
         warnings=warnings,
         assumptions=assumptions(chosen, data),
         primary=chosen.name,

@@ -8,11 +8,11 @@ from altreport.diagnostics.levels import MOST_SEPARATE_LEVELS
 from altreport.estimation.fitting import Fit, fit_model
 from altreport.inference.basis import Basis
 from altreport.inference.bound import leading_bound
+from altreport.ingest.histories import describe_level
 from altreport.ingest.table import LifeTable
 from altreport.results.model import Bound
 from altreport.results.records import METHOD_LABELS, Cell, Table
 from altreport.study.schema import Study
-from altreport.study.stresses import describe_condition
 
 _NAME = "influence", "Leaving out each level"
 _LARGE_CHANGE = 1.5
@@ -29,7 +29,7 @@ def leave_each_level_out(study: Study, basis: Basis, table: LifeTable) -> list[F
     for level in range(levels.size):
         rest = table.select(levels.of_row != level)
         fits = [fit for each in basis.fits if isinstance(fit := fit_model(each.spec, rest), Fit)]
-        label = describe_condition(study.stresses, levels.values(level))
+        label = describe_level(study, table, level)
         bounds[label] = leading_bound(study, Basis(fits)) if len(fits) == len(basis.fits) else None
     lives = {label: bound.estimate for label, bound in bounds.items() if bound and bound.estimate}
     if not lives:

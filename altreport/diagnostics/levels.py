@@ -16,6 +16,7 @@ from altreport.diagnostics.finding import (
 from altreport.estimation.fitting import Fit, NoFit, fit_model
 from altreport.estimation.likelihood import Likelihood
 from altreport.inference.basis import Basis
+from altreport.ingest.histories import visited
 from altreport.ingest.table import LifeTable
 from altreport.models.expressions import Indicator, evaluate, operation
 from altreport.models.spec import ModelSpec, Predictor, Term
@@ -31,13 +32,16 @@ _FORM = "relationship", "The form of the life-stress relationship"
 
 
 def level_findings(study: Study, fit: Fit) -> list[Finding]:
+    if fit.table.levels.size > MOST_SEPARATE_LEVELS or fit.table.profile is not None:
+        return [*_trend_in_shape(fit), *([] if study.partially_accelerated else [_curvature(fit)])]
     if fit.table.levels.size < 2:
         return []
-    if fit.table.levels.size > MOST_SEPARATE_LEVELS:
-        return [*_trend_in_shape(fit), _curvature(fit)]
     parts = [fit.table.select(rows) for rows in fit.table.rows_by_level()]
     alone = [fit_model(_without_stress(fit.spec), part) for part in parts]
-    return [_fits_per_level(study, fit, parts, alone), *_common_shape(study, fit, alone), _form(fit, parts)]
+    # A lone factor assumes no form between its levels.
+    shaped = any(not stress.is_factor for stress in study.stresses.values()) or len(study.stresses) > 1
+    form = [_form(fit, parts)] if shaped else []
+    return [_fits_per_level(study, fit, parts, alone), *_common_shape(study, fit, alone), *form]
 
 
 def _without_stress(spec: ModelSpec) -> ModelSpec:
@@ -148,15 +152,19 @@ def _form(fit: Fit, parts: list[LifeTable]) -> Finding:
     # Such a level tests the relationship only if the model finds its outcome at all surprising.
     surprising = sum(_loglik_of(fit, part) < -0.5 for level, part in enumerate(parts) if level not in timed)
     if (df := free.layout.size + surprising - fit.layout.size) < 1:
-        sentence = (
-            "The relationship has as many coefficients as there are levels with failures, so it fits them "
-            "whatever its form. The extrapolation to use rests on that form alone."
-        )
-        warning = (
-            "Too few levels have failures to test the life-stress relationship; the extrapolation assumes it."
-        )
-        return judged(*_FORM, sentence, warning)
+        return _untestable_form()
     return _form_finding(likelihood_ratio(free.loglik - fit.loglik, df))
+
+
+def _untestable_form() -> Finding:
+    sentence = (
+        "The relationship has as many coefficients as there are levels with failures, so it fits them "
+        "whatever its form. The extrapolation to use rests on that form alone."
+    )
+    warning = (
+        "Too few levels have failures to test the life-stress relationship; the extrapolation assumes it."
+    )
+    return judged(*_FORM, sentence, warning)
 
 
 def _loglik_of(fit: Fit, part: LifeTable) -> float:
@@ -198,16 +206,22 @@ def _trend_in_shape(fit: Fit) -> list[Finding]:
     if not others:
         return []
     test = _widened(fit, others[0], _numeric_terms(fit))
-    return [_shape_finding(test) if test else not_run(*_SHAPE, "A trend in the spread could not be fitted.")]
+    return [
+        _shape_finding(test)
+        if test
+        else not_run(*_SHAPE, "A model whose spread changes with stress could not be fitted to compare with.")
+    ]
 
 
 def _curvature(fit: Fit) -> Finding:
-    levels = fit.table.levels
+    levels = visited(fit.table)
     curved = [
         replace(term, expression=operation("^", term.expression, 2))
         for term in _numeric_terms(fit)
         if len(np.unique(evaluate(term.expression, levels.stresses, levels.size))) > 2
     ]
+    if not curved:
+        return _untestable_form()
     test = _widened(fit, fit.spec.driven, curved)
     return (
         _form_finding(test)

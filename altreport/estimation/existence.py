@@ -4,7 +4,9 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats
+from altreport.estimation.exposure import MOST_SEDYAKIN_STEPS
 from altreport.estimation.layout import free_columns, known_part
+from altreport.ingest.histories import visited
 from altreport.ingest.table import LifeTable
 from altreport.models.expressions import stresses_in
 from altreport.models.spec import ModelSpec, Predictor, Term
@@ -21,12 +23,12 @@ def obstacle(spec: ModelSpec, table: LifeTable) -> str | None:
             "Every failed unit had already failed when first inspected, so the data set no lower limit on "
             "life. Inspect earlier, or test at a lower stress."
         )
-    levels = table.levels
+    levels = visited(table)
     designs = [_standardised(free_columns(p, levels.stresses, levels.size)) for p in spec.predictors]
     for predictor, design in zip(spec.predictors, designs, strict=True):
         if _rank(design) < design.shape[1]:
             return _too_few_levels(predictor, design, table)
-    if spec.driven != 0 or spec.predictors[0].link != "log":
+    if spec.driven != 0 or spec.predictors[0].link != "log" or table.profile is not None:
         return None
     if (direction := _endless_direction(designs[0], table)) is not None:
         return _rises_for_ever(spec, direction)
@@ -45,8 +47,17 @@ def obstacle(spec: ModelSpec, table: LifeTable) -> str | None:
     return None
 
 
-def undefined_term(spec: ModelSpec, table: LifeTable) -> str | None:
-    levels = table.levels
+def unsupported(spec: ModelSpec, table: LifeTable) -> str | None:
+    """Why the model cannot be applied to these stresses at all."""
+    if table.profile is not None and not spec.accelerates_time:
+        for name, profile in table.profiles.items():
+            longest = float(table.last_times[table.profile == name].max(initial=0))
+            if longest and (not profile.stepped or profile.boundaries(longest, MOST_SEDYAKIN_STEPS) is None):
+                return (
+                    "Stress changes the shape of this model's distribution, which is defined here only for "
+                    f"profiles of up to {MOST_SEDYAKIN_STEPS} steps, without ramps or waves."
+                )
+    levels = visited(table)
     for predictor in spec.predictors:
         columns = free_columns(predictor, levels.stresses, levels.size)
         defined = np.isfinite(columns.sum(axis=1) + known_part(predictor, levels.stresses, levels.size))
@@ -157,7 +168,7 @@ def _too_few_levels(predictor: Predictor, design: Floats, table: LifeTable) -> s
     for term, column in zip(terms, design.T[1:], strict=True):
         if not column.any():
             names = _stresses([term])
-            if not names or any(len(np.unique(table.levels.stresses[name])) > 1 for name in names):
+            if not names or any(len(np.unique(visited(table).stresses[name])) > 1 for name in names):
                 return f"The term {term.written} has the same value at every tested level. Remove it."
             return (
                 f"All units were tested at one level of {wording.listing(names)}, so the data cannot show "
@@ -167,7 +178,8 @@ def _too_few_levels(predictor: Predictor, design: Floats, table: LifeTable) -> s
     tied = [term for term, weight in zip(terms, null, strict=True) if abs(weight) > 1e-6] or terms
     if len(names := _stresses(tied)) == 1:
         return (
-            f"{wording.counted(len(np.unique(table.levels.stresses[names[0]])), 'level')} of {names[0]} are "
+            f"{wording.counted(len(np.unique(visited(table).stresses[names[0]])), 'level')} of {names[0]} "
+            "are "
             "too few for this model's terms. Test at more levels, or remove a term."
         )
     return (

@@ -6,11 +6,12 @@ from typing import Literal
 import numpy as np
 
 from altreport.arrays import Floats
-from altreport.estimation.existence import obstacle, undefined_term
+from altreport.estimation.existence import obstacle, unsupported
 from altreport.estimation.layout import Layout
 from altreport.estimation.likelihood import Likelihood
 from altreport.estimation.newton import Objective, Optimum, maximise
 from altreport.estimation.starts import starting_points
+from altreport.ingest.histories import visited
 from altreport.ingest.table import LifeTable
 from altreport.models.spec import ModelSpec
 
@@ -45,13 +46,14 @@ class NoFit:
 
 def layout_for(spec: ModelSpec, table: LifeTable) -> Layout:
     log_time = 0.0 if spec.log_linear else float(np.log(table.rough_times.mean()))
-    return Layout(spec, table.levels.stresses, table.levels.size, log_time)
+    conditions = visited(table)
+    return Layout(spec, conditions.stresses, conditions.size, log_time)
 
 
 def fit_model(spec: ModelSpec, table: LifeTable) -> Fit | NoFit:
     table = table.for_mode(spec.mode)
     with np.errstate(all="ignore"):
-        if reason := undefined_term(spec, table):
+        if reason := unsupported(spec, table):
             return NoFit("failed", reason)
         if reason := obstacle(spec, table):
             return NoFit("not_estimable", reason)
@@ -63,12 +65,12 @@ def fit_model(spec: ModelSpec, table: LifeTable) -> Fit | NoFit:
     # A start that wandered off counts only if it beat every maximum by more than rounding.
     best = int(np.argmax(values + 1e-6 * optimum.converged))
     if not optimum.converged[best]:
-        return _diagnosis(layout, optimum, best)
+        return _diagnosis(layout, optimum, best, table.profile is not None)
     covariance = np.linalg.inv(-optimum.hessian[best])
     return Fit(likelihood, optimum.point[best], covariance, float(values[best]), layout.reach, layout, table)
 
 
-def _diagnosis(layout: Layout, optimum: Optimum, best: int) -> NoFit:
+def _diagnosis(layout: Layout, optimum: Optimum, best: int, profiled: bool) -> NoFit:
     spec = layout.spec
     if not np.isfinite(optimum.value[best]):
         return NoFit(
@@ -83,6 +85,13 @@ def _diagnosis(layout: Layout, optimum: Optimum, best: int) -> NoFit:
                 "distribution, so no best value exists. Use a simpler model, or assume the value under "
                 "`fixed`.",
             )
+    if optimum.levelled[best] and profiled:
+        return NoFit(
+            "not_estimable",
+            "The likelihood levels off without reaching a peak: the failures do not show how life changes "
+            "along the profile. Add a second profile or a constant-stress group, or assume the effect of "
+            "stress with `coefficient`.",
+        )
     if optimum.levelled[best]:
         return NoFit(
             "not_estimable",

@@ -47,6 +47,12 @@ class Rows:
             tuple(None if offset is None else offset[rows] for offset in self.offsets),
         )
 
+    def reshaped(self, shape: tuple[int, ...]) -> "Rows":
+        return Rows(
+            tuple(None if design is None else design.reshape(len(design), *shape) for design in self.designs),
+            tuple(None if offset is None else offset.reshape(shape) for offset in self.offsets),
+        )
+
 
 class Layout:
     def __init__(self, spec: ModelSpec, stresses: StressColumns, rows: int, log_time: float) -> None:

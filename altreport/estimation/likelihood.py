@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from altreport.arrays import Floats, Integers
+from altreport.estimation.exposure import Age, Exposure
 from altreport.estimation.layout import Layout, Rows
 from altreport.estimation.newton import Evaluation
 from altreport.ingest.table import LifeTable
@@ -24,13 +25,43 @@ class Block:
     """Observations of one kind. Arrays are (1, rows), or (members, rows) where members' data differ."""
 
     kind: Kind
-    rows: Rows
+    source: Rows | Exposure  # the rows' constant stresses, or the one profile that they share
     log_times: tuple[Floats, ...]  # two for an interval
     weight: Floats
+
+    @property
+    def width(self) -> int:
+        panels = len(self.source.profile.lengths) if isinstance(self.source, Exposure) else 0
+        return int(self.weight.shape[1] + panels)
 
     def of(self, members: Integers) -> tuple[list[Floats], Floats]:
         *log_times, weight = (a if len(a) == 1 else a[members] for a in (*self.log_times, self.weight))
         return log_times, weight
+
+
+def exposures_by_level(layout: Layout, table: LifeTable) -> dict[int, Exposure]:
+    levels = range(0 if table.profile is None else table.levels.size)
+    return {level: exposure for level in levels if (exposure := Exposure.of_level(layout, table, level))}
+
+
+def blocks_of(
+    kind: Kind,
+    level: Integers,
+    log_times: list[Floats],
+    weight: Floats,
+    rows: Rows,
+    exposures: dict[int, Exposure],
+) -> Iterator[Block]:
+    """`rows` has every level, and `level` says which each observation is at."""
+    if exposures:
+        for own, exposure in exposures.items():
+            if (chosen := level == own).any():
+                yield Block(kind, exposure, tuple(each[:, chosen] for each in log_times), weight[:, chosen])
+        steady = ~np.isin(level, list(exposures))
+        level, log_times, weight = level[steady], [each[:, steady] for each in log_times], weight[:, steady]
+    for start in range(0, len(level), _CACHE_SIZED):
+        part = slice(start, start + _CACHE_SIZED)
+        yield Block(kind, rows.take(level[part]), tuple(each[:, part] for each in log_times), weight[:, part])
 
 
 class Likelihood:
@@ -43,14 +74,12 @@ class Likelihood:
         levels = table.levels
         rows = layout.rows(levels.stresses, levels.size)
         count = table.count.astype(float)
-        blocks = []
+        exposures = exposures_by_level(layout, table)
+        blocks: list[Block] = []
 
         def add(kind: Kind, chosen: Integers, *log_times: Floats, sign: float = 1.0) -> None:
-            for start in range(0, len(chosen), _CACHE_SIZED):
-                part = slice(start, start + _CACHE_SIZED)
-                times = tuple(log_time[None, part] for log_time in log_times)
-                weight = sign * count[None, chosen[part]]
-                blocks.append(Block(kind, rows.take(levels.of_row[chosen[part]]), times, weight))
+            level, weight = levels.of_row[chosen], sign * count[None, chosen]
+            blocks.extend(blocks_of(kind, level, [each[None] for each in log_times], weight, rows, exposures))
 
         lower, upper = table.lower, table.upper
         known = upper <= lower * (1 + _NARROW)
@@ -76,34 +105,44 @@ class Likelihood:
         value = np.full(count, self.constant)
         gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
         for block in self.blocks:
-            stride = max(1, _CACHE_SIZED // block.weight.shape[1])
+            stride = max(1, _CACHE_SIZED // block.width)
             for start in range(0, count, stride):
                 part = slice(start, start + stride)
                 log_times, weight = block.of(members[part])
                 terms = self._terms(block, theta[part], log_times)
-                self._accumulate(terms, weight, block.rows, (value[part], gradient[part], hessian[part]))
+                self._accumulate(terms, weight, block.source, (value[part], gradient[part], hessian[part]))
         return value, gradient, hessian
+
+    def _ages(
+        self, block: Block, theta: Floats, log_times: list[Floats], derivatives: bool = True
+    ) -> list[Age]:
+        if isinstance(block.source, Exposure):
+            return [block.source.age(theta, np.exp(log_time)) for log_time in log_times]
+        log_scale, shapes = self.layout.on_grid(theta, block.source, derivatives=derivatives)
+        return [Age(log_time - log_scale, shapes) for log_time in log_times]
 
     def _terms(self, block: Block, theta: Floats, log_times: list[Floats]) -> Jet:
         law = self.layout.law
-        log_scale, shapes = self.layout.on_grid(theta, block.rows)
-        y = [log_time - log_scale for log_time in log_times]
+        age, *later = self._ages(block, theta, log_times)
         match block.kind:
             case "exact":
-                return law.log_pdf(y[0], shapes)
+                density = law.log_pdf(age.y, age.shapes)
+                return density if age.log_speed is None else density + age.log_speed
             case "right":
-                return law.log_sf(y[0], shapes)
+                return law.log_sf(age.y, age.shapes)
             case "left":
-                return law.log_cdf(y[0], shapes)
+                return law.log_cdf(age.y, age.shapes)
             case "interval":
-                return law.log_between(y[0], y[1], shapes)
+                return law.log_between(age.y, later[0].y, age.shapes, later[0].shapes)
 
-    def _accumulate(self, terms: Jet, weight: Floats, rows: Rows, totals: Evaluation) -> None:
+    def _accumulate(self, terms: Jet, weight: Floats, source: Rows | Exposure, totals: Evaluation) -> None:
         """Sum over rows, and carry derivatives in the predictors over to theta."""
         value, gradient, hessian = totals
-        slices, designs = self.layout.slices, rows.designs
         ones = np.ones((1, weight.shape[1]))
-        columns = [ones if design is None else design for design in designs]
+        if isinstance(source, Exposure):  # its derivatives are in theta already
+            slices, columns = [slice(i, i + 1) for i in range(self.layout.size)], [ones] * self.layout.size
+        else:
+            slices, columns = self.layout.slices, [ones if each is None else each for each in source.designs]
         value += (weight * terms.value) @ ones[0]
         for k, slope in terms.first.items():
             gradient[:, slices[k]] += (weight * slope) @ columns[k].T
@@ -118,8 +157,8 @@ class Likelihood:
         """For each block, the cumulative hazards between which its units failed, and their weights."""
         for block in self.blocks:
             log_times, weight = block.of(members)
-            log_scale, shapes = self.layout.on_grid(theta, block.rows, derivatives=False)
-            hazards = [-self.layout.law.log_sf(log_time - log_scale, shapes).value for log_time in log_times]
+            ages = self._ages(block, theta, log_times, derivatives=False)
+            hazards = [-self.layout.law.log_sf(age.y, age.shapes).value for age in ages]
             lower = np.zeros_like(hazards[0]) if block.kind == "left" else hazards[0]
             upper = np.full_like(lower, np.inf) if block.kind == "right" else hazards[-1]
             yield lower, upper, weight

@@ -6,6 +6,8 @@ import numpy as np
 
 from altreport.arrays import Floats
 from altreport.estimation.layout import Layout, Rows
+from altreport.estimation.likelihood import exposures_by_level
+from altreport.ingest.histories import visited
 from altreport.ingest.table import LifeTable
 from altreport.models.links import LINKS
 from altreport.models.standard import SMALLEST_EXTREME
@@ -22,17 +24,43 @@ class _Trend:
 
 def starting_points(layout: Layout, table: LifeTable) -> Floats:
     """One or more thetas. Any that lie outside the model's domain fail at once and harm no other."""
-    spec, levels = layout.spec, table.levels
+    spec, levels = layout.spec, visited(table)
     rows = layout.rows(levels.stresses, levels.size)
-    trends = [_trend(table, rows.designs[spec.driven], rows.offsets[0] if spec.log_linear else None)]
-    if spec.driven != 0 or spec.predictors[0].link != "log":
-        trends.append(_trend(table, None, None))
+    if table.profile is not None:
+        trends = _trial_trends(layout, table, rows, levels.size)
+    else:
+        trends = [_trend(table, rows.designs[spec.driven], rows.offsets[0] if spec.log_linear else None)]
+        if spec.driven != 0 or spec.predictors[0].link != "log":
+            trends.append(_trend(table, None, None))
     points = []
     for trend in trends:
         for shapes in layout.law.starts(trend.deviation):
             values = _log_parameters(layout, table, trend, list(shapes))
             points.append(np.concatenate([_fitted(layout, rows, k, value) for k, value in enumerate(values)]))
     return np.array(points if len(points) == 1 else np.unique(points, axis=0))
+
+
+def _trial_trends(layout: Layout, table: LifeTable, rows: Rows, size: int) -> list[_Trend]:
+    """Under a profile the likelihood can have several peaks, so several slopes are tried."""
+    log_time, weight = np.log(np.maximum(table.rough_times, 1e-300)), table.count * ~table.survived
+
+    def trend(log_life: Floats, y: Floats) -> _Trend:
+        centre = weight @ y / weight.sum()
+        deviation = np.sqrt(weight @ (y - centre) ** 2 / weight.sum())
+        return _Trend(log_life + centre, y - centre, float(max(deviation, (y.max() - centre) / 6, 0.01)))
+
+    if not layout.spec.log_linear:
+        return [trend(np.zeros(size), log_time)]
+    slopes = np.eye(layout.size)[1 : layout.slices[0].stop]
+    thetas = np.vstack([np.zeros(layout.size), *(step * slopes for step in (-4, -1.5, 1.5, 4))])
+    levels = table.levels
+    steady = layout.on_grid(thetas, layout.rows(levels.stresses, levels.size), derivatives=False)[0].value
+    y = log_time - np.broadcast_to(steady, (len(thetas), levels.size))[:, levels.of_row]
+    for level, exposure in exposures_by_level(layout, table).items():
+        own = levels.of_row == level
+        y[:, own] = exposure.age(thetas, np.exp(log_time[None, own])).y.value
+    log_lives = np.broadcast_to(layout.on_grid(thetas, rows, derivatives=False)[0].value, (len(thetas), size))
+    return [trend(log_life, each) for log_life, each in zip(log_lives, y, strict=True)]
 
 
 def _trend(table: LifeTable, design: Floats | None, offset: Floats | None) -> _Trend:

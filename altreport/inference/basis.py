@@ -1,6 +1,6 @@
 """What predictions are made from: one fitted model, or one for each competing failure mode."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,9 @@ import numpy as np
 from altreport.arrays import Floats, Integers, StressColumns
 from altreport.estimation.fitting import Fit, Peak
 from altreport.estimation.newton import Evaluation
-from altreport.inference.life import FirstFailure, Life, SteadyLife
+from altreport.inference.life import FirstFailure, Life, SteadyLife, life_at_level, life_at_use
+from altreport.ingest.table import LifeTable
+from altreport.study.schema import Study
 
 
 @dataclass(frozen=True)
@@ -41,17 +43,31 @@ class Basis:
             value += own
         return value, gradient, hessian
 
-    def lives(self, stresses: StressColumns, count: int = 1) -> list[SteadyLife]:
-        """Of each mode alone."""
-        pairs = zip(self.fits, self._parts, strict=True)
-        return [SteadyLife.at(fit.layout, stresses, count, part.start) for fit, part in pairs]
+    def _each(self, life: Callable[[Fit, int], Life]) -> list[Life]:
+        return [life(fit, part.start) for fit, part in zip(self.fits, self._parts, strict=True)]
+
+    def modes_at_use(self, study: Study) -> list[Life]:
+        return self._each(lambda fit, first: life_at_use(fit.layout, study, fit.table, first))
+
+    def at_use(self, study: Study) -> Life:
+        return _together(self.modes_at_use(study))
+
+    def at_level(self, table: LifeTable, level: int) -> Life:
+        return _together(self._each(lambda fit, first: life_at_level(fit.layout, table, level, first)))
 
     def life(self, stresses: StressColumns, count: int = 1) -> Life:
-        lives = self.lives(stresses, count)
-        return lives[0] if len(lives) == 1 else FirstFailure(lives)
+        """At constant stresses."""
+        return _together(self._each(lambda fit, first: SteadyLife.at(fit.layout, stresses, count, first)))
 
     def quantiles(self, stresses: StressColumns, count: int, p: float) -> Floats:
-        """The estimate at each condition; NaN where the model gives none."""
+        return np.broadcast_to(self.times(self.life(stresses, count), p), (count,))
+
+    def times(self, life: Life, p: float | Floats) -> Floats:
+        """The estimated quantiles; NaN where the model gives none."""
         with np.errstate(all="ignore"):
-            values = np.exp(self.life(stresses, count).log_quantile(self.peak.theta, p).value)
-        return np.broadcast_to(np.where(np.isfinite(values) & (values > 0), values, np.nan), (count,))
+            values = np.exp(np.atleast_1d(life.log_quantile(self.peak.theta, p).value))
+        return np.where(np.isfinite(values) & (values > 0), values, np.nan)
+
+
+def _together(modes: list[Life]) -> Life:
+    return modes[0] if len(modes) == 1 else FirstFailure(modes)

@@ -43,7 +43,7 @@ class Resampler:
     seed: int
 
     def replicates(self, truth: Floats) -> Replicates:
-        population = Population.of(self.fit.layout, self.fit.table, truth)
+        population = Population(self.fit.layout, self.fit.table, truth)
         observed = simulate(population, self.cohorts, self.count, np.random.default_rng(self.seed))
         likelihood = likelihood_of(population, observed)
         optimum = maximise(likelihood, np.tile(truth, (self.count, 1)), reach=self.fit.reach, iterations=30)
@@ -53,7 +53,7 @@ class Resampler:
     def limits(
         self, quantities: Quantities, which: Integers, roots: Floats, tail: float
     ) -> tuple[Floats, Integers]:
-        """As `profile_limits`, with the roots calibrated; and for each limit, the replicates that were lost."""
+        """As `profile_limits`, with the roots calibrated; and the replicates lost for each limit."""
         plain, thetas = profile_limits(self.fit, quantities, which, roots)
         calibrated, lost = np.full(len(which), np.nan), np.zeros(len(which), dtype=np.int64)
         for k in np.flatnonzero(np.isfinite(plain)):

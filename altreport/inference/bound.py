@@ -3,7 +3,6 @@
 from altreport.inference import quantities
 from altreport.inference.basis import Basis
 from altreport.inference.limits import asymptotic_limits, estimates
-from altreport.ingest.table import as_columns
 from altreport.results.model import Bound
 from altreport.results.records import Estimate
 from altreport.study.schema import IntervalMethod, Study
@@ -49,6 +48,6 @@ def bound_of(study: Study, life: Estimate, method: IntervalMethod) -> Bound:
 def leading_bound(study: Study, basis: Basis) -> Bound:
     """For a refit, of which nothing else is wanted."""
     method = asymptotic_method(study)
-    family = quantities.quantiles(basis.life(as_columns(study.use)), [leading_share(study)])
+    family = quantities.quantiles(basis.at_use(study), [leading_share(study)])
     limits = asymptotic_limits(basis.peak, quantities.Quantities(family), study.confidence, [method])
     return bound_of(study, estimates(basis.peak, family, limits, "")[0], method)

@@ -8,10 +8,16 @@ from typing import Protocol
 import numpy as np
 
 from altreport.arrays import Floats, Integers, StressColumns
+from altreport.estimation.exposure import Exposure
 from altreport.estimation.layout import Layout, Rows
+from altreport.ingest.histories import nominal_use
+from altreport.ingest.table import LifeTable, as_columns
 from altreport.models.jet import Jet, Value
 from altreport.models.laws import implicit_quantile, invert_cdf, probit
 from altreport.models.standard import NORMAL, Standard
+from altreport.study.schema import Study
+
+_GRID = 4000
 
 
 class Life(Protocol):
@@ -55,6 +61,10 @@ class SteadyLife:
         log_scale, shapes = self.parameters(theta)
         return log_scale + self.layout.law.quantile_jet(p, shapes)
 
+    def log_quantile_values(self, theta: Floats, p: Floats) -> Floats:
+        log_scale, shapes = self.parameters(theta)
+        return log_scale.value + self.layout.law.quantile(p, [shape.value for shape in shapes])
+
     def log_mean(self, theta: Floats) -> Jet:
         log_scale, shapes = self.parameters(theta)
         return log_scale + self.layout.law.log_mean(shapes)
@@ -66,6 +76,85 @@ class SteadyLife:
     def ordinate(self, theta: Floats, log_time: Jet) -> Jet:
         log_scale, shapes = self.parameters(theta)
         return self.layout.law.ordinate(log_time - log_scale, shapes)
+
+
+@dataclass(frozen=True)
+class DutyLife(SteadyLife):
+    """Life under stresses that alternate quickly, which is steady life at the average rate of ageing."""
+
+    exposure: Exposure | None = None
+
+    def take(self, conditions: Integers) -> "DutyLife":
+        return self
+
+    def parameters(self, theta: Floats) -> tuple[Jet, list[Jet]]:
+        assert self.exposure is not None
+        log_scale, shapes = self.exposure.average(np.atleast_2d(theta))
+        if not self.layout.spec.accelerates_time:
+            log_scale = log_scale + np.nan
+        return log_scale.map(_flat), [shape.map(_flat) for shape in shapes]
+
+
+@dataclass(frozen=True)
+class ProfiledLife:
+    """Life along a profile."""
+
+    exposure: Exposure
+
+    def take(self, conditions: Integers) -> "ProfiledLife":
+        return self
+
+    @property
+    def paper(self) -> Standard:
+        return self.exposure.layout.law.paper
+
+    def _age(self, theta: Floats, log_time: Jet) -> tuple[Jet, list[Jet]]:
+        times = np.exp(np.atleast_1d(log_time.value))
+        age = self.exposure.age(np.atleast_2d(theta), times[None] if theta.ndim == 1 else times[:, None])
+        y = age.y.map(_flat)
+        if log_time.first and age.log_speed is not None:
+            # The curvature in time leaves out the change of stress, which only steers Newton's method.
+            speed, move = age.log_speed.map(_flat).exp(), log_time - log_time.value
+            y = y + speed * move + move * move * (0.5 * speed.value * (1 - speed.value))
+        return y, [shape.map(_flat) for shape in age.shapes]
+
+    def log_quantile(self, theta: Floats, p: Value) -> Jet:
+        def log_cdf(log_time: Jet) -> Jet:
+            return self.exposure.layout.law.log_cdf(*self._age(theta, log_time))
+
+        return implicit_quantile(invert_cdf(log_cdf, p), log_cdf)
+
+    def log_quantile_values(self, theta: Floats, p: Floats) -> Floats:
+        """For one theta and many shares, as a simulation needs."""
+        ends = self.log_quantile(theta, np.array([p.min(), p.max()])).value
+        grid = np.linspace(ends[0], ends[1], _GRID)
+        near = np.interp(self.paper.quantile(p), self.ordinate(theta, Jet(grid)).value, grid)
+        law = self.exposure.layout.law
+        return near + invert_cdf(lambda y: law.log_cdf(*self._age(theta, y + near)), p, tolerance=1e-5)
+
+    def log_sf(self, theta: Floats, log_time: Jet) -> Jet:
+        return self.exposure.layout.law.log_sf(*self._age(theta, log_time))
+
+    def ordinate(self, theta: Floats, log_time: Jet) -> Jet:
+        return self.exposure.layout.law.ordinate(*self._age(theta, log_time))
+
+
+def _flat(part: Value) -> Value:
+    return np.ravel(part) if np.ndim(part) else part
+
+
+def life_at_use(layout: Layout, study: Study, table: LifeTable, first: int = 0) -> SteadyLife | ProfiledLife:
+    steady = SteadyLife.at(layout, as_columns(nominal_use(study, table)), 1, first)
+    if table.service is None or not table.service.varying:
+        return steady
+    exposure = Exposure(layout, table.service, as_columns(study.use), first)
+    return DutyLife(layout, steady.rows, first, exposure) if table.service.mixed else ProfiledLife(exposure)
+
+
+def life_at_level(layout: Layout, table: LifeTable, level: int, first: int = 0) -> SteadyLife | ProfiledLife:
+    if exposure := Exposure.of_level(layout, table, level, first):
+        return ProfiledLife(exposure)
+    return SteadyLife.at(layout, as_columns(table.levels.values(level)), 1, first)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from altreport.arrays import Floats, Integers
-from altreport.estimation.layout import Layout, Rows
-from altreport.estimation.likelihood import Block, Kind, Likelihood
+from altreport.estimation.layout import Layout
+from altreport.estimation.likelihood import Block, Kind, Likelihood, blocks_of, exposures_by_level
+from altreport.inference.life import life_at_level
 from altreport.inference.scheme import ByFailures, ByTime, Cohort
 from altreport.ingest.table import LifeTable
 from altreport.models.jet import Jet
@@ -18,29 +19,21 @@ class Population:
     """Life at each level under known parameters."""
 
     layout: Layout
-    rows: Rows
+    table: LifeTable  # for its levels alone
     theta: Floats
-
-    @classmethod
-    def of(cls, layout: Layout, table: LifeTable, theta: Floats) -> "Population":
-        return cls(layout, layout.rows(table.levels.stresses, table.levels.size), theta)
-
-    def _parameters(self, level: int) -> tuple[Jet, list[Jet]]:
-        return self.layout.on_grid(self.theta[None], self.rows.take(np.array([level])), derivatives=False)
 
     def hazard(self, level: int, times: Floats) -> Floats:
         """Cumulative, at times above zero."""
-        log_scale, shapes = self._parameters(level)
-        log_sf = self.layout.law.log_sf(np.log(times) - log_scale, shapes).value
-        return np.where(np.isinf(times), np.inf, -np.ravel(log_sf))
+        endless = np.isinf(times)
+        life = life_at_level(self.layout, self.table, level)
+        return np.where(
+            endless, np.inf, -life.log_sf(self.theta, Jet(np.log(np.where(endless, 1, times)))).value
+        )
 
     def log_time(self, level: int, hazard: Floats) -> Floats:
-        log_scale, shapes = self._parameters(level)
         share = np.clip(-np.expm1(-hazard), 1e-300, 1 - 1e-16)
-        log_time: Floats = log_scale.value + self.layout.law.quantile(
-            share, [shape.value for shape in shapes]
-        )
-        return log_time
+        life = life_at_level(self.layout, self.table, level)
+        return np.reshape(life.log_quantile_values(self.theta, share.ravel()), hazard.shape)
 
 
 @dataclass(frozen=True)
@@ -70,16 +63,14 @@ def likelihood_of(population: Population, observed: list[Observed]) -> Likelihoo
     by_kind = defaultdict(list)
     for each in observed:
         by_kind[each.kind].append(each)
-    blocks = []
+    layout, table = population.layout, population.table
+    rows, exposures = layout.rows(table.levels.stresses, table.levels.size), exposures_by_level(layout, table)
+    blocks: list[Block] = []
     for kind, parts in by_kind.items():
-        levels = np.concatenate([np.full(part.weight.shape[1], part.level) for part in parts])
-        log_times = tuple(
-            _side_by_side(list(each)) for each in zip(*(p.log_times for p in parts), strict=True)
-        )
-        blocks.append(
-            Block(kind, population.rows.take(levels), log_times, _side_by_side([p.weight for p in parts]))
-        )
-    return Likelihood(population.layout, blocks)
+        level = np.concatenate([np.full(part.weight.shape[1], part.level) for part in parts])
+        log_times = [_side_by_side(list(each)) for each in zip(*(p.log_times for p in parts), strict=True)]
+        blocks += blocks_of(kind, level, log_times, _side_by_side([p.weight for p in parts]), rows, exposures)
+    return Likelihood(layout, blocks)
 
 
 def _side_by_side(arrays: list[Floats]) -> Floats:

@@ -20,7 +20,8 @@ def stresses_in_data(study: Study, level: Level) -> dict[str, Stress]:
     for name in level:
         if name not in study.stresses:
             raise InputError(f"data: level: '{name}' is not a stress. {suggestion(name, study.stresses)}")
-    return {name: stress for name, stress in study.stresses.items() if name not in level}
+    given = {*level, *study.profiled_stresses}
+    return {name: stress for name, stress in study.stresses.items() if name not in given}
 
 
 def read_stresses(values: Values, study: Study, level: Level) -> dict[str, NDArray[Any]]:
@@ -35,7 +36,7 @@ def read_stress(values: Values, study: Study, name: str, column: Column) -> NDAr
         return values.labels(column, spellings_in(study, name))
     numbers = values.numbers(column, stress.unit)
     values.faults.add(column, ~np.isnan(numbers) & ~stress.admits(numbers), f"must be {stress.domain}.")
-    if "%" in (stress.unit or "") and float(stress.use) > 1 and (column.numbers <= 1).all():
+    if "%" in (stress.unit or "") and float(stress.use or 0) > 1 and (column.numbers <= 1).all():
         raise InputError(
             f"{values.sheet.name}: every value of '{column.name}' is 1 or less, as a spreadsheet stores a "
             f"percentage, but the use value is {stress.use:g}%. Write 85% as the plain number 85."

@@ -1,6 +1,6 @@
 """From a study's data to its life table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -20,8 +20,10 @@ from altreport.ingest.layouts.long import read_long
 from altreport.ingest.layouts.readout import inspection_columns, read_readouts
 from altreport.ingest.layouts.summary import read_summary
 from altreport.ingest.layouts.wide import read_wide, time_columns
+from altreport.ingest.profiles import read_followed, read_profiles, with_profiles
 from altreport.ingest.table import LifeTable
 from altreport.ingest.values import Values, label_key
+from altreport.models.profiles import Profile
 from altreport.study.schema import Study
 
 if TYPE_CHECKING:
@@ -37,22 +39,23 @@ _LAYOUTS: dict[str, Callable[[Values, Study, Level], LifeTable]] = {
 
 def read_life_table(study: Study, frame: "pd.DataFrame | None" = None) -> LifeTable:
     """Read the study's files, or `frame` in their place."""
+    profiles = read_profiles(study)
     if frame is None:
-        table = _joined(_read_files(study))
+        table = _joined(_read_files(study, profiles.tested))
     else:
         from altreport.ingest.frames import read_frame
 
-        table = _read(checked(read_frame(frame), _wanted(study, {})), study, {})
+        table = _read(checked(read_frame(frame), _wanted(study, {})), study, {}, profiles.tested)
     if not len(table):
         raise InputError("The data hold no unit with any time on test. Check the counts and the times.")
     limits.within(table.count.sum(dtype=float), limits.UNITS, "The study", "units")
     if len(table) > limits.LEVELS:
         remedy = "Round the measured stresses to the digits that matter."
         limits.within(table.levels.size, limits.LEVELS, "The study", "stress levels", remedy)
-    return table
+    return with_profiles(table, study, profiles)
 
 
-def _read_files(study: Study) -> list[LifeTable]:
+def _read_files(study: Study, profiles: Mapping[str, Profile]) -> list[LifeTable]:
     sources = study.sources()
     if not sources:
         raise InputError(
@@ -65,7 +68,7 @@ def _read_files(study: Study) -> list[LifeTable]:
             raise InputError(f"data: {source.file.name} is listed twice, which would count its units twice.")
         sheet = read_sheet(source.file, _wanted(study, source.level), source.sheet, study.encoding)
         try:
-            tables.append(_read(sheet, study, source.level))
+            tables.append(_read(sheet, study, source.level, profiles))
         except BadCells as error:
             faulty.append(error)
     if faulty:
@@ -82,7 +85,11 @@ def _named_columns(study: Study, level: Level) -> tuple[list[str], list[str]]:
     counts = [key.column for key in (study.count, study.units, study.failures, study.removed) if key]
     numeric = [time.column, time.lower, time.upper, time.entry, *counts]
     numeric += [name for name, stress in stresses.items() if not stress.is_factor]
-    others = [time.start, time.end, *(key.column for key in (study.status, study.mode, study.group) if key)]
+    others = [
+        time.start,
+        time.end,
+        *(key.column for key in (study.status, study.mode, study.group, study.profiles) if key),
+    ]
     others += [name for name, stress in stresses.items() if stress.is_factor]
     return [name for name in numeric if name is not None], [name for name in others if name is not None]
 
@@ -94,14 +101,19 @@ def _wanted(study: Study, level: Level) -> Wanted:
     return Wanted(tuple(dict.fromkeys([*numeric, *others])), valued)
 
 
-def _read(sheet: Sheet, study: Study, level: Level) -> LifeTable:
+def _read(sheet: Sheet, study: Study, level: Level, profiles: Mapping[str, Profile]) -> LifeTable:
     numeric, others = ([sheet.column(name) for name in names] for names in _named_columns(study, level))
     if study.layout == "wide":
         numeric += time_columns(sheet)
     elif study.layout == "readout" and not study.failures:
         numeric += inspection_columns(sheet, study)
+    if study.profiles:
+        numeric += [column for name in study.profiled_stresses for column in sheet.named(name)]
     values = Values(sheet, numeric, study.decimal)
-    table = _LAYOUTS[study.layout](values, study, level)
+    if study.profiles:
+        table = read_long(values, study, level, read_followed(values, study, profiles))
+    else:
+        table = _LAYOUTS[study.layout](values, study, level)
     stresses = {**table.stresses, **shared_stresses(values, study, level, len(table))}
     unused = [c for c in sheet.columns if c not in numeric and c not in others and not c.empty.all()]
     if unused:
@@ -126,7 +138,7 @@ def _joined(tables: Sequence[LifeTable]) -> LifeTable:
 
     fields = {
         name: join(name, [getattr(table, name) for table in tables])
-        for name in ("lower", "upper", "count", "entry", "mode")
+        for name in ("lower", "upper", "count", "entry", "mode", "profile")
     }
     stresses = {name: join(name, [table.stresses[name] for table in tables]) for name in first.stresses}
     limits.check_shape("The study", len(fields["count"]), 1)

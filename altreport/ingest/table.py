@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from altreport.arrays import Flags, Floats, Integers, StressColumns, Texts
+from altreport.models.profiles import Profile
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,24 @@ class Levels:
     stresses: StressColumns
     of_row: Integers
     size: int
+    profile: Texts | None = None  # levels differ by profile too
 
     def values(self, level: int) -> dict[str, float | str]:
         return {name: column[level].item() for name, column in self.stresses.items()}
+
+
+def distinct_levels(stresses: StressColumns, rows: int, profile: Texts | None = None) -> Levels:
+    of_row = np.zeros(rows, dtype=np.int64)
+    for k, column in enumerate([*([] if profile is None else [profile]), *stresses.values()]):
+        distinct = np.unique(column)
+        of_row = of_row * len(distinct) + np.searchsorted(distinct, column)
+        if k:
+            of_row = np.searchsorted(np.unique(of_row), of_row)
+    size = int(of_row.max(initial=-1)) + 1
+    example = np.empty(size, dtype=np.int64)
+    example[of_row] = np.arange(rows)
+    columns = {name: column[example] for name, column in stresses.items()}
+    return Levels(columns, of_row, size, None if profile is None else profile[example])
 
 
 def as_columns(condition: Mapping[str, float | str]) -> StressColumns:
@@ -39,6 +55,11 @@ class LifeTable:
     mode: Texts | None = None  # the failure mode; empty for a survivor
     totals_only: bool = False  # made from each level's total time on test, so only sums mean anything
     reading: tuple[str, ...] = ()  # sentences on how the file was read
+    # The name of each row's profile; empty at constant stress. For a stress that the profile sets,
+    # `stresses` has only the last value reached: ingest.histories gives the rest.
+    profile: Texts | None = None
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    service: Profile | None = None  # the use condition, where that is a profile
 
     def __len__(self) -> int:
         return len(self.count)
@@ -83,15 +104,12 @@ class LifeTable:
 
     @cached_property
     def levels(self) -> Levels:
-        of_row = np.zeros(len(self), dtype=np.int64)
-        for column in self.stresses.values():
-            distinct = np.unique(column)
-            of_row = of_row * len(distinct) + np.searchsorted(distinct, column)
-            of_row = np.searchsorted(np.unique(of_row), of_row)
-        size = int(of_row.max(initial=-1)) + 1
-        example = np.empty(size, dtype=np.int64)
-        example[of_row] = np.arange(len(self))
-        return Levels({name: column[example] for name, column in self.stresses.items()}, of_row, size)
+        return distinct_levels(self.stresses, len(self), self.profile)
+
+    def history(self, level: int) -> Profile | None:
+        """None for a level at constant stress."""
+        names = self.levels.profile
+        return self.profiles[names[level]] if names is not None and names[level] else None
 
     def categories(self) -> dict[str, list[str]]:
         """The categories of each factor."""
@@ -119,6 +137,7 @@ class LifeTable:
         return working if self.entry is None else working - self.units_from(self.entry, times)
 
     def select(self, rows: NDArray[Any]) -> "LifeTable":
+        profile = None if self.profile is None else self.profile[rows]
         return replace(
             self,
             lower=self.lower[rows],
@@ -127,6 +146,7 @@ class LifeTable:
             stresses={name: column[rows] for name, column in self.stresses.items()},
             entry=None if self.entry is None else self.entry[rows],
             mode=None if self.mode is None else self.mode[rows],
+            profile=profile if profile is not None and np.count_nonzero(profile) else None,
         )
 
     def merged(self) -> "LifeTable":

@@ -4,7 +4,7 @@ A distribution is then written once, as a formula, and the likelihood gets its s
 Derivatives are kept in dictionaries, so those that are identically zero cost nothing.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -65,6 +65,11 @@ class Jet:
                 if i <= j:
                     _accumulate(second, (i, j), bent * other)
         return Jet(value, _scaled(self.first, slope), second)
+
+    def map(self, linear: Callable[[Value], Value]) -> "Jet":
+        """A linear operation on arrays, such as a sum or a selection, applies to the derivatives alike."""
+        first = {i: linear(part) for i, part in self.first.items()}
+        return Jet(linear(self.value), first, {ij: linear(part) for ij, part in self.second.items()})
 
     def exp(self) -> "Jet":
         value = np.exp(self.value)

@@ -54,12 +54,13 @@ class Law(ABC):
         """The quantile of `paper` that has the same probability below it as y."""
         return probit(self.log_cdf(y, shapes), self.log_sf(y, shapes))
 
-    def log_between(self, lower: Jet, upper: Jet, shapes: Shapes) -> Jet:
+    def log_between(self, lower: Jet, upper: Jet, shapes: Shapes, later_shapes: Shapes | None = None) -> Jet:
         """The log probability of an interval, as a difference of whichever tails are smaller."""
-        below, above = self.log_cdf(upper, shapes), self.log_sf(lower, shapes)
+        later = later_shapes or shapes
+        below, above = self.log_cdf(upper, later), self.log_sf(lower, shapes)
         from_below = below.value < above.value
         whole = where(from_below, below, above)
-        beyond = where(from_below, self.log_cdf(lower, shapes), self.log_sf(upper, shapes))
+        beyond = where(from_below, self.log_cdf(lower, shapes), self.log_sf(upper, later))
         share = beyond - whole
         return where(share.value < -700, whole, whole + share.log1mexp())
 
@@ -75,7 +76,7 @@ def probit(log_cdf: Jet, log_sf: Jet) -> Jet:
     return where(log_cdf.value < log_sf.value, of(log_cdf), -of(log_sf))
 
 
-def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value) -> Value:
+def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value, tolerance: float = 1e-11) -> Value:
     """Solve log_cdf(y) = log p by Newton's method on the probit scale, inside a shrinking bracket."""
     target = special.ndtri(p)
     y: Value = np.zeros(np.broadcast(p, log_cdf(Jet(np.float64(0))).value).shape)
@@ -88,9 +89,9 @@ def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value) -> Value:
         slope = found.first[_OWN] / NORMAL.log_cdf(z)[1]
         newton = y + np.clip((target - z) / slope, -5 - np.abs(y), 5 + np.abs(y))
         y, previous = np.where((newton >= low) & (newton <= high), newton, 0.5 * (low + high)), y
-        if not np.any(np.abs(y - previous) > 1e-11):
+        if not np.any(np.abs(y - previous) > tolerance):
             break
-    return np.where(np.abs(z - target) < 1e-5, y, np.nan)
+    return np.where(np.abs(z - target) < 1e4 * max(tolerance, 1e-9), y, np.nan)
 
 
 _OWN = -1  # the index of y itself, apart from every parameter's

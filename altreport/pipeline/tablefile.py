@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from altreport.ingest.table import LifeTable
+from altreport.models.profiles import Profile
 
 
 def save_table(table: LifeTable, path: Path) -> None:
@@ -18,6 +19,8 @@ def save_table(table: LifeTable, path: Path) -> None:
         if isinstance(value, np.ndarray):
             arrays.append(value)
             return {"array": len(arrays)}
+        if isinstance(value, Profile):
+            return {"profile": outline({field.name: getattr(value, field.name) for field in fields(value)})}
         return (
             {"items": {key: outline(item) for key, item in value.items()}}
             if isinstance(value, dict)
@@ -36,6 +39,8 @@ def load_table(path: Path) -> LifeTable:
                 return tuple(map(filled, part))
             if not isinstance(part, dict):
                 return part
+            if "profile" in part:
+                return Profile(**filled(part["profile"]))
             if "array" in part:
                 return archive[f"arr_{part['array']}"]
             return {key: filled(item) for key, item in part["items"].items()}

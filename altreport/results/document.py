@@ -17,6 +17,8 @@ class StressSummary(Record):
     relationship: str
     unit: str | None
     use: float | str
+    use_varies: bool = False  # it follows a profile in service, of which `use` is the time average
+    test_varies: bool = False  # it followed a profile in the test
     tested: tuple[float, float] | None = None  # lowest and highest; null for a factor
 
 

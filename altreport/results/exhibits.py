@@ -35,6 +35,8 @@ class LifeStressPlot(Record):
     """x is one numeric stress in its stated unit, and y is life, with the other stresses at use."""
 
     stress: str
+    # Where the stress varies in service: the constant value that gives the same answer, if there is one.
+    equivalent_use: float | None = None
     observations: list[Observations]
     lines: list[Series]  # quantiles of the primary model; the first is the answer's, with its band
     rivals: list[Series]  # the answer's quantile under plausible models that reach another verdict
@@ -53,6 +55,7 @@ class Exhibits(Record):
     band_method: str | None = None  # the readable name of the limits in the bands
     probability: ProbabilityPlot | None = None
     life_stress: list[LifeStressPlot] = []
+    profiles: list[Chart] = []  # stress against time, with the failures marked
     reliability: Chart | None = None
     residuals: ResidualPlot | None = None
     listing: Table  # the data, identical rows merged

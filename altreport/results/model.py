@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from altreport.results.records import Chart, Crosscheck, Estimate, Record
+from altreport.results.records import Chart, Crosscheck, Estimate, Record, Table
 from altreport.study.schema import IntervalMethod
 
 Status = Literal["ok", "not_estimable", "failed"]
@@ -79,6 +79,8 @@ class ModelResult(Predictions):
     l1: float | None = None  # complete data: summed absolute and squared distances from the fitted means
     l2: float | None = None
     parameters: list[Parameter] = []
+    derived: list[Parameter] = []  # a partially accelerated test's parameters, in its own terms
+    tables: list[Table] = []
     covariance: list[list[float]] = []  # of `parameters`
     acceleration_factors: list[AccelerationFactor] = []
     bound: Bound | None = None

@@ -1,15 +1,26 @@
 """The study: what was tested, which models to fit, and what to predict."""
 
 from collections import Counter
-from typing import Literal, Self
+from pathlib import Path
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.study.base import Positive, Section, Share
 from altreport.study.choices import ModelChoice
 from altreport.study.methods import Methods
+from altreport.study.profiles import (
+    PartiallyAccelerated,
+    Profiles,
+    ProfileTable,
+    Schedule,
+    check_schedule,
+    describe_use_profile,
+    relocated,
+    stresses_set_by,
+)
 from altreport.study.source import DataSource
 from altreport.study.specs import check_choice
 from altreport.study.stresses import Stress, describe_condition
@@ -46,6 +57,14 @@ class Study(DataSource):
     """Where the data come from; printed in the report."""
     stresses: dict[str, Stress] = Field(default_factory=dict, max_length=20)
     """Keyed by column name."""
+    profile: Schedule | None = None
+    """Stress that changes over time, the same for every unit."""
+    profiles: Profiles | None = None
+    """The same, where units follow different profiles."""
+    use_profile: Schedule | None = None
+    """A use condition that changes over time: a duty cycle or a mission profile."""
+    partially_accelerated: PartiallyAccelerated | None = None
+    """A test at use and at one harsher condition, with no relationship. In place of `stresses`."""
     models: list[ModelChoice] | None = Field(default=None, min_length=1, max_length=100)
     """Default: every distribution that suits the data."""
     primary: str | None = None
@@ -65,11 +84,44 @@ class Study(DataSource):
 
     @property
     def use(self) -> dict[str, float | str]:
-        return {name: stress.use for name, stress in self.stresses.items()}
+        return {name: stress.use for name, stress in self.stresses.items() if stress.use is not None}
 
     @property
     def use_label(self) -> str:
-        return describe_condition(self.stresses, self.use)
+        if self.partially_accelerated:
+            return "the use condition"
+        if self.use_profile is None:
+            return describe_condition(self.stresses, self.use)
+        changing = describe_use_profile(self.use_profile, self.stresses)
+        return f"{changing}, with {describe_condition(self.stresses, self.use)}" if self.use else changing
+
+    @property
+    def _test_schedules(self) -> dict[str, Schedule]:
+        """Keyed by where they stand in the study."""
+        found = {} if self.profile is None else {"profile": self.profile}
+        if self.profiles:
+            found |= {f"profiles: named: {name}": each for name, each in self.profiles.named.items()}
+            found |= {"profiles: table": self.profiles.table} if self.profiles.table else {}
+        return found
+
+    @property
+    def profiled_stresses(self) -> list[str]:
+        """Those that some profile of the test sets."""
+        names = {
+            name for each in self._test_schedules.values() for name in stresses_set_by(each, self.stresses)
+        }
+        return [name for name in self.stresses if name in names]
+
+    def data_files(self) -> list[Path]:
+        schedules = [*self._test_schedules.values(), self.use_profile]
+        tables = [each.file for each in schedules if isinstance(each, ProfileTable)]
+        return list(dict.fromkeys([*super().data_files(), *tables]))
+
+    def located_in(self, folder: Path) -> Self:
+        moved = {key: relocated(getattr(self, key), folder) for key in ("profile", "profiles", "use_profile")}
+        return (
+            super().located_in(folder).model_copy(update={key: each for key, each in moved.items() if each})
+        )
 
     @property
     def quantiles(self) -> list[float]:
@@ -79,6 +131,40 @@ class Study(DataSource):
     def wants(self, method: IntervalMethod) -> bool:
         judges = self.requirement is not None and self.requirement.method == method
         return self.intervals is None or method in self.intervals or judges
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form_spelt_out(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or given.get("partially_accelerated") is None:
+            return given
+        try:
+            implied = PartiallyAccelerated.model_validate(given["partially_accelerated"]).spelt_out()
+        except ValidationError:
+            return given  # the field's own validation names the fault
+        for key in ("stresses", "profile", "profiles", "use_profile"):
+            if given.get(key) and given[key] != implied.get(key):
+                raise ValueError(f"`partially_accelerated` takes the place of `{key}`. Remove one.")
+        return {**given, **implied}
+
+    @model_validator(mode="after")
+    def _profiles_suit_the_stresses(self) -> Self:
+        if self.profile is not None and self.profiles is not None:
+            raise ValueError("give `profile` or `profiles`, not both.")
+        if self._test_schedules and self.layout not in (("long",) if self.profiles else ("long", "readout")):
+            raise ValueError(
+                f"these profiles cannot be used with `layout: {self.layout}`. Give a row per unit."
+            )
+        for place, schedule in self._test_schedules.items():
+            check_schedule(place, schedule, self.stresses, in_service=False)
+        in_profile = []
+        if self.use_profile is not None:
+            in_profile = check_schedule("use_profile", self.use_profile, self.stresses, in_service=True)
+        for name, stress in self.stresses.items():
+            if stress.use is None and name not in in_profile:
+                raise ValueError(f"stresses: {name}: the key `use` is missing. It is the value in service.")
+            if stress.use is not None and name in in_profile:
+                raise ValueError(f"stresses: {name}: `use_profile` sets it too. Remove its `use`.")
+        return self
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
@@ -92,6 +178,6 @@ class Study(DataSource):
         for model in self.models or []:
             check_choice(model, self.stresses)
         for name in (name for exclusion in self.exclude for name in exclusion.level):
-            if name not in self.stresses:
+            if name not in self.stresses and not (self.profiles and name == self.profiles.column):
                 raise ValueError(f"exclude: '{name}' is not a stress. {suggestion(name, self.stresses)}")
         return self

@@ -20,8 +20,8 @@ class Stress(Section):
     """arrhenius, eyring, power, linear, logit or factor."""
     unit: str | None = None
     """degC, degF or K for a temperature; any other unit is a label."""
-    use: float | str
-    """The value in service, at which life is predicted."""
+    use: float | str | None = None
+    """The value in service, at which life is predicted. Leave it out only where `use_profile` sets it."""
     coefficient: float | None = None
     """Assume this coefficient (for Arrhenius, the activation energy in eV) in place of estimating it."""
 
@@ -55,6 +55,8 @@ class Stress(Section):
     @field_validator("use", mode="before")
     @classmethod
     def _use_of_the_right_kind(cls, use: Any, info: ValidationInfo) -> Any:
+        if use is None:
+            return None
         if info.data.get("relationship", FACTOR) == FACTOR:
             return f"{use:.15g}" if isinstance(use, float) else str(use).strip()
         if isinstance(use, bool) or not isinstance(use, int | float | np.number):
@@ -73,7 +75,7 @@ class Stress(Section):
                 f"the {self.relationship} relationship needs a temperature unit. "
                 f"Add `unit: degC`, `unit: degF` or `unit: K`{given}."
             )
-        if not self.admits(np.array([self.use], dtype=float))[0]:
+        if self.use is not None and not self.admits(np.array([self.use], dtype=float))[0]:
             raise ValueError(f"the use value {self.use:g} must be {self.domain}.")
         return self
 
@@ -83,7 +85,7 @@ def describe_condition(stresses: Mapping[str, Stress], values: Mapping[str, floa
     units = [stress.unit for stress in stresses.values()]
     parts = []
     for name, value in values.items():
-        unit = stresses[name].unit
+        unit = stresses[name].unit if name in stresses else None
         text = wording.with_unit(wording.stated(value), unit)
         parts.append(text if unit and units.count(unit) == 1 else f"{name} {text}")
     return ", ".join(parts) or "the test condition"

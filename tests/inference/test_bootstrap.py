@@ -103,7 +103,7 @@ def test_simulated_tests_obey_bartletts_identities(table, name):
     """Only if the data come from the model and are censored as the likelihood says."""
     assumed = {"celsius": {"unit": "degC", "use": 55, "relationship": "arrhenius", "coefficient": 0.7}}
     fit, tests = fitted(study_of(stresses=assumed, models=[name]), table), 6000
-    population = Population.of(fit.layout, table, fit.theta)
+    population = Population(fit.layout, table, fit.theta)
     observed = simulate(population, cohorts_of(table), tests, np.random.default_rng(5))
     units = sum(each.weight.clip(0).sum(axis=1) for each in observed)
     assert (units == table.units).all()

@@ -9,6 +9,7 @@ from altreport.ingest.cells import MISSING, Column, folded, name_rows
 from altreport.ingest.conditions import Level, read_stresses
 from altreport.ingest.dates import read_durations
 from altreport.ingest.lifetimes import Lives, from_inspections, from_times, read_times, with_entry
+from altreport.ingest.profiles import Followed
 from altreport.ingest.status import Fate, is_two_valued, read_status, status_keys, word_fate
 from altreport.ingest.table import LifeTable
 from altreport.ingest.values import Measured, Values
@@ -16,7 +17,7 @@ from altreport.ingest.vocabulary import describe
 from altreport.study.schema import Study
 
 
-def read_long(values: Values, study: Study, level: Level) -> LifeTable:
+def read_long(values: Values, study: Study, level: Level, followed: Followed | None = None) -> LifeTable:
     sheet = values.sheet
     count = values.counts(sheet.column(study.count.column)) if study.count else np.ones(len(sheet), np.int64)
     counted = count > 0
@@ -29,7 +30,9 @@ def read_long(values: Values, study: Study, level: Level) -> LifeTable:
     if study.time.entry:
         entry, lower = with_entry(values, sheet.column(study.time.entry), study.time.unit, (lower, upper))
     mode = _modes(values, sheet.column(study.mode.column), upper, counted) if study.mode else None
-    table = LifeTable(lower, upper, count, read_stresses(values, study, level), entry, mode)
+    profile, unprofiled = followed or (None, {})
+    stresses = {**read_stresses(values, study, level), **unprofiled}
+    table = LifeTable(lower, upper, count, stresses, entry, mode, profile=profile)
     values.faults.check()
     if not counted.all():
         values.say(f"A count of zero left out {name_rows(sheet.rows[~counted])}.")

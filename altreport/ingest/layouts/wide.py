@@ -72,7 +72,7 @@ def _levels(values: Values, study: Study, level: Level, columns: list[Column]) -
         found = dict.fromkeys(stresses, column.name) if factor else values_in(heading, units)
         if found is None:
             example = describe_condition(
-                study.stresses, {name: stress.use for name, stress in stresses.items()}
+                study.stresses, {name: stress.use or 0 for name, stress in stresses.items()}
             )
             raise InputError(
                 f"{values.sheet.name}, row {max(values.sheet.header_row, 1)}: the heading '{column.name}' "

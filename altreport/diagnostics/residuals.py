@@ -1,0 +1,40 @@
+"""Residuals that respect censoring: a censored time gives a censored residual."""
+
+import numpy as np
+
+from altreport.arrays import Floats
+from altreport.inference.basis import Basis
+from altreport.ingest.table import LifeTable
+from altreport.models.jet import Jet
+
+
+def cumulative_hazards(table: LifeTable, basis: Basis, times: Floats) -> Floats:
+    """The fitted one for each row, at a time of its own."""
+    levels, inside = table.levels, (times > 0) & np.isfinite(times)
+    log_times, theta = np.log(np.where(inside, times, 1)), basis.peak.theta
+    if table.profile is None:
+        log_sf = (
+            basis.life(levels.stresses, levels.size).take(levels.of_row).log_sf(theta, Jet(log_times)).value
+        )
+    else:
+        log_sf = np.empty(len(table))
+        for level, rows in enumerate(table.rows_by_level()):
+            log_sf[rows] = basis.at_level(table, level).log_sf(theta, Jet(log_times[rows])).value
+    return np.where(inside, -log_sf, times)
+
+
+def cox_snell_residuals(table: LifeTable, basis: Basis) -> LifeTable:
+    """Under the model, a censored sample of unit exponentials."""
+    lower = cumulative_hazards(table, basis, table.lower)
+    upper = np.where(table.exact, lower, np.inf)
+    if not (table.exact | table.survived).all():
+        upper = cumulative_hazards(table, basis, table.upper)
+    entry = None if table.entry is None else cumulative_hazards(table, basis, table.entry)
+    return LifeTable(lower, upper, table.count, entry=entry)
+
+
+def standardised_residuals(residuals: LifeTable, basis: Basis) -> Floats:
+    """On the scale of the distribution's own standard variate. An interval stands at its middle share."""
+    below, above = -np.expm1(-residuals.lower), -np.expm1(-residuals.upper)
+    shares = np.where(residuals.survived, below, 0.5 * (below + above))
+    return np.asarray(basis.fits[0].layout.law.paper.quantile(np.minimum(shares, 1 - 1e-16)))
