@@ -74,7 +74,7 @@ def least_squares(random, distribution):
 
 
 def distribution_free(random):
-    """Thirty Weibull lives, about a third of which are censored at random before the median."""
+    """Thirty Weibull lives, censored at random."""
     x = np.ones(30)
     table = table_of(x, random.weibull(2, len(x)) / 10, random.uniform(0, 0.2, len(x)))
     methods = {"distribution_free": {"factors": [{"level": {"x": 1}, "factor": 10}]}}
