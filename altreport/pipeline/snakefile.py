@@ -13,6 +13,9 @@ from altreport.resources import resource
 
 def workflow_plan(config: dict[str, Any], main_process: bool) -> Plan:
     """`altreport run` and the parent of a cluster job have made it. A plain `snakemake` makes it here."""
+    # Snakemake imports the package beside the Snakefile. The stages must run that one, and no other install.
+    search = [str(resource("Snakefile").parent), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, search))
     if os.environ.get(PLANNED) or not main_process:
         return Plan.load(Path.cwd())
     try:
