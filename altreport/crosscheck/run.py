@@ -24,7 +24,8 @@ Checked = TypeVar("Checked", ModelResult, MethodResult)
 
 def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Path) -> Results:
     """`table` is as read, before exclusions. Writes crosscheck.R and tables/data.csv in `folder`."""
-    plan = _plan(study, analysed_part(study, table), results)
+    changing = table.profile is not None or table.service is not None
+    plan = [] if changing else _plan(study, analysed_part(study, table), results)
     bound = results.model().bound
     shares = sorted({*study.quantiles, *([bound.p] if bound else [])})
     write_data(study, table, folder)
@@ -46,7 +47,8 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
         unchecked = (
             "R has no check for this method" if result.status == "ok" else "There is no estimate to check"
         )
-        reason = trouble.get(id(result), unchecked)
+        reason = "R does not check stress that changes over time" if changing else None
+        reason = reason or trouble.get(id(result), unchecked)
         crosscheck = verdict(runs[id(result)], session.bridge, reason, model=isinstance(result, ModelResult))
         return result.model_copy(update={"crosscheck": crosscheck})
 
