@@ -22,6 +22,7 @@ def answer(
     return Answer(
         basis=basis,
         bound=bound,
+        digits=digits,
         sentence=_life_sentence(study, life, bound, digits)
         or f"These data give no estimate of life{place}. {why_none}",
         requirement=_requirement_sentence(study, bound),
@@ -103,7 +104,7 @@ def choose_primary(
     if study.primary is not None:
         return next(
             spec for spec in specs if spec.name == study.primary
-        ), "The study names it as the primary model."
+        ), "It was specified in the study, and not selected by its fit."
     if len(specs) == 1:
         return specs[0], "It is the only model in the study."
     candidates = [spec for spec in specs if spec.declared] or list(specs)

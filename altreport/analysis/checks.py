@@ -52,7 +52,10 @@ def _findings_of(study: Study, fit: Fit) -> list[Finding]:
 
 
 def _of_mode(finding: Finding, mode: str) -> Finding:
-    check = finding.check.model_copy(update={"title": f"{finding.check.title}: mode {mode}"})
+    table = finding.check.table and finding.check.table.model_copy(
+        update={"title": f"{finding.check.table.title}: mode {mode}"}
+    )
+    check = finding.check.model_copy(update={"title": f"{finding.check.title}: mode {mode}", "table": table})
     return Finding(check, finding.warning and f"Mode {mode}: {finding.warning}")
 
 

@@ -2,7 +2,6 @@
 
 from altreport.models.links import LINKS
 from altreport.models.spec import Coefficient, ModelSpec
-from altreport.units import BOLTZMANN_EV_PER_K
 
 _SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -25,8 +24,6 @@ def equations(spec: ModelSpec) -> list[str]:
         parts = [_product(slope, term.written) for slope, term in zip(slopes, predictor.terms, strict=True)]
         left = LINKS[predictor.link].written.format(predictor.parameter.symbol)
         lines.append(f"{left} = {' + '.join([intercept, *parts])} {predictor.written_offset}".strip())
-    if any("(kT)" in line for line in lines):
-        lines.append(f"T in kelvin, k = {BOLTZMANN_EV_PER_K * 1e5:.9f} × 10⁻⁵ eV/K")
     return lines
 
 

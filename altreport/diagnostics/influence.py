@@ -74,5 +74,5 @@ def _warning(whole: Bound, ratios: dict[str, float]) -> str | None:
     factor = max(ratios[label], 1 / ratios[label])
     if not (whole.estimate and whole.lower) or factor < max(_LARGE_CHANGE, whole.estimate / whole.lower):
         return None
-    change = f"{wording.number(factor, 2)} times {'longer' if ratios[label] > 1 else 'shorter'}"
-    return f"The answer leans on one level: without {label}, the estimated life is {change}."
+    change = f"{'rises' if ratios[label] > 1 else 'falls'} by a factor of {wording.number(factor, 2)}"
+    return f"The answer leans on one level: without {label}, the estimated life {change}."

@@ -45,8 +45,9 @@ def level_findings(study: Study, fit: Fit) -> list[Finding]:
 
 
 def _without_stress(spec: ModelSpec) -> ModelSpec:
-    predictors = tuple(Predictor(each.parameter, fixed=each.fixed) for each in spec.predictors)
-    return replace(spec, predictors=predictors, driven=0)
+    return replace(
+        spec, predictors=tuple(Predictor(each.parameter, fixed=each.fixed) for each in spec.predictors)
+    )
 
 
 def _with_predictor(spec: ModelSpec, index: int, predictor: Predictor) -> ModelSpec:
@@ -67,7 +68,7 @@ def _fit_free_per_level(fit: Fit, levels: list[int]) -> Fit | NoFit:
 
 def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[Fit | NoFit]) -> Finding:
     levels = fit.table.levels
-    shapes = [each for each in _without_stress(fit.spec).coefficients[1:] if each.fixed is None]
+    shapes = [each.parameter for each in fit.spec.predictors[1:] if each.fixed is None]
     by_model = Basis([fit]).quantiles(levels.stresses, levels.size, 0.5)
     rows: list[list[Cell]] = []
     for level, (part, own) in enumerate(zip(parts, alone, strict=True)):
@@ -75,13 +76,14 @@ def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[
         if isinstance(own, Fit):
             values = [finite(Basis([own]).quantiles({}, 1, 0.5)[0])]
             values += [
-                float(np.exp(v) if s.exponentiated else v) for s, v in zip(shapes, own.theta[1:], strict=True)
+                float(np.exp(value) if shape.positive else value)
+                for shape, value in zip(shapes, own.theta[own.layout.slices[0].stop :], strict=True)
             ]
         label = describe_condition(study.stresses, levels.values(level))
         rows.append([label, part.failures, finite(by_model[level]), *values])
     medians = [wording.heading(text, study.time.unit) for text in ("Median by the model", "Median alone")]
     columns = ["Level", "Failures", *medians]
-    columns += [f"{fit.spec.predictors[each.predictor].parameter.symbol} alone" for each in shapes]
+    columns += [f"{shape.symbol} alone" for shape in shapes]
     fitted = sum(isinstance(own, Fit) for own in alone)
     sentence = (
         f"The {fit.spec.distribution.label} distribution was fitted to each level alone, with no "
@@ -97,7 +99,7 @@ def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[
 
 
 def _common_shape(study: Study, fit: Fit, alone: list[Fit | NoFit]) -> list[Finding]:
-    if all(each.fixed is not None for each in fit.spec.predictors[1:]):
+    if sum(each.fixed is None for each in fit.spec.predictors) < 2:
         return []
     fitted = {level: own for level, own in enumerate(alone) if isinstance(own, Fit)}
     common = _fit_free_per_level(fit, list(fitted)) if len(fitted) > 1 else None

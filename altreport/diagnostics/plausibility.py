@@ -6,6 +6,7 @@ from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged
 from altreport.estimation.fitting import Fit
 from altreport.inference.basis import Basis
+from altreport.inference.bound import leading_share
 from altreport.inference.limits import asymptotic_limits
 from altreport.inference.quantities import Quantities, coefficients
 from altreport.ingest.histories import nominal_use, stresses_at, tested_conditions
@@ -14,6 +15,8 @@ from altreport.study.schema import Study
 
 # Wide of the values reported for the usual mechanisms in electronics, polymers and insulation.
 USUAL_ACTIVATION_ENERGY = 0.2, 2.0
+_FAR_IN_SHARE = 5.0  # times the share of units that failed
+_FAR_IN_TIME = 1000.0  # times the longest time on test
 _LOOSE = 3.0
 _FAR = 1.0  # widths of the tested range
 _DIRECTION = "direction", "Life falls as stress rises"
@@ -57,6 +60,14 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
         parts.append(
             f"The predicted life is {wording.number(life / longest, 2)} times the longest time on test."
         )
+    share = table.failures / table.units
+    if life and (p := leading_share(study)) > _FAR_IN_SHARE * share:
+        parts.append(
+            f"Only {wording.number(100 * share, 2)}% of the units failed, so the {wording.quantile_name(p)} "
+            "rests on "
+            "the assumed distribution far beyond the data."
+        )
+        far.append(parts[-1])
     if not parts:
         return []
     if not far:

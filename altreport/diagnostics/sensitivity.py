@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 from altreport import wording
 from altreport.diagnostics.finding import Finding, judged
+from altreport.results.document import PLAUSIBLE_AICC_GAP
 from altreport.results.model import Bound, ModelResult
 from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import IntervalMethod, Study
 
-# A model this far behind on AICc has a twentieth of the support.
-PLAUSIBLE_AICC_GAP = 6.0
 _CLEARLY_BETTER = 10.0
 _WIDE_RATIO = 2.0
 _FEW_FAILURES = 20
@@ -23,16 +22,17 @@ def is_plausible(model: ModelResult, primary: ModelResult) -> bool | None:
 
 
 def rivals(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[ModelResult]:
-    """The plausible models that say something else about the requirement, the best supported first."""
-
-    def outcome(bound: Bound | None) -> tuple[bool, bool] | None:
-        if not study.requirement or not bound or bound.estimate is None:
-            return None
-        return bound.estimate >= study.requirement.at_least, bound.verdict == "demonstrated"
-
-    own = outcome(primary.bound)
-    found = [model for model in models if model.plausible and own and outcome(model.bound) not in (None, own)]
-    return sorted(found, key=lambda model: model.aicc or 0.0)
+    """Plausible models that say something else about the requirement: another verdict first, then by AICc."""
+    if not (required := study.requirement) or not (own := primary.bound) or own.estimate is None:
+        return []
+    ranked = []
+    for model in models:
+        if model.plausible and (bound := model.bound) and bound.estimate is not None:
+            same_verdict = (bound.verdict == "demonstrated") == (own.verdict == "demonstrated")
+            same_side = (bound.estimate >= required.at_least) == (own.estimate >= required.at_least)
+            if not (same_verdict and same_side):
+                ranked.append(((same_verdict, model.aicc or 0.0), model))
+    return [model for _, model in sorted(ranked, key=lambda pair: pair[0])]
 
 
 def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[Finding]:
@@ -62,9 +62,10 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
             else "fits the data about as well"
         )
         lower = f"lower bound {life(bound.lower, down=True)}" if bound.lower else "no lower bound"
+        verdicts = {each.bound.verdict == "demonstrated" for each in (*opposed, primary) if each.bound}
+        stake = "the verdict" if len(verdicts) > 1 else "whether the estimate meets the requirement"
         warning = (
-            f"The choice of model decides the outcome, and the data cannot settle it. The {rival.label} "
-            "model "
+            f"The choice of model decides {stake}, and the data cannot settle it. The {rival.label} model "
             f"{fit} and gives a {name} of {life(bound.estimate)} ({lower}), against "
             f"{life(lives[primary.name])} here."
         )

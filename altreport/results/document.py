@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT: Literal[1] = 1
+# A model this far behind on AICc has a twentieth of the support.
+PLAUSIBLE_AICC_GAP = 6.0
 
 
 class StressSummary(Record):
@@ -89,6 +91,7 @@ class CompetingModes(Predictions):
 class Answer(Record):
     basis: Literal["primary", "modes"]  # whose predictions these are
     bound: Bound | None
+    digits: int = 3  # significant figures; more when three would seem to miss the requirement
     sentence: str  # life at use with its lower bound, or why there is none
     requirement: str | None = None  # the requirement and its verdict, in a sentence
 
@@ -123,6 +126,7 @@ class Results(Record):
     assumptions: list[str] = []  # what the study fixed or left out, a sentence each
     primary: str
     primary_reason: str
+    plausible_gap: float = PLAUSIBLE_AICC_GAP  # in AICc, above the primary model's
     data: DataSummary
     models: list[ModelResult]
     modes: CompetingModes | None = None

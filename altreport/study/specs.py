@@ -1,5 +1,6 @@
 """From a study's choice of a model to its full specification."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -62,7 +63,9 @@ def _unfixed_spec(choice: ModelChoice, stresses: Mapping[str, Stress], categorie
 
     declared = classical and choice.terms is None and not choice.extra_terms
     label = choice.name
-    if choice.name == choice.distribution and declared and not choice.shape_terms:
+    if choice.name == choice.distribution and not (declared and not choice.shape_terms):
+        label = f"{distribution.label}, custom form"
+    elif choice.name == choice.distribution:
         laws = [
             RELATIONSHIPS[stress.relationship].label for stress in stresses.values() if not stress.is_factor
         ]
@@ -119,9 +122,17 @@ def _written_terms(
             terms += declared_terms(name, stresses[name], categories)
             continue
         expression = parse_term(text, units, set(categories))
-        written = text.replace("**", "^").replace(" * ", " × ").replace("`", "")
+        written = _typeset(text)
         terms.append(Term(text, f"Coefficient of {written}", written, expression))
     return tuple(terms)
+
+
+def _typeset(text: str) -> str:
+    text = re.sub(r"\b([\d.]+)[eE]\+?(-?\d+)\b", r"\1 * 10^(\2)", text)
+    text = re.sub(r"(?<![\w.])1 \* 10\^", "10^", text)
+    for typed, printed in (("**", "^"), (" * ", "*"), ("*", " × "), (" - ", " − "), ("(-", "(−"), ("`", "")):
+        text = text.replace(typed, printed)
+    return text
 
 
 def _shape_predictor(
