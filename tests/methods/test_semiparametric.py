@@ -66,6 +66,15 @@ def test_a_negative_additive_hazard_gives_no_reliability():
     assert "below zero" in result.summary
 
 
+def test_an_additive_hazard_that_is_negative_so_far_gives_no_reliability_of_one():
+    table = table_of([1, 2, 3, 4, 5, 6, 7, 8], x=[2, 2, 2, 1, 1, 1, 1, 2])
+    stresses = {"x": {"use": -3, "relationship": "linear"}}
+    study = study_of(stresses, methods={"semiparametric": ["additive_hazards"]}, predict={"times": [1, 8]})
+    early, late = only(study, table).values[1:]
+    assert (early.estimate, late.estimate < 1) == (None, True)
+    assert "below zero" in early.reason
+
+
 def test_many_ties_still_give_efrons_likelihood():
     table = table_of([1, 1, 2, 2], [1, 1, 0, 0], [30_000, 70_000, 5, 2], x=[0, 1, 0, 1])
     rate, gone = np.exp(0.8), np.arange(100_000) / 100_000

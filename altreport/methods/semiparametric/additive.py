@@ -9,6 +9,7 @@ from altreport.methods.common import Unsuited
 from altreport.methods.risk import RiskSets
 
 _CLEARLY = 3  # standard errors
+_ROUNDING = 1e-12  # a cumulative hazard below this is zero
 
 
 class AdditiveHazards:
@@ -39,15 +40,15 @@ class AdditiveHazards:
     def goes_negative(self, z: Floats) -> bool:
         """The fitted hazard at z is below zero by more than chance, so it describes no life distribution."""
         hazard, se = self._cumulative_hazard(z, self.times[self._risk.failed > 0])
-        return bool(hazard[-1] <= 0 or (hazard + _CLEARLY * se < 0).any())
+        return bool(hazard[-1] < _ROUNDING or (hazard + _CLEARLY * se < 0).any())
 
     def curves(self, z: Floats, times: Floats, tails: Floats) -> Floats:
-        """Survival and its limits, each kept from rising. The limits are NaN before the first failure."""
+        """Survival and its limits, each kept from rising. NaN limits mean that there is no estimate yet."""
         every = np.union1d(self.times, times)
         hazard, se = self._cumulative_hazard(z, every)
         hazards = np.maximum(hazard + np.outer(np.append(0, -special.ndtri(tails)), se), 0)
         curves: Floats = np.exp(-np.maximum.accumulate(hazards, axis=1))[:, np.searchsorted(every, times)]
-        curves[1:, times < self.times[self._risk.failed > 0][0]] = np.nan
+        curves[1:, (times < self.times[self._risk.failed > 0][0]) | (curves[0] > 1 - _ROUNDING)] = np.nan
         return curves
 
     def _cumulative_hazard(self, z: Floats, times: Floats) -> tuple[Floats, Floats]:

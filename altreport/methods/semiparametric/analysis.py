@@ -154,7 +154,10 @@ def _reliability(study: Study, model: Model, use: Floats, time: float) -> Method
         return common.value(*names, None, reason=f"The data end at {_reach_text(study, model)}.")
     estimate, *limits = model.curves(use, np.array([time]), common.tails(study.confidence))[:, 0]
     if np.isnan(limits).any():
-        return common.value(*names, None, reason="No unit had failed by then, so this model has no estimate.")
+        cause = "No unit had failed by then"
+        if isinstance(model, AdditiveHazards):
+            cause += ", or the fitted hazard is below zero until then"
+        return common.value(*names, None, reason=f"{cause}, so this model has no estimate.")
     return common.value(*names, estimate, {"Wald": limits})
 
 

@@ -41,8 +41,8 @@ check_cox <- function(terms, times) {
     each_named("reliability", times, function(time) {
       if (time < min(units$upper) || time > max(units$lower)) return(NULL)
       step <- findInterval(time, curve$time)
-      hazard <- curve$cumhaz[step]
-      list(estimate = curve$surv[step], Wald = exp(-hazard * exp(-qnorm(both_tails()) * curve$std.err[step] / hazard)))
+      hazard <- curve$cumhaz[step]  # survfit's own survival can underflow to 0 far from the data
+      list(estimate = exp(-hazard), Wald = exp(-hazard * exp(-qnorm(both_tails()) * curve$std.err[step] / hazard)))
     }))
 }
 
@@ -155,7 +155,8 @@ check_additive <- function(terms, times) {
     no_effect(sum(estimate * solve(covariance, estimate)), length(terms)),
     each_named("reliability", times, function(time) {
       if (time < min(life$upper) || time > max(life$lower)) return(NULL)
-      survival <- exp(-apply(cbind(0, hazards[, grid <= time]), 1, max))
-      list(estimate = survival[[1]], Wald = as_limits(survival[-1]))
+      so_far <- grid == time | grid < time & grid %in% life$lower
+      survival <- exp(-apply(cbind(0, hazards[, so_far]), 1, max))
+      if (survival[[1]] <= 1 - 1e-12) list(estimate = survival[[1]], Wald = as_limits(survival[-1]))
     }))
 }
