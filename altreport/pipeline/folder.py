@@ -9,18 +9,23 @@ from pathlib import Path
 
 from altreport.errors import InputError
 from altreport.pipeline.files import files_under, text_of, write_text
-from altreport.pipeline.layout import HTML, MANIFEST, PDF, STATE, WorkFiles
+from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, STATE, WorkFiles
 from altreport.pipeline.manifest import listed_files
 
 # What a reader opens, and what vouches for it, are there only while all the rest is.
 _LAST = (PDF, HTML, MANIFEST)
 # The state folder alone proves nothing: a plain Snakemake makes it before anything is checked.
 _CLAIM = Path(STATE, ".gitignore")
+INDEX_MARK = "<!-- Written by altreport, which replaces it on each run. -->\n"
 
 
 def is_output(folder: Path) -> bool:
     """A run has written here."""
-    return (folder / _CLAIM).is_file() or listed_files(folder) is not None
+    return (folder / _CLAIM).is_file() or listed_files(folder) is not None or has_our_index(folder)
+
+
+def has_our_index(folder: Path) -> bool:
+    return (text_of(folder / INDEX) or "").endswith(INDEX_MARK)
 
 
 def refuse_foreign(folder: Path) -> None:

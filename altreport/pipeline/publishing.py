@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from altreport.pipeline.files import sha256, text_of, write_text
+from altreport.pipeline.files import sha256, write_text
 from altreport.pipeline.fingerprints import digest
-from altreport.pipeline.folder import place_staged, remove_report, stage_files
+from altreport.pipeline.folder import INDEX_MARK, has_our_index, place_staged, remove_report, stage_files
 from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, MANIFEST, WorkFiles
 from altreport.pipeline.manifest import listed_files, write_manifest
 from altreport.pipeline.outcome import outcomes
@@ -17,8 +17,8 @@ def publish(plan: Plan, task: Task, work: WorkFiles) -> None:
     stage_files(work, [work.inputs, *work.checked.glob("[!.]*"), work.figures, work.html, work.pdf])
     write_manifest(work.staged, json.loads(work.provenance.read_bytes()))
     place_staged(work, folder)
-    if plan.index is None and text_of(plan.state / INDEX) == text_of(plan.out / INDEX):
-        (plan.out / INDEX).unlink(missing_ok=True)  # left by a run of several studies
+    if plan.index is None and has_our_index(plan.out):
+        (plan.out / INDEX).unlink()  # left by a run of several studies
     work.receipt.write_text(receipt(task, folder))
 
 
@@ -36,8 +36,7 @@ def write_index(plan: Plan) -> str:
     ]
     if (earlier := listed_files(plan.out)) is not None:
         remove_report(plan.out, earlier)  # left by a run of one study
-    page = render_index(entries)
-    write_text(plan.state / INDEX, page)
+    page = render_index(entries) + INDEX_MARK
     write_text(plan.out / INDEX, page)
     return page
 

@@ -12,7 +12,7 @@ from altreport.pipeline.manifest import is_intact, listed_files
 from tests.pipeline.support import PROVENANCE, contents, staged
 
 
-@pytest.mark.parametrize("name", ["thesis.docx", "report.html", "manifest.json"])
+@pytest.mark.parametrize("name", ["thesis.docx", "report.html", "manifest.json", "index.html"])
 def test_a_foreign_folder_is_refused_untouched(tmp_path, name):
     (tmp_path / name).write_text("{}")
     with pytest.raises(InputError, match="did not write"):

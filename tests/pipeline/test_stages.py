@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from dataclasses import fields
@@ -83,8 +84,10 @@ def test_informational_arguments_are_told_from_the_others():
     assert not is_informational(["-F", "-p", "--until", "fit", "--local-cores", "1", "--latency-wait=9"])
 
 
-def test_an_index_takes_the_place_of_a_single_report(tmp_path):
+def test_an_index_replaces_a_single_report_and_keeps_the_folder_ours(tmp_path):
     state = claim(tmp_path / "out")
     place_staged(staged(state), state.parent)
     write_index(make_plan({name: write_study(tmp_path / name) for name in "ab"}, state))
     assert contents(state.parent).keys() == {"index.html"}
+    shutil.rmtree(state)
+    assert claim(state.parent) == state
