@@ -20,7 +20,8 @@ from altreport.arrays import Floats
 from altreport.estimation.fitting import Fit, fit_model
 from altreport.inference import quantities
 from altreport.inference.life import SteadyLife
-from altreport.inference.limits import asymptotic_limits, normal_roots
+from altreport.inference.limits import normal_root, wald_limits
+from altreport.inference.profile import ProfileSearch
 from altreport.ingest.lineup import model_specs
 from altreport.ingest.table import LifeTable, as_columns
 from altreport.study.schema import Study
@@ -62,10 +63,11 @@ def lower_bounds(study: Study, table: LifeTable) -> dict[str, float]:
     b10 = quantities.Quantities(
         quantities.quantiles(SteadyLife.at(fit.layout, as_columns(study.use), 1), [0.1])
     )
-    limits = asymptotic_limits(fit, b10, 0.9, ["wald", "likelihood"])
-    bounds: dict[str, float] = {method: pair[0, 0] for method, pair in limits.items()}
+    search = ProfileSearch(fit, b10, np.arange(1), np.array([-1.0]))
+    plain = search.limits(np.array([normal_root(0.9)]))
+    bounds = {"wald": wald_limits(fit, b10, 0.9)[0, 0], "likelihood": plain[0]}
     if not isinstance(resampler := resampler_for(study, fit), str):
-        bounds["bootstrap"] = resampler.limits(b10, np.arange(1), normal_roots(1, 0.9)[0, :1], 0.05)[0][0]
+        bounds["bootstrap"] = resampler.limits(search, plain, 0.05)[0][0]
     return {method: float(np.exp(bound)) for method, bound in bounds.items() if not np.isnan(bound)}
 
 

@@ -7,7 +7,7 @@ from altreport.arrays import Floats
 from altreport.estimation.fitting import Fit
 from altreport.inference.bootstrap import Resampler
 from altreport.inference.bound import leading_share
-from altreport.inference.limits import normal_roots
+from altreport.inference.limits import both_sides, normal_root
 from altreport.inference.quantities import Quantities
 from altreport.inference.scheme import cohorts_of, describe
 from altreport.results.model import Bootstrap
@@ -43,8 +43,9 @@ def bootstrap_limits(
 ) -> tuple[dict[str, Floats], Bootstrap]:
     """The first family is the study's quantiles."""
     joint = Quantities(*families.values())
-    which, roots = np.repeat(np.arange(joint.size), 2), normal_roots(joint.size, study.confidence).ravel()
-    limits, lost = resampler.limits(joint, which, roots, (1 - study.confidence) / 2)
+    search = both_sides(resampler.fit, joint)
+    plain = search.limits(np.full(2 * joint.size, normal_root(study.confidence)))
+    limits, lost = resampler.limits(search, plain, (1 - study.confidence) / 2)
     summary = Bootstrap(
         replicates=resampler.count,
         failed=int(lost[2 * study.quantiles.index(leading_share(study))]),

@@ -60,6 +60,8 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
         parts.append(
             f"The predicted life is {wording.number(life / longest, 2)} times the longest time on test."
         )
+        if life > _FAR_IN_TIME * longest:
+            far.append(parts[-1])
     share = table.failures / table.units
     if life and (p := leading_share(study)) > _FAR_IN_SHARE * share:
         parts.append(

@@ -24,8 +24,9 @@ def obstacle(spec: ModelSpec, table: LifeTable) -> str | None:
             "life. Inspect earlier, or test at a lower stress."
         )
     levels = visited(table)
-    designs = [_standardised(free_columns(p, levels.stresses, levels.size)) for p in spec.predictors]
-    for predictor, design in zip(spec.predictors, designs, strict=True):
+    modelled = [each for k, each in enumerate(spec.predictors) if k == 0 or each.terms]
+    designs = [_standardised(free_columns(p, levels.stresses, levels.size)) for p in modelled]
+    for predictor, design in zip(modelled, designs, strict=True):
         if _rank(design) < design.shape[1]:
             return _too_few_levels(predictor, design, table)
     if spec.driven != 0 or spec.predictors[0].link != "log" or table.profile is not None:
@@ -58,7 +59,7 @@ def unsupported(spec: ModelSpec, table: LifeTable) -> str | None:
                     f"profiles of up to {MOST_SEDYAKIN_STEPS} steps, without ramps or waves."
                 )
     levels = visited(table)
-    for predictor in spec.predictors:
+    for predictor in (each for each in spec.predictors if each.terms or each.offsets):
         columns = free_columns(predictor, levels.stresses, levels.size)
         defined = np.isfinite(columns.sum(axis=1) + known_part(predictor, levels.stresses, levels.size))
         if not defined.all():
@@ -79,8 +80,11 @@ def _standardised(columns: Floats) -> Floats:
 
 
 def _rank(design: Floats) -> int:
+    """The first column is ones."""
     if len(design) == 0 or design.shape[1] == 1:
         return min(len(design), 1)
+    if design.shape[1] == 2:
+        return 1 + bool(np.ptp(design[:, 1]) > _COLLINEAR)
     singular = np.linalg.svd(design, compute_uv=False)
     return int((singular > _COLLINEAR * singular[0]).sum())
 

@@ -61,9 +61,12 @@ class Layout:
         self.law = spec.distribution.law
         self.slices: list[slice] = []
         self._bases: list[Floats] = []  # from theta to the intercept and the free coefficients
+        self._recent: tuple[StressColumns, Rows] | None = None  # the tested levels are asked for repeatedly
         self.size = 0
         for predictor in spec.predictors:
-            basis = _whitening(free_columns(predictor, stresses, rows))
+            basis = (
+                _whitening(free_columns(predictor, stresses, rows)) if predictor.terms else np.ones((1, 1))
+            )
             if predictor.link != "log":
                 basis *= LINKS[predictor.link].predictor(log_time if predictor.parameter.is_time else 0.0)
             width = 0 if predictor.fixed is not None else len(basis)
@@ -80,6 +83,11 @@ class Layout:
         return reach
 
     def rows(self, stresses: StressColumns, count: int) -> Rows:
+        if self._recent is None or self._recent[0] is not stresses:
+            self._recent = stresses, self._rows(stresses, count)
+        return self._recent[1]
+
+    def _rows(self, stresses: StressColumns, count: int) -> Rows:
         designs, offsets = [], []
         for predictor, basis in zip(self.spec.predictors, self._bases, strict=True):
             design = None
@@ -140,7 +148,7 @@ def _whitening(columns: Floats) -> Floats:
     if count:
         centre = columns.sum(axis=0) / rows
         centred = columns - centre
-        triangle = np.linalg.qr(centred, mode="r") if count > 1 else np.sqrt(centred.T @ centred)
-        basis[1:, 1:] = np.linalg.inv(triangle) * np.sqrt(rows)
+        unit = np.linalg.inv(np.linalg.qr(centred, mode="r")) if count > 1 else (centred.T @ centred) ** -0.5
+        basis[1:, 1:] = unit * rows**0.5
         basis[0, 1:] = -centre @ basis[1:, 1:]
     return basis

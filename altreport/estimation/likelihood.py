@@ -10,6 +10,7 @@ from altreport.arrays import Floats, Integers
 from altreport.estimation.exposure import Age, Exposure
 from altreport.estimation.layout import Layout, Rows
 from altreport.estimation.newton import Evaluation
+from altreport.estimation.summation import Summer
 from altreport.ingest.table import LifeTable
 from altreport.models.jet import Jet
 
@@ -35,8 +36,8 @@ class Block:
         return int(self.weight.shape[1] + panels)
 
     def of(self, members: Integers) -> tuple[list[Floats], Floats]:
-        *log_times, weight = (a if len(a) == 1 else a[members] for a in (*self.log_times, self.weight))
-        return log_times, weight
+        log_times = [each if len(each) == 1 else each[members] for each in self.log_times]
+        return log_times, self.weight if len(self.weight) == 1 else self.weight[members]
 
 
 def exposures_by_level(layout: Layout, table: LifeTable) -> dict[int, Exposure]:
@@ -64,10 +65,18 @@ def blocks_of(
         yield Block(kind, rows.take(level[part]), tuple(each[:, part] for each in log_times), weight[:, part])
 
 
+def _summer(layout: Layout, block: Block) -> Summer:
+    if isinstance(block.source, Exposure):  # its derivatives are in theta already
+        return Summer(block.weight.shape[1], [1] * layout.size, [None] * layout.size)
+    widths = [part.stop - part.start for part in layout.slices]
+    return Summer(block.weight.shape[1], widths, block.source.designs)
+
+
 class Likelihood:
     def __init__(self, layout: Layout, blocks: list[Block], constant: float = 0.0) -> None:
         """`constant` takes the density of log time to that of time; no likelihood ratio needs it."""
         self.layout, self.blocks, self.constant = layout, blocks, constant
+        self._summers = [(block, _summer(layout, block)) for block in blocks]
 
     @classmethod
     def of_table(cls, layout: Layout, table: LifeTable) -> "Likelihood":
@@ -102,16 +111,15 @@ class Likelihood:
 
     def __call__(self, theta: Floats, members: Integers) -> Evaluation:
         count, size = theta.shape
-        value = np.full(count, self.constant)
-        gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
-        for block in self.blocks:
+        totals = np.zeros((count, 1 + size + size * size))
+        for block, summer in self._summers:
             stride = max(1, _CACHE_SIZED // block.width)
             for start in range(0, count, stride):
                 part = slice(start, start + stride)
                 log_times, weight = block.of(members[part])
-                terms = self._terms(block, theta[part], log_times)
-                self._accumulate(terms, weight, block.source, (value[part], gradient[part], hessian[part]))
-        return value, gradient, hessian
+                totals[part] += summer(self._terms(block, theta[part], log_times), weight)
+        hessian = totals[:, 1 + size :].reshape(count, size, size)
+        return totals[:, 0] + self.constant, totals[:, 1 : 1 + size], hessian
 
     def _ages(
         self, block: Block, theta: Floats, log_times: list[Floats], derivatives: bool = True
@@ -134,24 +142,6 @@ class Likelihood:
                 return law.log_cdf(age.y, age.shapes)
             case "interval":
                 return law.log_between(age.y, later[0].y, age.shapes, later[0].shapes)
-
-    def _accumulate(self, terms: Jet, weight: Floats, source: Rows | Exposure, totals: Evaluation) -> None:
-        """Sum over rows, and carry derivatives in the predictors over to theta."""
-        value, gradient, hessian = totals
-        ones = np.ones((1, weight.shape[1]))
-        if isinstance(source, Exposure):  # its derivatives are in theta already
-            slices, columns = [slice(i, i + 1) for i in range(self.layout.size)], [ones] * self.layout.size
-        else:
-            slices, columns = self.layout.slices, [ones if each is None else each for each in source.designs]
-        value += (weight * terms.value) @ ones[0]
-        for k, slope in terms.first.items():
-            gradient[:, slices[k]] += (weight * slope) @ columns[k].T
-        for (k, m), curvature in terms.second.items():
-            products = (columns[k][:, None] * columns[m]).reshape(-1, ones.size)
-            part = ((weight * curvature) @ products.T).reshape(-1, len(columns[k]), len(columns[m]))
-            hessian[:, slices[k], slices[m]] += part
-            if k != m:
-                hessian[:, slices[m], slices[k]] += part.transpose(0, 2, 1)
 
     def hazard_ranges(self, theta: Floats, members: Integers) -> Iterator[tuple[Floats, Floats, Floats]]:
         """For each block, the cumulative hazards between which its units failed, and their weights."""

@@ -12,10 +12,11 @@ Evaluation = tuple[Floats, Floats, Floats]
 # Called with points (B, P) and the batch member that each belongs to. Outside its domain it gives NaN.
 Objective = Callable[[Floats, Integers], Evaluation]
 
-_GAIN_TOLERANCE = 1e-14  # of a full Newton step, relative to the value
 _STEP_TOLERANCE = 1e-5
-_ROUNDING = 1e-13
-_LEVEL_STEPS = 6  # long steps that gain nothing, before the surface counts as level
+_ROUNDING = 1e-13  # of the value; a full Newton step must promise less than a tenth of it
+_ROUGH_GAIN, _ROUGH_STEP = 1e-7, 1e-3
+_LEVEL_STEPS = 8  # long steps that gain nothing, before the surface counts as level
+_dot, _largest = np.vecdot, np.maximum.reduce
 
 
 @dataclass(frozen=True)
@@ -29,82 +30,100 @@ class Optimum:
 
 
 def maximise(
-    objective: Objective, start: Floats, *, reach: Floats | None = None, iterations: int = 200
+    objective: Objective,
+    start: Floats,
+    *,
+    reach: Floats | None = None,
+    iterations: int = 200,
+    rough: bool = False,
 ) -> Optimum:
-    """`start` is (B, P), on coordinates of order one. `reach` bounds the size of each coordinate."""
+    """`start` is (B, P), on coordinates of order one. `reach` bounds the size of each coordinate.
+
+    `rough` saves the last evaluation where the Hessian is not wanted: the value is as good without it.
+    """
     with np.errstate(all="ignore"):
-        return _maximise(objective, np.array(start, dtype=float), reach, iterations)
+        return _maximise(objective, np.array(start, dtype=float), reach, iterations, rough)
 
 
-def _maximise(objective: Objective, point: Floats, reach: Floats | None, iterations: int) -> Optimum:
+def _maximise(
+    objective: Objective, point: Floats, reach: Floats | None, iterations: int, rough: bool
+) -> Optimum:
     size = len(point)
-    value, gradient, hessian = objective(point, np.arange(size))
-    step, slope = np.zeros_like(point), np.zeros(size)
-    converged, escaped, stalled = np.zeros((3, size), dtype=bool)
-    level_steps = np.zeros(size, dtype=int)
-    active = moved = np.flatnonzero(_is_finite(value, gradient, hessian))
+    members = np.arange(size)
+    value, gradient, hessian = objective(point, members)
+    result = Optimum(point.copy(), value.copy(), hessian.copy(), *np.zeros((3, size), dtype=bool))
+    # Below, every array holds only the members that are still searching.
+    trust, level_steps = np.ones(size), np.zeros(size)
+    usable = _is_finite(value, gradient, hessian)
+    if not usable.all():
+        gradient[~usable], hessian[~usable], trust[~usable] = 0, 0, 0
+    shortest = _ROUGH_STEP if rough else _STEP_TOLERANCE
 
-    for _ in range(iterations):
-        if len(moved):
-            here, uphill = point[moved], gradient[moved]
-            direction, definite = _direction(uphill, hessian[moved])
-            gain = (direction * uphill).sum(axis=1)
-            length = (np.abs(direction) / (3 + 0.5 * np.abs(here))).max(axis=1)
-            negligible = gain < _GAIN_TOLERANCE * (10 + np.abs(value[moved]))
-            done = negligible & definite & (length < _STEP_TOLERANCE)
-            converged[moved] = done
-            point[moved[done]] += direction[done]
-            level_steps[moved] = (level_steps[moved] + 1) * (gain < 1e-9)
-            shrink = 1 / np.maximum(1, length)
-            step[moved], slope[moved] = direction * shrink[:, None], gain * shrink
+    for remaining in range(iterations, -1, -1):
+        direction, definite = _direction(gradient, hessian)
+        gain, extent = _dot(direction, gradient), np.abs(point)
+        length = _largest(np.abs(direction) / (3 + 0.5 * extent), axis=1)
+        rounding = _ROUNDING * (10 + np.abs(value))
+        done = definite & (gain < 0.1 * rounding + rough * _ROUGH_GAIN) & (length < shortest)
+        level_steps = (level_steps + 1) * (gain < 1e-9)
+        stopped = done | (level_steps > _LEVEL_STEPS) | (trust < 1e-12) | (remaining == 0)
+        if reach is not None and (beyond := extent > reach).any():
+            stopped |= beyond.any(axis=1)
+        if stopped.any():
+            ended, peak = members[stopped], done[stopped]
+            result.point[ended] = np.where(peak[:, None], (point + direction)[stopped], point[stopped])
+            result.value[ended] = value[stopped] + np.where(peak, 0.5 * gain[stopped], 0)
+            result.hessian[ended], result.converged[ended] = hessian[stopped], peak
+            result.levelled[ended] = (level_steps[stopped] > _LEVEL_STEPS) & ~peak
             if reach is not None:
-                escaped[moved] = (np.abs(here) > reach).any(axis=1) & ~done
-        active = active[~(converged | escaped | stalled | (level_steps > _LEVEL_STEPS))[active]]
-        if not len(active):
-            break
+                result.escaped[ended] = beyond[stopped].any(axis=1) & ~peak & ~result.levelled[ended]
+            if len(ended) == len(members):
+                break
+            kept = np.flatnonzero(~stopped)
+            members, point, value, gradient, hessian = (
+                a[kept] for a in (members, point, value, gradient, hessian)
+            )
+            trust, level_steps, direction = trust[kept], level_steps[kept], direction[kept]
+            gain, length, rounding = gain[kept], length[kept], rounding[kept]
 
-        trial = point[active] + step[active]
-        found = objective(trial, active)
-        rise = found[0] - value[active]
-        better = _is_finite(*found) & (rise >= 1e-4 * slope[active] - _ROUNDING * (10 + np.abs(found[0])))
-        moved = active[better]
-        point[moved] = trial[better]
-        value[moved], gradient[moved], hessian[moved] = (part[better] for part in found)
-        if len(moved) < len(active):
-            back = active[~better]
-            parabola = 0.5 * slope[back] / (slope[back] - rise[~better])
-            shrink = np.clip(np.nan_to_num(parabola, nan=0.3), 0.15, 0.5)
-            step[back] *= shrink[:, None]
-            slope[back] *= shrink
-            stalled[back] = ~(np.abs(step[back]).max(axis=1) > 1e-14)
-
-    levelled = ~converged & ((level_steps > _LEVEL_STEPS) | (stalled & (level_steps > 0)))
-    return Optimum(point, value, hessian, converged, levelled, escaped & ~levelled)
+        share = trust / np.maximum(1, length)
+        trial, slope = point + direction * share[:, None], gain * share
+        found = objective(trial, members)
+        rise = found[0] - value
+        better = _is_finite(*found) & (rise >= 1e-4 * slope - rounding)
+        if better.all():
+            point, (value, gradient, hessian) = trial, found
+            trust.fill(1)
+        else:
+            for current, new in zip((point, value, gradient, hessian), (trial, *found), strict=True):
+                current[better] = new[better]
+            parabola = np.minimum(np.fmax(0.5 * slope / (slope - rise), 0.2), 0.5)
+            trust = np.where(better, 1, trust * parabola)
+    return result
 
 
 def _is_finite(value: Floats, gradient: Floats, hessian: Floats) -> Flags:
-    finite: Flags = np.isfinite(value + gradient.sum(axis=1) + hessian.sum(axis=(1, 2)))
+    # A matrix product carries any NaN or infinity through, and is quicker than testing each entry.
+    finite: Flags = np.isfinite(value + _dot(np.matvec(hessian, gradient), gradient))
     return finite
 
 
 def _direction(gradient: Floats, hessian: Floats) -> tuple[Floats, Flags]:
     """Newton's step where the Hessian is negative definite; elsewhere, that of its mirror image."""
     # Elimination without row swaps tests definiteness member by member, which numpy's Cholesky cannot.
-    count = gradient.shape[1]
-    system = np.empty((count, count + 1, len(gradient)))
-    np.negative(hessian.T, out=system[:, :count])
-    system[:, count] = gradient.T
-    least = 1e-13 * np.abs(system.diagonal().T)
-    pivots = np.empty_like(least)
+    size, count = gradient.shape
+    system, pivots = np.empty((count, count + 1, size)), np.empty((count, size))
+    system[:, :count], system[:, count] = hessian.T, gradient.T
     for k in range(count):
         pivots[k] = system[k, k]
         row = system[k] / pivots[k]
         system -= system[:, k, None] * row
         system[k] = row
-    direction, definite = system[:, count].T, (pivots > least).all(axis=0)
+    direction = -system[:, count].T
+    definite: Flags = _largest(pivots.T + 1e-13 * np.abs(hessian.diagonal(0, 1, 2)), axis=1) < 0
     if not definite.all():
         direction[~definite] = _mirrored_direction(gradient[~definite], hessian[~definite])
-    return direction, np.asarray(definite)
+    return direction, definite
 
 
 def _mirrored_direction(gradient: Floats, hessian: Floats) -> Floats:

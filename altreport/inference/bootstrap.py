@@ -14,7 +14,7 @@ from altreport.arrays import Floats, Integers
 from altreport.estimation.fitting import Fit
 from altreport.estimation.likelihood import Likelihood
 from altreport.estimation.newton import maximise
-from altreport.inference.profile import come_to_rest, profile_limits
+from altreport.inference.profile import ProfileSearch, come_to_rest
 from altreport.inference.quantities import Quantities
 from altreport.inference.scheme import Cohort
 from altreport.inference.simulation import Population, likelihood_of, simulate
@@ -46,23 +46,23 @@ class Resampler:
         population = Population(self.fit.layout, self.fit.table, truth)
         observed = simulate(population, self.cohorts, self.count, np.random.default_rng(self.seed))
         likelihood = likelihood_of(population, observed)
-        optimum = maximise(likelihood, np.tile(truth, (self.count, 1)), reach=self.fit.reach, iterations=30)
+        optimum = maximise(
+            likelihood, np.tile(truth, (self.count, 1)), reach=self.fit.reach, iterations=30, rough=True
+        )
         members = np.flatnonzero(optimum.converged)
         return Replicates(likelihood, members, optimum.point[members], optimum.value[members])
 
-    def limits(
-        self, quantities: Quantities, which: Integers, roots: Floats, tail: float
-    ) -> tuple[Floats, Integers]:
-        """As `profile_limits`, with the roots calibrated; and the replicates lost for each limit."""
-        plain, thetas = profile_limits(self.fit, quantities, which, roots)
-        calibrated, lost = np.full(len(which), np.nan), np.zeros(len(which), dtype=np.int64)
+    def limits(self, search: ProfileSearch, plain: Floats, tail: float) -> tuple[Floats, Integers]:
+        """Calibrate the limits, `plain`, that the search has just found. Also gives the replicates lost."""
+        roots, lost = np.full(len(plain), np.nan), np.zeros(len(plain), dtype=np.int64)
         for k in np.flatnonzero(np.isfinite(plain)):
-            found = self._signed_roots(thetas[k], quantities, int(which[k]))
+            found = -search.sides[k] * self._signed_roots(
+                search.theta[k], search.quantities, int(search.which[k])
+            )
             lost[k] = self.count - len(found)
             if (len(found) + 1) * tail > 1 - 1e-9 and len(found) >= _LEAST_USABLE_SHARE * self.count:
-                calibrated[k] = np.quantile(found, 1 - tail if roots[k] > 0 else tail, method="weibull")
-        limits = profile_limits(self.fit, quantities, which, calibrated)[0]
-        return np.where(np.isinf(plain), plain, limits), lost
+                roots[k] = np.quantile(found, 1 - tail, method="weibull")
+        return np.where(np.isinf(plain), plain, search.limits(roots)), lost
 
     def _signed_roots(self, truth: Floats, quantities: Quantities, which: int) -> Floats:
         """Each usable replicate's root at the true value of the quantity."""

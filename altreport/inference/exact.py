@@ -13,7 +13,6 @@ from altreport.arrays import Floats, StressColumns
 from altreport.estimation.fitting import Fit, layout_for
 from altreport.estimation.layout import Layout, free_columns, known_part
 from altreport.estimation.likelihood import Likelihood
-from altreport.inference.conditional import ConditionalExponential
 from altreport.inference.quantities import Family, Quantities
 from altreport.ingest.table import LifeTable
 from altreport.models.laws import LocationScale
@@ -21,9 +20,10 @@ from altreport.models.spec import ModelSpec
 from altreport.models.standard import SMALLEST_EXTREME
 from altreport.results.records import Chart
 
+_MOST_LEVELS = 1000  # the conditional integrals cost time for each
 _APPROXIMATE = (
     "The exact limits hold exactly for complete data and for tests stopped at a failure. Here units were "
-    "taken off at other times, so they are approximate."
+    "taken off at other times, so they are approximate, and the lower one can be too hopeful."
 )
 _CONSERVATIVE = (
     "The exact limits are chi-square limits. The test was not stopped at a failure, so the lower one "
@@ -64,6 +64,8 @@ def exact_limits(fit: Fit, use: StressColumns, confidence: float) -> ExactLimits
         return None
     if table.profile is not None or (table.service is not None and fit.layout.size > 1):
         return None
+    if fit.layout.size > 1 and table.levels.size > _MOST_LEVELS:
+        return None
     levels = table.levels
     coefficients = fit.layout.to_coefficients @ fit.theta
     x = free_columns(predictor, levels.stresses, levels.size)
@@ -74,7 +76,7 @@ def exact_limits(fit: Fit, use: StressColumns, confidence: float) -> ExactLimits
     entry = 0 if table.entry is None else table.entry
     exposure = (table.lower / scale[levels.of_row]) ** shape - (entry / scale[levels.of_row]) ** shape
     total = np.bincount(levels.of_row, table.count * exposure, levels.size)
-    at_failures = _stopped_at_failures(table)
+    at_failures = table.stopped_at_failures
 
     def shifted(coefficient: int, shifts: tuple[float, float] | Floats) -> Floats:
         direction = np.linalg.inv(fit.layout.to_coefficients)[:, coefficient]
@@ -87,6 +89,8 @@ def exact_limits(fit: Fit, use: StressColumns, confidence: float) -> ExactLimits
         return ExactLimits(
             coefficients[:, None] + shifts, shifted(0, shifts), notes=[] if at_failures else [_CONSERVATIVE]
         )
+
+    from altreport.inference.conditional import ConditionalExponential  # its root finder is slow to import
 
     centre = coefficients[1] * shape * x[:, 0].mean()
     total = total * np.exp(np.clip(coefficients[1] * shape * x[:, 0] - centre, -600, 600))
@@ -106,13 +110,6 @@ def exact_limits(fit: Fit, use: StressColumns, confidence: float) -> ExactLimits
         [] if at_failures else [_APPROXIMATE],
         [conditional.density_chart(label, confidence)],
     )
-
-
-def _stopped_at_failures(table: LifeTable) -> bool:
-    if table.totals_only:
-        return bool(table.per_level(table.exact).all())
-    key = table.levels.of_row + 1j * table.lower
-    return bool(np.isin(key[table.survived], key[table.exact]).all())
 
 
 def bound_without_failures(

@@ -9,24 +9,30 @@ from scipy import special
 from altreport import wording
 from altreport.arrays import Floats
 from altreport.estimation.fitting import Peak
-from altreport.inference.profile import profile_limits
+from altreport.inference.profile import ProfileSearch
 from altreport.inference.quantities import Family, Quantities
 from altreport.results.records import METHOD_LABELS, Estimate, finite
 from altreport.study.schema import IntervalMethod
 
 # Working-scale limits by method, each (quantities, 2). Infinite is unbounded, and NaN is not found.
 WorkingLimits = dict[IntervalMethod, Floats]
+_SIDES = np.array([-1.0, 1.0])
 
 
-def normal_roots(size: int, confidence: float) -> Floats:
-    z = special.ndtri(0.5 + confidence / 2)
-    return np.tile([z, -z], (size, 1))
+def normal_root(confidence: float) -> float:
+    return float(special.ndtri(0.5 + confidence / 2))
 
 
 def wald_limits(peak: Peak, quantities: Quantities, confidence: float) -> Floats:
     with np.errstate(all="ignore"):
         value, error, _ = quantities.at(peak.theta, peak.covariance)
-        return value[:, None] - normal_roots(quantities.size, confidence) * error[:, None]
+        return value[:, None] + normal_root(confidence) * error[:, None] * _SIDES
+
+
+def both_sides(peak: Peak, quantities: Quantities) -> ProfileSearch:
+    return ProfileSearch(
+        peak, quantities, np.repeat(np.arange(quantities.size), 2), np.tile(_SIDES, quantities.size)
+    )
 
 
 def asymptotic_limits(
@@ -36,8 +42,8 @@ def asymptotic_limits(
     if "wald" in methods:
         limits["wald"] = wald_limits(peak, quantities, confidence)
     if "likelihood" in methods:
-        which, roots = np.repeat(np.arange(quantities.size), 2), normal_roots(quantities.size, confidence)
-        limits["likelihood"] = profile_limits(peak, quantities, which, roots.ravel())[0].reshape(-1, 2)
+        roots = np.full(2 * quantities.size, normal_root(confidence))
+        limits["likelihood"] = both_sides(peak, quantities).limits(roots).reshape(-1, 2)
     return limits
 
 

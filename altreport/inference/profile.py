@@ -49,62 +49,53 @@ def come_to_rest(
         curvature -= (spring[:, None] * gradient)[:, :, None] * gradient[:, None, :]
         return loglik - 0.5 * tension * stretch, score + tension[:, None] * gradient, curvature
 
-    optimum = maximise(objective, start, reach=reach, iterations=60)
+    optimum = maximise(objective, start, reach=reach, iterations=80, rough=True)
     value = quantity(optimum.point, np.arange(len(start)))[0]
     loglik = optimum.value + 0.5 * stiffness * (anchor - value) ** 2
     return Rest(optimum.point, value, loglik, optimum.converged | optimum.levelled)
 
 
-def profile_limits(
-    peak: Peak, quantities: Quantities, which: Integers, roots: Floats
-) -> tuple[Floats, Floats]:
-    """The working values at which the signed root of the likelihood ratio equals `roots`, and theta there.
+class ProfileSearch:
+    """Follows one side of each chosen quantity's profile: `sides` has -1 for lower, and 1 for upper.
 
-    A positive root gives a lower limit. A value is infinite where the profile never falls that far,
-    and NaN where it could not be followed.
+    It is Newton's method on the root of the likelihood ratio against the distance from the estimate, in
+    standard errors. A second search carries on from where the first ended.
     """
-    with np.errstate(all="ignore"):
-        estimate, error, move = (part[which] for part in quantities.at(peak.theta, peak.covariance))
-        side = np.where(roots > 0, -1.0, 1.0)
-        search = _Search(peak, quantities, which, estimate, side * error, np.abs(roots))
-        distance = search.run(side[:, None] * move)
-        return np.where(error == 0, estimate, estimate + distance * side * error), search.theta
 
+    def __init__(self, peak: Peak, quantities: Quantities, which: Integers, sides: Floats) -> None:
+        self.peak, self.quantities, self.which, self.sides = peak, quantities, which, sides
+        with np.errstate(all="ignore"):
+            self.estimate, error, move = (part[which] for part in quantities.at(peak.theta, peak.covariance))
+        self.unit, self._move = sides * error, sides[:, None] * move
+        self.theta = np.tile(peak.theta, (len(which), 1))  # the latest point on each profile
+        self.here, self.root = np.zeros((2, len(which)))
+        self.slope, self.secant = np.ones((2, len(which)))
 
-class _Search:
-    """Newton's method on the root against the distance from the estimate, which is in standard errors."""
+    def limits(self, roots: Floats) -> Floats:
+        """The working values at which the root reaches `roots`.
 
-    def __init__(
-        self,
-        peak: Peak,
-        quantities: Quantities,
-        which: Integers,
-        estimate: Floats,
-        unit: Floats,
-        goal: Floats,
-    ) -> None:
-        self.peak, self.quantities, self.which = peak, quantities, which
-        self.estimate, self.unit, self.goal = estimate, unit, goal
-        size = len(which)
-        self.result = np.where(goal < 1e-3, goal, np.nan)
-        self.aim = goal.copy()
-        self.theta = np.tile(peak.theta, (size, 1))
-        self.here, self.inside, self.outside = np.zeros(size), np.zeros(size), np.full(size, np.inf)
-        self.root, self.slope, self.secant = np.zeros(size), np.ones(size), np.ones(size)
+        A value is infinite where the profile never falls that far, and NaN where it could not be followed.
+        """
+        size = len(roots)
+        self.goal, self.distance = roots, np.where(roots < 1e-3, roots, np.nan)
+        self.inside, self.outside = np.zeros(size), np.full(size, np.inf)
         self.setbacks = np.zeros(size, dtype=int)
-
-    def run(self, move: Floats) -> Floats:
-        active = np.flatnonzero(
-            np.isfinite(self.estimate + self.goal + 1 / self.unit) & np.isnan(self.result)
-        )
-        start = self.theta + move * np.minimum(self.goal, 2)[:, None]
-        for _ in range(_ROUNDS):
-            if not len(active):
-                break
-            self._advance(active, start[active])
-            start = self.theta
-            active = active[np.isnan(self.result[active]) & (self.setbacks[active] <= _SETBACKS)]
-        return self.result
+        with np.errstate(all="ignore"):
+            ahead = (roots - self.root) / np.fmax(self.slope, 0.3 * self.secant)
+            self.aim = np.maximum(self.here + ahead, 0.3 * self.here)
+            start = np.where(
+                self.here[:, None] > 0, self.theta, self.theta + self._move * np.minimum(roots, 2)[:, None]
+            )
+            active = np.flatnonzero(
+                np.isfinite(self.estimate + roots + 1 / self.unit) & np.isnan(self.distance)
+            )
+            for _ in range(_ROUNDS):
+                if not len(active):
+                    break
+                self._advance(active, start[active])
+                start = self.theta
+                active = active[np.isnan(self.distance[active]) & (self.setbacks[active] <= _SETBACKS)]
+            return np.where(self.unit == 0, self.estimate, self.estimate + self.distance * self.unit)
 
     def _advance(self, active: Integers, start: Floats) -> None:
         unit, aim = self.unit[active], self.aim[active]
@@ -153,4 +144,4 @@ class _Search:
         arrived = (np.abs(shortfall) < _ROOT_TOLERANCE) & (np.abs(newton - here) < 1e-3 * here)
         # At this rate the root would need the distance to grow by a factor of e^100.
         level = ~bracketed & (here > 2 * self.goal[moved]) & (np.abs(slope) * here < 0.01 * shortfall)
-        self.result[moved] = np.where(arrived, newton, np.where(level, np.inf, np.nan))
+        self.distance[moved] = np.where(arrived, newton, np.where(level, np.inf, np.nan))

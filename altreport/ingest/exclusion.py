@@ -1,5 +1,7 @@
 """Leaving out the levels that a study excludes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from altreport.arrays import Flags
@@ -20,19 +22,26 @@ def analysed_part(study: Study, table: LifeTable) -> LifeTable:
     return table.select(kept)
 
 
-def excluded_rows(study: Study, exclusion: Exclusion, table: LifeTable) -> Flags:
-    rows = np.ones(len(table), dtype=bool)
-    for name, value in exclusion.level.items():
+def levels_at(study: Study, table: LifeTable, values: Mapping[str, float | str]) -> Flags:
+    """The levels that have these stress values, or this profile, whatever their other stresses."""
+    levels = table.levels
+    chosen = np.ones(levels.size, dtype=bool)
+    for name, value in values.items():
         if name not in study.stresses:
-            rows &= table.profile == as_text(value)
-            continue
-        column = table.stresses[name]
-        for label in (label for label, profile in table.profiles.items() if name in profile.varying):
-            rows &= table.profile != label
-        if study.stresses[name].is_factor:
-            rows &= column == as_text(value)
+            chosen &= levels.profile == as_text(value)
+        elif study.stresses[name].is_factor:
+            chosen &= levels.stresses[name] == as_text(value)
         else:
-            rows &= not isinstance(value, str) and np.isclose(column, value, rtol=1e-9, atol=0)
+            chosen &= not isinstance(value, str) and np.isclose(
+                levels.stresses[name], value, rtol=1e-9, atol=0
+            )
+            for label in (label for label, profile in table.profiles.items() if name in profile.varying):
+                chosen &= levels.profile != label
+    return chosen
+
+
+def excluded_rows(study: Study, exclusion: Exclusion, table: LifeTable) -> Flags:
+    rows = levels_at(study, table, exclusion.level)[table.levels.of_row]
     if not rows.any():
         shown = range(min(table.levels.size, 12))
         tested = "; ".join(describe_level(study, table, level) for level in shown)

@@ -64,21 +64,21 @@ class LifeTable:
     def __len__(self) -> int:
         return len(self.count)
 
-    @property
+    @cached_property
     def exact(self) -> Flags:
         return np.equal(self.lower, self.upper)
 
-    @property
+    @cached_property
     def survived(self) -> Flags:
         return np.isinf(self.upper)
 
-    @property
+    @cached_property
     def units(self) -> int:
         return int(self.count.sum())
 
-    @property
+    @cached_property
     def failures(self) -> int:
-        return int(self.count[~self.survived].sum())
+        return int(self.count @ ~self.survived)
 
     @property
     def truncated(self) -> bool:
@@ -97,6 +97,14 @@ class LifeTable:
     @property
     def last_times(self) -> Floats:
         return np.where(self.survived, self.lower, self.upper)
+
+    @property
+    def stopped_at_failures(self) -> bool:
+        """Every survivor was taken off at the moment of a failure at its level (type II censoring)."""
+        if self.totals_only:
+            return bool(self.per_level(self.exact).all())
+        moments = self.levels.of_row + 1j * self.lower
+        return bool(np.isin(moments[self.survived], moments[self.exact]).all())
 
     @property
     def modes(self) -> list[str]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from altreport.arrays import Flags, Floats, StressColumns
+from altreport.arrays import Floats, StressColumns
 from altreport.estimation.layout import known_part
+from altreport.ingest.exclusion import levels_at
 from altreport.ingest.table import LifeTable
 from altreport.methods.common import Unsuited
 from altreport.models.expressions import evaluate
@@ -65,18 +66,6 @@ def standardised(terms: tuple[Term, ...], table: LifeTable) -> tuple[Floats, Flo
             "Add a level that changes one of them alone."
         )
     return z, centre, scale
-
-
-def levels_at(study: Study, table: LifeTable, values: Mapping[str, float | str]) -> Flags:
-    """The levels that have these stress values, whatever their other stresses."""
-    chosen = np.ones(table.levels.size, dtype=bool)
-    for name, value in values.items():
-        column = table.levels.stresses[name]
-        if study.stresses[name].is_factor:
-            chosen &= column == (value if isinstance(value, str) else f"{value:.15g}")
-        else:
-            chosen &= np.isclose(column, float(value), rtol=1e-9, atol=0)
-    return chosen
 
 
 def single_level(study: Study, table: LifeTable, values: Mapping[str, float | str]) -> int:

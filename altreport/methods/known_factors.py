@@ -4,9 +4,10 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats
+from altreport.ingest.exclusion import levels_at
 from altreport.ingest.table import LifeTable
 from altreport.methods import common
-from altreport.methods.design import Design, levels_at, one_condition, term_values
+from altreport.methods.design import Design, one_condition, term_values
 from altreport.methods.ranks import log_rank
 from altreport.results.method import MethodTest
 from altreport.results.records import Cell, Table

@@ -12,7 +12,6 @@ _SINGLE = ("least_squares", "shifted_exponential", "distribution_free", "factor_
 
 def run_methods(study: Study, table: LifeTable) -> list[MethodResult]:
     """A result for each of the study's `methods`. One that does not suit the data stops no other."""
-    study.methods.check(study.stresses)
     modules = {name: name for name in _SINGLE if getattr(study.methods, name)}
     modules |= dict.fromkeys(study.methods.semiparametric, "semiparametric.analysis")
     return [_run(name, module, study, table) for name, module in modules.items()]

@@ -48,7 +48,7 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
     if not fits:
         summary = "No straight threshold line suits the first failures. Do not use this model's estimates."
         notes = ["No limits are given, because they would rest on a model that the data reject."]
-    elif not _stopped_at_failures(table):
+    elif not table.stopped_at_failures:
         notes.append(
             "Some units were stopped at a set time and not at a failure, so all limits are approximate."
         )
@@ -106,11 +106,6 @@ def level_totals(study: Study, table: LifeTable, design: Design) -> LevelTotals:
         first=first,
         time_after=time_after,
     )
-
-
-def _stopped_at_failures(table: LifeTable) -> bool:
-    moments = table.levels.of_row + 1j * table.lower
-    return bool(np.isin(moments[table.survived], moments[table.exact]).all())
 
 
 def _values(study: Study, design: Design, fit: Lines, limits: Lines | None) -> dict[str, MethodValue]:

@@ -61,20 +61,20 @@ def operation(name: str, *operands: Expression | float) -> Operation:
 
 def evaluate(expression: Expression, stresses: StressColumns, rows: int) -> Floats:
     """One value a row; not finite outside the expression's domain."""
+    values = np.empty(rows)
     with np.errstate(all="ignore"):
-        return np.broadcast_to(_value(expression, stresses), (rows,)).astype(float)
+        values[:] = _value(expression, stresses)
+    return values
 
 
 def _value(expression: Expression, stresses: StressColumns) -> Any:
-    match expression:
-        case Number(value):
-            return np.float64(value)
-        case Stress(name):
-            return stresses[name]
-        case Indicator(name, category):
-            return (stresses[name] == category).astype(float)
-        case Operation(name, operands):
-            return OPERATIONS[name](*(_value(operand, stresses) for operand in operands))
+    if isinstance(expression, Operation):
+        return OPERATIONS[expression.name](*[_value(operand, stresses) for operand in expression.operands])
+    if isinstance(expression, Number):
+        return expression.value
+    if isinstance(expression, Stress):
+        return stresses[expression.name]
+    return (stresses[expression.name] == expression.category).astype(float)
 
 
 def stresses_in(expression: Expression) -> set[str]:

@@ -13,6 +13,8 @@ Value: TypeAlias = Any  # a float or an array, or a jet as an operand; all parts
 Pair: TypeAlias = tuple[int, int]  # two variables, the smaller index first
 Derivatives: TypeAlias = tuple[Value, Value, Value]  # a function's value, slope and curvature
 
+_ONE = 1.0  # a variable's own derivative, by which nothing need be multiplied
+
 
 class Jet:
     __slots__ = ("first", "second", "value")
@@ -27,7 +29,7 @@ class Jet:
 
     @staticmethod
     def variable(value: Value, index: int) -> "Jet":
-        return Jet(value, {index: 1.0})
+        return Jet(value, {index: _ONE})
 
     def __add__(self, other: Value) -> "Jet":
         if not isinstance(other, Jet):
@@ -45,7 +47,7 @@ class Jet:
         return self + -other
 
     def __rsub__(self, other: Value) -> "Jet":
-        return -self + other
+        return Jet(other - self.value, _scaled(self.first, -1.0), _scaled(self.second, -1.0))
 
     def __mul__(self, other: Value) -> "Jet":
         if not isinstance(other, Jet):
@@ -59,12 +61,13 @@ class Jet:
 
     def chain(self, value: Value, slope: Value, curvature: Value) -> "Jet":
         """f(self), given f and its two derivatives at `self.value`."""
-        second = _scaled(self.second, slope)
-        for i, bent in _scaled(self.first, curvature).items():
+        first, second = {}, _scaled(self.second, slope)
+        for i, part in self.first.items():
+            first[i], bent = _times(part, slope), _times(part, curvature)
             for j, other in self.first.items():
                 if i <= j:
-                    _accumulate(second, (i, j), bent * other)
-        return Jet(value, _scaled(self.first, slope), second)
+                    _accumulate(second, (i, j), _times(other, bent))
+        return Jet(value, first, second)
 
     def map(self, linear: Callable[[Value], Value]) -> "Jet":
         """A linear operation on arrays, such as a sum or a selection, applies to the derivatives alike."""
@@ -110,8 +113,12 @@ def compose(outer: Jet, inner: Sequence[Jet]) -> Jet:
     return Jet(outer.value, first, second)
 
 
+def _times(part: Value, factor: Value) -> Value:
+    return factor if part is _ONE else part * factor
+
+
 def _scaled(parts: dict[Any, Value], factor: Value) -> dict[Any, Value]:
-    return {key: part * factor for key, part in parts.items()}
+    return {key: factor if part is _ONE else part * factor for key, part in parts.items()} if parts else {}
 
 
 def _accumulate(parts: dict[Any, Value], key: Any, part: Value) -> None:
@@ -119,6 +126,8 @@ def _accumulate(parts: dict[Any, Value], key: Any, part: Value) -> None:
 
 
 def _sum(one: dict[Any, Value], other: dict[Any, Value]) -> dict[Any, Value]:
+    if not one or not other:
+        return dict(one or other)
     total = dict(one)
     for key, part in other.items():
         _accumulate(total, key, part)

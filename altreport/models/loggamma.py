@@ -15,10 +15,18 @@ from altreport.models.standard import LOG_ROOT_TWO_PI
 # Below this |q| the incomplete gamma function loses digits, and Temme's uniform expansion takes over.
 _NEARLY_NORMAL = 0.01
 _UNDERFLOW = 1e-280
+_STENCIL = np.array([0, -2, -1, 1, 2])
 
 
-def _with_derivatives(coefficients: list[float]) -> list[Value]:
-    return [Polynomial(coefficients).deriv(order).coef[::-1] for order in range(3)]
+def _with_derivatives(coefficients: list[float]) -> Value:
+    """(3, terms): a power series and its two derivatives, from the constant term up."""
+    return np.array([np.pad(Polynomial(coefficients).deriv(order).coef, (0, order)) for order in range(3)])
+
+
+def _series(coefficients: Value, x: Value) -> Value:
+    powers = np.empty((coefficients.shape[1], np.size(x)))
+    powers[0], powers[1:] = 1, np.ravel(x)
+    return (coefficients @ np.multiply.accumulate(powers, out=powers)).reshape(3, *np.shape(x))
 
 
 _EXCESS_SERIES = _with_derivatives([1 / math.factorial(n + 2) for n in range(10)])
@@ -27,14 +35,13 @@ _STIRLING = {2: 1 / 12, 6: -1 / 360, 10: 1 / 1260, 14: -1 / 1680, 18: 1 / 1188}
 _STIRLING_SERIES = _with_derivatives([_STIRLING.get(power, 0.0) for power in range(19)])
 
 
-def _blend(near_zero: Value, x: Value, series: list[Value], direct: Derivatives) -> Derivatives:
+def _blend(near_zero: Value, x: Value, series: Value, direct: Derivatives) -> Derivatives:
     """The series where the direct formula cancels."""
-    value, slope, curvature = (np.array(part) for part in direct)
-    if np.any(near_zero):
-        small = np.asarray(x)[near_zero]
-        for part, coefficients in zip((value, slope, curvature), series, strict=True):
-            part[near_zero] = np.polyval(coefficients, small)
-    return value, slope, curvature
+    if not near_zero.any():
+        return direct
+    parts = np.array(direct)
+    parts[:, near_zero] = _series(series, np.asarray(x)[near_zero])
+    return parts[0], parts[1], parts[2]
 
 
 def _excess(x: Value) -> Derivatives:
@@ -57,37 +64,52 @@ def _stirling_remainder(q: Value) -> Derivatives:
     return _blend(np.abs(q) < 0.25, q, _STIRLING_SERIES, direct)
 
 
-def log_pdf(w: Jet, q: Jet) -> Jet:
+def _log_pdf(w: Value, q: Value) -> Jet:
+    """Variable 0 is w, and variable 1 is q."""
     tilt = q * w
-    return (
-        -(w * w * tilt.chain(*_excess(tilt.value)) + q.chain(*_stirling_remainder(q.value))) - LOG_ROOT_TWO_PI
+    excess, slope, curvature = _excess(tilt)
+    remainder = _stirling_remainder(q)
+    square, growth = w * w, 1 + tilt * excess  # growth is (exp(tilt) - 1) / tilt
+    cube = square * w
+    return Jet(
+        -(square * excess + (remainder[0] + LOG_ROOT_TWO_PI)),
+        {0: -w * growth, 1: -(cube * slope + remainder[1])},
+        {
+            (0, 0): -(1 + tilt * growth),
+            (0, 1): -square * (excess + tilt * slope),
+            (1, 1): -(cube * w * curvature + remainder[2]),
+        },
     )
+
+
+def log_pdf(w: Jet, q: Jet) -> Jet:
+    return compose(_log_pdf(w.value, q.value), (w, q))
 
 
 def log_tail(w: Jet, q: Jet, *, upper: bool) -> Jet:
     """Derivatives in w are exact. Those in q have no closed form, and are five-point differences."""
-    at, skew = np.broadcast_arrays(w.value, q.value)
-    side = np.where(at > 0, 1.0, -1.0)  # work on the outer tail, whose log is smooth in q
-    value = _log_outer_tail(at * side, skew * side)
+    side = np.where(w.value > 0, 1.0, -1.0)  # work on the outer tail, whose log is smooth in q
+    distance, skew = w.value * side, q.value * side
+    step = 0.01 / np.maximum(1, distance)
+    offsets = (_STENCIL if q.first else _STENCIL[:1]).reshape(-1, *(1,) * np.ndim(skew))
+    skews = skew + offsets * (step * side)
+    value, *around = _log_outer_tail(distance + np.zeros_like(skews), skews)
     outer = Jet(value)
     if w.first or q.first:
-        density = log_pdf(Jet.variable(at, 0), Jet.variable(q.value, 1))
+        density = _log_pdf(w.value, q.value)
         slope = -side * np.exp(density.value - value)
         outer = Jet(value, {0: slope}, {(0, 0): slope * (density.first[0] - slope)})
         if q.first:
-            step = 0.01 / np.maximum(1, np.abs(at))
-            far_down, down, up, far_up = (
-                _log_outer_tail(at * side, (skew + k * step) * side) for k in (-2, -1, 1, 2)
-            )
+            far_down, down, up, far_up = around
             outer.first[1] = (8 * (up - down) - (far_up - far_down)) / (12 * step)
             outer.second[1, 1] = (16 * (up + down) - (far_up + far_down) - 30 * value) / (12 * step * step)
             outer.second[0, 1] = slope * (density.first[1] - outer.first[1])
-    return compose(where((side > 0) == upper, outer, outer.log1mexp()), (w, q))
+    wanted = (side > 0) == upper
+    return compose(outer if wanted.all() else where(wanted, outer, outer.log1mexp()), (w, q))
 
 
 def _log_outer_tail(w: Value, q: Value) -> Value:
     """log P(W > w) for w >= 0."""
-    w, q = np.asarray(w), np.asarray(q)
     result = np.full(w.shape, np.nan)
     for chosen, method in (
         (np.abs(q) < _NEARLY_NORMAL, _log_tail_nearly_normal),
@@ -155,7 +177,7 @@ def log_mean_of_exp(sigma: Jet, q: Jet) -> Jet:
     x = np.asarray(tilt.value)
     entropy = where(  # ((1 + x) log(1 + x) - x) / x²
         np.abs(x) < 0.05,
-        tilt.chain(*(np.polyval(coefficients, x) for coefficients in _ENTROPY_SERIES)),
+        tilt.chain(*_series(_ENTROPY_SERIES, x)),
         ((tilt + 1) * growth - tilt) * tilt.chain(x**-2.0, -2 * x**-3.0, 6 * x**-4.0),
     )
     shifted = q * (growth * -0.5).exp()

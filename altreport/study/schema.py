@@ -175,6 +175,7 @@ class Study(DataSource):
             raise ValueError(
                 f"primary: '{self.primary}' is not in `models`. {suggestion(self.primary, names)}"
             )
+        self.methods.check(self.stresses)
         for model in self.models or []:
             check_choice(model, self.stresses)
         for name in (name for exclusion in self.exclude for name in exclusion.level):
