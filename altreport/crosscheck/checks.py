@@ -6,7 +6,7 @@ from typing import Literal
 
 from altreport.results.records import Comparison, finite
 
-Kind = Literal["loglik", "parameter", "se", "quantile", "limit", "statistic"]
+Kind = Literal["loglik", "parameter", "se", "quantile", "limit", "prediction", "statistic"]
 Measure = Literal["absolute", "relative", "standard errors"]
 
 

@@ -7,14 +7,15 @@ from altreport.crosscheck.bridge import Answer, Bridge
 from altreport.crosscheck.checks import Expected, RCheck
 from altreport.crosscheck.script import ModelCheck
 from altreport.results.model import ModelResult
-from altreport.results.records import Crosscheck, EngineRun
+from altreport.results.records import Crosscheck, EngineRun, finite
+from altreport.study.schema import Study
 
 LOGLIK = 1e-6  # absolute
 LOGLIK_ROUNDING = 1e-11  # of its size, where that is more
 PARAMETER = 1e-4  # standard errors
 FIXED = 1e-12
 STANDARD_ERROR = 1e-4
-# Each is multiplied by R's standard error of the log quantile, where that is above 1.
+# Each is multiplied by R's standard error of the log of the value, where that is above 1.
 QUANTILE = 1e-5
 LIMIT = 1e-4
 
@@ -30,9 +31,8 @@ Values = Mapping[str, float | None]
 
 
 def model_runs(
-    check: ModelCheck, model: ModelResult, answers: Sequence[Answer], shares: Sequence[float], wald: bool
+    check: ModelCheck, model: ModelResult, answers: Sequence[Answer], shares: Sequence[float], study: Study
 ) -> list[EngineRun]:
-    """`wald` says whether the study asked for Wald limits."""
     fitted = next((answer.values for answer in answers if not answer.failure), {})
     runs = []
     for answer in answers:
@@ -40,10 +40,14 @@ def model_runs(
             assert check.profile is not None
             expected = _profiled(model, check.profile, _spread(fitted, shares.index(check.profile) + 1))
         else:
-            expected = [
-                *_estimates(check, model, answer.values),
-                *_quantiles(model, answer.values, shares, wald),
+            at_use = [
+                *_quantiles(model, answer.values, shares, study.wants("wald")),
+                *_predictions(check, answer.values),
             ]
+            if study.use_profile is not None and not check.spec.accelerates_time:
+                # R follows Sedyakin's rule through more steps than we do; a life we decline to give is no error.
+                at_use = [each for each in at_use if each.python is not None]
+            expected = [*_estimates(check, model, answer.values), *at_use]
         runs.append(_run(answer, *_ENGINES[answer.engine], answer.call, expected))
     return runs
 
@@ -127,6 +131,13 @@ def _quantiles(model: ModelResult, r: Values, shares: Sequence[float], wald: boo
                 yield Expected(f"{side}{row}", f"{name}, {side} Wald limit", "limit", limit, LIMIT * spread)
 
 
+def _predictions(check: ModelCheck, r: Values) -> Iterator[Expected]:
+    for row, (name, ours) in enumerate(check.predicted.ours if check.predicted else [], 1):
+        yield Expected(
+            f"predicted{row}", name, "prediction", ours, QUANTILE * _spread(r, row, "error_of_log")
+        )
+
+
 def _profiled(model: ModelResult, p: float, spread: float) -> list[Expected]:
     name = f"{_name(p)}, lower likelihood-ratio limit"
     return [
@@ -134,9 +145,9 @@ def _profiled(model: ModelResult, p: float, spread: float) -> list[Expected]:
     ]
 
 
-def _spread(r: Values, row: int) -> float:
+def _spread(r: Values, row: int, column: str = "se_of_log") -> float:
     """From R, so that an error of ours cannot widen its own tolerance."""
-    return max(1.0, r.get(f"se_of_log{row}") or 0)
+    return max(1.0, finite(r.get(f"{column}{row}")) or 0)
 
 
 def _name(p: float) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from altreport.arrays import Texts
+from altreport.arrays import Floats, Texts
 from altreport.crosscheck.rcode import LIFE_COLUMNS, plain
 from altreport.ingest.table import LifeTable
 from altreport.results.csvtext import text_cell
@@ -15,24 +15,37 @@ DATA_FILE = "tables/data.csv"
 
 
 def write_data(study: Study, table: LifeTable, folder: Path) -> None:
-    """Numbers keep every digit. A survivor's `upper` is empty."""
-    columns = [
-        table.lower,
-        np.where(table.survived, np.nan, table.upper),
-        table.count,
-        np.zeros(len(table), dtype=int) if table.entry is None else table.entry,
-        np.full(len(table), "") if table.mode is None else _cells(table.mode),
-        *(
-            _cells(table.stresses[name]) if stress.is_factor else table.stresses[name]
-            for name, stress in study.stresses.items()
-        ),
+    """A survivor's `upper` is empty, and so is a stress that the unit's profile varies."""
+    life = {
+        "lower": table.lower,
+        "upper": np.where(table.survived, np.nan, table.upper),
+        "count": table.count,
+        "entry": np.zeros(len(table), dtype=int) if table.entry is None else table.entry,
+        "mode": np.full(len(table), "") if table.mode is None else _cells(table.mode),
+        **({} if table.profile is None else {"profile": _cells(table.profile)}),
+    }
+    stresses = [
+        _cells(table.stresses[name]) if stress.is_factor else _where_constant(table, name)
+        for name, stress in study.stresses.items()
     ]
-    names = [text_cell(plain(f"stress {name}" if name in LIFE_COLUMNS else name)) for name in study.stresses]
-    path = folder / DATA_FILE
-    path.parent.mkdir(parents=True, exist_ok=True)
-    pd.DataFrame(dict(enumerate(columns))).to_csv(
-        path, header=[*LIFE_COLUMNS, *names], index=False, lineterminator="\n", encoding="utf-8"
+    write_csv(
+        pd.DataFrame(dict(enumerate([*life.values(), *stresses]))), list(life), study, folder / DATA_FILE
     )
+
+
+def write_csv(frame: pd.DataFrame, leading: list[str], study: Study, path: Path) -> None:
+    """The `leading` columns, then one for each stress. Numbers keep every digit."""
+    taken = {*LIFE_COLUMNS, *leading}
+    names = [text_cell(plain(f"stress {name}" if name in taken else name)) for name in study.stresses]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    frame.to_csv(path, header=[*leading, *names], index=False, lineterminator="\n", encoding="utf-8")
+
+
+def _where_constant(table: LifeTable, stress: str) -> Floats:
+    if table.profile is None:
+        return table.stresses[stress]
+    varying = [name for name, profile in table.profiles.items() if stress in profile.varying]
+    return np.where(np.isin(table.profile, varying), np.nan, table.stresses[stress])
 
 
 def _cells(texts: Texts) -> Texts:

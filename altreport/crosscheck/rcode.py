@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from textwrap import indent
 from typing import TypeAlias
 
 from altreport.models.expressions import Expression, Indicator, Number, Operation, Stress
@@ -10,7 +11,7 @@ from altreport.study.schema import Study
 
 Value: TypeAlias = "str | float | Iterable[Value] | None"
 
-LIFE_COLUMNS = ("lower", "upper", "count", "entry", "mode")
+LIFE_COLUMNS = ("lower", "upper", "count", "entry", "mode", "profile")
 _TAKEN = re.compile(
     r"if|else|repeat|while|function|for|next|break|in|TRUE|FALSE|NULL|Inf|NaN|NA|NA_\w+_|stress_\d+|life|use"
 )
@@ -44,6 +45,11 @@ def _escaped(character: str) -> str:
     return f"\\{'u' if ord(character) <= 0xFFFF else 'U'}{{{ord(character):04x}}}"
 
 
+def call(function: str, arguments: Sequence[str]) -> str:
+    """With an argument to a line."""
+    return f"{function}(\n" + indent(",\n".join(arguments), "  ") + "\n)"
+
+
 def columns(stresses: Iterable[str]) -> dict[str, str]:
     """The R name of each stress: its own where that is a plain, free one."""
 
@@ -55,13 +61,14 @@ def columns(stresses: Iterable[str]) -> dict[str, str]:
 
 
 def rows_at(level: Mapping[str, float | str], study: Study) -> str:
-    """A condition that is true for the rows of `life` at these stress values."""
+    """A condition that is true for the rows of `life` at these stress values, or on this profile."""
     names = columns(study.stresses)
 
     def matches(name: str, value: float | str) -> str:
-        if not study.stresses[name].is_factor:
+        if name in names and not study.stresses[name].is_factor:
             return f"near(life${names[name]}, {literal(value)})"
-        return f"life${names[name]} == {literal(value if isinstance(value, str) else f'{value:.15g}')}"
+        text = value if isinstance(value, str) else f"{value:.15g}"
+        return f"life${names.get(name, 'profile')} == {literal(text)}"
 
     return " & ".join(matches(name, value) for name, value in level.items())
 

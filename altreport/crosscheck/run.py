@@ -9,6 +9,8 @@ from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.compare import call_runs, model_runs, profiled_limits, verdict
 from altreport.crosscheck.data import write_data
 from altreport.crosscheck.methods import method_checks
+from altreport.crosscheck.predictions import predicted
+from altreport.crosscheck.profiles import changing_use, write_points
 from altreport.crosscheck.script import SCRIPT_FILE, ModelCheck, write_script
 from altreport.ingest.exclusion import analysed_part
 from altreport.ingest.lineup import mode_specs, model_specs
@@ -23,13 +25,13 @@ Checked = TypeVar("Checked", ModelResult, MethodResult)
 
 
 def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Path) -> Results:
-    """`table` is as read, before exclusions. Writes crosscheck.R and tables/data.csv in `folder`."""
-    changing = table.profile is not None or table.service is not None
-    plan = [] if changing else _plan(study, analysed_part(study, table), results)
+    """`table` is as read, before exclusions. Writes crosscheck.R and the tables that it reads in `folder`."""
+    plan = _plan(study, analysed_part(study, table), results)
     bound = results.model().bound
     shares = sorted({*study.quantiles, *([bound.p] if bound else [])})
     write_data(study, table, folder)
-    script = write_script(study, shares, [check for _, check in plan])
+    write_points(study, table, folder)
+    script = write_script(study, table, shares, [check for _, check in plan])
     (folder / SCRIPT_FILE).write_text(script, "utf-8", newline="\n")
     session, outcomes = ask_r(folder, len(plan))
 
@@ -40,15 +42,14 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
             runs[id(target)] += call_runs(check, outcome.answers)
         else:
             assert isinstance(target, ModelResult)
-            runs[id(target)] += model_runs(check, target, outcome.answers, shares, study.wants("wald"))
+            runs[id(target)] += model_runs(check, target, outcome.answers, shares, study)
         trouble[id(target)] = trouble.get(id(target)) or outcome.failure
 
     def judged(result: Checked) -> Checked:
         unchecked = (
             "R has no check for this method" if result.status == "ok" else "There is no estimate to check"
         )
-        reason = "R does not check stress that changes over time" if changing else None
-        reason = reason or trouble.get(id(result), unchecked)
+        reason = trouble.get(id(result), unchecked)
         crosscheck = verdict(runs[id(result)], session.bridge, reason, model=isinstance(result, ModelResult))
         return result.model_copy(update={"crosscheck": crosscheck})
 
@@ -74,9 +75,11 @@ def _plan(
         if isinstance(model, ModelResult) and model.status == "ok":
             bound = model.bound if model is results.model() else None
             profile = bound.p if bound and profiled_limits(model, bound.p) else None
-            plan.append(
-                (model, ModelCheck(specs[model.name] if model.mode is None else by_mode[model.mode], profile))
-            )
+            spec = specs[model.name] if model.mode is None else by_mode[model.mode]
+            further = predicted(study, table, model) if model is results.model() else None
+            plan.append((model, ModelCheck(spec, profile, further)))
+    if changing_use(table):
+        return plan  # the checks of the methods and of exact limits know only one use condition
     for check in method_checks(study, table, results):
         kind = ModelResult if check.of_model else MethodResult
         target = next(

@@ -8,7 +8,11 @@ from textwrap import indent
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.data import DATA_FILE
 from altreport.crosscheck.environment import HERE
-from altreport.crosscheck.rcode import columns, expression, literal, rows_at
+from altreport.crosscheck.predictions import Predicted
+from altreport.crosscheck.profiles import changing_use, profile_lines
+from altreport.crosscheck.rcode import call, columns, expression, literal, rows_at
+from altreport.ingest.histories import nominal_use
+from altreport.ingest.table import LifeTable
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.expressions import operation
 from altreport.models.spec import ModelSpec, Predictor
@@ -17,6 +21,7 @@ from altreport.version import VERSION
 
 SCRIPT_FILE = "crosscheck.R"
 _FILES = ("life", "laws", "design", "newton", "likelihood", "survreg", "glm", "flexsurv", "profile", "check")
+_VARYING = ("varying/schedule", "varying/ageing", "varying/histories")
 _HEADER = f"""\
 # The R cross-check of a life test analysis, written by altreport {VERSION}.
 #
@@ -32,33 +37,42 @@ _HEADER = f"""\
 class ModelCheck:
     spec: ModelSpec
     profile: float | None = None  # the share whose quantile gets a lower likelihood-ratio limit
+    predicted: Predicted | None = None
 
 
-def write_script(study: Study, shares: Sequence[float], checks: Sequence[ModelCheck | RCheck]) -> str:
-    """R knows the checks by their places in `checks`, counted from 1."""
+def write_script(
+    study: Study, table: LifeTable, shares: Sequence[float], checks: Sequence[ModelCheck | RCheck]
+) -> str:
+    """R knows the checks by their places in `checks`, counted from 1. `table` is as read."""
+    files = [*_FILES, *(_VARYING if table.profiles or changing_use(table) else ())]
     extra = {f"methods/{file}": None for check in checks if isinstance(check, RCheck) for file in check.files}
-    sources = [(HERE / "r" / file).read_text("utf-8") for file in (*(f"{name}.R" for name in _FILES), *extra)]
-    return "\n".join([_HEADER, *sources, _study_part(study, shares, checks)])
+    sources = [(HERE / "r" / file).read_text("utf-8") for file in (*(f"{name}.R" for name in files), *extra)]
+    return "\n".join([_HEADER, *sources, _study_part(study, table, shares, checks)])
 
 
-def _study_part(study: Study, shares: Sequence[float], checks: Sequence[ModelCheck | RCheck]) -> str:
+def _study_part(
+    study: Study, table: LifeTable, shares: Sequence[float], checks: Sequence[ModelCheck | RCheck]
+) -> str:
     names = columns(study.stresses)
-    types = (
+    types = [] if table.profile is None else ['profile = "character"']
+    types += [
         f'{names[name]} = "{"character" if s.is_factor else "numeric"}"' for name, s in study.stresses.items()
-    )
-    use = ", ".join(f"{names[name]} = {literal(value)}" for name, value in study.use.items())
+    ]
+    at_use = study.use if changing_use(table) else nominal_use(study, table)
+    use = ", ".join(f"{column} = {literal(at_use.get(name))}" for name, column in names.items())
     lines = [
         "# ---- This study ".ljust(103, "-"),
         f"# {literal(study.title)}",
         "",
         *(f"# {column} is the stress {literal(name)}" for name, column in names.items() if name != column),
-        f"life <- read_life({literal(DATA_FILE)}, stresses = c({', '.join(types)}))",
+        f"life <- read_life({literal(DATA_FILE)}, columns = c({', '.join(types)}))",
         *(_exclusion(exclusion, study) for exclusion in study.exclude),
         f"use <- data.frame({use or 'row.names = 1'})",
+        *profile_lines(study, table),
         f"confidence <- {literal(study.confidence)}",
         f"shares <- {literal(shares)}",
         "",
-        f"checks <- {_call('list', [_check(check, names) for check in checks])}",
+        f"checks <- {call('list', [_check(check, names) for check in checks])}",
         "",
         'if (!isTRUE(getOption("altreport.driven"))) print_checks(checks)',
     ]
@@ -89,14 +103,23 @@ def _model(check: ModelCheck, names: Mapping[str, str]) -> str:
     }
     given = ", ".join(f"{key} = {literal(value)}" for key, value in settings.items() if value is not None)
     predictors = [f"{each.parameter.name} = {_predictor(each, names)}" for each in spec.predictors]
-    return _call("list", [given, f"predictors = {_call('list', predictors)}"])
+    arguments = [given, f"predictors = {call('list', predictors)}"]
+    if wanted := check.predicted:
+        asked = [f"mean = {literal(wanted.mean)}, times = {literal(wanted.times)}"]
+        if wanted.conditions:
+            values = (
+                f"{names[name]} = {literal(each[name] for each in wanted.conditions)}" for name in names
+            )
+            asked.append(f"factors_at = data.frame({', '.join(values)})")
+        arguments.append(f"beside = list({', '.join(asked)})")
+    return call("list", arguments)
 
 
 def _predictor(predictor: Predictor, names: Mapping[str, str]) -> str:
     arguments = [literal(predictor.link if predictor.parameter.positive else "none")]
     if predictor.terms:
         # Names go in as text, because R turns a name in a call into the locale's own encoding.
-        terms = _call("alist", [expression(term.expression, names) for term in predictor.terms])
+        terms = call("alist", [expression(term.expression, names) for term in predictor.terms])
         labels = ", ".join(_name(term.name) for term in predictor.terms)
         arguments.append(f"terms = setNames({terms}, c({labels}))")
     if any(term.fixed is not None for term in predictor.terms):
@@ -112,7 +135,3 @@ def _predictor(predictor: Predictor, names: Mapping[str, str]) -> str:
 def _name(text: str) -> str:
     """Only printed, and R refuses a very long string that has escapes in it."""
     return literal(text[:200])
-
-
-def _call(function: str, arguments: Sequence[str]) -> str:
-    return f"{function}(\n" + indent(",\n".join(arguments), "  ") + "\n)"

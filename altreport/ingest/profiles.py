@@ -98,9 +98,8 @@ def _joined_up(times: Floats, columns: Mapping[str, Floats], table: ProfileTable
     for name, column in columns.items():
         first, last = (column[:-1], column[1:]) if table.time else (column, column)
         values[name] = np.column_stack([first, last, np.zeros(len(first))])[lengths > 0]
-    return Profile.of(
-        [Stretch(np.inf if table.repeat else times[-1], lengths[lengths > 0], values, table.repeat)]
-    )
+    stretch = Stretch(np.inf if table.repeat else times[-1], lengths[lengths > 0], values, table.repeat)
+    return replace(Profile.of([stretch]), times=times, readings=dict(columns))
 
 
 def read_followed(values: Values, study: Study, profiles: Mapping[str, Profile]) -> Followed:

@@ -1,7 +1,7 @@
 """Stress as a function of time: steps, ramps, sinusoids and repeats of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +45,9 @@ class Profile:
     spans: Floats  # (panels, 2): the shares of its segment at which a panel begins and ends
     values: dict[str, Floats]  # (panels, 3): those of the panel's segment
     mixed: bool = False  # a duty cycle: lengths are shares of time, in no order
+    # The rows of a profile's file as they were read, for the cross-check.
+    times: Floats | None = None
+    readings: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(cls, stretches: Sequence[Stretch], *, mixed: bool = False) -> "Profile":

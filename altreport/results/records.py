@@ -78,7 +78,7 @@ class Chart(Record):
 
 class Comparison(Record):
     quantity: str  # as a reader would name it
-    kind: Literal["loglik", "parameter", "se", "quantile", "limit", "statistic"]
+    kind: Literal["loglik", "parameter", "se", "quantile", "limit", "prediction", "statistic"]
     python: float | None
     r: float | None
     difference: float | None  # in the terms of the tolerance; null when only one side has a value

@@ -37,16 +37,42 @@ parameter_table <- function(design, fit) {
 quantile_table <- function(design, fit, shares, confidence) {
   table <- data.frame(p = shares)
   table[c("quantile", "se_of_log", "lower", "upper")] <- NA_real_
-  if (!all(is.finite(unlist(parameters_at(design, fit$theta, "use"))))) return(table)
-  log_quantiles <- function(theta) log(suppressWarnings(fit$quantile(theta, shares)))
+  steady <- design$service$parameters
+  if (!is.null(steady) && !all(is.finite(unlist(steady(fit$theta))))) return(table)
+  own <- if (design$steady_use) fit$quantile else design$service$quantile
+  log_quantiles <- if (is.null(steady)) linearised_log_quantiles(design, fit, shares)
+                   else function(theta) log(suppressWarnings(own(theta, shares)))
   table$quantile <- exp(log_quantiles(fit$theta))
   table$se_of_log <- sqrt(rowSums(gradient_along(log_quantiles, fit)^2))
-  if (!all(is.finite(table$se_of_log))) stop("its quantile function fails at the use condition")
+  expected <- !is.null(steady) | !is.na(table$quantile)
+  if (!all(is.finite(table$se_of_log[expected]))) stop("its quantile function fails at the use condition")
   reach <- qnorm((1 + confidence) / 2) * table$se_of_log
   table$lower <- exp(log(table$quantile) - reach)
   table$upper <- exp(log(table$quantile) + reach)
   table
 }
+
+# The mean, reliabilities, and acceleration factors: the median at use over that at a tested condition.
+prediction_table <- function(design, fit, mean, times, factors_at = NULL) {
+  service <- design$service
+  clock <- if (length(times)) service$clock(times)
+  for (name in names(design$parts)) {
+    if (length(factors_at)) design$parts[[name]]$tested <- design_rows(design$parts[[name]], factors_at)
+  }
+  medians <- function(a) do.call(mapply, c(a, FUN = function(...) quantile_of(design$law, 0.5, list(...))))
+  mean_of <- function(a) if (anyNA(unlist(a))) NaN else design$law$m(a)
+  logs <- function(theta) suppressWarnings(c(
+    if (mean) log(mean_of(service$parameters(theta))),
+    if (length(times)) with(clock(theta), design$law$p(age, a, FALSE)),
+    if (length(factors_at)) log(service$quantile(theta, 0.5) / medians(parameters_at(design, theta, "tested")))
+  ))
+  value <- c(if (mean) "mean", sprintf("reliability at %.10g", times),
+             sprintf("factor at %s", do.call(paste, unname(as.list(factors_at)))))
+  if (!length(value)) return(NULL)
+  data.frame(value, predicted = exp(logs(fit$theta)), error_of_log = sqrt(rowSums(gradient_along(logs, fit)^2)))
+}
+
+call_text <- function(call) if (is.character(call)) call else paste(trimws(deparse(call, 500)), collapse = " ")
 
 # Hands `show` what one engine found, or why it found nothing, and says which it was.
 attempt <- function(engine, show, answer) {
@@ -57,13 +83,16 @@ attempt <- function(engine, show, answer) {
 }
 
 check_model <- function(model, show) {
-  design <- build_design(model, life, use)
+  design <- build_design(model, life, use, profiles, use_profile)
   delayedAssign("own", tryCatch(fit_likelihood(design), error = identity))
   start <- function() if (inherits(own, "error")) stop(conditionMessage(own)) else own
   described <- function(fit) list(
-    call = if (is.character(fit$call)) fit$call else paste(trimws(deparse(fit$call, 500)), collapse = " "),
+    call = call_text(fit$call),
     values = c(loglik = fit$loglik),
-    tables = list(parameter_table(design, fit), quantile_table(design, fit, shares, confidence))
+    tables = Filter(length, list(
+      parameter_table(design, fit), quantile_table(design, fit, shares, confidence),
+      if (length(model$beside)) do.call(prediction_table, c(list(design, fit), model$beside))
+    ))
   )
   fitted <- FALSE
   for (engine in names(ENGINES)) {

@@ -20,8 +20,8 @@ columns_at <- function(predictor, stresses) {
 
 # Every engine works on centred, uncorrelated terms z = x %*% basis, so that units do not matter.
 # Their coefficients are theta[index], and those of the model's own terms are basis %*% theta[index].
-standardised <- function(predictor, life, use) {
-  test <- columns_at(predictor, life)
+standardised <- function(predictor, tested, use) {
+  test <- columns_at(predictor, tested)
   basis <- diag(ncol(test$x))
   if (ncol(basis) > 1) {
     terms <- test$x[, -1, drop = FALSE]
@@ -31,22 +31,34 @@ standardised <- function(predictor, life, use) {
     turn <- backsolve(qr.R(triangle), diag(ncol(terms)))
     basis[, -1] <- rbind(-centre %*% turn, turn)
   }
-  service <- suppressWarnings(columns_at(predictor, use))
-  c(predictor, list(basis = basis, test = list(z = test$x %*% basis, known = test$known),
-                    use = list(z = service$x %*% basis, known = service$known)))
+  part <- c(predictor, list(basis = basis, test = list(z = test$x %*% basis, known = test$known)))
+  c(part, list(use = design_rows(part, use)))
 }
 
-build_design <- function(model, life, use) {
+design_rows <- function(part, stresses) {
+  found <- suppressWarnings(columns_at(part, stresses))
+  list(z = found$x %*% part$basis, known = found$known)
+}
+
+# Where some units followed profiles, the "test" rows are the conditions met and not the rows of the data.
+build_design <- function(model, life, use, profiles = NULL, use_profile = NULL) {
   if (is.null(LAWS[[model$law]])) stop("this script does not know the distribution ", model$law)
   life <- for_mode(life, model$mode)
-  parts <- lapply(model$predictors, standardised, life, use)
+  histories <- if (length(profiles) && any(life$profile != "")) histories_of(life, names(use), profiles)
+  tested <- if (length(histories)) conditions_met(life, names(use), histories) else life
+  parts <- lapply(model$predictors, standardised, tested, use)
   size <- 0
   for (name in names(parts)) {
     parts[[name]]$index <- size + seq_len(ncol(parts[[name]]$basis))
     size <- size + ncol(parts[[name]]$basis)
   }
-  list(name = model$law, law = LAWS[[model$law]], driven = model$driven, life = life, parts = parts,
-       size = size, exact = life$lower == life$upper, truncated = any(life$entry > 0))
+  design <- list(name = model$law, law = LAWS[[model$law]], driven = model$driven, life = life, parts = parts,
+                 size = size, exact = life$lower == life$upper, truncated = any(life$entry > 0),
+                 model = model, histories = histories, steady_use = is.null(use_profile))
+  c(design, list(
+    ages = if (length(histories)) history_ages(design) else steady_ages(design),
+    service = if (design$steady_use) steady_service(design) else profiled_service(design, use_profile, use)
+  ))
 }
 
 # `where` is "test" for a value a row of the data, or "use" for the use condition.
@@ -58,7 +70,21 @@ parameters_at <- function(design, theta, where) {
   lapply(design$parts, function(part) LINKS[[part$link]]$inverse(linear_predictor(part, theta, where)))
 }
 
-quantile_at_use <- function(design) function(theta, p) design$law$q(p, parameters_at(design, theta, "use"))
+# For a theta, a function that gives the ages and parameters of some rows at one of their times.
+steady_ages <- function(design) function(theta) {
+  a <- parameters_at(design, theta, "test")
+  function(time, rows) list(age = .subset2(design$life, time)[rows], a = lapply(a, `[`, rows), log_speed = 0)
+}
+
+# Life in service: its parameters, its quantiles, and a `clock` that gives ages at some times.
+steady_service <- function(design, parameters = function(theta) parameters_at(design, theta, "use")) list(
+  parameters = parameters,
+  quantile = function(theta, p) quantile_of(design$law, p, parameters(theta)),
+  clock = function(times) function(theta) list(age = times, a = parameters(theta))
+)
+
+# Outside the model's domain there is none.
+quantile_of <- function(law, p, a) if (all(is.finite(unlist(a)))) law$q(p, a) else NaN * p
 
 # Stress acts on the time scale and on nothing else.
 constant_shapes <- function(design) {

@@ -20,7 +20,8 @@ FLEXSURV <- list(
 flexsurv_applies <- function(design) {
   # Its response takes entry ages only with exact and right-censored times.
   expressible <- !design$truncated || all(design$exact | design$life$upper == Inf)
-  design$name %in% names(FLEXSURV) && expressible && nzchar(system.file(package = "flexsurv"))
+  design$name %in% names(FLEXSURV) && expressible && !length(design$histories) &&
+    nzchar(system.file(package = "flexsurv"))
 }
 
 # flexsurv's own record and functions of a distribution; statmod's functions for the inverse Gaussian.

@@ -3,7 +3,7 @@
 glm_applies <- function(design) {
   first <- design$parts[[1]]
   design$name %in% c("gamma", "inverse_gaussian_mean") && constant_shapes(design) && all(design$exact) &&
-    !design$truncated && (first$link == "log" || all(first$test$known == 0))
+    !design$truncated && !length(design$histories) && (first$link == "log" || all(first$test$known == 0))
 }
 
 fit_glm <- function(design, start) {
@@ -49,5 +49,5 @@ fit_glm <- function(design, start) {
   settled <- settle(f, theta, climb(f, theta)$axes)
   moved <- solve(settled$axes, settled$theta - theta, tol = 0)
   if (max(abs(moved)) > 1e-3) stop("it stopped short of a maximum")
-  c(settled, list(call = call, quantile = quantile_at_use(design)))
+  c(settled, list(call = call, quantile = design$service$quantile))
 }

@@ -1,6 +1,6 @@
 # ---- The distributions, on R's own functions --------------------------------------------------------
 # For parameters `a`: d is the log density, p the log probability of the lower or upper tail, q the
-# quantile, and guess gives starting values from the median and the standard deviation of log life.
+# quantile, m the mean, and guess gives starts from the median and the standard deviation of log life.
 
 log_sum <- function(x, y) pmax(x, y) + log1p(exp(-abs(x - y)))
 log_difference <- function(x, y) x + log(-expm1(y - x))
@@ -9,6 +9,7 @@ weibull_law <- function(shape_of) list(
   d = function(t, a) dweibull(t, shape_of(a), a$scale, log = TRUE),
   p = function(t, a, lower) pweibull(t, shape_of(a), a$scale, lower, log.p = TRUE),
   q = function(p, a) qweibull(p, shape_of(a), a$scale),
+  m = function(a) a$scale * gamma(1 + 1 / shape_of(a)),
   guess = function(median, sigma) list(scale = median * exp(0.3 * sigma), shape = 1 / sigma)
 )
 
@@ -29,6 +30,7 @@ inverse_gaussian_law <- function(mean_of, lambda_of) {
       gap <- function(x) p(mean_of(a) * exp(x), a, TRUE) - log(share)
       mean_of(a) * exp(uniroot(gap, c(-1, 1), extendInt = "upX", tol = 1e-14)$root)
     }, 0),
+    m = mean_of,
     guess = function(median, sigma) {
       mean <- median * (1 + sigma^2 / 2)
       list(scale = mean, shape = 1 / sigma^2, mean = mean, lambda = mean / sigma^2)
@@ -54,6 +56,13 @@ gengamma_law <- local({
       if (normal(a)) return(qlnorm(p, log(a$scale), a$sigma))
       a$scale * (a$Q^2 * qgamma(p, a$Q^-2, lower.tail = a$Q > 0))^(a$sigma / a$Q)
     },
+    m = function(a) {  # the ratio of two gamma functions keeps its digits as a beta function
+      if (normal(a)) return(a$scale * exp(a$sigma^2 / 2))
+      power <- a$sigma / a$Q
+      if (a$Q^-2 + power <= 0) return(Inf)
+      ratio <- sign(power) * (lgamma(abs(power)) - lbeta(a$Q^-2 + min(0, power), abs(power)))
+      a$scale * exp(power * log(a$Q^2) + ratio)
+    },
     guess = function(median, sigma) list(scale = median, sigma = sigma, Q = 0.1),
     # The likelihood may have a maximum on either side of the lognormal.
     other_guesses = list(list(Q = 1), list(Q = -1))
@@ -68,24 +77,28 @@ LAWS <- list(
     d = function(t, a) dlnorm(t, log(a$scale), a$sigma, log = TRUE),
     p = function(t, a, lower) plnorm(t, log(a$scale), a$sigma, lower, log.p = TRUE),
     q = function(p, a) qlnorm(p, log(a$scale), a$sigma),
+    m = function(a) a$scale * exp(a$sigma^2 / 2),
     guess = function(median, sigma) list(scale = median, sigma = sigma)
   ),
   loglogistic = list(
     d = function(t, a) dlogis(log(t), log(a$scale), 1 / a$shape, log = TRUE) - log(t),
     p = function(t, a, lower) plogis(log(t), log(a$scale), 1 / a$shape, lower, log.p = TRUE),
     q = function(p, a) exp(qlogis(p, log(a$scale), 1 / a$shape)),
+    m = function(a) if (a$shape > 1) a$scale * pi / a$shape / sinpi(1 / a$shape) else Inf,
     guess = function(median, sigma) list(scale = median, shape = 1.8 / sigma)
   ),
   frechet = list(  # 1/t is Weibull
     d = function(t, a) dweibull(1 / t, a$shape, 1 / a$scale, log = TRUE) - 2 * log(t),
     p = function(t, a, lower) pweibull(1 / t, a$shape, 1 / a$scale, !lower, log.p = TRUE),
     q = function(p, a) 1 / qweibull(p, a$shape, 1 / a$scale, lower.tail = FALSE),
+    m = function(a) if (a$shape > 1) a$scale * gamma(1 - 1 / a$shape) else Inf,
     guess = function(median, sigma) list(scale = median * exp(-0.3 * sigma), shape = 1 / sigma)
   ),
   gamma = list(
     d = function(t, a) dgamma(t, a$shape, scale = a$scale, log = TRUE),
     p = function(t, a, lower) pgamma(t, a$shape, scale = a$scale, lower.tail = lower, log.p = TRUE),
     q = function(p, a) qgamma(p, a$shape, scale = a$scale),
+    m = function(a) a$scale * a$shape,
     guess = function(median, sigma) {
       shape <- 1 / sigma^2 + 0.5 / max(1, sigma)
       list(scale = median / qgamma(0.5, shape), shape = shape)
@@ -101,6 +114,7 @@ LAWS <- list(
     },
     p = function(t, a, lower) pnorm(2 * sinh(log(t / a$scale) / 2), 0, a$shape, lower, log.p = TRUE),
     q = function(p, a) a$scale * exp(2 * asinh(qnorm(p, 0, a$shape) / 2)),
+    m = function(a) a$scale * (1 + a$shape^2 / 2),
     guess = function(median, sigma) list(scale = median, shape = sigma)
   )
 )

@@ -2,20 +2,25 @@
 
 library(survival)
 
-# Each row stands for `count` units whose life lies between `lower` and `upper`, and that had reached
-# the age `entry` when the test began. Types are given, or R would read a column of F as logical.
-read_life <- function(file, stresses) {
-  types <- c(lower = "numeric", upper = "numeric", count = "numeric", entry = "numeric",
-             mode = "character", stresses)
-  life <- read.csv(file, col.names = names(types), colClasses = unname(types),
+# Types are given, or R would read a column of F as logical.
+read_table <- function(file, types) {
+  rows <- read.csv(file, col.names = names(types), colClasses = unname(types),
                    na.strings = character(), encoding = "UTF-8")
   # A leading apostrophe is there to keep a spreadsheet from running the text as a formula.
-  for (name in names(types)[types == "character"]) life[[name]] <- sub("^'", "", life[[name]])
+  for (name in names(types)[types == "character"]) rows[[name]] <- sub("^'", "", rows[[name]])
+  rows
+}
+
+# Each row stands for `count` units whose life lies between `lower` and `upper`, and that had reached
+# the age `entry` when the test began.
+read_life <- function(file, columns) {
+  life <- read_table(file, c(lower = "numeric", upper = "numeric", count = "numeric", entry = "numeric",
+                             mode = "character", columns))
   life$upper[is.na(life$upper)] <- Inf
   life
 }
 
-near <- function(stress, level) abs(stress - level) <= 1e-9 * abs(level)
+near <- function(stress, level) !is.na(stress) & abs(stress - level) <= 1e-9 * abs(level)
 
 # A unit that failed in another mode survived this one until it was last seen working.
 for_mode <- function(life, mode) {

@@ -3,14 +3,16 @@
 # was written by the same project as the Python code, so it is the weaker check.
 
 # The log probability of an interval, from the nearer tail. Where the interval is so narrow that the
-# difference would be mostly rounding, it is the width times the density.
-log_between <- function(law, from, to, a) {
+# difference would be mostly rounding, it is the width times the density. `later` has the
+# parameters at its end.
+log_between <- function(law, from, to, a, later = a) {
   before <- law$p(from, a, TRUE)
-  difference <- ifelse(before < log(0.5), log_difference(law$p(to, a, TRUE), before),
-                       log_difference(law$p(from, a, FALSE), law$p(to, a, FALSE)))
-  if (all(to / from > 1 + 1e-4)) return(difference)
+  difference <- ifelse(before < log(0.5), log_difference(law$p(to, later, TRUE), before),
+                       log_difference(law$p(from, a, FALSE), law$p(to, later, FALSE)))
+  narrow <- to / from <= 1 + 1e-4 & Reduce(`&`, Map(`==`, a, later))
+  if (!any(narrow, na.rm = TRUE)) return(difference)
   nodes <- lapply(0.5 + c(-1, 1) / sqrt(12), function(x) law$d(from + x * (to - from), a))  # Gauss's two
-  flat <- to / from <= 1 + 1e-4 & abs(nodes[[1]] - nodes[[2]]) < 0.01
+  flat <- narrow & abs(nodes[[1]] - nodes[[2]]) < 0.01
   ifelse(flat, log_sum(nodes[[1]], nodes[[2]]) + log((to - from) / 2), difference)
 }
 
@@ -24,16 +26,21 @@ unit_likelihood <- function(design) {
   between <- setdiff(seq_len(nrow(life)), c(exact, right, left))
   aged <- which(life$entry > 0)
   function(theta) {
-    a <- parameters_at(design, theta, "test")
-    tail <- function(time, rows, lower) law$p(time[rows], lapply(a, `[`, rows), lower)
+    at <- design$ages(theta)
+    tail <- function(point, lower) law$p(point$age, point$a, lower)
     seen <- entered <- numeric(nrow(life))
-    if (length(exact)) seen[exact] <- law$d(life$lower[exact], lapply(a, `[`, exact))
-    if (length(right)) seen[right] <- tail(life$lower, right, FALSE)
-    if (length(left)) seen[left] <- tail(life$upper, left, TRUE)
-    if (length(between)) {
-      seen[between] <- log_between(law, life$lower[between], life$upper[between], lapply(a, `[`, between))
+    if (length(exact)) {
+      failed <- at("lower", exact)
+      seen[exact] <- law$d(failed$age, failed$a) + failed$log_speed
     }
-    if (length(aged)) entered[aged] <- tail(life$entry, aged, FALSE)
+    if (length(right)) seen[right] <- tail(at("lower", right), FALSE)
+    if (length(left)) seen[left] <- tail(at("upper", left), TRUE)
+    if (length(between)) {
+      from <- at("lower", between)
+      to <- at("upper", between)
+      seen[between] <- log_between(law, from$age, to$age, from$a, to$a)
+    }
+    if (length(aged)) entered[aged] <- tail(at("entry", aged), FALSE)
     list(seen = seen, entered = entered)
   }
 }
@@ -63,7 +70,7 @@ theta_near <- function(design, guess) {
   unlist(use.names = FALSE, lapply(names(design$parts), function(name) {
     part <- design$parts[[name]]
     if (!length(part$index)) return(NULL)
-    wanted <- rep_len(LINKS[[part$link]]$of(guess[[name]]), nrow(design$life))
+    wanted <- rep_len(LINKS[[part$link]]$of(guess[[name]]), nrow(part$test$z))
     if (part$link %in% c("log", "none")) return(lm.fit(part$test$z, wanted - part$test$known)$coefficients)
     theta <- lm.wfit(part$test$z, wanted - part$test$known, (min(wanted) / wanted)^2)$coefficients
     lowest <- min(part$test$z %*% theta + part$test$known)
@@ -71,7 +78,7 @@ theta_near <- function(design, guess) {
   }))
 }
 
-# One start for a log-linear time scale, where there is seldom a second maximum; otherwise several.
+# One start for a log-linear time scale at constant stress, which seldom has a second maximum; else several.
 starts <- function(design, f) {
   driven <- design$parts[[design$driven]]
   classical <- design$driven == "scale" && driven$link == "log"
@@ -81,8 +88,11 @@ starts <- function(design, f) {
     thetas <- lapply(guesses, function(guess) tryCatch(theta_near(design, guess), error = function(e) NA))
     thetas[[which.max(vapply(thetas, function(theta) if (anyNA(theta)) -Inf else f(theta), 0))]]
   }
-  sloped <- pilot(design$life, driven$test$z, if (classical) driven$test$known else numeric(rows))
+  changing <- length(design$histories) > 0
+  sloped <- if (changing) history_pilots(design, classical)
+            else pilot(design$life, driven$test$z, if (classical) driven$test$known else numeric(rows))
   found <- lapply(c(list(list()), design$law$other_guesses), best, pilots = sloped)
+  if (changing) return(unique(c(found, list(best(head(sloped, 1))))))
   if (classical) unique(found) else c(found, list(best(pilot(design$life, matrix(1, rows), numeric(rows)))))
 }
 
@@ -95,7 +105,7 @@ fit_likelihood <- function(design) {
   top <- tops[[which.max(vapply(tops, `[[`, 0, "loglik"))]]
   c(settle(f, top$theta, top$axes), list(
     call = sprintf("settle(log_likelihood(design), ...) with LAWS$%s", design$name),
-    quantile = quantile_at_use(design)
+    quantile = design$service$quantile
   ))
 }
 

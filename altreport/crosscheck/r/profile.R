@@ -14,7 +14,8 @@ profile_lower <- function(design, fit, p, confidence) {
   log_quantile <- function(theta) log(fit$quantile(theta, p))
   log_time <- log_quantile(fit$theta)
   if (is.na(log_time)) return(NA)
-  gradient <- drop(gradient_along(log_quantile, fit))
+  # It only guides the search, and a long step evens out the cycles of a mission.
+  gradient <- drop(gradient_along(log_quantile, fit, if (design$steady_use) 1e-4 else 0.02))
   se <- sqrt(sum(gradient^2))
   z <- sqrt(qchisq(confidence, 1))
 
@@ -22,6 +23,10 @@ profile_lower <- function(design, fit, p, confidence) {
   pivot <- names(Filter(function(part) length(part$index) > 0, design$parts))[1]
   part <- design$parts[[pivot]]
   held <- part$index[1]
+  holding <- function(log_time) {
+    if (!design$steady_use) return(holding_in_service(design, part, fit$theta, p, exp(log_time)))
+    function(theta) completed(theta, log_time)
+  }
   completed <- function(theta, log_time) {
     a <- parameters_at(design, theta, "use")
     wanted <- LINKS[[part$link]]$of(pivot_value(design, a, pivot, p, exp(log_time)))
@@ -34,7 +39,8 @@ profile_lower <- function(design, fit, p, confidence) {
                heading = drop(fit$axes %*% gradient) / se^2)
   follow <- function(log_time, depth = 0) {
     guess <- last$theta + last$heading * (log_time - last$log_time)
-    whole <- function(rest) completed(replace(guess, -held, rest), log_time)
+    hold <- holding(log_time)
+    whole <- function(rest) hold(replace(guess, -held, rest))
     constrained <- total(function(rest) if (anyNA(theta <- whole(rest))) -Inf else f(theta))
     top <- if (constrained(guess[-held]) > last$loglik - 20) climb(constrained, guess[-held], last$axes)
     if (!isTRUE(top$arrived)) {

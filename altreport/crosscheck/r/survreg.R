@@ -18,6 +18,7 @@ survreg_applies <- function(design) {
 
 # `start` is only computed, and used, if survreg does not converge from its own.
 fit_survreg <- function(design, start) {
+  if (length(design$histories)) return(fit_survreg_on_equivalent_times(design, start))
   form <- SURVREG[[design$name]]
   life <- design$life
   location <- design$parts$scale
@@ -57,7 +58,7 @@ fit_survreg <- function(design, start) {
         centre <- sign * linear_predictor(location, theta, "use")
         own <- qsurvreg(if (sign > 0) p else 1 - p, centre, spread, form$dist)^sign
         # qsurvreg computes 1 - p, which rounds a tiny share.
-        ifelse(p < 1e-9, quantile_at_use(design)(theta, p), own)
+        ifelse(p < 1e-9, design$service$quantile(theta, p), own)
       }
     ))
   }

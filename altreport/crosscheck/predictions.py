@@ -1,0 +1,49 @@
+"""Which of a model's predictions R repeats, beside its quantiles."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from altreport import wording
+from altreport.ingest.histories import tested_conditions
+from altreport.ingest.table import LifeTable
+from altreport.results.model import ModelResult
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+
+Condition = dict[str, float | str]
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """R is given `mean`, `times` and `conditions`, and answers in that order."""
+
+    mean: bool
+    times: list[float]  # of the reliabilities
+    conditions: list[Condition]  # of the acceleration factors
+    ours: list[tuple[str, float | None]]  # each value's name for a reader, and our estimate
+
+
+def predicted(study: Study, table: LifeTable, model: ModelResult) -> Predicted:
+    """`table` is the analysed part."""
+    levels = tested_conditions(study, table)
+    tested = [levels.values(level) for level in range(levels.size)]
+    labelled = defaultdict(list)
+    for condition in tested:
+        labelled[describe_condition(study.stresses, condition)].append(condition)
+    # A result knows its condition only by its label, which conditions that differ by a hair may share.
+    factors = [
+        (labelled[each.condition][0], f"Acceleration factor at {each.condition}", each.estimate)
+        for each in model.acceleration_factors
+        if len(labelled[each.condition]) == 1
+    ]
+    partial = [each for each in model.derived if each.symbol == "A"]
+    accelerated = (condition for condition in tested if condition != study.use)
+    factors += [(at, each.label, each.estimate) for each, at in zip(partial, accelerated, strict=False)]
+
+    ours = [("Mean life", model.mean.estimate)] if model.mean else []
+    for each in model.reliability:
+        time = wording.with_unit(wording.stated(each.time), study.time.unit)
+        ours.append((f"Reliability at {time}", each.estimate))
+    ours += [(label, estimate) for _, label, estimate in factors]
+    times = [each.time for each in model.reliability]
+    return Predicted(model.mean is not None, times, [condition for condition, *_ in factors], ours)
