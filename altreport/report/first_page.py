@@ -50,19 +50,10 @@ def _life(
 ) -> KeyFigure:
     if value is None:
         return KeyFigure(label, absent, _UNDETERMINED, "none")
-    unit, digits = results.time_unit, _digits(results)
+    unit, digits = results.time_unit, results.answer.digits
     plain = wording.with_unit(wording.number(value, digits, down=down), unit)
     handier = wording.life(value, unit, digits, down=down).removeprefix(plain).strip(" ()")
     return KeyFigure(label, plain, f"{handier}; {kind}" if handier else wording.capitalised(kind))
-
-
-def _digits(results: Results) -> int:
-    """Those of the answer's sentence, which has more when three would seem to miss the requirement."""
-    lower = results.answer.bound.lower if results.answer.bound else None
-    printed = {
-        n: f"least {wording.life(lower, results.time_unit, n, down=True)}" for n in range(3, 13) if lower
-    }
-    return next((n for n, text in printed.items() if text in results.answer.sentence), 3)
 
 
 def has_long_title(results: Results) -> bool:

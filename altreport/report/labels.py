@@ -8,7 +8,8 @@ from altreport import wording
 from altreport.results.document import Results
 from altreport.results.method import MethodResult
 from altreport.results.model import Bound, ModelResult
-from altreport.units import TEMPERATURE_SCALES
+from altreport.results.partial import shown_label
+from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 
 REQUIREMENT_VERDICTS = {
     "demonstrated": ("Demonstrated", "good"),
@@ -21,6 +22,7 @@ CHECK_STATUSES = {
     "information": ("Note", "plain"),
     "not_run": ("Not run", "plain"),
 }
+BOLTZMANN = f"k = {wording.number(BOLTZMANN_EV_PER_K, 10)} eV/K".replace(" ", "\N{NO-BREAK SPACE}")
 _POWER = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|([−-]?\w+(?:\.\d+)?))")
 
 
@@ -41,6 +43,30 @@ def stress_name(name: str, results: Results) -> str:
     return "temperature" if temperatures == [name] else name
 
 
+def any_varying(results: Results) -> bool:
+    return any(stress.test_varies or stress.use_varies for stress in results.stresses)
+
+
+def constants(model: ModelResult) -> str | None:
+    """What T and k are, where the model's equations have them."""
+    if not any("kT" in line for line in model.equations):
+        return None
+    return f"T is the temperature in kelvin, and Boltzmann’s constant {BOLTZMANN}."
+
+
+def bootstrap_notes(model: ModelResult) -> list[str]:
+    if not (bootstrap := model.bootstrap):
+        return []
+    drawn = f"The bootstrap drew {wording.counted(bootstrap.replicates, 'replicate')} for each limit"
+    lost = "All could be fitted."
+    if most := max(bootstrap.most_failed, bootstrap.failed):
+        lost = (
+            f"Those that could not be fitted were left out: {bootstrap.failed:,} for the lower bound of the "
+            f"first page’s life, and at most {most:,} for any limit."
+        )
+    return [f"{drawn}, with seed {bootstrap.seed}. {lost} {bootstrap.scheme}"]
+
+
 def lower_bound_name(bound: Bound) -> str:
     return f"{wording.percent(bound.level)} lower bound"
 
@@ -50,7 +76,7 @@ def name_of(analysis: ModelResult | MethodResult) -> str:
         return analysis.title
     # A name that the user chose keeps its spelling.
     own = analysis.label == analysis.name != analysis.distribution
-    label = analysis.label if own else wording.capitalised(analysis.label)
+    label = analysis.label if own else wording.capitalised(shown_label(analysis))
     return f"{label}, mode {analysis.mode}" if analysis.mode and analysis.mode not in label else label
 
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from altreport import wording
 from altreport.report.agreement import any_compared
+from altreport.report.labels import BOLTZMANN, any_varying
 from altreport.results.document import Results, crosschecked
 from altreport.results.exhibits import Exhibits
+from altreport.results.partial import is_partial, is_switched
 from altreport.results.records import METHOD_LABELS
 from altreport.study.schema import IntervalMethod
-from altreport.units import BOLTZMANN_EV_PER_K, HOURS_PER_YEAR, hours_in
+from altreport.units import HOURS_PER_YEAR, hours_in
 
 MEEKER = "Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability Data. Wiley."
 NELSON = "Nelson, W. (1990). Accelerated Testing: Statistical Models, Test Plans, and Data Analyses. Wiley."
@@ -49,9 +51,10 @@ _LIMITS: dict[IntervalMethod, tuple[str, Sequence[str]]] = {
         [MEEKER],
     ),
     "bootstrap": (
-        "The test is simulated from the fitted model, with its own censoring, and each replicate is fitted "
-        "again. The replicates give the distribution of the signed root of the likelihood ratio, and the "
-        "profile is cut at its quantiles in place of the normal ones.",
+        "Each limit has its own replicates. They repeat the test, with its own censoring, from the best "
+        "model that has the quantity at its likelihood-ratio limit, and each is fitted again. They give the "
+        "distribution of the signed root of the likelihood ratio, and the profile is cut at its quantile in "
+        "place of the normal one.",
         [MEEKER],
     ),
     "wald": (
@@ -110,12 +113,29 @@ def _models(results: Results) -> Iterator[_Paragraph]:
             "It is in Prentice’s form, which spans the lognormal and Weibull.",
             [PRENTICE],
         )
-    if used := dict.fromkeys(stress.relationship for stress in results.stresses):
+    if is_partial(results):
+        text = (
+            "Time at the accelerated condition counts A times as much as time at use, and the distribution "
+            "keeps its shape. The estimates of A and of the scale, and their limits, are those of their "
+            "logarithms transformed back."
+        )
+        if is_switched(results):
+            text += " A unit carries the age that it reached at use through the switch."
+        yield "Partial acceleration", text, [NELSON]
+    elif used := dict.fromkeys(stress.relationship for stress in results.stresses):
         text = " ".join(_RELATIONSHIPS[name] for name in used if name in _RELATIONSHIPS)
         if used.keys() & {"arrhenius", "eyring"}:
-            constant = f"k = {wording.number(BOLTZMANN_EV_PER_K, 10)} eV/K".replace(" ", "\N{NO-BREAK SPACE}")
-            text += f" T is in kelvin, and {constant}."
+            text += f" T is in kelvin, and {BOLTZMANN}."
         yield "Life and stress", text, [NELSON]
+    if any_varying(results) and not is_partial(results):
+        text = (
+            "By cumulative exposure, each moment uses up life at the rate of the stress then acting, and the "
+            "sum of dt/η takes the place of t/η. Where stress also changes the shape of the distribution, "
+            "Sedyakin’s rule applies: a unit enters each step at the age that gives it the same chance of "
+            "having failed. Both assume that a change of stress does no harm in itself, so neither covers "
+            "fatigue from the cycling."
+        )
+        yield "Stress that changes over time", text, [NELSON]
     if len(fitted) > 1:
         text = (
             "With log-likelihood ℓ, k parameters and n units, AICc = −2ℓ + 2k + 2k(k + 1)/(n − k − 1) and "

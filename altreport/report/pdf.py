@@ -1,36 +1,106 @@
-"""The HTML report as a PDF."""
+"""The HTML report as an archival PDF."""
 
 import logging
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
+from typing import Literal
 
-from weasyprint import HTML
-from weasyprint.urls import URLFetcher
+import weasyprint
+from weasyprint.urls import FatalURLFetchingError, URLFetcher
 
+from altreport.errors import InputError
 from altreport.results.provenance import Provenance
+
+_MISSING_GLYPH = re.compile(r"\.notdef glyph.*U\+([0-9A-Fa-f]+)", re.DOTALL)
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Attachment:
+    name: str
+    file: Path
+    description: str
+    relationship: Literal["Source", "Data", "Supplement"]
 
 
 class _Complaints(logging.Handler):
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
         self.messages: list[str] = []
+        self.unprintable: list[str] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.messages.append(record.getMessage())
+        if missing := _MISSING_GLYPH.search(record.getMessage()):
+            self.unprintable.append(f"U+{missing[1]} ({chr(int(missing[1], 16))})")
+        else:
+            self.messages.append(f"In writing the PDF: {record.getMessage()}")
+
+    def sentences(self) -> list[str]:
+        found = list(dict.fromkeys(self.messages))
+        if missing := list(dict.fromkeys(self.unprintable)):
+            named = ", ".join(missing[:_MOST_NAMED]) + " and others" * (len(missing) > _MOST_NAMED)
+            found.append(
+                f"No installed font has {named}, so the PDF shows boxes in their place and is not PDF/A. "
+                "Install a font for that script (on Debian, fonts-noto-cjk or fonts-noto-core) and run again."
+            )
+        return found
 
 
-def write_pdf(html: str, path: Path, provenance: Provenance) -> list[str]:
-    """Gives WeasyPrint's warnings, such as a character that no installed font has.
+def write_pdf(
+    html: str, path: Path, provenance: Provenance, attachments: Sequence[Attachment] = ()
+) -> list[str]:
+    """Gives warnings for the user, such as of a character that no installed font has.
 
     Nothing is fetched: a page that refers to a file or a host is an error.
     """
-    fetcher = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
     log, complaints = logging.getLogger("weasyprint"), _Complaints()
     log.addHandler(complaints)
     try:
-        document = HTML(string=html, url_fetcher=fetcher).render()
-        document.metadata.created = document.metadata.modified = f"{provenance.created:%Y-%m-%dT%H:%M:%SZ}"
-        document.write_pdf(path, pdf_identifier=sha256(html.encode()).hexdigest()[:32].encode())
+        content = _printed(html, provenance, attachments, "pdf/a-3a")
+        if complaints.unprintable:  # PDF/A forbids the box, so the file must not say that it conforms
+            content = _printed(html, provenance, attachments, None)
+    except FatalURLFetchingError as error:
+        raise InputError(
+            "A template or the logo refers to something outside the report, and nothing is fetched. "
+            f"{error}. Embed it as a data: URL."
+        ) from None
     finally:
         log.removeHandler(complaints)
-    return list(dict.fromkeys(complaints.messages))
+    path.write_bytes(content)
+    return complaints.sentences()
+
+
+def _printed(
+    html: str, provenance: Provenance, attachments: Sequence[Attachment], variant: str | None
+) -> bytes:
+    fetcher = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    # Without a base, a relative address would be dropped and not refused.
+    document = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher).render(
+        pdf_variant=variant, pdf_tags=True, output_intent="srgb"
+    )
+    document.metadata.created = document.metadata.modified = f"{provenance.created:%Y-%m-%dT%H:%M:%SZ}"
+    attached = [
+        weasyprint.Attachment(
+            string=each.file.read_bytes(),
+            name=each.name,
+            description=each.description,
+            relationship=each.relationship,
+            created=provenance.created,
+            modified=provenance.created,
+        )
+        for each in sorted(attachments, key=lambda each: each.name.encode())  # as PDF's name trees must be
+    ]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"unclosed file .*\.icc", ResourceWarning)  # WeasyPrint's own
+        content: bytes = document.write_pdf(
+            pdf_variant=variant,
+            pdf_tags=True,
+            output_intent="srgb",
+            attachments=attached,
+            pdf_identifier=sha256(html.encode()).hexdigest()[:32].encode(),
+        )
+    return content

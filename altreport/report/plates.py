@@ -46,13 +46,14 @@ class Plate:
 
 
 def plates(results: Results, exhibits: Exhibits) -> list[Plate]:
-    """The first of the life-stress, probability and reliability plots goes on the first page."""
+    """The first of the life-stress, probability, reliability and profile plots goes on the first page."""
     found = [_life_stress(plot, index, results, exhibits) for index, plot in enumerate(exhibits.life_stress)]
     if exhibits.probability:
         found.append(_probability(exhibits.probability, results, exhibits))
     if exhibits.reliability:
         combined = results.answer.basis == "modes"
         found += _charts([exhibits.reliability], "reliability", "modes" if combined else "predictions")
+    found += [replace(plate, height=46) for plate in _charts(exhibits.profiles, "profile", "data")]
     if found:
         found[0] = replace(found[0], place="summary", height=figure_height(results))
     found += _forest(results)
@@ -103,6 +104,11 @@ def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: E
     return Plate(name, place, f"Life against {stress}", caption, alt, plot, 72)
 
 
+def on_equivalent_time(plot: ProbabilityPlot, results: Results) -> bool:
+    """Units that followed a profile can be drawn against a fitted line in no other way."""
+    return any(stress.test_varies for stress in results.stresses) and plot.use is not None
+
+
 def _probability(plot: ProbabilityPlot, results: Results, exhibits: Exhibits) -> Plate:
     model, section = _origin(results)
     fitted = any(level.line for level in plot.levels)
@@ -113,6 +119,7 @@ def _probability(plot: ProbabilityPlot, results: Results, exhibits: Exhibits) ->
         plot.note,
     )
     title = f"{wording.capitalised(plot.paper)} probability plot"
+    title += " on equivalent time at use" * on_equivalent_time(plot, results)
     alt = f"{title}: the share failed against time at {wording.counted(len(plot.levels), 'test condition')}."
     return Plate("probability", section if fitted else "data", title, caption, alt, plot, 84)
 

@@ -5,8 +5,9 @@ from functools import cache
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from altreport import wording
-from altreport.report import agreement, first_page, labels
+from altreport.report import agreement, control, first_page, labels
 from altreport.resources import resource
+from altreport.results import partial
 
 
 @cache
@@ -20,4 +21,5 @@ def environment() -> Environment:
     )
     jinja.filters.update(equation=labels.equation, prose=labels.prose)
     jinja.globals.update(wording=wording, labels=labels, agreement=agreement, first_page=first_page)
+    jinja.globals.update(control=control, partial=partial)
     return jinja

@@ -120,8 +120,17 @@ def _models(results: Results) -> Iterator[Row]:
 @_table(f"model mode parameter label unit fixed {_ESTIMATE}")
 def _parameters(results: Results) -> Iterator[Row]:
     for model in _all_models(results):
-        for each in model.parameters:
+        for each in (*model.derived, *model.parameters):
             yield model.name, model.mode, *_fields(each, "name label unit fixed"), *_estimate(each)
+
+
+@_table("model mode matrix row column value")
+def _matrices(results: Results) -> Iterator[Row]:
+    for model in _all_models(results):
+        for matrix in model.tables:
+            for label, *values in matrix.rows:
+                for column, value in zip(matrix.columns[1:], values, strict=True):
+                    yield model.name, model.mode, matrix.title, label, column, value
 
 
 @_table(f"model mode p {_ESTIMATE}")

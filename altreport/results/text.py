@@ -1,5 +1,6 @@
 """The results as plain text, for the terminal and for `print`."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import get_args
@@ -7,11 +8,18 @@ from typing import get_args
 from altreport import wording
 from altreport.results.document import Results
 from altreport.results.model import ModelResult, Predictions, Reliability
-from altreport.results.records import METHOD_LABELS, Estimate
+from altreport.results.partial import shown_label, shown_parameters
+from altreport.results.records import METHOD_LABELS, Estimate, Table
 from altreport.study.schema import IntervalMethod
 from altreport.units import symbol
 
 WIDTH = 100
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Control characters would command a terminal, and are not allowed in SVG or a PDF's metadata."""
+    return _CONTROLS.sub(" ", text)
 
 
 def summary(results: Results) -> str:
@@ -25,12 +33,13 @@ def summary(results: Results) -> str:
         paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
         paragraphs([f"* {results.primary_reason}"]),
         _parameters(primary, results),
-        _predictions(primary, primary.label, results),
+        *map(_stored, primary.tables),
+        _predictions(primary, shown_label(primary), results),
         _predictions(results.modes, "all failure modes", results) if results.modes else "",
         paragraphs(primary.notes),
         paragraphs([f"{method.title}: {method.summary or method.reason}" for method in results.methods]),
     ]
-    return "\n\n".join(filter(None, blocks))
+    return printable("\n\n".join(filter(None, blocks)))
 
 
 def _models(results: Results) -> str:
@@ -55,9 +64,14 @@ def _models(results: Results) -> str:
 def _parameters(model: ModelResult, results: Results) -> str:
     rows = [
         (_in_unit(each.label, each.unit) + (", fixed" if each.fixed else ""), each)
-        for each in model.parameters
+        for each in shown_parameters(model)
     ]
-    return _estimates(f"Parameters of {model.label}", rows, results)
+    return _estimates(f"Parameters of {shown_label(model)}", rows, results)
+
+
+def _stored(table: Table) -> str:
+    rows = [[each if isinstance(each, str) else wording.number(each) for each in row] for row in table.rows]
+    return f"{table.title}\n{_table([table.columns, *rows])}"
 
 
 def _predictions(predictions: Predictions, whose: str, results: Results) -> str:

@@ -10,6 +10,7 @@ from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.study.base import Positive, Section, Share
 from altreport.study.choices import ModelChoice
+from altreport.study.document import Document
 from altreport.study.methods import Methods
 from altreport.study.profiles import (
     PartiallyAccelerated,
@@ -81,6 +82,8 @@ class Study(DataSource):
     replicates: int = Field(default=1999, ge=99, le=100_000)
     """The size of the bootstrap."""
     seed: int = Field(default=1, ge=0)
+    document: Document = Document()
+    """Document control, and the look of the report."""
 
     @property
     def use(self) -> dict[str, float | str]:
@@ -119,6 +122,7 @@ class Study(DataSource):
 
     def located_in(self, folder: Path) -> Self:
         moved = {key: relocated(getattr(self, key), folder) for key in ("profile", "profiles", "use_profile")}
+        moved["document"] = self.document.paths and self.document.located_in(folder)
         return (
             super().located_in(folder).model_copy(update={key: each for key, each in moved.items() if each})
         )

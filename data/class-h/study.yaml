@@ -22,3 +22,14 @@ primary: lognormal
 confidence: 0.90
 predict: {quantiles: [0.01, 0.1, 0.5], times: [5000, 10000, 20000]}
 requirement: {quantile: 0.5, at_least: 20000}
+document:
+  number: EXAMPLE-CLASS-H
+  revision: A
+  product: Class-H insulation for electric motors, tested as motorettes
+  purpose: >-
+    To show a report on published data. It estimates the median life at the design temperature of 180 °C,
+    and judges it against 20,000 hours.
+  description: >-
+    Ten motorettes were aged at each of 190, 220, 240 and 260 °C, and inspected periodically until all had
+    failed.
+  signatures: [{role: Prepared by}, {role: Reviewed by}, {role: Approved by}]

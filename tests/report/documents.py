@@ -21,6 +21,7 @@ from altreport.results.exhibits import Exhibits
 from altreport.results.method import MethodResult, MethodTest, MethodValue
 from altreport.results.provenance import Provenance
 from altreport.results.records import Chart, Comparison, Crosscheck, EngineRun, Estimate, Series, Table
+from altreport.study.document import Document as Control
 from altreport.study.loading import load_study
 from altreport.study.schema import Study
 
@@ -37,7 +38,7 @@ AWKWARD = '<script>alert("x")</script> {{ 7*7 }} $a_1$ & Изоляция μόν
 class Document:
     results: Results
     exhibits: Exhibits
-    paper: str = "A4"
+    control: Control | None = None
 
     def changed(self, **fields):
         return replace(self, results=self.results.model_copy(update=fields))
@@ -48,7 +49,7 @@ class Document:
             folder = Path(name)
             draw_figures(self.results, self.exhibits, folder)
             figures = {file.name: file.read_text(encoding="utf-8") for file in folder.iterdir()}
-            return figures, render_html(self.results, self.exhibits, folder, PROVENANCE, paper=self.paper)
+            return figures, render_html(self.results, self.exhibits, folder, PROVENANCE, self.control)
 
     @property
     def figures(self):
@@ -85,8 +86,10 @@ def analysed(frame, **keys):
 
 
 @cache
-def example(name):
-    study = load_study(resource("data") / name / "study.yaml").model_copy(update={"replicates": 99})
+def example(name, *intervals):
+    study = load_study(resource("data") / name / "study.yaml").model_copy(
+        update={"replicates": 99, "intervals": list(intervals) or None}
+    )
     return Document(*analyse_for_report(study, read_life_table(study)))
 
 
@@ -189,4 +192,6 @@ def crowded(paper):
         model.model_copy(update={"mean": Estimate(estimate=456789123, **vast)})
         for model in document.results.models
     ]
-    return replace(document.changed(models=models), paper=paper)
+    return replace(
+        document.changed(models=models), control=Control(paper=paper, number="N" * 40, revision="R" * 12)
+    )

@@ -4,12 +4,11 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from altreport.diagnostics.sensitivity import PLAUSIBLE_AICC_GAP
 from altreport.report.agreement import agreement
 from altreport.report.first_page import key_figures
 from altreport.report.index import IndexEntry, render_index
 from altreport.report.labels import equation
-from altreport.report.tables import estimates
+from altreport.report.tables import estimates, models
 from altreport.results.model import Bound, Predictions, Quantile
 from altreport.results.records import Crosscheck
 from tests.report.documents import AWKWARD, analysed, checked, crowded, example, plain, r_check
@@ -180,7 +179,8 @@ def test_the_index_links_reports_and_explains_failures():
 
 
 def test_the_stated_rule_for_a_rejected_model_is_the_one_applied():
-    assert f"AICc is more than {PLAUSIBLE_AICC_GAP:g} above" in example("class-h").text
+    grid = models.comparison(example("class-h").changed(plausible_gap=4.5).results)
+    assert any("AICc is more than 4.5 above" in text for text in grid.footnotes)
 
 
 def test_a_narrowly_met_requirement_is_not_rounded_below_it():

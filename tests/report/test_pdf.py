@@ -1,12 +1,18 @@
+import os
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
+from pypdf import PdfReader
 from weasyprint import HTML
-from weasyprint.urls import FatalURLFetchingError
 
+from altreport.errors import InputError
 from altreport.report.html import sections
-from altreport.report.pdf import write_pdf
+from altreport.report.pdf import Attachment, write_pdf
 from tests.report.documents import PROVENANCE, crowded, example, plain
+
+UNPRINTABLE = '<html lang="en"><p>\u0378 and \u0378</p>'
 
 
 def squeezed(text):
@@ -76,16 +82,47 @@ def test_no_table_is_clipped_and_no_heading_is_stranded():
 def test_nothing_is_fetched(tmp_path):
     picture = tmp_path / "picture.svg"
     picture.write_text(example("class-h").figures["models.svg"], encoding="utf-8")
-    with pytest.raises(FatalURLFetchingError):
-        write_pdf(f'<img src="{picture.as_uri()}">', tmp_path / "report.pdf", PROVENANCE)
+    for address in (picture.as_uri(), picture.name):
+        with pytest.raises(InputError, match=r"nothing is fetched.*picture\.svg"):
+            write_pdf(f'<img src="{address}">', tmp_path / "report.pdf", PROVENANCE)
     assert not (tmp_path / "report.pdf").exists()
 
 
 def test_a_character_that_no_font_has_is_reported(tmp_path):
-    (warning,) = write_pdf("<p>\u0378 and \u0378</p>", tmp_path / "report.pdf", PROVENANCE)
-    assert "U+0378" in warning
+    (warning,) = write_pdf(UNPRINTABLE, tmp_path / "report.pdf", PROVENANCE)
+    assert all(words in warning for words in ("U+0378", "is not PDF/A", "Install a font"))
+    assert "/Metadata" not in PdfReader(tmp_path / "report.pdf").root_object
+
+
+def test_the_file_is_marked_as_archival_and_tagged_and_its_fonts_are_embedded():
+    pdf = example("class-h").pdf
+    root = pdf.root_object
+    assert re.search(rb'pdfaid:part="3".*pdfaid:conformance="A"', root["/Metadata"].get_data(), re.DOTALL)
+    assert (root["/MarkInfo"]["/Marked"], root["/Lang"]) == (True, "en")
+    assert "/DestOutputProfile" in root["/OutputIntents"][0]
+    fonts = [font["/DescendantFonts"][0] for font in pdf.pages[0]["/Resources"]["/Font"].values()]
+    assert fonts
+    assert all({"/FontFile2", "/FontFile3"} & font["/FontDescriptor"].keys() for font in fonts)
+
+    def alternatives(element):
+        yield from [element["/Alt"]] if element.get("/S") == "/Figure" else []
+        for child in (each.get_object() for each in element.get("/K", [])):
+            yield from alternatives(child) if isinstance(child, dict) else []
+
+    assert len(list(alternatives(root["/StructTreeRoot"]))) == len(example("class-h").figures)
+
+
+@pytest.mark.skipif("VERAPDF_CLASSPATH" not in os.environ, reason="needs veraPDF: see docs/record.md")
+def test_verapdf_passes_the_report_and_fails_a_file_that_is_not_archival(tmp_path):
+    attached = [Attachment("Prüfung.py", Path(__file__), "Any file", "Source")]
+    files = [tmp_path / f"{index}.pdf" for index in range(3)]
+    for html, file in zip((example("class-h").html, crowded("Letter").html, UNPRINTABLE), files, strict=True):
+        write_pdf(html, file, PROVENANCE, attached)
+    command = ["java", "-cp", os.environ["VERAPDF_CLASSPATH"], Path(__file__).with_name("ValidatePdf.java")]
+    done = subprocess.run([*command, *files], capture_output=True, text=True)
+    assert done.stdout.splitlines() == ["conforms", "conforms", "does not conform"], done.stderr
 
 
 def test_the_first_page_also_fits_without_inter():
-    first, _, _ = crowded("Letter").html.replace("Inter, ", "'DejaVu Sans', ").partition("<nav")
+    first, _, _ = crowded("Letter").html.replace("Inter, ", "'DejaVu Sans', ").partition("</section>")
     assert len(HTML(string=first).render().pages) == 1

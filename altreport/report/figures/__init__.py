@@ -12,6 +12,7 @@ from altreport.report.figures.series import draw_chart
 from altreport.report.plates import Forest, Plate, plates
 from altreport.results.document import Results
 from altreport.results.exhibits import Exhibits, LifeStressPlot, ProbabilityPlot, ResidualPlot
+from altreport.results.partial import is_switched
 from altreport.results.records import Chart
 
 
@@ -34,4 +35,5 @@ def _draw(plate: Plate, results: Results) -> Figure:
         case Forest():
             return draw_forest(plate.source, results, plate.height)
         case Chart():
-            return draw_chart(plate.source, plate.height)
+            switch = plate.name == "profile" and is_switched(results)
+            return draw_chart(plate.source, plate.height, ("Use", "Accelerated") if switch else ())

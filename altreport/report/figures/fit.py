@@ -16,8 +16,10 @@ from altreport.report.figures.canvas import (
     new_figure,
 )
 from altreport.report.figures.series import draw_observations
+from altreport.report.plates import on_equivalent_time
 from altreport.results.document import Results
 from altreport.results.exhibits import ProbabilityPlot, ResidualPlot
+from altreport.results.partial import is_partial
 
 _FIRST_TICKS = (0.5, 0.1, 0.01, 0.9, 0.99, 0.001)
 
@@ -26,8 +28,10 @@ def draw_probability(plot: ProbabilityPlot, results: Results, height: float) -> 
     drawn = [series for level in plot.levels for series in (level.points, level.line) if series]
     drawn += [plot.use] if plot.use else []
     limits = [*plot.use.lower, *plot.use.upper] if plot.use else []
+    equivalent = on_equivalent_time(plot, results)
+    time = "Equivalent time at use" if equivalent else "Time"
     x = scales.logarithmic(
-        wording.heading("Time", results.time_unit), (x for each in drawn for x in each.x), limits, most=7
+        wording.heading(time, results.time_unit), (x for each in drawn for x in each.x), limits, most=7
     )
     span = scales.padded([y for each in drawn for y in each.y] or [at for _, at in plot.ticks], 0.02)
     ticks = sorted(plot.ticks, key=lambda tick: tick[0] not in _FIRST_TICKS)
@@ -36,18 +40,20 @@ def draw_probability(plot: ProbabilityPlot, results: Results, height: float) -> 
     panel = Panel(figure, x, scales.Scale("Share failed", span, labelled), end=WIDTH - KEY_WIDTH)
     if use := plot.use:
         label = f"Use: {use.label}" if results.stresses else "Fitted model"
-        panel.explain(panel.line(use.x, use.y, INK, linewidth=1.6), label)
+        panel.explain(
+            panel.line(use.x, use.y, INK, linewidth=1.6), "At use" if is_partial(results) else label
+        )
         if use.lower and use.upper:
             band = panel.area([*use.lower, *use.upper[::-1]], [*use.y, *use.y[::-1]])
             panel.explain(band, f"Its {wording.percent(results.confidence)} limits")
     for level, colour, marker in zip(plot.levels, COLOURS, MARKERS, strict=False):
         sample: list[Artist] = []
-        if level.line and results.stresses:
+        if level.line and results.stresses and not equivalent:
             sample.append(panel.line(level.line.x, level.line.y, colour, linewidth=0.9))
         if level.points.x:
             sample.append(panel.marks(level.points.x, level.points.y, colour, marker, size=4.6))
         if sample:
-            label = level.label if results.stresses else "Failure"
+            label = level.label if results.stresses and not equivalent else "Failure"
             panel.explain(tuple(sample), label + ("" if level.points.x else " (no failure)"))
     panel.draw_key()
     return figure

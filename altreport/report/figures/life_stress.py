@@ -47,15 +47,19 @@ def draw_life_stress(plot: LifeStressPlot, results: Results, height: float) -> F
         panel.explain(panel.line(rival.x, rival.y, colour, linestyle=dashes), f"Rival: {rival.label}")
     draw_observations(panel, plot.observations, "Time per failure" if results.data.totals_only else None)
     _count_survivors(panel, plot)
-    _mark_use(panel, stress, results)
+    _mark_use(panel, plot, stress, results)
     panel.draw_key()
     return figure
+
+
+def _use(plot: LifeStressPlot, stress: StressSummary) -> float:
+    return float(stress.use if plot.equivalent_use is None else plot.equivalent_use)
 
 
 def _stress_scale(plot: LifeStressPlot, summary: StressSummary, name: str) -> scales.Scale:
     stress = Stress(relationship=summary.relationship, unit=summary.unit, use=summary.use)
     levels = sorted({x for group in plot.observations for x in group.x})
-    values = [float(summary.use), *(summary.tested or ()), *levels]
+    values = [_use(plot, summary), *(summary.tested or ()), *levels]
     # Stress rises to the right, whichever way its term runs.
     direction = -1 if np.diff(stress.term(np.array([min(values), max(values)])))[0] < 0 else 1
 
@@ -67,6 +71,8 @@ def _stress_scale(plot: LifeStressPlot, summary: StressSummary, name: str) -> sc
     marked = values if len(levels) <= 8 else values[:1]
     if len(levels) > 8 or len(set(values)) < 4:
         marked += regular
+    if summary.use_varies or summary.test_varies:  # computed values, which would make ragged labels
+        marked = [*([] if summary.use_varies else values[:1]), *regular] or marked
     ticks = zip(transform(np.array(marked)).tolist(), map(scales.tick_label, marked), strict=True)
     kind = {"arrhenius": "Arrhenius", "eyring": "Arrhenius", "power": "log"}.get(
         summary.relationship, summary.relationship
@@ -98,19 +104,20 @@ def _count_survivors(panel: Panel, plot: LifeStressPlot) -> None:
             panel.note(*at, f"{count:,}", (5.5, 1), va="center", color=MUTED)
 
 
-def _mark_use(panel: Panel, stress: StressSummary, results: Results) -> None:
-    use, floor = float(stress.use), panel.y.limits[0]
+def _mark_use(panel: Panel, plot: LifeStressPlot, stress: StressSummary, results: Results) -> None:
+    use, floor = _use(plot, stress), panel.y.limits[0]
+    name = "Use" if not stress.use_varies else "Mean use" if plot.equivalent_use is None else "Equivalent use"
     at = float(panel.x.place(use))
     panel.vertical(use, INK, linewidth=0.6)
     if stress.tested and not stress.tested[0] <= use <= stress.tested[1]:
         nearest = float(panel.x.place(min(stress.tested, key=lambda tested: abs(tested - use))))
         panel.explain(panel.axes.axvspan(at, nearest, color=WASH, linewidth=0, zorder=0.4), "Extrapolation")
     side = 1 if at < sum(panel.x.limits) / 2 else -1
-    panel.note(at, floor, "Use", (3 * side, 4), ha="left" if side > 0 else "right", weight="bold")
+    panel.note(at, floor, name, (3 * side, 4), ha="left" if side > 0 else "right", weight="bold")
     if results.requirement:
         required = panel.horizontal(results.requirement.at_least, ALERT, linestyle=DASHES[1], linewidth=0.9)
         panel.explain(required, f"Required {wording.quantile_name(results.requirement.quantile)}")
-    if (bound := results.answer.bound) and bound.lower:
+    if (bound := results.answer.bound) and bound.lower and name != "Mean use":
         suffix = ", all modes" if results.answer.basis == "modes" else " at use"
         panel.explain(
             panel.marks([use], [bound.lower], ACCENT, "D", size=4.2), lower_bound_name(bound) + suffix

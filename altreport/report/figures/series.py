@@ -47,16 +47,19 @@ def draw_band(panel: Panel, series: Series, colour: str = BAND, alpha: float = 0
     return panel.area(np.r_[x, x[::-1]], np.r_[lower, upper[::-1]], colour, alpha)
 
 
-def draw_chart(chart: Chart, height: float) -> Figure:
+def draw_chart(chart: Chart, height: float, levels: Sequence[str] = ()) -> Figure:
+    """`levels` name the values 0, 1, ... of a y that is no quantity."""
     drawn = [series for series in chart.series if series.x]
     xs = [x for series in drawn for x in series.x] + chart.marks
     ys = [y for series in drawn for y in series.y]
     limits = [y for series in drawn for y in (*series.lower, *series.upper)]
     x = scales.logarithmic(chart.x_label, xs) if chart.x_log else scales.linear(chart.x_label, xs)
-    if chart.y_log:
+    if levels:
+        y = scales.Scale("", (-0.3, len(levels) - 0.7), list(enumerate(levels)))
+    elif chart.y_log:
         y = scales.logarithmic(chart.y_label, ys, limits)
     else:
-        y = scales.linear(chart.y_label, ys + limits, 6)
+        y = scales.linear(chart.y_label, ys + limits, 6, 0.05)
     figure = new_figure(height)
     several = len(drawn) > 1
     panel = Panel(figure, x, y, end=WIDTH - KEY_WIDTH if several else WIDTH)
@@ -77,6 +80,8 @@ def _draw_series(panel: Panel, series: Series, index: int) -> Artist:
             gaps = np.full(len(series.x), np.nan)
             bars = np.column_stack([series.lower, series.upper, gaps]).ravel()
             panel.line(np.repeat(series.x, 3), bars, colour, linewidth=0.7)
+        if series.label == _KINDS["failure"][0]:  # as in every other figure
+            return panel.marks(series.x, series.y, INK, size=4.2)
         return panel.marks(series.x, series.y, colour, MARKERS[index % len(MARKERS)])
     drawstyle = "steps-post" if series.style == "steps" else "default"
     if limited:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from altreport import wording
 from altreport.models.relationships import RELATIONSHIPS
 from altreport.report.tables.grid import Column, Grid, from_table
-from altreport.results.document import Results
+from altreport.results.document import Results, StressSummary
 from altreport.results.exhibits import Exhibits
+from altreport.results.partial import is_partial, is_switched
 
 _CENSORING = {
     "exact": "failed at a known time",
@@ -19,11 +20,17 @@ _PAGE_LETTERS = 112
 _FEWEST_PANEL_ROWS, _MOST_PANEL_ROWS = 5, 25
 
 
-def outcomes(results: Results) -> str:
+def outcomes(results: Results, exhibits: Exhibits) -> str:
     """What became of the units, in a sentence or two."""
     data = results.data
     tested = f"The analysis covers {wording.counted(results.units, 'unit')}"
-    tested += f" at {wording.counted(data.levels, 'test condition')}." if results.stresses else "."
+    if is_switched(results):
+        tested += f", which ran at the use condition{_switch(exhibits, results.time_unit)}."
+    elif any(stress.test_varies for stress in results.stresses):
+        histories = "one history" if data.levels == 1 else f"{data.levels:,} histories"
+        tested += f" under {histories} of stress."
+    else:
+        tested += f" at {wording.counted(data.levels, 'test condition')}." if results.stresses else "."
     if data.totals_only:
         failed = wording.counted(results.failures, "failure")
         return f"{tested} There were {failed}; only the total time on test at each condition is known."
@@ -35,21 +42,34 @@ def outcomes(results: Results) -> str:
     return f"{tested} {fates}.{aged}"
 
 
+def _switch(exhibits: Exhibits, unit: str | None) -> str:
+    line = exhibits.profiles[0].series[0]
+    if 1 not in line.y:
+        return " throughout"
+    time = wording.with_unit(wording.stated(line.x[line.y.index(1) - 1]), unit)
+    return f" until {time}, and then at an accelerated one"
+
+
 def stresses(results: Results) -> Grid:
     labels = ("Stress", "Relationship", "Tested", "In use")
     grid = Grid("Stresses", [Column(label, numeric=False) for label in labels])
-    for stress in results.stresses:
+    for stress in [] if is_partial(results) else results.stresses:
         law = RELATIONSHIPS[stress.relationship].label if stress.relationship in RELATIONSHIPS else "category"
         if stress.tested:
-            tested = wording.with_unit(
-                " to ".join(map(wording.stated, dict.fromkeys(stress.tested))), stress.unit
-            )
+            tested = wording.with_unit(" to ".join(map(_observed, dict.fromkeys(stress.tested))), stress.unit)
+            tested += ", changing over time" * stress.test_varies
         else:
             found = (each.stresses.get(stress.name) for each in results.data.conditions)
             tested = ", ".join(dict.fromkeys(wording.stated(value) for value in found if value is not None))
-        use = wording.with_unit(wording.stated(stress.use), stress.unit)
-        grid.add(stress.name, wording.capitalised(law), tested or wording.MISSING, use)
+        grid.add(stress.name, wording.capitalised(law), tested or wording.MISSING, _use(stress))
     return grid
+
+
+def _use(stress: StressSummary) -> str:
+    if stress.use_varies:
+        average = wording.with_unit(wording.number(float(stress.use), 3), stress.unit)
+        return f"A profile; its time average is {average}"
+    return wording.with_unit(wording.stated(stress.use), stress.unit)
 
 
 def conditions(results: Results) -> Grid:
@@ -62,7 +82,7 @@ def conditions(results: Results) -> Grid:
     grid = Grid("Units and failures at each test condition", columns)
     for each in results.data.conditions:
         times = [_observed(each.first_failure), _observed(each.last_time)] if timed else []
-        label = each.label if results.stresses else "All units"
+        label = each.label if results.stresses and not is_switched(results) else "All units"
         grid.add(label, *map(wording.stated, (each.units, each.failures, each.survivors)), *times)
     if len(grid.rows) > 1:
         totals = map(wording.stated, (results.units, results.failures, results.units - results.failures))

@@ -9,6 +9,7 @@ from altreport.report.tables.grid import Cell, Column, Grid, p_cell
 from altreport.results.document import Results
 from altreport.results.method import MethodResult
 from altreport.results.model import Bound, ModelResult, Predictions
+from altreport.results.partial import shown_parameters
 from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import IntervalMethod
 
@@ -25,7 +26,7 @@ class _Row:
 def parameters(model: ModelResult, results: Results) -> Grid:
     rows = [
         _Row(wording.heading(f"{each.label}, {each.symbol}", each.unit), each, assumed=each.fixed)
-        for each in model.parameters
+        for each in shown_parameters(model)
     ]
     title = f"Parameters of mode {model.mode}" if model.mode else "Parameters"
     return _with_limits(title, "Parameter", rows, results, errors=True)

@@ -7,9 +7,8 @@ from altreport.report.labels import REQUIREMENT_VERDICTS, equation, name_of, pro
 from altreport.report.tables.grid import Cell, Column, Grid, decimals
 from altreport.results.document import CompetingModes, Results
 from altreport.results.model import ModelResult, Parameter
+from altreport.results.partial import shown_equations, shown_parameters
 from altreport.results.records import METHOD_LABELS
-
-_REJECTED = "The data reject this model: its AICc is more than 6 above the primary model’s."
 
 
 def comparison(results: Results) -> Grid:
@@ -22,8 +21,10 @@ def comparison(results: Results) -> Grid:
     grid = Grid(
         "The fitted models, best AICc first" if len(models) > 1 else "The fitted model", columns, caption
     )
+    gap = wording.stated(results.plausible_gap)
+    rejected = f"The data reject this model: its AICc is more than {gap} above the primary model’s."
     for model in models:
-        name = Cell(name_of(model), mark=grid.footnote(_REJECTED if model.plausible is False else None))
+        name = Cell(name_of(model), mark=grid.footnote(rejected if model.plausible is False else None))
         criteria = map(decimals, (model.loglik, model.aicc, model.bic))
         cells: list[str | Cell] = [
             name,
@@ -75,8 +76,8 @@ def forms(results: Results) -> Grid:
     caption = "L1 sums the absolute differences between each life and its fitted mean, and L2 their squares."
     grid = Grid("Equations and estimates", columns, caption * complete)
     for model in models:
-        lines = [equation(line) for line in model.equations if not line.startswith("T in kelvin")]
-        form = Markup("<br>").join([*lines, "; ".join(map(_assignment, model.parameters))])
+        lines = [equation(line) for line in shown_equations(model, results)]
+        form = Markup("<br>").join([*lines, "; ".join(map(_assignment, shown_parameters(model)))])
         cells = [wording.number(model.l1), wording.number(model.l2)] * complete
         grid.add(
             name_of(model), Cell(form, "form"), *cells, style="primary" * (model.name == results.primary)

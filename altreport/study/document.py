@@ -1,0 +1,46 @@
+"""The keys of a study that concern the report as a document, and change no number."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
+
+from altreport.study.base import Section
+
+_Line = Annotated[str, Field(pattern=r"\S", max_length=200)]
+_Text = Annotated[str, Field(pattern=r"\S", max_length=20_000)]
+
+
+class Signature(Section):
+    role: _Line
+    """Such as Prepared by, or Approved by."""
+    name: _Line | None = None
+    """Default: a blank, to fill in by hand."""
+
+
+class Document(Section):
+    number: Annotated[str, Field(pattern=r"\S", max_length=40)] | None = None
+    """The document number, printed on every page."""
+    revision: Annotated[str, Field(pattern=r"\S", max_length=12)] | None = None
+    """Put a number in quotes: YAML reads 1.10 as 1.1."""
+    product: _Line | None = None
+    laboratory: _Line | None = None
+    author: _Line | None = None
+    purpose: _Text | None = None
+    description: _Text | None = None
+    """Of the test. A blank line starts a paragraph."""
+    signatures: list[Signature] = Field(default_factory=list, max_length=12)
+    """A line each, to sign and date."""
+    paper: Literal["A4", "Letter"] = "A4"
+    logo: Path | None = None
+    """A PNG, JPEG or SVG file."""
+    templates: Path | None = None
+    """A folder of your own sections and styles."""
+
+    @property
+    def paths(self) -> dict[str, Path]:
+        """Those that are given, by key."""
+        return {key: path for key in ("logo", "templates") if (path := getattr(self, key))}
+
+    def located_in(self, folder: Path) -> Self:
+        return self.model_copy(update={key: folder / path for key, path in self.paths.items()})
