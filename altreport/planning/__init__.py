@@ -1,0 +1,1 @@
+"""Evaluating, optimising and simulating a test before it is run."""

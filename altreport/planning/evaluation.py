@@ -1,0 +1,155 @@
+"""What a design is expected to give."""
+
+import math
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Floats
+from altreport.planning.design import Design, Group, units_in
+from altreport.planning.information import (
+    ends_at,
+    information,
+    inverted,
+    log_life_error,
+    precision_factor,
+    share_failed,
+)
+from altreport.planning.schema import Condition, PlanFile
+from altreport.planning.values import Truth
+from altreport.results.planning import DesignName, Evaluation, Outlook, UnitsNeeded
+from altreport.results.records import finite
+from altreport.study.profiles import ACCELERATED
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+
+_USUAL_TARGETS = (1.25, 1.5, 2.0, 3.0)
+_MOST_STEPS = 12
+
+
+def condition_label(study: Study, condition: Condition) -> str:
+    if study.partially_accelerated and study.partially_accelerated.switch:
+        return "the accelerated condition" if condition[ACCELERATED] else "the use condition"
+    return describe_condition(study.stresses, condition)
+
+
+def steps_of(group: Group, end: float) -> list[tuple[float, Condition]]:
+    """When each step ends, and its stresses. Empty unless the profile is a short run of steps."""
+    profile = group.profile
+    if not profile or not profile.stepped or np.isfinite(profile.periods).any():
+        return []
+    begins = np.append(0, np.cumsum(profile.lengths[:-1]))
+    ends = np.append(begins[begins < end][1:], end).tolist()
+    steps = [
+        (until, {**group.stresses, **{name: float(v[k, 0]) for name, v in profile.values.items()}})
+        for k, until in enumerate(ends)
+    ]
+    return steps if len(steps) <= _MOST_STEPS else []
+
+
+def outlooks(truth: Truth, design: Design) -> tuple[list[Outlook], list[Outlook]]:
+    """Of the levels, and of their steps."""
+    study, levels, steps = truth.model.study, [], []
+    for number, group in enumerate(design, 1):
+        end = ends_at(truth, group)
+        parts = steps_of(group, end)
+        shares = share_failed(truth, group, np.array([until for until, _ in parts] or [end]))
+        steady = {
+            n: v for n, v in group.stresses.items() if not group.profile or n not in group.profile.varying
+        }
+        label = describe_condition(study.stresses, steady)
+        if group.profile:
+            label = (f"profile {number}" if len(design) > 1 else "the profile") + f", {label}" * bool(steady)
+        whole = _outlook(number, label, steady, group, end, shares[-1])
+        levels.append(whole.model_copy(update={"chance_of_none": 0.0}) if group.failures else whole)
+        for k, ((until, condition), share) in enumerate(zip(parts, np.diff(shares, prepend=0), strict=False)):
+            step = _outlook(number, condition_label(study, condition), condition, group, until, share)
+            steps.append(step.model_copy(update={"step": k + 1}))
+    return levels, steps
+
+
+def _outlook(
+    level: int, label: str, stresses: Condition, group: Group, until: float, share: float
+) -> Outlook:
+    return Outlook(
+        level=level,
+        label=label,
+        stresses=stresses,
+        units=group.units,
+        until=finite(until),
+        share_failing=share,
+        expected_failures=group.units * share,
+        chance_of_none=(1 - share) ** group.units,
+    )
+
+
+def stated_covariance(truth: Truth, covariance: Floats) -> Floats:
+    """Of the parameters as the report states them."""
+    slopes = [each.slope(b) for each, b in zip(truth.model.readings, truth.coefficients, strict=True)]
+    jacobian: Floats = np.array(slopes)[:, None] * truth.model.layout.to_coefficients
+    return jacobian @ covariance @ jacobian.T
+
+
+def evaluate(plan: PlanFile, truth: Truth, design: Design, name: DesignName, title: str) -> Evaluation:
+    levels, steps = outlooks(truth, design)
+    units = units_in(design)
+    result = Evaluation(
+        name=name,
+        title=title,
+        description=_description(truth.model.study, design, levels, steps),
+        units=units,
+        switch=steps[0].until if len(design) == 1 and len(steps) == 2 else None,
+        levels=levels,
+        steps=steps,
+        expected_failures=sum(each.expected_failures for each in levels),
+        chance_of_empty_level=-np.expm1(np.log1p([-each.chance_of_none for each in levels]).sum()) + 0.0,
+    )
+    covariance = inverted(information(truth, design))[0]
+    if not np.isfinite(error := float(log_life_error(truth, covariance))):
+        return result
+    precision, stated = float(precision_factor(error, plan.confidence)), stated_covariance(truth, covariance)
+    spread = error * float(np.log(precision_factor(1.0, plan.confidence)))
+    needed = [
+        UnitsNeeded(precision=each, units=max(len(design), math.ceil(units * (spread / np.log(each)) ** 2)))
+        for each in sorted({*_USUAL_TARGETS, plan.precision or _USUAL_TARGETS[0]})
+    ]
+    return result.model_copy(
+        update={
+            "se_log_life": error,
+            "precision": precision,
+            "generalized_variance": finite(np.linalg.det(stated)),
+            "standard_errors": np.sqrt(stated.diagonal()).tolist(),
+            "information": np.linalg.inv(stated).tolist(),
+            "units_needed": needed,
+        }
+    )
+
+
+def _description(study: Study, design: Design, levels: list[Outlook], steps: list[Outlook]) -> str:
+    """Follows "test"."""
+
+    def time(value: float | None) -> str:
+        return wording.with_unit(wording.stated(value or 0), study.time.unit)
+
+    def ending(group: Group) -> str:
+        if group.failures:
+            return f"until {group.failures:,} have failed"
+        return f"stopping at {time(group.until)}" if np.isfinite(group.until) else "until all have failed"
+
+    parts, endings = [], [ending(group) for group in design]
+    for level, end in zip(levels, endings, strict=True):
+        own = [step for step in steps if step.level == level.level]
+        where = f" {'on' if design[level.level - 1].profile else 'at'} {level.label}" * bool(study.stresses)
+        if len(own) == 2:
+            where = f" at {own[0].label} until {time(own[0].until)} and then at {own[1].label}"
+        parts.append(wording.counted(level.units, "unit") + where + f", {end}" * (len(set(endings)) > 1))
+    text = wording.listing(parts) + f", {endings[0]}" * (len(set(endings)) == 1)
+    if inspections := design[0].inspections:
+        count = max(len(group.inspection_times) for group in design)
+        every = inspections.every
+        text += (
+            f", with an inspection every {time(every)}"
+            if every
+            else f", with {wording.counted(count, 'inspection')}"
+        )
+    return text

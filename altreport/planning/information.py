@@ -1,0 +1,106 @@
+"""What one unit is expected to tell: the likelihood's own Hessian, weighted by the chance of each outcome."""
+
+import numpy as np
+from scipy import special
+
+from altreport.arrays import Floats
+from altreport.inference.simulation import Observed, Population, likelihood_of
+from altreport.planning.design import Design, Group
+from altreport.planning.values import Truth
+
+# Failure times are integrated over the log odds of having failed, on which both tails are smooth.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_REACH, _PANEL = 28.0, 1.75
+_MOST_CUTS = 3000
+_NEGLIGIBLE = 1e-13
+_SINGULAR = 1e-9  # the least curvature, as a share of the greatest
+
+
+def ends_at(truth: Truth, group: Group) -> float:
+    """A group that stops at a number of failures does so, in large samples, at that quantile."""
+    if not group.failures or group.failures == group.units:
+        return group.until
+    hazard = -np.log1p(-np.array([group.failures / group.units]))
+    return float(np.exp(truth.population([group]).log_time(0, hazard)[0]))
+
+
+def nearly_all_failed(truth: Truth, group: Group, surviving: float) -> float:
+    """The time at which this share survives, or the end of the test if that is sooner."""
+    time = np.exp(truth.population([group]).log_time(0, -np.log([surviving]))[0])
+    return float(np.fmin(time, ends_at(truth, group)))
+
+
+def share_failed(truth: Truth, group: Group, times: Floats) -> Floats:
+    return -np.expm1(-truth.population([group]).hazard(0, times))
+
+
+def unit_information(truth: Truth, group: Group) -> Floats:
+    """In the coordinates of theta. Not a number where the model gives the group no life."""
+    population, end = truth.population([group]), ends_at(truth, group)
+    hazard = population.hazard(0, np.array([end]))
+    if np.isnan(hazard[0]):
+        return np.full((len(truth.theta),) * 2, np.nan)
+    outcomes = [Observed("right", 0, (np.log([[end]]),), np.exp(-hazard)[None])]
+    if group.inspections:
+        outcomes += _found_at_inspections(population, group.inspection_times)
+    elif hazard[0] > 1e-200:
+        outcomes.append(_timed(truth, group, float(hazard[0])))
+    likelihood = likelihood_of(population, [part for each in outcomes if (part := _possible(each))])
+    information: Floats = -likelihood(truth.theta[None], np.zeros(1, dtype=np.int64))[2][0]
+    return information
+
+
+def information(truth: Truth, design: Design) -> Floats:
+    return np.asarray(sum(group.units * unit_information(truth, group) for group in design))
+
+
+def inverted(matrices: Floats) -> tuple[Floats, Floats]:
+    """The covariances and the logs of their determinants; not numbers where there is too little to go on."""
+    curvatures, axes = np.linalg.eigh(np.nan_to_num(matrices))
+    regular = curvatures[..., :1] > _SINGULAR * np.maximum(curvatures[..., -1:], 1e-3)
+    curvatures = np.where(regular, curvatures, np.nan)
+    return (axes / curvatures[..., None, :]) @ np.swapaxes(axes, -1, -2), -np.log(curvatures).sum(axis=-1)
+
+
+def log_life_error(truth: Truth, covariance: Floats) -> Floats:
+    """The standard error of the log of the quantile at use."""
+    return np.sqrt(covariance @ truth.gradient @ truth.gradient)
+
+
+def precision_factor(error: Floats | float, confidence: float) -> Floats:
+    """The upper Wald limit over the estimate."""
+    factor: Floats = np.exp(np.minimum(special.ndtri(0.5 + confidence / 2) * error, 230))
+    return factor
+
+
+def _possible(observed: Observed) -> Observed | None:
+    kept = observed.weight[0] > (0 if observed.kind == "exact" else _NEGLIGIBLE)
+    log_times = tuple(each[:, kept] for each in observed.log_times)
+    return Observed(observed.kind, 0, log_times, observed.weight[:, kept]) if kept.any() else None
+
+
+def _found_at_inspections(population: Population, times: Floats) -> list[Observed]:
+    chances = -np.diff(np.exp(-population.hazard(0, times)), prepend=1)[None]
+    logs = np.log(times)[None]
+    return [
+        Observed("left", 0, (logs[:, :1],), chances[:, :1]),
+        Observed("interval", 0, (logs[:, :-1], logs[:, 1:]), chances[:, 1:]),
+    ]
+
+
+def _timed(truth: Truth, group: Group, hazard: float) -> Observed:
+    population = truth.population([group])
+    top = min(float(np.log(np.expm1(hazard))), _REACH)
+    bottom = min(top, 0) - _REACH
+    edges = np.linspace(bottom, top, int(np.ceil((top - bottom) / _PANEL)) + 1)
+    if group.profile:
+        # The Hessian jumps where the stress does. Past so many jumps, close nodes average over them.
+        changes = group.profile.boundaries(nearly_all_failed(truth, group, 1e-9), _MOST_CUTS)
+        cuts = special.logit(np.linspace(0, special.expit(top), _MOST_CUTS))
+        if changes is not None:
+            cuts = np.log(np.expm1(population.hazard(0, changes))) if len(changes) else changes
+        edges = np.union1d(edges, cuts[(cuts > bottom) & (cuts < top)])
+    half = np.diff(edges)[:, None] / 2
+    odds = (edges[:-1, None] + half * (_NODES + 1)).reshape(1, -1)
+    weight = (half * _WEIGHTS).ravel() * special.expit(odds) * special.expit(-odds)
+    return Observed("exact", 0, (population.log_time(0, np.logaddexp(0, odds)),), weight)

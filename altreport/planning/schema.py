@@ -1,0 +1,219 @@
+"""The plan file: a test that has not been run, and what is assumed of the product."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from altreport.errors import suggestion
+from altreport.study.base import Positive, Section, Share
+from altreport.study.choices import ModelChoice
+from altreport.study.messages import describe_errors
+from altreport.study.profiles import PartiallyAccelerated, Schedule
+from altreport.study.schema import Study
+from altreport.study.stresses import Stress
+
+MOST_INSPECTIONS = 1000
+MOST_SIMULATED = 20_000  # units in one test
+Units = Annotated[int, Field(ge=1, le=1_000_000)]
+Condition = dict[str, float | str]
+
+
+class Clock(Section):
+    unit: str | None = None
+    """Such as h, days or cycles."""
+
+
+class KnownLife(Section):
+    quantile: Share
+    """The share that fails by `time`."""
+    time: Positive
+    """The time by which that share fails."""
+    at: Condition = Field(default_factory=dict)
+    """The stresses. Default: the use condition."""
+
+
+class Values(Section):
+    """Every other key is a parameter, by its name in the results or by an engineer's name for it."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, float] = Field(init=False)
+
+    life: list[KnownLife] = Field(default_factory=list, max_length=30)
+    """Each settles one parameter that is not given."""
+
+    @property
+    def named(self) -> dict[str, float]:
+        return self.__pydantic_extra__
+
+    @field_validator("life", mode="before")
+    @classmethod
+    def _one_needs_no_list(cls, given: Any) -> Any:
+        if not isinstance(given, dict | list):
+            raise ValueError("write it as in {quantile: 0.5, time: 1000, at: {celsius: 150}}.")
+        return [given] if isinstance(given, dict) else given
+
+
+class Level(Section):
+    """Units that are treated alike. Every other key is a stress."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, float | str] = Field(init=False)
+
+    units: Units
+    """The number of units at this level."""
+    profile: Schedule | None = None
+    duration: Positive | None = None
+    """Default: the plan's."""
+    failures: Units | None = None
+    """Stop at this many failures, in place of a duration."""
+
+    @property
+    def stresses(self) -> Condition:
+        return self.__pydantic_extra__
+
+    @model_validator(mode="after")
+    def _one_end(self) -> Self:
+        if self.failures and self.duration:
+            raise ValueError("give `failures` or `duration`, not both.")
+        if self.failures and self.failures > self.units:
+            raise ValueError(f"{self.units} units cannot give {self.failures} failures.")
+        return self
+
+
+class Inspections(Section):
+    every: Positive | None = None
+    at: list[Positive] | None = Field(default=None, min_length=1, max_length=MOST_INSPECTIONS)
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if (self.every is None) == (self.at is None):
+            raise ValueError("give `every` or `at`.")
+        if any(later <= earlier for earlier, later in pairwise(self.at or [])):
+            raise ValueError("each time under `at` must be after the one before it.")
+        return self
+
+
+class Optimise(Section):
+    criterion: Literal["quantile", "generalized_variance"] = "quantile"
+    highest: float | None = None
+    """The harshest stress that leaves the failure mechanism unchanged. Default: the harshest proposed."""
+    lowest: float | None = None
+    """The mildest stress that can be tested. Default: use, or with no duration the mildest proposed."""
+    middle_share: Annotated[float, Field(gt=0, le=0.5)] = 0.2
+    """Of the units, at the middle level of the compromise."""
+    least_failures: Annotated[float, Field(ge=0)] = 5
+    """Expected at the low and the high level, or in each step."""
+
+
+class Simulate(Section):
+    trials: int = Field(default=1000, ge=20, le=100_000)
+    units: list[Annotated[int, Field(ge=1, le=MOST_SIMULATED)]] | None = Field(
+        None, min_length=1, max_length=20
+    )
+    """Sample sizes. Default: that of the test."""
+    test: Literal["proposed", "recommended"] = "recommended"
+    also: list[Values] = Field(default_factory=list, max_length=10)
+    """Further settings, each a change to the planning values."""
+
+
+class PlanFile(Section):
+    """The key `from` is resolved before this, into the keys that a finished study supplies."""
+
+    title: str = "Life test plan"
+    source: str | None = None
+    """Where the planning values come from; printed in the report."""
+    time: Clock = Clock()
+    stresses: dict[str, Stress] = Field(default_factory=dict, max_length=20)
+    use_profile: Schedule | None = None
+    partially_accelerated: PartiallyAccelerated | None = None
+    model: ModelChoice
+    """The life distribution, such as weibull, or a model as in a study."""
+    values: Values = Values()
+    levels: list[Level] | None = Field(default=None, min_length=1, max_length=50)
+    profile: Schedule | None = None
+    units: Units | None = None
+    """In all, where there are no `levels`."""
+    duration: Positive | None = None
+    """Default: until every unit fails, or to the last inspection or the end of the profile."""
+    inspections: Inspections | None = None
+    """Default: each failure is timed."""
+    quantile: Annotated[float, Field(ge=1e-9, lt=1)] = 0.1
+    """The life at use that the test is to estimate."""
+    confidence: float = Field(default=0.9, ge=0.2, le=0.9999)
+    precision: Annotated[float, Field(ge=1.001)] | None = None
+    """The target: limits within this factor of the estimate."""
+    optimise: Optimise | None = None
+    simulate: Simulate | None = None
+    seed: int = Field(default=1, ge=0)
+
+    def study(self, profile: Schedule | None = None) -> Study:
+        """The study that would analyse the test, for units that follow this profile."""
+        keys = {key: getattr(self, key) for key in ("stresses", "use_profile", "partially_accelerated")}
+        keys |= {"time": {"column": "time", "unit": self.time.unit}, "models": [self.model]}
+        try:
+            return Study.model_validate({**keys, "profile": profile or self.profile})
+        except ValidationError as error:
+            raise ValueError(describe_errors(Study, error)) from None
+
+    @property
+    def proposed(self) -> list[Level]:
+        """Empty where the optimiser is to choose the levels."""
+        study = self.study()
+        whole = self.units and (study.profile is not None or not study.stresses)
+        return [Level(units=self.units)] if self.units and whole else self.levels or []
+
+    @field_validator("optimise", "simulate", mode="before")
+    @classmethod
+    def _switched_on(cls, given: Any) -> Any:
+        return {} if given is True or given is None else None if given is False else given
+
+    @model_validator(mode="after")
+    def _describes_a_test(self) -> Self:
+        stresses = self.study().stresses
+        if (self.levels is None) == (self.units is None):
+            raise ValueError("give `levels`, each with its units, or else the number of `units` in all.")
+        if not self.proposed and not (self.optimise and self.optimise.highest is not None):
+            raise ValueError(
+                "there is no test to plan. Give `levels` or a `profile`, or have the levels chosen with "
+                "`optimise: {highest: VALUE}`."
+            )
+        if not self.proposed and self.simulate and self.simulate.test == "proposed":
+            raise ValueError("simulate: no test is proposed. Give `levels`, or remove `test`.")
+        units = self.units or sum(level.units for level in self.proposed)
+        if self.simulate and not self.simulate.units and units > MOST_SIMULATED:
+            raise ValueError(f"simulate: give `units`, with sample sizes of at most {MOST_SIMULATED:,}.")
+        for number, level in enumerate(self.proposed, 1):
+            try:
+                self._check_level(level, stresses)
+            except ValueError as error:
+                raise ValueError(f"levels: item {number}: {error}" if self.levels else str(error)) from None
+        return self
+
+    def _check_level(self, level: Level, stresses: dict[str, Stress]) -> None:
+        profiled = self.study(level.profile).profiled_stresses
+        checked_condition(level.stresses, stresses, tuple(Level.model_fields))
+        for name in stresses:
+            if name in profiled and name in level.stresses:
+                raise ValueError(f"{name} is also set by the profile. Remove one.")
+            if name not in profiled and name not in level.stresses:
+                raise ValueError(f"the test gives no value of {name}. Give it under `levels`.")
+        if level.failures and self.inspections:
+            raise ValueError("a level that stops at a number of `failures` cannot have `inspections`.")
+
+
+def checked_condition(given: Condition, stresses: dict[str, Stress], keys: tuple[str, ...] = ()) -> Condition:
+    """With each category as text. `keys` are the others that may stand beside the stresses."""
+    condition: Condition = {}
+    for name, value in given.items():
+        if name not in stresses:
+            raise ValueError(f"'{name}' is not a stress. {suggestion(name, [*stresses, *keys])}")
+        if stresses[name].is_factor:
+            value = value if isinstance(value, str) else f"{value:.15g}"
+        elif isinstance(value, str):
+            raise ValueError(f"{name} is '{value}', but must be a number, without its unit.")
+        elif not stresses[name].admits(np.array([value]))[0]:
+            raise ValueError(f"{name} is {value:g}, but must be {stresses[name].domain}.")
+        condition[name] = value
+    return condition
