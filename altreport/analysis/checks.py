@@ -12,6 +12,7 @@ from altreport.diagnostics.plausibility import (
     direction_of_effects,
     extrapolation,
     identification,
+    long_cycles,
 )
 from altreport.estimation.fitting import Fit
 from altreport.inference.basis import Basis
@@ -25,6 +26,7 @@ _GRAVEST_FIRST = (
     "identification",
     "model_choice",
     "interval_choice",
+    "long_cycle",
     "relationship",
     "common_shape",
     "goodness_of_fit",
@@ -41,7 +43,8 @@ def model_findings(study: Study, basis: Basis, table: LifeTable, bound: Bound | 
         own = _findings_of(study, fit)
         findings += own if fit.spec.mode is None else [_of_mode(each, fit.spec.mode) for each in own]
     findings += leave_each_level_out(study, basis, table)
-    return findings + extrapolation(study, table, bound.estimate if bound else None)
+    life = bound.estimate if bound else None
+    return findings + extrapolation(study, table, life) + long_cycles(study, table, life)
 
 
 def _findings_of(study: Study, fit: Fit) -> list[Finding]:

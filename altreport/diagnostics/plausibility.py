@@ -17,6 +17,7 @@ from altreport.study.schema import Study
 USUAL_ACTIVATION_ENERGY = 0.2, 2.0
 _FAR_IN_SHARE = 5.0  # times the share of units that failed
 _FAR_IN_TIME = 1000.0  # times the longest time on test
+_FEW_CYCLES = 20
 _LOOSE = 3.0
 _FAR = 1.0  # widths of the tested range
 _DIRECTION = "direction", "Life falls as stress rises"
@@ -76,6 +77,22 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
         return [informative(*_REACH, " ".join(parts))]
     caveat = "The limits assume that the same mechanism and relationship hold that far."
     return [judged(*_REACH, " ".join([*parts, caveat]), f"The extrapolation is long. {far[0]}")]
+
+
+def long_cycles(study: Study, table: LifeTable, life: float | None) -> list[Finding]:
+    periods = table.service.periods if table.service else np.empty(0)
+    if not life or (period := periods[np.isfinite(periods)].max(initial=0)) < life / _FEW_CYCLES:
+        return []
+    length = wording.with_unit(wording.stated(period), study.time.unit)
+    warning = (
+        f"The use profile's cycle ({length}) is long beside the life. Predictions take its average ageing "
+        "rate, so they can be out by part of a cycle."
+    )
+    return [
+        judged(
+            "long_cycle", "The cycle in service", f"{warning} Write its first repeats out as steps.", warning
+        )
+    ]
 
 
 def direction_of_effects(study: Study, fit: Fit) -> list[Finding]:

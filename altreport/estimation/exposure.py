@@ -35,6 +35,9 @@ class Exposure:
     profile: Profile
     constants: StressColumns  # one value of each stress; the profile overrides those that it sets
     first: int = 0  # where this model's parameters begin in theta
+    # In service a cycle ages a unit at its average rate. That is exact at every whole cycle, and it keeps a
+    # quantile's limits from depending on the phase in which the estimate happens to fall.
+    averaged: bool = False
 
     @classmethod
     def of_level(cls, layout: Layout, table: LifeTable, level: int, first: int = 0) -> "Exposure | None":
@@ -46,22 +49,34 @@ class Exposure:
         """Theta is (B, P), and times are (B, n) or (1, n). Derivatives are in the coordinates of theta."""
         if not self.layout.spec.accelerates_time:
             return self._by_sedyakin(theta, times)
-        place = self.profile.locate(times)
-        share = np.minimum(place.elapsed / self.profile.lengths[place.panel], 1)
+        profile, place = self.profile, self._locate(times)
+        panels = self._parameters(theta, self._whole_panels, axes=2)[0]
+        before, per_cycle = self._before_panels(theta, panels)
+        exposure = _pick(before, place.panel) + self._within_panel(theta, panels, place)
+        if place.cycles.any():
+            exposure = exposure + _pick(per_cycle, place.stretch) * place.cycles
+        share = np.minimum(place.elapsed / profile.lengths[place.panel], 1)
         log_scale, shapes = self._parameters(theta, self._rows(place.panel, share))
-        through = self._totals(theta)
-        ends = self._ends_of_stretches
-        earlier = self._in_stretch(theta, through, ends).map(_running_total)
-        exposure = _pick(earlier, place.stretch) + self._in_stretch(theta, through, place)
+        if self.averaged and (repeating := np.isfinite(period := profile.periods[place.stretch])).any():
+            log_scale = where(repeating, np.log(period) - _pick(per_cycle, place.stretch).log(), log_scale)
         y = exposure.log()
         return Age(y, shapes, np.log(times) - log_scale - y)
 
     def average(self, theta: Floats) -> tuple[Jet, list[Jet]]:
-        """The log time scale and shapes, each (B, 1), under a duty cycle."""
-        total = self._totals(theta).map(lambda part: part[:, -1:])
-        return -total.log(), self._parameters(
-            theta, self._rows(np.zeros((1, 1), dtype=np.int64), np.full(1, 0.5))
-        )[1]
+        """The log time scale and shapes, each (B, 1), under a profile that is one cycle."""
+        log_scales, shapes = self._parameters(theta, self._whole_panels, axes=2)
+        total = self._integral(log_scales, self.profile.lengths[None]).map(
+            lambda part: part.sum(axis=1)[:, None]
+        )
+        return np.log(self.profile.lengths.sum()) - total.log(), shapes
+
+    def _locate(self, times: Floats) -> Place:
+        profile, place = self.profile, self.profile.locate(times)
+        if not self.averaged:
+            return place
+        cycles = (times - profile.starts[place.stretch]) / profile.periods[place.stretch]
+        panel = np.where(cycles > 0, profile.firsts[place.stretch], place.panel)
+        return Place(place.stretch, cycles, panel, np.where(cycles > 0, 0, place.elapsed))
 
     def _rows(self, panel: Integers, share: Floats) -> Rows:
         stresses = self.profile.within(panel, share)
@@ -82,41 +97,58 @@ class Exposure:
         nodes, weights = np.polynomial.legendre.leggauss(1 if self.profile.stepped else _NODES)
         return (nodes + 1) / 2, weights / 2
 
-    def _integral(self, theta: Floats, rows: Rows, elapsed: Floats) -> Jet:
-        """Of the ageing rate, from the start of a panel; `rows` has the nodes on its last axis."""
-        rate = (-self._parameters(theta, rows, axes=2)[0]).exp()
-        weights = self._quadrature[1]
+    def _integral(self, log_scales: Jet, elapsed: Floats) -> Jet:
+        """Of the ageing rate from the start of a panel; the nodes are on the last axis."""
+        rate, weights = (-log_scales).exp(), self._quadrature[1]
         shape = np.broadcast_shapes(np.shape(rate.value), (*elapsed.shape, len(weights)))
-        return rate.map(lambda part: np.broadcast_to(part, shape) @ weights * elapsed)
+        return rate.map(
+            lambda part: (
+                (np.broadcast_to(part, shape).reshape(-1, len(weights)) @ weights).reshape(shape[:-1])
+                * elapsed
+            )
+        )
 
     @cached_property
     def _whole_panels(self) -> Rows:
         return self._rows(np.arange(len(self.profile.lengths))[None, :, None], self._quadrature[0])
 
-    def _totals(self, theta: Floats) -> Jet:
-        """(B, panels + 1): the exposure up to the start of each panel, with no stretch repeated."""
-        lengths = np.where(np.isinf(self.profile.lengths), 0, self.profile.lengths)
-        return self._integral(theta, self._whole_panels, lengths[None]).map(_running_total)
-
     @cached_property
     def _ends_of_stretches(self) -> Place:
-        return self.profile.locate(self.profile.starts[None, 1:])
+        return self._locate(self.profile.starts[None, 1:])
 
-    def _in_stretch(self, theta: Floats, through: Jet, place: Place) -> Jet:
-        """The exposure since the start of the stretch."""
-        firsts = self.profile.firsts
+    def _within_panel(self, theta: Floats, panels: Jet, place: Place) -> Jet:
+        if self.profile.stepped:
+            return (
+                _pick(self._integral(panels, np.ones((1, len(self.profile.lengths)))), place.panel)
+                * place.elapsed
+            )
         share = np.minimum(place.elapsed / self.profile.lengths[place.panel], 1)
         nodes = self._rows(place.panel[..., None], share[..., None] * self._quadrature[0])
-        start = _pick(through, firsts[place.stretch])
-        exposure = _pick(through, place.panel) - start + self._integral(theta, nodes, place.elapsed)
-        if place.cycles.any():
-            exposure = exposure + (_pick(through, firsts[place.stretch + 1]) - start) * place.cycles
-        return exposure
+        return self._integral(self._parameters(theta, nodes, axes=2)[0], place.elapsed)
+
+    def _before_panels(self, theta: Floats, panels: Jet) -> tuple[Jet, Jet]:
+        """The exposure up to the first arrival at each panel, and that of one cycle of each stretch."""
+        firsts, ends = self.profile.firsts, self._ends_of_stretches
+        lengths = np.where(np.isinf(self.profile.lengths), 0, self.profile.lengths)
+        through = self._integral(panels, lengths[None]).map(_running_total)
+        per_cycle = through.map(lambda part: np.diff(part[:, firsts]))
+        if np.isinf(self.profile.periods[:-1]).all():
+            return through, per_cycle
+        # A stretch that repeats adds more than the one cycle that `through` has counted, or less.
+        reached = _pick(through, ends.panel) + self._within_panel(theta, panels, ends)
+        surplus = reached + _pick(per_cycle, ends.stretch) * ends.cycles - _pick(through, firsts[None, 1:-1])
+        stretch_of_panel = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
+        earlier = _pick(surplus.map(_running_total), stretch_of_panel[None])
+        return through.map(lambda part: part[:, :-1]) + earlier, per_cycle
 
     def _by_sedyakin(self, theta: Floats, times: Floats) -> Age:
         law = self.layout.law
         changes = self.profile.boundaries(float(np.nanmax(times)), MOST_SEDYAKIN_STEPS)
-        if changes is None or not self.profile.stepped:
+        if (
+            changes is None
+            or not self.profile.stepped
+            or (self.averaged and np.isfinite(self.profile.periods).any())
+        ):
             nothing = Jet(np.full(np.broadcast_shapes((len(theta), 1), times.shape), np.nan))
             return Age(nothing, [nothing] * (len(self.layout.slices) - 1), nothing)
         starts = np.append(0, changes)
@@ -161,5 +193,6 @@ def _running_total(part: Floats) -> Floats:
 
 def _pick(jet: Jet, columns: Integers) -> Jet:
     if len(columns) == 1:
-        return jet.map(lambda part: part[:, columns[0]])
-    return jet.map(lambda part: np.take_along_axis(part, columns, axis=1))
+        return jet.map(lambda part: part.take(columns[0], axis=1))
+    flat = columns + np.arange(len(columns))[:, None] * np.shape(jet.value)[1]
+    return jet.map(lambda part: part.take(flat))

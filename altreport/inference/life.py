@@ -89,9 +89,10 @@ class DutyLife(SteadyLife):
 
     def parameters(self, theta: Floats) -> tuple[Jet, list[Jet]]:
         assert self.exposure is not None
-        log_scale, shapes = self.exposure.average(np.atleast_2d(theta))
         if not self.layout.spec.accelerates_time:
-            log_scale = log_scale + np.nan
+            log_scale, shapes = super().parameters(theta)
+            return log_scale + np.nan, shapes
+        log_scale, shapes = self.exposure.average(np.atleast_2d(theta))
         return log_scale.map(_flat), [shape.map(_flat) for shape in shapes]
 
 
@@ -147,8 +148,11 @@ def life_at_use(layout: Layout, study: Study, table: LifeTable, first: int = 0) 
     steady = SteadyLife.at(layout, as_columns(nominal_use(study, table)), 1, first)
     if table.service is None or not table.service.varying:
         return steady
-    exposure = Exposure(layout, table.service, as_columns(study.use), first)
-    return DutyLife(layout, steady.rows, first, exposure) if table.service.mixed else ProfiledLife(exposure)
+    exposure = Exposure(layout, table.service, as_columns(study.use), first, averaged=True)
+    one_cycle = table.service.mixed or bool(
+        np.isfinite(table.service.periods[0]) and len(table.service.periods) == 1
+    )
+    return DutyLife(layout, steady.rows, first, exposure) if one_cycle else ProfiledLife(exposure)
 
 
 def life_at_level(layout: Layout, table: LifeTable, level: int, first: int = 0) -> SteadyLife | ProfiledLife:

@@ -80,16 +80,19 @@ def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value, tolerance: float = 1e-11
     """Solve log_cdf(y) = log p by Newton's method on the probit scale, inside a shrinking bracket."""
     target = special.ndtri(p)
     y: Value = np.zeros(np.broadcast(p, log_cdf(Jet(np.float64(0))).value).shape)
-    low, high = y - 700, y + 700
-    for _ in range(200):
+    low, high, moved = y - np.inf, y + np.inf, np.inf
+    for _ in range(100):
         found = log_cdf(Jet.variable(y, _OWN))
         z = special.ndtri_exp(np.minimum(found.value, 0))
         short = z < target
         low, high = np.where(short, y, low), np.where(short, high, y)
-        slope = found.first[_OWN] / NORMAL.log_cdf(z)[1]
-        newton = y + np.clip((target - z) / slope, -5 - np.abs(y), 5 + np.abs(y))
-        y, previous = np.where((newton >= low) & (newton <= high), newton, 0.5 * (low + high)), y
-        if not np.any(np.abs(y - previous) > tolerance):
+        step, most = (target - z) * NORMAL.log_cdf(z)[1] / found.first[_OWN], 5 + np.abs(y)
+        step = np.where(np.abs(step) <= most, step, np.where(short, most, -most))
+        # Halve the bracket where Newton's step leaves it, or is not closing in.
+        astray = (y + step < low) | (y + step > high) | (np.abs(step) > np.maximum(0.5 * moved, tolerance))
+        step = np.where(astray & np.isfinite(high - low), 0.5 * (low + high) - y, step)
+        y, moved = np.clip(y + step, -700, 700), np.abs(step)
+        if not np.any((moved > tolerance) & (np.abs(y) < 700) & ~np.isnan(found.value)):
             break
     return np.where(np.abs(z - target) < 1e4 * max(tolerance, 1e-9), y, np.nan)
 

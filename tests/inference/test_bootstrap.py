@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
+from altreport.analysis.resampling import bootstrap_limits, resampler_for
 from altreport.analysis.run import analyse
+from altreport.inference import quantities
+from altreport.inference.basis import Basis
 from altreport.inference.scheme import ByFailures, cohorts_of
 from altreport.inference.simulation import Population, likelihood_of, simulate
 from tests.support import (
@@ -18,9 +21,20 @@ from tests.support import (
 
 def test_it_recovers_the_exact_t_limits_of_complete_lognormal_data():
     # R: predict(lm(log(hours) ~ x), at 180 °C, interval = "confidence", level = 0.9)
-    life = results_of("class-h", models=["lognormal"], intervals=None, replicates=20000).model().quantile(0.5)
-    assert life.bootstrap == pytest.approx((9870.4, 13293.5), rel=0.003)
-    assert life.likelihood != pytest.approx((9870.4, 13293.5), rel=0.003)
+    study, table = example(
+        "class-h",
+        models=["lognormal"],
+        intervals=["bootstrap"],
+        replicates=20000,
+        predict={"quantiles": [0.5]},
+    )
+    fit = fitted(study, table)
+    median = {"quantiles": quantities.quantiles(Basis([fit]).at_use(study), [0.5])}
+    limits = np.exp(bootstrap_limits(study, resampler_for(study, fit), median)[0]["quantiles"][0])
+    assert limits == pytest.approx((9870.4, 13293.5), rel=0.003)
+    assert results_of("class-h", models=["lognormal"]).model().quantile(0.5).likelihood != pytest.approx(
+        limits, rel=0.003
+    )
 
 
 def test_the_seed_fixes_the_limits():
@@ -42,8 +56,13 @@ def test_replicates_without_a_maximum_are_counted():
         [1, 9, 1, 1, 1, 1],
         celsius=[100] * 2 + [150] * 4,
     )
-    model = analyse(study_of(intervals=None, replicates=999), table).model()
-    assert model.bootstrap.failed / 999 == pytest.approx(0.9**10, abs=0.05)
+    study = study_of(intervals=None, replicates=999, predict={"quantiles": [0.1]})
+    fit = fitted(study, table)
+    lost = 999 - len(resampler_for(study, fit).replicates(fit.theta).members)
+    assert lost / 999 == pytest.approx(0.9**10, abs=0.05)
+    # Shorter life at use means more failures at 100 °C, and longer life fewer.
+    counted = analyse(study, table).model().bootstrap
+    assert 0 < counted.failed < lost < counted.most_failed
 
 
 def test_type_two_censoring_is_recognised():
