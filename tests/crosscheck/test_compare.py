@@ -55,6 +55,20 @@ def test_the_model_left_alone_agrees(planted):
     assert planted.model("sound").crosscheck.verdict == "agrees"
 
 
+def test_planted_errors_in_the_other_predictions_differ(tmp_path):
+    study = example("class-b", models=["lognormal"], predict={"times": [20000]}, intervals=["wald"])
+    model = study.results.model()
+
+    def raised(value):
+        return {"estimate": value.estimate * 1.00002}
+
+    model = _first(_first(model, "reliability", raised), "acceleration_factors", raised)
+    model = _changed(model, mean=_changed(model.mean, **raised(model.mean)))
+    run = study.checked(tmp_path, _changed(study.results, models=[model])).model().crosscheck.runs[0]
+    wrong = [each.quantity.replace("\xa0", " ") for each in run.comparisons if not each.agrees]
+    assert wrong == ["Mean life", "Reliability at 20,000 h", "Acceleration factor at 150 °C"]
+
+
 @pytest.mark.parametrize(
     ("ours", "theirs", "agrees"),
     [

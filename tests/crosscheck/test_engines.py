@@ -122,6 +122,7 @@ def test_fixed_parameters_stress_dependent_shape_and_exclusions(tmp_path):
             "shape_terms": ["celsius"],
             "fixed": {"shape:celsius": 0.1},
         },
+        {"name": "counted", "distribution": "gamma", "parameter": "shape", "fixed": {"scale": 300}},
         {"name": "bent", "distribution": "loglogistic", "extra_terms": ["-(celsius / 100)**2"]},
     ]
     exclude = [{"level": {"celsius": 140, "lot": "b"}, "reason": "The oven failed."}]

@@ -15,6 +15,7 @@ from altreport.models.parsing import parse_term
 from altreport.results.csvtext import text_cell
 from tests.crosscheck.studies import ARRHENIUS, disagreements, fitted, rscript, simulated
 
+STUDY_PART = ("life", "use", "logged", "profiles", "use_profile", "confidence", "shares", "checks")
 CODE = '"); file.create("ran"); ("\nfile.create("ran") # \\'
 
 
@@ -30,9 +31,7 @@ def test_r_computes_each_term_as_we_do():
 
 def test_no_r_file_redefines_a_name_of_another():
     code = "\n".join(file.read_text("utf-8") for file in (HERE / "r").rglob("*.R"))
-    names = Counter(
-        [*re.findall(r"^([\w.]+) <-", code, re.MULTILINE), "life", "use", "confidence", "shares", "checks"]
-    )
+    names = Counter([*re.findall(r"^([\w.]+) <-", code, re.MULTILINE), *STUDY_PART])
     assert names["check_model"] == 1
     assert [name for name, count in names.items() if count > 1] == []
 

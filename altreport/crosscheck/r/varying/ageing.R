@@ -43,6 +43,7 @@ exposure_over <- function(design, profile, constants, segment, from, to) {
     list(owner = owner, from = from, width = width, scale = scale_at(moving[rep(owner, ncol(nodes))], c(nodes)))
   }
   kept <- if (length(moving)) pieces_of(seq_along(moving), from[moving], (to - from)[moving])
+  most <- 8 * length(moving) + 2000
   integrals <- function(theta) {
     pieces <- kept
     for (halving in 1:70) {
@@ -50,10 +51,10 @@ exposure_over <- function(design, profile, constants, segment, from, to) {
       totals <- as.vector(rowsum(rules[, 2], pieces$owner))
       rough <- which(abs(rules[, 1] - rules[, 2]) > INTEGRAL_ERROR * totals[pieces$owner])
       if (!length(rough)) {
-        kept <<- pieces
+        if (length(pieces$width) < most / 2) kept <<- pieces  # a wild theta must leave room for the next
         return(totals)
       }
-      if (length(pieces$width) > 8 * length(moving) + 2000) break
+      if (length(pieces$width) > most) break
       width <- replace(pieces$width, rough, pieces$width[rough] / 2)
       pieces <- pieces_of(c(pieces$owner, pieces$owner[rough]),
                           c(pieces$from, (pieces$from + width)[rough]), c(width, width[rough]))

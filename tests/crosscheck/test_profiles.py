@@ -1,0 +1,213 @@
+"""Real R against our fits where stress changes over time, in the test and in service."""
+
+import re
+from dataclasses import replace
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from altreport.analysis.run import analyse
+from altreport.crosscheck.environment import HERE
+from altreport.ingest.profiles import read_profiles
+from altreport.ingest.reader import read_life_table
+from altreport.pipeline.tablefile import load_table, save_table
+from altreport.resources import resource
+from altreport.study.loading import load_study
+from altreport.study.schema import Study
+from tests.crosscheck.studies import Fitted, disagreements, rscript
+
+CELSIUS = {"unit": "degC", "relationship": "arrhenius"}
+VOLTS = {"unit": "V", "use": 5, "relationship": "power"}
+STEPS = [{"until": 200, "celsius": 90}, {"until": 500, "celsius": 115}, {"celsius": 135}]
+CYCLE = [{"until": 150, "celsius": 95}, {"until": 250, "celsius": 135}]
+TRACE = "at,celsius\n0,90\n30,140\n30,100\n55,100.5\n70,130\n"
+STEP_TABLE = "oven,at,celsius\n=1,300,100\n=1,1000,130\nhot,400,135\nhot,1000,110\n"
+
+
+def unexamined(study, table):
+    """Without the checks of assumptions, which are slow and which R does not repeat."""
+    with mock.patch("altreport.analysis.run.model_findings", return_value=[]):
+        return Fitted(study, table, analyse(study, table))
+
+
+def profiled(named, *, table=None, celsius=CELSIUS, aged=False, modes=False, **keys):
+    """Weibull lives on each profile and at constant stress: exact, inspected, and stopped at 900 h."""
+    optional = {"mode": {"column": "mode"}} if modes else {}
+    study = Study.model_validate(
+        {
+            "time": {"lower": "from", "upper": "to", **({"entry": "age"} if aged else {})},
+            "count": {"column": "n"},
+            "stresses": {"celsius": celsius, "volts": VOLTS},
+            "profiles": {"column": "oven", "named": named, "table": table},
+            "intervals": ["wald"],
+            "predict": {"quantiles": [0.1, 0.5], "times": [400]},
+            **optional,
+            **keys,
+        }
+    )
+    profiles, random, hours, rows = (
+        read_profiles(study).tested,
+        np.random.default_rng(1),
+        np.arange(1, 901),
+        [],
+    )
+    for name in [*profiles, ""] * (48 // (len(profiles) + 1)):
+        followed = profiles[name].at(hours.astype(float)) if name else {}
+        constant = {"celsius": random.choice([105.0, 130.0]), "volts": random.choice([7.0, 11.0])}
+        met = constant | followed
+        rate = np.exp(0.03 * (met["celsius"] - 115)) * (met["volts"] / 9) ** 1.5 / 500
+        life = 1 + np.searchsorted(np.cumsum(rate * np.ones(900)), random.weibull(2))
+        lower, upper = (life // 200 * 200, life // 200 * 200 + 200) if len(rows) % 3 == 0 else (life, life)
+        if len(rows) < 2:  # on the boundaries of STEPS and of CYCLE
+            lower = upper = 500
+        rows.append(
+            {"from": min(lower, 900), "to": upper if upper <= 900 else None, "n": random.integers(1, 3)}
+            | {"age": lower * random.choice([0, 0.3]), "oven": name}
+            | {"mode": random.choice(["a", "b"]) if upper <= 900 else ""}
+            | {stress: value for stress, value in constant.items() if stress not in followed}
+        )
+    data = read_life_table(study, pd.DataFrame(rows))
+    return unexamined(study, data)
+
+
+def engines(results):
+    return {model.name: model.crosscheck.engines[0] for model in results.models}
+
+
+@pytest.fixture(scope="module")
+def every_form(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("forms")
+    (folder / "trace.csv").write_text(TRACE)
+    (folder / "steps.csv").write_text(STEP_TABLE)
+    wave = {"mean": 115, "amplitude": 25, "period": 48}
+    study = profiled(
+        {
+            "steps": STEPS,
+            "ramps": [{"until": 600, "celsius": [130, 110], "volts": [0, 14]}, {"volts": 9}],
+            "wave": [{"until": 410, "celsius": wave}, {"celsius": 125}],
+            "cycle": [{"until": 620, "repeat": [CYCLE[0], {"until": 250, "celsius": [95, 145]}]}, STEPS[-1]],
+            "trace": {"file": folder / "trace.csv", "time": "at", "stresses": ["celsius"], "repeat": True},
+        },
+        table={"file": folder / "steps.csv", "until": "at", "name": "oven", "stresses": ["celsius"]},
+        use_profile=[{"share": 0.1, "celsius": [85, 95]}, {"celsius": 60}],
+        exclude=[
+            {"level": {"oven": "hot"}, "reason": "The oven failed."},
+            {"level": {"celsius": 130, "volts": 7}, "reason": "So did this one."},
+        ],
+        models=[
+            "weibull",
+            {"name": "held", "distribution": "frechet", "fixed": {"celsius": 0.4, "volts": -1.5}},
+            {
+                "name": "linked",
+                "distribution": "gamma",
+                "link": "reciprocal",
+                "terms": ["celsius**4", "volts"],
+            },
+        ],
+        primary="weibull",
+    )
+    save_table(study.table, folder / "table.npz")  # as the workflow hands it on
+    study = replace(study, table=load_table(folder / "table.npz"))
+    return study, study.checked(folder), folder
+
+
+def test_every_form_of_profile_with_all_censoring_exclusions_and_a_duty_cycle(every_form):
+    study, results, _ = every_form
+    assert disagreements(results) == {}
+    assert engines(results) == {"weibull": "survival", "held": "survival", "linked": "likelihood"}
+    assert results.units < study.table.units
+    compared = [each.quantity for each in results.model().crosscheck.runs[0].comparisons if each.r]
+    assert {"Mean life", "Reliability at 400"} <= set(compared)
+    assert sum("Acceleration" in each for each in compared) == len(results.model().acceleration_factors)
+
+
+def test_r_is_given_the_profiles_as_they_were_stated(every_form):
+    study, _, folder = every_form
+    data = pd.read_csv(folder / "tables/data.csv")
+    assert data.profile.fillna("").str.lstrip("'").tolist() == study.table.profile.tolist()
+    assert (data.celsius.isna() == data.profile.notna()).all()
+    assert (data.volts.isna() == (data.profile == "ramps")).all()
+    points = pd.read_csv(folder / "tables/profiles.csv")
+    assert points[points.profile == "trace"].time.tolist() == [0, 30, 30, 55, 70]
+    assert points[points.profile == "'=1"].celsius.tolist() == [100, 130]
+    assert "celsius = ramp(130, 110), volts = ramp(0, 14)" in (folder / "crosscheck.R").read_text()
+
+
+def test_a_profile_that_is_off_by_a_hundredth_of_a_degree_differs(every_form, tmp_path):
+    study, *_ = every_form
+    trace = study.table.profiles["trace"]
+    warmer = replace(trace, readings={"celsius": trace.readings["celsius"] + 0.01})
+    table = replace(study.table, profiles={**study.table.profiles, "trace": warmer})
+    alone = study.results.model_copy(update={"models": [study.results.model()]})
+    assert replace(study, table=table).checked(tmp_path, alone).model().crosscheck.verdict == "differs"
+
+
+def test_sedyakins_rule_in_the_test_and_on_a_mission(tmp_path):
+    results = profiled(
+        {"steps": STEPS, "cycle": [{"repeat": CYCLE}]},
+        use_profile=[{"until": 150, "celsius": 100}, {"until": 300, "celsius": 125}, {"celsius": 90}],
+        models=["lognormal", {"name": "spread", "distribution": "weibull", "shape_terms": ["celsius"]}],
+        primary="lognormal",
+    ).checked(tmp_path)
+    assert disagreements(results) == {}
+    assert engines(results) == {"lognormal": "survival", "spread": "likelihood"}
+    assert all(each.r for each in results.model("spread").crosscheck.runs[0].comparisons)
+
+
+def test_truncation_modes_and_a_logged_mission(tmp_path):
+    (tmp_path / "day.csv").write_text(TRACE)
+    results = profiled(
+        {"steps": STEPS},
+        aged=True,
+        modes=True,
+        celsius={**CELSIUS, "relationship": "eyring"},
+        use_profile={"file": tmp_path / "day.csv", "time": "at", "stresses": ["celsius"], "repeat": True},
+        models=["weibull"],
+    ).checked(tmp_path)
+    assert len(results.modes.models) == 2
+    assert disagreements(results) == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "use"),
+    [
+        ("partially-accelerated", {}),
+        (
+            "step-voltage",
+            {
+                "stresses": {"volts": {**VOLTS, "use": None}},
+                "use_profile": [{"until": 100, "volts": 2.5}, {"volts": 2}],
+                "models": ["weibull"],
+            },
+        ),
+    ],
+)
+def test_an_example_with_its_likelihood_ratio_limit(tmp_path, name, use):
+    given = load_study(resource("data") / name / "study.yaml")
+    study = Study.model_validate(
+        {**given.model_dump(exclude_unset=True, exclude=None if use else {"stresses", "profile"}), **use}
+        | {"intervals": ["wald", "likelihood"]}
+    )
+    table = read_life_table(study)
+    results = unexamined(study, table).checked(tmp_path)
+    assert disagreements(results) == {}
+    fit, limit = results.model().crosscheck.runs
+    assert (fit.engine, fit.independent) == ("survival", True)
+    assert any(each.quantity.startswith("Acceleration factor") for each in fit.comparisons)
+    assert [each.python for each in limit.comparisons] == [results.model().bound.lower]
+
+
+def test_rs_integral_of_a_ramp_from_zero_is_the_exact_one():
+    # Under a rate of volts^n, a ramp of 1 V/h gives the exposure t^(n + 1) / (n + 1).
+    files = [HERE / f"r/{name}.R" for name in ("laws", "design", "varying/schedule", "varying/ageing")]
+    code = f"""{"; ".join(f"source('{file.as_posix()}')" for file in files)}
+        part <- c(predictor(terms = alist(log(volts))), list(basis = diag(2), index = 1:2))
+        part$use <- design_rows(part, data.frame(volts = 1))
+        profile <- in_stages(stage(until = 10, set = list(volts = ramp(0, 10))))
+        clock <- exposure_clock(list(parts = list(scale = part)), profile, list(), c(3, 10))
+        for (n in c(0.2, 1.5, 20)) cat(sprintf('%.17g ', clock(c(0, -n))$age))"""
+    printed = rscript("--default-packages=stats,utils", "-e", re.sub(r"\n\s*", "; ", code))
+    exact = [t ** (n + 1) / (n + 1) for n in (0.2, 1.5, 20) for t in (3, 10)]
+    assert [float(each) for each in printed.split()] == pytest.approx(exact, rel=1e-10)
