@@ -20,7 +20,7 @@ from rich.progress import (
 from altreport.cli.closing import report_outcomes
 from altreport.cli.status import ExitStatus
 from altreport.pipeline import launch
-from altreport.pipeline.folder import claim
+from altreport.pipeline.folder import claim, refuse_other_kind
 from altreport.pipeline.locking import lock_run
 from altreport.pipeline.plan import Plan
 from altreport.pipeline.planning import make_plan
@@ -45,6 +45,7 @@ def build(
     sheet: str | None = None,
 ) -> ExitStatus:
     """`arguments` go to Snakemake."""
+    refuse_other_kind(out)
     state = claim(out)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

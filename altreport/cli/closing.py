@@ -1,5 +1,6 @@
 """What a run prints when it ends, and its exit status."""
 
+import json
 from pathlib import Path
 
 from rich.console import Console
@@ -21,7 +22,7 @@ from altreport.pipeline.outcome import Outcome, outcomes
 from altreport.pipeline.plan import Plan
 from altreport.report.agreement import agreement
 from altreport.results.document import Results, needs_attention
-from altreport.results.text import paragraphs
+from altreport.results.text import paragraphs, printable
 
 _GRAVEST_FIRST = (ExitStatus.FAILED, ExitStatus.BAD_INPUT, ExitStatus.NEEDS_ATTENTION, ExitStatus.DONE)
 _LOG_LINES = 15
@@ -51,7 +52,9 @@ def _show_results(outcome: Outcome, results: Results, out: Path) -> ExitStatus:
         _say(paragraphs([f"Inferred: {sentence}" for sentence in outcome.task.inferred]))
         _say(f"The study that was used: {folder / INPUTS / STUDY}\n")
     _say(paragraphs([results.answer.sentence, results.answer.requirement, f"{r.headline}. {r.sentence}"]))
-    _say(paragraphs([f"Warning: {warning.text}" for warning in results.warnings]), "yellow")
+    of_pdf = json.loads(text_of(WorkFiles(outcome.task.key, out / STATE).pdf_warnings) or "[]")
+    warnings = [*(warning.text for warning in results.warnings), *of_pdf]
+    _say(paragraphs([f"Warning: {warning}" for warning in warnings]), "yellow")
     _say(paragraphs([f"Needs attention: {reason}" for reason in attention]), "red", error=True)
     _say(f"Report: {folder / HTML} and {PDF}", "green")
     return ExitStatus.NEEDS_ATTENTION if attention else ExitStatus.DONE
@@ -63,7 +66,7 @@ def _show_failure(outcome: Outcome, out: Path, several: bool) -> ExitStatus:
     lines = [f"\nError in {task.name}: {failure.cause}" if several else f"Error: {failure.cause}"]
     if not failure.bad_input:
         lines.append(f"Its log: {WorkFiles(task.key, out / STATE).log(failure.stage)}")
-    if failure.stage == "pdf":
+    if failure.stage == "pdf" and not failure.bad_input:
         lines.append("`altreport doctor` checks what the PDF needs.")
     if (out / task.folder / HTML).exists():
         lines.append(f"The report in {out / task.folder} is from an earlier run.")
@@ -82,4 +85,4 @@ def _show_snakemake_failure(out: Path, status: int) -> ExitStatus:
 
 def _say(text: str, style: str | None = None, *, error: bool = False) -> None:
     if text:
-        Console(stderr=error).out(text, style=style, highlight=False)
+        Console(stderr=error).out(printable(text), style=style, highlight=False)

@@ -21,8 +21,9 @@ def demo(
     from altreport.cli.building import build
     from altreport.pipeline.discovery import find_studies
     from altreport.pipeline.files import files_under
-    from altreport.pipeline.folder import claim
+    from altreport.pipeline.folder import claim, refuse_other_kind
 
+    refuse_other_kind(out)
     claim(out)
     studies = out / "studies"
     for name, example in files_under(resource("data")).items():

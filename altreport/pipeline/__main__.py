@@ -1,5 +1,6 @@
 """What the rules call, in the state folder: `python -m altreport.pipeline STAGE [KEY]`."""
 
+import os
 import sys
 import time
 from pathlib import Path
@@ -11,6 +12,9 @@ from altreport.pipeline.outcome import Failure
 from altreport.pipeline.plan import Plan
 from altreport.pipeline.publishing import publish_index
 from altreport.pipeline.stages import STAGES
+
+# Threads split a sum in ways that change its last digits.
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def run_stage(plan: Plan, stage: str, key: str) -> None:
@@ -33,6 +37,7 @@ def run_stage(plan: Plan, stage: str, key: str) -> None:
 
 
 if __name__ == "__main__":
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1"))
     with lock_stage(Path.cwd()):
         if sys.argv[1:] == ["index"]:
             publish_index(Plan.load(Path.cwd()))

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import shutil
+import subprocess
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +28,7 @@ class Installation:
     r: str
     drawing: str
     pages: str
+    fonts: str
 
     @classmethod
     def current(cls) -> "Installation":
@@ -36,19 +39,29 @@ class Installation:
             r=digest(_content([PACKAGE / "crosscheck"]), r_fingerprint()),
             drawing=drawing,
             pages=digest(drawing, _content([resource("templates")]), str(software.fixed_time())),
+            fonts=digest(_fonts()),
         )
 
-    def stages(self, source: str) -> dict[str, str]:
+    def stages(self, source: str, styles: str) -> dict[str, str]:
         """Each includes those before it, so that an older report never stands in for a stage that failed."""
         fit = digest(source, self.analysis)
         crosscheck = digest(fit, self.r)
-        report = digest(crosscheck, self.pages)
+        report = digest(crosscheck, self.pages, styles)
         return {
             **dict.fromkeys(("ingest", "fit"), fit),
             "crosscheck": crosscheck,
             "figures": digest(fit, self.drawing),
-            **dict.fromkeys(("html", "pdf", "publish"), report),
+            "html": report,
+            **dict.fromkeys(("pdf", "publish"), digest(report, self.fonts)),
         }
+
+
+def _fonts() -> list[str]:
+    """So that installing a missing font redoes the PDF."""
+    if not (program := shutil.which("fc-list")):
+        return []
+    listed = subprocess.run([program, "--format", "%{file}\n"], capture_output=True, check=False)
+    return sorted(listed.stdout.decode(errors="replace").splitlines())
 
 
 def _content(paths: Iterable[Path]) -> str:

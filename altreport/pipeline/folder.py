@@ -1,5 +1,6 @@
 """Which folders a run may write in, and how finished files get there."""
 
+import errno
 import json
 import shutil
 import signal
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from altreport.errors import InputError
 from altreport.pipeline.files import files_under, text_of, write_text
-from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, STATE, WorkFiles
+from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, RESULTS, STATE, WorkFiles
 from altreport.pipeline.manifest import listed_files
 
 # What a reader opens, and what vouches for it, are there only while all the rest is.
@@ -38,6 +39,15 @@ def refuse_foreign(folder: Path) -> None:
         )
 
 
+def refuse_other_kind(folder: Path) -> None:
+    """A study's report never replaces what another command wrote, such as a plan."""
+    if (listed := listed_files(folder)) is not None and RESULTS not in listed:
+        raise InputError(
+            f"{folder} holds a report that `altreport run` did not write, and was left as it is. "
+            "Give a new or empty folder with --out."
+        )
+
+
 def claim(out: Path) -> Path:
     """Make `out` an output folder, and give its state folder."""
     try:
@@ -45,6 +55,8 @@ def claim(out: Path) -> Path:
         (out / STATE).mkdir(parents=True, exist_ok=True)
         (out / _CLAIM).write_text("*\n")
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise
         raise InputError(
             f"Cannot write in {out}: {error.strerror}. Give another folder with --out."
         ) from None

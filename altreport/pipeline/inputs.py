@@ -10,10 +10,13 @@ from ruamel.yaml import YAML
 
 from altreport.ingest.limits import FILE_BYTES
 from altreport.pipeline.layout import STUDY
+from altreport.report.control import style_files
+from altreport.study.document import Document
 from altreport.study.loading import load_study, parse_study
 from altreport.study.yamlfile import read_yaml_text
 
 AS_GIVEN = "study.as-given.yaml"
+_DOCUMENT = "document"  # receives the logo and the templates when their own paths will not do
 
 
 def source_files(study_file: Path) -> list[Path]:
@@ -23,10 +26,11 @@ def source_files(study_file: Path) -> list[Path]:
 
 
 def copy_inputs(study_file: Path, folder: Path) -> dict[Path, Path]:
-    """Each original file, and its byte-for-byte copy in `folder`."""
+    """The study and each data file, and its byte-for-byte copy in `folder`."""
     text, base = read_yaml_text(study_file), study_file.resolve().parent
-    written = parse_study(text, str(study_file)).data_files()
-    stands_alone = not any(file.is_absolute() or ".." in file.parts for file in written)
+    study = parse_study(text, str(study_file))
+    written, styles = study.data_files(), study.document.paths
+    stands_alone = not any(path.is_absolute() or ".." in path.parts for path in [*written, *styles.values()])
     copies = {study_file: _copy(study_file, folder / (STUDY if stands_alone else AS_GIVEN))}
     for file in written:
         copies[base / file] = _copy(base / file, folder / file if stands_alone else _free_place(folder, file))
@@ -34,6 +38,14 @@ def copy_inputs(study_file: Path, folder: Path) -> dict[Path, Path]:
         places = {file: copies[base / file].relative_to(folder).as_posix() for file in written}
         _write_relocated(text, places, folder / STUDY)
     return copies
+
+
+def copy_styles(given: Document, kept: Document) -> dict[Path, Path]:
+    """The same for the logo and the templates, which go where `kept` looks for them."""
+    return {
+        file: _copy(file, kept.paths["logo"] if file == given.logo else kept.paths["templates"] / file.name)
+        for file in style_files(given)
+    }
 
 
 def _copy(file: Path, copy: Path) -> Path:
@@ -53,10 +65,23 @@ def _write_relocated(text: str, places: dict[Path, str], path: Path) -> None:
             return [relocated(item) for item in node]
         return {**node, "file": relocated(node["file"])} if isinstance(node, dict) else places[Path(node)]
 
+    def schedule(node: Any) -> Any:
+        return relocated(node) if isinstance(node, dict) else node  # a list of steps names no file
+
     yaml = YAML(pure=True)
     yaml.preserve_quotes = True
     document = yaml.load(text)
     document["data"] = relocated(document["data"])
+    for key in document.keys() & {"profile", "use_profile"}:
+        document[key] = schedule(document[key])
+    if profiles := document.get("profiles"):
+        moved = {"named": {name: schedule(each) for name, each in (profiles.get("named") or {}).items()}}
+        document["profiles"] = {**profiles, **moved, "table": schedule(profiles.get("table"))}
+    if control := document.get("document"):
+        if control.get("logo"):
+            control["logo"] = f"{_DOCUMENT}/{Path(control['logo']).name}"
+        if control.get("templates"):
+            control["templates"] = f"{_DOCUMENT}/templates"
     with path.open("w", encoding="utf-8") as file:
-        file.write(f"# {AS_GIVEN}, with `data` pointed at the copies in this folder.\n")
+        file.write(f"# {AS_GIVEN}, with its paths pointed at the copies in this folder.\n")
         yaml.dump(document, file)

@@ -23,7 +23,7 @@ class Task:
     name: str
     folder: str  # of its report, relative to the output folder
     study: str  # the absolute path of the study file
-    hashes: dict[str, str]  # absolute path to SHA-256, of the study file and its data
+    hashes: dict[str, str]  # absolute path to SHA-256, of the study file and the files that it names
     size_mb: int
     fingerprints: dict[str, str]  # by stage
     inferred: list[str]  # sentences, when the study was made from a data file

@@ -9,12 +9,14 @@ from altreport.errors import InputError
 from altreport.pipeline.discovery import is_study
 from altreport.pipeline.files import sha256, text_of, write_text
 from altreport.pipeline.fingerprints import Installation, digest
-from altreport.pipeline.folder import refuse_foreign
+from altreport.pipeline.folder import refuse_foreign, refuse_other_kind
 from altreport.pipeline.inputs import source_files
 from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, STUDY, WorkFiles
 from altreport.pipeline.manifest import is_intact
 from altreport.pipeline.plan import Plan, Task
 from altreport.pipeline.publishing import receipt
+from altreport.report.control import style_files
+from altreport.study.loading import load_study
 
 _ONLY = "single"  # the key of a study that has the output folder to itself
 
@@ -49,13 +51,16 @@ def _task(
     work = WorkFiles(key, state)
     inferred: list[str] = []
     hashes: dict[Path, str] = {}
+    styles: dict[Path, str] = {}
     refusal = None
     try:
         if several and not work.placed.exists():
             refuse_foreign(state.parent / name)
+            refuse_other_kind(state.parent / name)
         if not is_study(study):
             study, inferred = _infer(study, work.inferred, use, sheet)
         hashes = {file: sha256(file) for file in source_files(study)}
+        styles = {file: sha256(file) for file in style_files(load_study(study).document)}
     except InputError as error:
         refusal = str(error)
     source = digest([(file.name, value) for file, value in hashes.items()], refusal)
@@ -64,9 +69,11 @@ def _task(
         name=name,
         folder=name if several else ".",
         study=str(study.absolute()),
-        hashes={str(file.absolute()): value for file, value in hashes.items()},
+        hashes={str(file.absolute()): value for file, value in (hashes | styles).items()},
         size_mb=sum(file.stat().st_size for file in hashes) // 10**6,
-        fingerprints=installation.stages(source),
+        fingerprints=installation.stages(
+            source, digest([(file.name, value) for file, value in styles.items()])
+        ),
         inferred=inferred,
         refusal=refusal,
     )
@@ -92,7 +99,9 @@ def _infer(data: Path, folder: Path, use: Sequence[str], sheet: str | None) -> t
 def _prepare(plan: Plan, task: Task) -> None:
     """Forget earlier failures, and withdraw the receipt of a report that is out of date or damaged."""
     work, folder = WorkFiles(task.key, plan.state), plan.out / task.folder
+    # As files, since a full disk can cost Snakemake its own record of a finished job's fingerprint.
     write_text(work.source, task.fingerprints["ingest"])
+    write_text(work.look, task.fingerprints["html"])
     if work.failures.exists():
         shutil.rmtree(work.failures)
     if work.receipt.exists() and not (is_intact(folder) and text_of(work.receipt) == receipt(task, folder)):

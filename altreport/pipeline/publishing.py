@@ -14,7 +14,9 @@ from altreport.pipeline.plan import Plan, Task
 
 def publish(plan: Plan, task: Task, work: WorkFiles) -> None:
     folder = plan.out / task.folder
-    stage_files(work, [work.inputs, *work.checked.glob("[!.]*"), work.figures, work.html, work.pdf])
+    stage_files(
+        work, [work.inputs, work.styles, *work.checked.glob("[!.]*"), work.figures, work.html, work.pdf]
+    )
     write_manifest(work.staged, json.loads(work.provenance.read_bytes()))
     place_staged(work, folder)
     if plan.index is None and has_our_index(plan.out):

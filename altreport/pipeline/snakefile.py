@@ -26,7 +26,7 @@ def workflow_plan(config: dict[str, Any], main_process: bool) -> Plan:
 
 def _plan_here(config: dict[str, Any]) -> Plan:
     from altreport.pipeline.discovery import find_studies
-    from altreport.pipeline.folder import claim
+    from altreport.pipeline.folder import claim, refuse_other_kind
     from altreport.pipeline.locking import lock_run
     from altreport.pipeline.planning import make_plan
 
@@ -39,6 +39,7 @@ def _plan_here(config: dict[str, Any]) -> Plan:
         resource("Snakefile").parent / str(path) for path in (given if isinstance(given, list) else [given])
     ]
     studies = find_studies(paths)
+    refuse_other_kind(Path.cwd().parent)
     state = claim(Path.cwd().parent)
     atexit.register(lock_run(state).close)
     return make_plan(studies, state)

@@ -1,5 +1,6 @@
 """What each rule does. Start-up is most of a stage's time, so each imports only what it needs."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,9 +26,7 @@ def ingest(plan: Plan, task: Task, work: WorkFiles) -> None:
 
     # The originals are read, so that an error names the file that the user must mend.
     table = read_life_table(load_study(Path(task.study)))
-    for original, copy in copy_inputs(Path(task.study), work.inputs).items():
-        if sha256(copy) != task.hashes.get(str(original)):
-            raise InputError(f"{original} changed during the run. Run again.")
+    _refuse_changed(copy_inputs(Path(task.study), work.inputs), task)
     save_table(table, work.table)
 
 
@@ -62,31 +61,50 @@ def figures(plan: Plan, task: Task, work: WorkFiles) -> None:
 
 
 def html(plan: Plan, task: Task, work: WorkFiles) -> None:
+    from altreport.pipeline.inputs import copy_styles
     from altreport.pipeline.software import report_time, versions
     from altreport.report.html import render_html
     from altreport.results.document import Results
     from altreport.results.exhibits import Exhibits
     from altreport.results.provenance import Provenance
-    from altreport.study.loading import load_study
+    from altreport.study.loading import load_study, parse_study
+    from altreport.study.yamlfile import read_yaml_text
 
+    _refuse_changed({Path(task.study): Path(task.study)}, task)
+    # The originals are rendered, so that an error names the file that the user must mend.
+    study = load_study(Path(task.study))
+    kept = parse_study(read_yaml_text(work.inputs / STUDY), STUDY).located_in(work.styles)
+    work.styles.mkdir(parents=True, exist_ok=True)
+    styles = copy_styles(study.document, kept.document)
+    inputs = files_under(work.inputs) | files_under(work.styles)
     provenance = Provenance(
         created=report_time(),
         software=versions(),
-        inputs={name: sha256(path) for name, path in files_under(work.inputs).items()},
-        seed=load_study(work.inputs / STUDY).seed,
+        inputs={name: sha256(path) for name, path in inputs.items()},
+        seed=study.seed,
     )
     results = Results.model_validate_json((work.checked / RESULTS).read_bytes())
     exhibits = Exhibits.model_validate_json(work.exhibits.read_bytes())
     work.provenance.write_text(provenance.to_json(), "utf-8")
-    work.html.write_text(render_html(results, exhibits, work.figures, provenance), "utf-8")
+    work.html.write_text(render_html(results, exhibits, work.figures, provenance, study.document), "utf-8")
+    _refuse_changed(styles, task)
 
 
 def pdf(plan: Plan, task: Task, work: WorkFiles) -> None:
+    from altreport.pipeline.attachments import attachments
     from altreport.report.pdf import write_pdf
     from altreport.results.provenance import Provenance
 
     provenance = Provenance.model_validate_json(work.provenance.read_bytes())
-    write_pdf(work.html.read_text("utf-8"), work.pdf, provenance)
+    attached, warnings = attachments(work)
+    warnings += write_pdf(work.html.read_text("utf-8"), work.pdf, provenance, attached)
+    work.pdf_warnings.write_text(json.dumps(warnings), "utf-8")
+
+
+def _refuse_changed(copies: dict[Path, Path], task: Task) -> None:
+    for original, copy in copies.items():
+        if {sha256(original), sha256(copy)} != {task.hashes.get(str(original))}:
+            raise InputError(f"{original} changed during the run. Run again.")
 
 
 def _ingested(work: WorkFiles) -> "tuple[Study, LifeTable]":

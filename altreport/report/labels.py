@@ -23,6 +23,12 @@ CHECK_STATUSES = {
     "not_run": ("Not run", "plain"),
 }
 BOLTZMANN = f"k = {wording.number(BOLTZMANN_EV_PER_K, 10)} eV/K".replace(" ", "\N{NO-BREAK SPACE}")
+_SYMBOLS = {
+    "R(t)": "R(t) is the share of units still working at age t.",
+    "ln η": "η is the time scale.",
+    "Φ": "Φ is the standard normal distribution function.",
+    "kT": f"T is the temperature in kelvin, and Boltzmann’s constant {BOLTZMANN}.",
+}
 _POWER = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|([−-]?\w+(?:\.\d+)?))")
 
 
@@ -47,11 +53,10 @@ def any_varying(results: Results) -> bool:
     return any(stress.test_varies or stress.use_varies for stress in results.stresses)
 
 
-def constants(model: ModelResult) -> str | None:
-    """What T and k are, where the model's equations have them."""
-    if not any("kT" in line for line in model.equations):
-        return None
-    return f"T is the temperature in kelvin, and Boltzmann’s constant {BOLTZMANN}."
+def glossary(equations: list[str]) -> str:
+    """The symbols that are not parameters, and so are in no table."""
+    text = " ".join(equations)
+    return " ".join(meaning for symbol, meaning in _SYMBOLS.items() if symbol in text)
 
 
 def bootstrap_notes(model: ModelResult) -> list[str]:

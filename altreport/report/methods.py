@@ -126,6 +126,8 @@ def _models(results: Results) -> Iterator[_Paragraph]:
         text = " ".join(_RELATIONSHIPS[name] for name in used if name in _RELATIONSHIPS)
         if used.keys() & {"arrhenius", "eyring"}:
             text += f" T is in kelvin, and {BOLTZMANN}."
+        if any(not model.declared for model in fitted):
+            text += " Some models have another form, which the study chose and the next appendix gives."
         yield "Life and stress", text, [NELSON]
     if any_varying(results) and not is_partial(results):
         text = (

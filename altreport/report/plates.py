@@ -12,6 +12,7 @@ from altreport.results.exhibits import Exhibits, LifeStressPlot, ProbabilityPlot
 from altreport.results.records import METHOD_LABELS, Chart
 
 _MOST_FOREST_ROWS = 40
+_TIED = "A larger mark stands for several units."
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,7 @@ def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: E
         else None
     )
     tied = any(count > 1 for group in plot.observations for count in group.count)
-    caption = _sentences(
-        lines, rivals, "A larger mark stands for several units." if tied else None, plot.note
-    )
+    caption = _sentences(lines, rivals, _TIED if tied else None, plot.note)
     stress = stress_name(plot.stress, results)
     alt = f"Plot of life against {stress}, with the test data and the use condition, {results.use}."
     name = f"life-stress-{index + 1}" if index else "life-stress"
@@ -113,7 +112,7 @@ def _probability(plot: ProbabilityPlot, results: Results, exhibits: Exhibits) ->
     model, section = _origin(results)
     fitted = any(level.line for level in plot.levels)
     caption = _sentences(
-        f"Points are {plot.estimator} estimates.",
+        f"Points are {plot.estimator} estimates; failures at the same time share one.",
         f"Lines are from {model}; it fits where the points follow them." if fitted else None,
         f"The band has {_band(results, exhibits)}." if plot.use and plot.use.lower else None,
         plot.note,
@@ -129,6 +128,7 @@ def _residuals(plot: ResidualPlot, results: Results) -> Plate:
     caption = _sentences(
         "Left: if the model is right, the residuals have the same centre and spread throughout.",
         "A triangle is a survivor, whose residual lies above its mark." if survivors else None,
+        _TIED if any(count > 1 for group in plot.against_fitted for count in group.count) else None,
         "Right: if the distribution is right, the points follow the diagonal.",
         plot.note,
     )

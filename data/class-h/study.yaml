@@ -31,5 +31,5 @@ document:
     and judges it against 20,000 hours.
   description: >-
     Ten motorettes were aged at each of 190, 220, 240 and 260 °C, and inspected periodically until all had
-    failed.
+    failed. The recorded times are analysed as if they were exact.
   signatures: [{role: Prepared by}, {role: Reviewed by}, {role: Approved by}]

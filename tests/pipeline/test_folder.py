@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from altreport.cli.building import build
 from altreport.errors import InputError
 from altreport.pipeline.folder import claim, place_staged
 from altreport.pipeline.layout import WorkFiles
@@ -77,3 +78,12 @@ def test_a_run_waits_for_another_and_for_its_stages(tmp_path, hold):
         assert second.is_alive()
     second.join(10)
     assert not second.is_alive()
+
+
+def test_the_report_of_another_command_is_not_replaced(tmp_path):
+    (tmp_path / "manifest.json").write_text(
+        json.dumps(PROVENANCE | {"inputs": {}, "outputs": {"plan.json": ""}})
+    )
+    with pytest.raises(InputError, match="left as it is"):
+        build({"a": tmp_path / "a.yaml"}, tmp_path, 1, [])
+    assert [path.name for path in tmp_path.iterdir()] == ["manifest.json"]

@@ -44,3 +44,23 @@ def test_several_files_of_one_name_are_all_kept(tmp_path):
     study.write_text(STUDY.format(data=json.dumps([names[0], {"file": names[1]}])))
     assert units_once_alone(study, tmp_path) == 80
     assert b"1765" in contents(tmp_path / "moved")["2/data.csv"]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "profile: {file: ../oven.csv, until: end}",
+        "profiles: {column: p, named: {a: {file: ../oven.csv, until: end}, b: [{temp: 150}]}}",
+        "profiles: {column: p, table: {file: ../oven.csv, until: end, name: p}}",
+        "use_profile: {file: ../oven.csv, until: end}",
+    ],
+)
+def test_profile_files_are_kept_and_found(tmp_path, keys):
+    study = write_study(tmp_path / "lab")
+    (tmp_path / "oven.csv").write_text("end,temp\n100,150\n")
+    text = study.read_text().replace("use: 130, ", "") if keys.startswith("use") else study.read_text()
+    study.write_text(text + keys)
+    copy_inputs(study, tmp_path / "inputs")
+    kept = load_study(tmp_path / "inputs" / "study.yaml")
+    assert kept.data_files() == [tmp_path / "inputs" / name for name in ("data.csv", "oven.csv")]
+    assert all(file.is_file() for file in kept.data_files())

@@ -36,6 +36,7 @@ def first(tmp_path_factory):
     made = places(tmp_path_factory.mktemp("first"))
     (made.root / "here").mkdir()
     support.write_study(made.study.parent, made.study.name, f"../{made.data.name}")
+    edit(made.study, "Motorettes", '"Motorettes \\u0378"')  # a character that no font has
     made.done = made.run()
     assert made.done.returncode == 0, made.done.stderr
     return made
@@ -69,6 +70,7 @@ def test_the_terminal_has_progress_and_the_answer_and_no_chatter(first):
     assert "motors: cross-checking in R" in first.done.stderr
     for expected in ("21,900", "not demonstrated", "R agrees", f"../out {AWKWARD}/report.html"):
         assert expected in first.done.stdout
+    assert "No installed font has U+0378" in first.done.stdout
     assert "jobid" not in first.done.stdout + first.done.stderr
 
 

@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -10,8 +11,10 @@ from altreport.errors import InputError
 from altreport.ingest.table import LifeTable
 from altreport.pipeline import stages
 from altreport.pipeline.__main__ import run_stage
+from altreport.pipeline.attachments import attachments
 from altreport.pipeline.folder import claim, place_staged
 from altreport.pipeline.launch import is_informational
+from altreport.pipeline.layout import WorkFiles
 from altreport.pipeline.outcome import outcomes
 from altreport.pipeline.planning import make_plan
 from altreport.pipeline.publishing import write_index
@@ -91,3 +94,21 @@ def test_an_index_replaces_a_single_report_and_keeps_the_folder_ours(tmp_path):
     assert contents(state.parent).keys() == {"index.html"}
     shutil.rmtree(state)
     assert claim(state.parent) == state
+
+
+def test_a_missing_logo_is_refused_before_the_fit(tmp_path):
+    edit(write_study(tmp_path / "a"), "models:", "document: {logo: lost.png}\nmodels:")
+    plan = make_plan({"a": tmp_path / "a" / "study.yaml"}, claim(tmp_path / "out"))
+    with pytest.raises(SystemExit, match=r"lost\.png is not a file"):
+        run_stage(plan, "ingest", "single")
+
+
+def test_attachments_have_distinct_names_and_a_huge_one_is_left_out(tmp_path):
+    work = WorkFiles("a", tmp_path)
+    for file in (work.checked / "results.json", *(work.inputs / n for n in ("a.csv", "2/a.csv", "big.csv"))):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.touch()
+    os.truncate(work.inputs / "big.csv", 20_000_000)
+    attached, (warning,) = attachments(work)
+    assert [each.name for each in attached] == ["results.json", "1-a.csv", "2-a.csv"]
+    assert "big.csv is too large" in warning

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from altreport import wording
 from altreport.report.labels import bootstrap_notes
 from altreport.results.model import Bootstrap
-from tests.report.documents import analysed, example, plain
+from tests.report.documents import analysed, example
 
 HOURS = [910, 1340, 1720, 2300, 2950, 3600, 310, 420, 560, 700, 880, 1150]
 
@@ -62,12 +61,7 @@ def test_a_duty_cycle_is_marked_at_its_equivalent_stress():
         intervals=["wald"],
     )
     assert "its time average is 44.5 °C" in document.text
-    assert (
-        plain(
-            f"T is the temperature in kelvin, and Boltzmann’s constant k = {wording.number(8.617333262e-5, 10)}"
-        )
-        in document.text
-    )
+    assert "in kelvin, and Boltzmann’s constant k = 8.617333262 × 10⁻⁵ eV/K" in document.text
     assert ">Time (h)<" in document.figures["probability.svg"]
     # The fitted line starts at the equivalent stress, and the mark of use must stand there.
     svg = document.figures["life-stress.svg"]

@@ -26,6 +26,7 @@ rule figures:
 rule html:
     """Render the report as one HTML file."""
     input:
+        work.look,
         work.inputs,
         work.checked,
         work.exhibits,
@@ -33,6 +34,7 @@ rule html:
     output:
         work.html,
         work.provenance,
+        directory(work.styles),
     log:
         work.log("html"),
     params:
@@ -49,12 +51,15 @@ rule html:
 
 
 rule pdf:
-    """Print the HTML report."""
+    """Print the HTML report, and attach its sources."""
     input:
+        work.inputs,
+        work.checked,
         work.html,
         work.provenance,
     output:
         work.pdf,
+        work.pdf_warnings,
     log:
         work.log("pdf"),
     params:
@@ -76,6 +81,7 @@ rule publish:
         work.inputs,
         work.checked,
         work.figures,
+        work.styles,
         work.provenance,
         work.html,
         work.pdf,
