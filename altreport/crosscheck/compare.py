@@ -45,7 +45,7 @@ def model_runs(
                 *_predictions(check, answer.values),
             ]
             if study.use_profile is not None and not check.spec.accelerates_time:
-                # R follows Sedyakin's rule for more steps than we do, and a life that we withhold is no error.
+                # R follows Sedyakin's rule for more steps than we do; a life that we withhold is no error.
                 at_use = [each for each in at_use if each.python is not None]
             expected = [*_estimates(check, model, answer.values), *at_use]
         runs.append(_run(answer, *_ENGINES[answer.engine], answer.call, expected))

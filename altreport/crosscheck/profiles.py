@@ -30,12 +30,14 @@ def write_points(study: Study, table: LifeTable, folder: Path) -> None:
         USE_POINTS: {_USE: service} if service else {},
     }.items():
         frames = [
-            pd.DataFrame({0: text_cell(plain(name)), 1: profile.times, **profile.readings})
+            pd.DataFrame(profile.readings, columns=list(study.stresses)).set_axis(
+                pd.MultiIndex.from_product([[text_cell(plain(name))], profile.times])
+            )
             for name, profile in profiles.items()
             if profile.times is not None
         ]
         if frames:
-            points = pd.concat(frames).reindex(columns=[0, 1, *study.stresses])
+            points = pd.concat(frames).reset_index(allow_duplicates=True)
             write_csv(points, ["profile", "time"], study, folder / file)
 
 
@@ -43,12 +45,14 @@ def profile_lines(study: Study, table: LifeTable) -> Iterator[str]:
     """Defines `profiles` and `use_profile`."""
     names = columns(study.stresses)
 
-    def described(name: str, schedule: Schedule | None, points: str) -> str:
+    def described(name: str, schedule: Schedule | None, points: str, *options: str) -> str:
         assert schedule is not None
         if isinstance(schedule, ProfileTable):
             form = f"trace = {literal(schedule.time is not None)}, repeats = {literal(schedule.repeat)}"
-            return f"from_points({points}, {literal(name)}, {form})"
-        return _stages("duty_cycle" if schedule[0].share else "in_stages", schedule, names)
+            return f"from_points({points}, {literal(name)}, {', '.join([form, *options])})"
+        if schedule[0].share:
+            return _stages("duty_cycle", schedule, names)
+        return _stages("in_stages", schedule, names, *options)
 
     def read(file: str) -> str:
         return f"read_points({literal(file)}, stresses = {literal(names.values())})"
@@ -64,11 +68,13 @@ def profile_lines(study: Study, table: LifeTable) -> Iterator[str]:
         f"setNames({call('list', tested)}, {literal(table.profiles)})" if tested else "NULL"
     )
     yield "use_profile <- " + (
-        described(_USE, study.use_profile, read(USE_POINTS)) if changing_use(table) else "NULL"
+        described(_USE, study.use_profile, read(USE_POINTS), "cycles = averaged_over")
+        if changing_use(table)
+        else "NULL"
     )
 
 
-def _stages(function: str, steps: Sequence[Step], names: Mapping[str, str]) -> str:
+def _stages(function: str, steps: Sequence[Step], names: Mapping[str, str], *options: str) -> str:
     def stage(step: Step) -> str:
         timing = {"until": step.until, "share": step.share}
         arguments = [f"{key} = {literal(value)}" for key, value in timing.items() if value]
@@ -79,7 +85,7 @@ def _stages(function: str, steps: Sequence[Step], names: Mapping[str, str]) -> s
             arguments.append(f"set = list({', '.join(settings)})")
         return f"stage({', '.join(arguments)})"
 
-    return call(function, [stage(step) for step in steps])
+    return call(function, [*map(stage, steps), *options])
 
 
 def _setting(setting: float | tuple[float, float] | Wave) -> str:

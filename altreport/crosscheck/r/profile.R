@@ -14,7 +14,7 @@ profile_lower <- function(design, fit, p, confidence) {
   log_quantile <- function(theta) log(fit$quantile(theta, p))
   log_time <- log_quantile(fit$theta)
   if (is.na(log_time)) return(NA)
-  # It only guides the search, and a long step evens out the cycles of a mission.
+  # It only guides the search, and a long step evens out the stages of a mission.
   gradient <- drop(gradient_along(log_quantile, fit, if (design$steady_use) 1e-4 else 0.02))
   se <- sqrt(sum(gradient^2))
   z <- sqrt(qchisq(confidence, 1))

@@ -29,12 +29,23 @@ parameters_under <- function(design, stresses) {
   function(theta) lapply(each, function(parameter) parameter(theta))
 }
 
+# The time scale `into` each segment, as a function of theta.
+scale_in <- function(design, profile, constants, segment, into) {
+  scale <- parameter_under(design$parts$scale, stresses_in(profile, constants, segment, into))
+  averaged <- unique(segment[profile$averaged[segment]])
+  if (!length(averaged)) return(scale)
+  cycles <- profile$cycles[profile$block[averaged]]
+  exposures <- lapply(cycles, exposure_of_segments, design = design, constants = constants)
+  function(theta) {
+    means <- mapply(function(cycle, exposure) sum(cycle$width) / sum(exposure(theta)), cycles, exposures)
+    ifelse(profile$averaged[segment], means[match(segment, averaged)], scale(theta))
+  }
+}
+
 # The integrals of 1 / scale over parts of segments, as a function of theta; NaN where there is none.
 # A piece is halved until the two rules agree, and the pieces are kept for the next theta.
 exposure_over <- function(design, profile, constants, segment, from, to) {
-  scale_at <- function(which, into) {
-    parameter_under(design$parts$scale, stresses_in(profile, constants, segment[which], into))
-  }
+  scale_at <- function(which, into) scale_in(design, profile, constants, segment[which], into)
   flat <- which(profile$flat[segment])
   moving <- which(!profile$flat[segment])
   flat_scale <- if (length(flat)) scale_at(flat, 0)
@@ -51,7 +62,8 @@ exposure_over <- function(design, profile, constants, segment, from, to) {
       totals <- as.vector(rowsum(rules[, 2], pieces$owner))
       rough <- which(abs(rules[, 1] - rules[, 2]) > INTEGRAL_ERROR * totals[pieces$owner])
       if (!length(rough)) {
-        if (length(pieces$width) < most / 2) kept <<- pieces  # a wild theta must leave room for the next
+        # A wild theta must not spoil them for the next, by their number or by a node on a stress of zero.
+        if (length(pieces$width) < most / 2 && all(is.finite(totals))) kept <<- pieces
         return(totals)
       }
       if (length(pieces$width) > most) break
@@ -87,7 +99,7 @@ exposure_clock <- function(design, profile, constants, times,
   from <- ifelse(duplicated(segment), c(0, head(to, -1)), 0)
   parts <- exposure_over(design, profile, constants, segment, from, to)
   first <- match(segment, segment)
-  scale <- parameter_under(design$parts$scale, stresses_in(profile, constants, place$segment, place$into))
+  scale <- scale_in(design, profile, constants, place$segment, place$into)
   function(theta) {
     running <- c(0, cumsum(parts(theta)))
     age <- amount_before(profile, whole(theta), place)
@@ -144,7 +156,7 @@ sedyakin_steps <- function(design, profile, constants) {
   list(begins = c(0, cumsum(width)), walk = function(theta, last = length(segment), p = 1) {
     a <- parameters(theta)
     entered <- rep(NaN, length(segment))
-    if (all(profile$flat)) entered[1] <- 0
+    if (all(profile$flat & !profile$averaged)) entered[1] <- 0
     for (k in seq_len(min(last, length(segment)) - 1)) {
       age <- entered[k] + width[k]
       here <- lapply(a, `[`, k)

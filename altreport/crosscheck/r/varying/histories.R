@@ -130,18 +130,19 @@ fit_survreg_on_equivalent_times <- function(design, start) {
        quantile = design$service$quantile)
 }
 
-# As steady_service. A duty cycle is steady life at the average rate of ageing, which exists only where
-# stress stretches time. A mission has no one set of parameters.
+# As steady_service. One endless cycle is steady life at the average rate of ageing, which exists only
+# where stress stretches time. A mission has no one set of parameters.
 profiled_service <- function(design, profile, constants) {
   stretched <- stretches_time(design)
-  whole <- if (stretched) exposure_of_segments(design, profile, constants)
-  if (isTRUE(profile$unordered)) {
+  if (identical(unname(profile$averaged), TRUE)) {
+    scale <- if (stretched) scale_in(design, profile, constants, 1, 0)
     return(steady_service(design, function(theta) {
       if (!stretched) return(lapply(design$parts, function(part) NaN))
-      replace(unit_scale(design, theta), "scale", 1 / sum(whole(theta)))
+      replace(unit_scale(design, theta), "scale", scale(theta))
     }))
   }
   if (stretched) {
+    whole <- exposure_of_segments(design, profile, constants)
     list(clock = function(times) exposure_clock(design, profile, constants, times, whole),
          quantile = exposure_quantile(design, profile, constants, whole))
   } else {
@@ -150,8 +151,8 @@ profiled_service <- function(design, profile, constants) {
   }
 }
 
-# A mission's log quantiles to first order about the fit: differences of the quantiles themselves would
-# straddle the steps of a short cycle.
+# A mission's log quantiles to first order about the fit: differences of the quantiles themselves could
+# straddle a change of stress.
 linearised_log_quantiles <- function(design, fit, shares) {
   times <- design$service$quantile(fit$theta, shares)
   known <- which(is.finite(times))

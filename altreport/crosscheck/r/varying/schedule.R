@@ -30,13 +30,21 @@ settings_of <- function(stages) {
 profile_of <- function(settings, blocks) {
   joined <- function(what) unlist(lapply(blocks, `[[`, what))
   profile <- lapply(settings, function(values) values[joined("rows"), , drop = FALSE])
+  block <- rep(seq_along(blocks), lengths(lapply(blocks, `[[`, "rows")))
+  cycles <- lapply(blocks, function(each) if (length(each$cycle)) profile_of(settings, list(each$cycle)))
+  averaged <- lengths(cycles)[block] > 0
   c(profile, list(width = joined("width"), span = joined("span"), count = joined("count"),
-                  block = rep(seq_along(blocks), lengths(lapply(blocks, `[[`, "rows"))),
-                  flat = rowSums(profile$first != profile$last | profile$amplitude != 0) == 0))
+                  block = block, cycles = cycles, averaged = averaged,
+                  flat = averaged | rowSums(profile$first != profile$last | profile$amplitude != 0) == 0))
 }
 
 block_of <- function(rows, span, count = 1, width = span) {
   list(rows = rows, span = span, count = count, width = width)
+}
+
+# In service a cycle ages a unit at its average rate, so it is one flat segment that knows its `cycle`.
+averaged_over <- function(duration, rows, span) {
+  list(c(block_of(rows[1], duration), list(cycle = block_of(rows, span))))
 }
 
 # The whole cycles that fit into `duration`, then the part of one that is left.
@@ -50,13 +58,13 @@ cycles_within <- function(duration, rows, span) {
 
 durations <- function(stages) diff(c(0, vapply(stages, `[[`, 0, "until")))
 
-in_stages <- function(...) {
+in_stages <- function(..., cycles = cycles_within) {
   stages <- list(...)
   inner <- lapply(stages, function(each) if (is.null(each$cycle)) list(each) else each$cycle)
   rows <- split(seq_len(sum(lengths(inner))), rep(seq_along(inner), lengths(inner)))
   blocks <- Map(function(each, rows, duration) {
     cycle <- if (is.null(each$cycle)) unlist(lapply(each$set, `[[`, "period"))[1] else durations(each$cycle)
-    if (is.null(cycle)) list(block_of(rows, duration)) else cycles_within(duration, rows, unname(cycle))
+    if (is.null(cycle)) list(block_of(rows, duration)) else cycles(duration, rows, unname(cycle))
   }, stages, unname(rows), durations(stages))
   profile_of(settings_of(do.call(c, inner)), do.call(c, blocks))
 }
@@ -65,7 +73,7 @@ in_stages <- function(...) {
 duty_cycle <- function(...) {
   parts <- vapply(list(...), function(each) as.numeric(each$share), 0)
   parts[is.na(parts)] <- 1 - sum(parts, na.rm = TRUE)
-  c(profile_of(settings_of(list(...)), list(block_of(seq_along(parts), parts))), unordered = TRUE)
+  profile_of(settings_of(list(...)), averaged_over(Inf, seq_along(parts), parts))
 }
 
 read_points <- function(file, stresses) {
@@ -74,14 +82,15 @@ read_points <- function(file, stresses) {
 
 # A trace runs straight from point to point, and jumps where two have one time. In a table of steps,
 # `time` is when each ends.
-from_points <- function(points, name, trace, repeats) {
+from_points <- function(points, name, trace, repeats, cycles = cycles_within) {
   points <- points[points[[1]] == name, ]
   values <- as.matrix(Filter(function(column) !anyNA(column), points[-(1:2)]))
   span <- diff(c(0, points[[2]]))
   rows <- which(span > 0)
   settings <- list(first = values[rows - trace, , drop = FALSE], last = values[rows, , drop = FALSE])
   settings$amplitude <- 0 * settings$last
-  profile_of(settings, list(block_of(seq_along(rows), span[rows], if (repeats) Inf else 1)))
+  segments <- seq_along(rows)
+  profile_of(settings, if (repeats) cycles(Inf, segments, span[rows]) else list(block_of(segments, span[rows])))
 }
 
 # The stresses `into` each segment. Those that the profile does not set come from the row `constants`.
