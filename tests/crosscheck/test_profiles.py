@@ -21,6 +21,7 @@ from tests.crosscheck.studies import Fitted, disagreements, rscript
 CELSIUS = {"unit": "degC", "relationship": "arrhenius"}
 VOLTS = {"unit": "V", "use": 5, "relationship": "power"}
 STEPS = [{"until": 200, "celsius": 90}, {"until": 500, "celsius": 115}, {"celsius": 135}]
+DOWN_AND_ON = [{"until": 650, "volts": [14, 0]}, {"volts": 9}]
 CYCLE = [{"until": 150, "celsius": 95}, {"until": 250, "celsius": 135}]
 TRACE = "at,celsius\n0,90\n30,140\n30,100\n55,100.5\n70,130\n"
 STEP_TABLE = "oven,at,celsius\n=1,300,100\n=1,1000,130\nhot,400,135\nhot,1000,110\n"
@@ -85,7 +86,7 @@ def every_form(tmp_path_factory):
     study = profiled(
         {
             "steps": STEPS,
-            "ramps": [{"until": 600, "celsius": [130, 110], "volts": [0, 14]}, {"volts": 9}],
+            "ramps": [{"until": 600, "celsius": [130, 110], "volts": [0, 14]}, *DOWN_AND_ON],
             "wave": [{"until": 410, "celsius": wave}, {"celsius": 125}],
             "cycle": [{"until": 620, "repeat": [CYCLE[0], {"until": 250, "celsius": [95, 145]}]}, STEPS[-1]],
             "trace": {"file": folder / "trace.csv", "time": "at", "stresses": ["celsius"], "repeat": True},
@@ -103,7 +104,7 @@ def every_form(tmp_path_factory):
                 "name": "linked",
                 "distribution": "gamma",
                 "link": "reciprocal",
-                "terms": ["celsius**4", "volts"],
+                "terms": ["celsius**4"],
             },
         ],
         primary="weibull",
@@ -178,7 +179,11 @@ def test_truncation_modes_and_a_logged_mission(tmp_path):
             "step-voltage",
             {
                 "stresses": {"volts": {**VOLTS, "use": None}},
-                "use_profile": [{"until": 100, "volts": 2.5}, {"volts": 2}],
+                "use_profile": [
+                    {"until": 50, "volts": [0, 2.5]},
+                    {"until": 290, "repeat": [{"until": 20, "volts": 1.5}, {"until": 25, "volts": 2.5}]},
+                    {"volts": {"mean": 2, "amplitude": 0.5, "period": 7}},
+                ],
                 "models": ["weibull"],
             },
         ),
