@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from decimal import ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from altreport.units import HOURS_PER_YEAR, hours_in, symbol
 
@@ -11,19 +11,19 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_EXPONENTS = range(-4, 9)
 
 
-def rounded(value: float, digits: int, *, down: bool = False) -> Decimal:
+def rounded(value: float, digits: int, *, down: bool = False, up: bool = False) -> Decimal:
     exact = Decimal(repr(float(value)))
     step = Decimal(1).scaleb(exact.adjusted() - digits + 1)
-    return exact.quantize(step, ROUND_FLOOR if down else ROUND_HALF_EVEN)
+    return exact.quantize(step, ROUND_FLOOR if down else ROUND_CEILING if up else ROUND_HALF_EVEN)
 
 
-def number(value: float | None, digits: int = 4, *, down: bool = False) -> str:
-    """A computed value to significant figures. `down` keeps a lower bound from being rounded up."""
+def number(value: float | None, digits: int = 4, *, down: bool = False, up: bool = False) -> str:
+    """A computed value to significant figures. `down` and `up` keep a bound on its safe side."""
     if value is None or not math.isfinite(value):
         return MISSING
     if value == 0:
         return "0"
-    kept = rounded(value, digits, down=down)
+    kept = rounded(value, digits, down=down, up=up)
     exponent = kept.adjusted()
     if exponent in _PLAIN_EXPONENTS:
         text = f"{kept:,.{max(0, digits - 1 - exponent)}f}"

@@ -43,7 +43,7 @@ def table_of(lower, upper=None, count=None, entry=None, mode=None, **stresses):
 def example(name, **changes):
     """A bundled study's data, with some of its keys changed."""
     study = load_study(DATA / name / "study.yaml")
-    keys = study.model_dump(exclude_unset=True, exclude={"methods", "primary"})
+    keys = study.model_dump(exclude_unset=True, exclude={"methods", "ratings", "primary", "document"})
     study = Study(**{**keys, "intervals": ["wald", "likelihood"], **changes})
     return study, read_life_table(study)
 

@@ -17,7 +17,7 @@ from altreport.inference.bound import asymptotic_method, bound_of, leading_share
 from altreport.ingest.exclusion import analysed_part
 from altreport.ingest.lineup import model_specs
 from altreport.ingest.table import LifeTable
-from altreport.methods.run import run_methods
+from altreport.methods.run import run_methods, run_ratings
 from altreport.models.spec import ModelSpec
 from altreport.results.document import FORMAT, Notice, RequiredLife, Results
 from altreport.results.exhibits import Exhibits
@@ -113,6 +113,6 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
         models=models,
         modes=modes,
         checks=[finding.check for finding in findings],
-        methods=run_methods(study, table),
+        methods=[*run_ratings(study, table, basis), *run_methods(study, table)],
     )
     return _Analysis(results, table, fits, basis)

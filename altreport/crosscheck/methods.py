@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from altreport import wording
 from altreport.crosscheck.checks import Expected, Kind, RCheck
 from altreport.crosscheck.rcode import columns, expression, literal
+from altreport.crosscheck.script import ModelCheck, model_code
 from altreport.ingest.lineup import model_specs
 from altreport.ingest.table import LifeTable
 from altreport.models.expressions import Expression, Number, operation
@@ -15,8 +16,9 @@ from altreport.results.method import MethodResult, MethodValue
 from altreport.results.model import ModelResult
 from altreport.results.records import Estimate
 from altreport.study.methods import declared_predictor, thermal_stresses
+from altreport.study.ratings import Ratings
 from altreport.study.schema import Study
-from altreport.units import TEMPERATURE_SCALES
+from altreport.units import TEMPERATURE_SCALES, hours_in
 
 TOLERANCE = 1e-5
 DRAWN_TOLERANCE = 1e-3  # for what both sides take from a lattice of draws
@@ -28,7 +30,9 @@ def method_checks(study: Study, table: LifeTable, results: Results) -> list[RChe
     code, specs = _Code(study, table), {spec.name: spec for spec in model_specs(study, table)}
     checks = [_exact(code, model, specs[model.name]) for model in results.models]
     for method in results.methods:
-        if method.status == "ok":
+        if method.status == "ok" and method.name in Ratings.model_fields:
+            checks += _rating(code, method, None if results.modes else specs[results.primary])
+        elif method.status == "ok":
             checks += _CHECKS.get(method.name, _semiparametric)(code, method)
     return [replace(check, files=("terms.R", *check.files)) for check in checks if check.expected]
 
@@ -208,6 +212,42 @@ def _semiparametric(code: _Code, method: MethodResult) -> list[RCheck]:
     )
     expected = tuple(_expected(method))
     return [RCheck(method.name, engine, label, call, expected, ("semiparametric.R",), engine == "coxph")]
+
+
+def _rating(code: _Code, method: MethodResult, primary: ModelSpec | None) -> Iterator[RCheck]:
+    """R repeats the estimates and the limit that a claim would rest on, at constant stress."""
+    study, names = code.study, columns(code.study.stresses)
+    hours = hours_in(study.time.unit) or 1
+    if code.table.profile is not None:
+        return
+    if method.name == "failure_rate":
+        call = f"failure_rate({code.design(code.declared)}, hours = {literal(hours)})"
+        expected = _split(method, lambda key: not key.startswith("average"))[0]
+        yield RCheck(method.name, "qchisq", "survreg and qchisq", call, expected, ("ratings.R",))
+        return
+    if primary is None:
+        return
+    found = _split(
+        method, lambda key: key.endswith("estimate") or (key.endswith("lower") and "halving" not in key)
+    )[0]
+    expected = tuple(each for each in found if each.python is not None)
+    limit = literal(any(each.kind == "limit" for each in expected))
+    model = f"model = {model_code(ModelCheck(primary), names)},\n  "
+    if method.name == "thermal_index" and (index := study.ratings.thermal_index):
+        (name,) = thermal_stresses(study.stresses)
+        degree = TEMPERATURE_SCALES[study.stresses[name].unit or ""][1]
+        arguments = names[name], index.quantile, index.hours / hours, degree
+        call = f"thermal_index({model}{', '.join(map(literal, arguments))}, {limit})"
+    else:
+        assert study.requirement is not None
+        wanted = (
+            names[study.ratings.highest_stress or ""],
+            study.requirement.quantile,
+            study.requirement.at_least,
+        )
+        call = f"list(stress = stress_for_life({model}{', '.join(map(literal, wanted))}, {limit}))"
+    label = "a likelihood on R's distribution functions"
+    yield RCheck(method.name, "likelihood", label, call, expected, ("ratings.R",), independent=False)
 
 
 _CHECKS = {

@@ -88,11 +88,11 @@ def _check(check: ModelCheck | RCheck, names: Mapping[str, str]) -> str:
         title = f"{check.target}: {check.label}"
         run = f"check_call({literal(check.engine)}, show, {{\n{indent(check.call, '  ')}\n}})"
     else:
-        title, run = check.spec.name, f"check_model(show = show, model = {_model(check, names)})"
+        title, run = check.spec.name, f"check_model(show = show, model = {model_code(check, names)})"
     return f"list(title = {_name(title)}, run = function(show) {run})"
 
 
-def _model(check: ModelCheck, names: Mapping[str, str]) -> str:
+def model_code(check: ModelCheck, names: Mapping[str, str]) -> str:
     spec, distribution = check.spec, check.spec.distribution
     usual = distribution.parameters == DISTRIBUTIONS[distribution.name].parameters
     settings = {

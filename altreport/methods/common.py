@@ -14,7 +14,6 @@ from altreport.results.model import Status
 from altreport.results.records import Chart, Series, finite
 from altreport.study.schema import Study
 from altreport.study.stresses import describe_condition
-from altreport.units import symbol
 
 TITLES = {
     "least_squares": "Least-squares analysis",
@@ -26,6 +25,9 @@ TITLES = {
     "probit": "Probit model (lognormal resource)",
     "gamma_resource": "Gamma resource model",
     "additive_hazards": "Additive hazards",
+    "thermal_index": "Thermal index and halving interval",
+    "highest_stress": "The highest stress that meets the requirement",
+    "failure_rate": "Failure rate in FIT",
 }
 THESIS = "D. Sen (1999), Accelerated Life Testing: Concepts and Models, MSc thesis, Concordia University."
 CRUZ_DE_GUZMAN = (
@@ -76,10 +78,6 @@ def tails(confidence: float) -> Floats:
 
 def time_text(study: Study, time: float) -> str:
     return wording.with_unit(wording.stated(time), study.time.unit)
-
-
-def heading(label: str, unit: str | None) -> str:
-    return f"{label} ({symbol(unit)})" if unit else label
 
 
 def result(name: str, **findings: Any) -> MethodResult:
@@ -163,7 +161,7 @@ def reliability_chart(study: Study, label: str, times: Floats, curves: Floats) -
             f"The share of units surviving at {study.use_label}, with {wording.percent(study.confidence)} "
             "limits at each time. The curve ends where the data do."
         ),
-        x_label=heading("Time", study.time.unit),
+        x_label=wording.heading("Time", study.time.unit),
         y_label="Reliability",
         series=[Series(label=label, x=times.tolist(), y=estimate, lower=lower, upper=upper, style="steps")],
     )

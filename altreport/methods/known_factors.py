@@ -85,5 +85,5 @@ def factor_table(study: Study, at_use: LifeTable, factors: Floats) -> list[Table
         [common.level_label(study, at_use, level), *cells]
         for level, cells in enumerate(zip(units, failures, factors.tolist(), longest.tolist(), strict=True))
     ]
-    columns = ["Condition", "Units", "Failures", "Factor", common.heading("Use covered", study.time.unit)]
+    columns = ["Condition", "Units", "Failures", "Factor", wording.heading("Use covered", study.time.unit)]
     return [Table(title="Stated acceleration factors", columns=columns, rows=rows)]

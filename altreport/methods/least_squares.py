@@ -216,7 +216,7 @@ def _level_table(study: Study, table: LifeTable, fit: Regression) -> Table:
         ]
         for level, units in enumerate(fit.units)
     ]
-    lives = [common.heading(label, study.time.unit) for label in ("Geometric mean life", "Fitted")]
+    lives = [wording.heading(label, study.time.unit) for label in ("Geometric mean life", "Fitted")]
     return Table(
         title="Life at each level", columns=["Condition", "Units", *lives, "SD of log life"], rows=rows
     )

@@ -2,29 +2,54 @@
 
 from importlib import import_module
 
+from altreport.inference.basis import Basis
 from altreport.ingest.table import LifeTable
 from altreport.methods.common import TITLES, Unsuited
 from altreport.results.method import MethodResult
 from altreport.study.schema import Study
 
 _SINGLE = ("least_squares", "shifted_exponential", "distribution_free", "factor_tests")
+_RATINGS = {
+    "thermal_index": "stress_ratings",
+    "highest_stress": "stress_ratings",
+    "failure_rate": "failure_rate",
+}
 
 
 def run_methods(study: Study, table: LifeTable) -> list[MethodResult]:
     """A result for each of the study's `methods`. One that does not suit the data stops no other."""
     modules = {name: name for name in _SINGLE if getattr(study.methods, name)}
     modules |= dict.fromkeys(study.methods.semiparametric, "semiparametric.analysis")
-    return [_run(name, module, study, table) for name, module in modules.items()]
+    if table.profile is not None or table.service is not None:
+        return [
+            _refused(name, Unsuited("It needs constant stress, in the test and in service."))
+            for name in modules
+        ]
+    found = [_run(name, module, "analyse", name, study, table) for name, module in modules.items()]
+    if len(table.modes) < 2:
+        return found
+    return [
+        each.model_copy(update={"notes": [*each.notes, "A failure in any mode counts here."]})
+        for each in found
+    ]
 
 
-def _run(name: str, module: str, study: Study, table: LifeTable) -> MethodResult:
-    analyse = import_module(f"altreport.methods.{module}").analyse  # so a study loads only what it uses
+def run_ratings(study: Study, table: LifeTable, basis: Basis | None) -> list[MethodResult]:
+    """A result for each of the study's `ratings`. `basis` is what the answer rests on."""
+    wanted = {name: module for name, module in _RATINGS.items() if getattr(study.ratings, name)}
+    return [_run(name, module, name, study, table, basis) for name, module in wanted.items()]
+
+
+def _run(name: str, module: str, function: str, *arguments: object) -> MethodResult:
+    analyse = getattr(
+        import_module(f"altreport.methods.{module}"), function
+    )  # a study loads only what it uses
     try:
-        if table.profile is not None or table.service is not None:
-            raise Unsuited("This method needs constant stress, in the test and in service.")
-        result: MethodResult = analyse(name, study, table)
+        result: MethodResult = analyse(*arguments)
     except Unsuited as problem:
-        return MethodResult(name=name, title=TITLES[name], status=problem.status, reason=str(problem))
-    if len(table.modes) > 1:
-        return result.model_copy(update={"notes": [*result.notes, "A failure in any mode counts here."]})
+        return _refused(name, problem)
     return result
+
+
+def _refused(name: str, problem: Unsuited) -> MethodResult:
+    return MethodResult(name=name, title=TITLES[name], status=problem.status, reason=str(problem))

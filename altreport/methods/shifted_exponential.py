@@ -167,5 +167,5 @@ def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines
         [common.level_label(study, table, level), int(levels.failures[level]), *cells]
         for level, cells in enumerate(times.tolist())
     ]
-    headings = [common.heading(label, study.time.unit) for label in ("First failure", "Threshold", "Scale")]
+    headings = [wording.heading(label, study.time.unit) for label in ("First failure", "Threshold", "Scale")]
     return Table(title="The fit at each level", columns=["Condition", "Failures", *headings], rows=rows)

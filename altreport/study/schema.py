@@ -22,6 +22,7 @@ from altreport.study.profiles import (
     relocated,
     stresses_set_by,
 )
+from altreport.study.ratings import Ratings
 from altreport.study.source import DataSource
 from altreport.study.specs import check_choice
 from altreport.study.stresses import Stress, describe_condition
@@ -79,6 +80,7 @@ class Study(DataSource):
     exclude: list[Exclusion] = Field(default_factory=list)
     """Levels to leave out of the analysis."""
     methods: Methods = Methods()
+    ratings: Ratings = Ratings()
     replicates: int = Field(default=1999, ge=99, le=100_000)
     """The size of the bootstrap."""
     seed: int = Field(default=1, ge=0)
@@ -180,6 +182,7 @@ class Study(DataSource):
                 f"primary: '{self.primary}' is not in `models`. {suggestion(self.primary, names)}"
             )
         self.methods.check(self.stresses)
+        self.ratings.check(self.stresses, self.time.unit, required=self.requirement is not None)
         for model in self.models or []:
             check_choice(model, self.stresses)
         for name in (name for exclusion in self.exclude for name in exclusion.level):

@@ -1,0 +1,147 @@
+"""The failure rate at use in FIT, from equivalent device-hours."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from altreport import wording
+from altreport.arrays import Floats
+from altreport.estimation.fitting import Fit, NoFit, fit_model, layout_for
+from altreport.estimation.likelihood import Likelihood
+from altreport.inference import quantities
+from altreport.inference.basis import Basis
+from altreport.inference.life import SteadyLife, life_at_use
+from altreport.inference.limits import asymptotic_limits, estimates
+from altreport.ingest.table import LifeTable
+from altreport.methods.common import Unsuited, result, time_text, value
+from altreport.results.document import PLAUSIBLE_AICC_GAP
+from altreport.results.method import MethodResult, MethodValue
+from altreport.results.records import METHOD_LABELS, Cell, Table, finite
+from altreport.study.choices import ModelChoice
+from altreport.study.schema import Study
+from altreport.study.specs import build_spec
+from altreport.units import hours_in
+
+FIT_HOURS = 1e9
+LEVELS = (0.6, 0.9)
+
+
+def failure_rate(study: Study, table: LifeTable, basis: Basis | None) -> MethodResult:
+    hours = hours_in(study.time.unit) or 1
+    spec = build_spec(
+        ModelChoice(name="exponential", distribution="exponential"), study.stresses, table.categories()
+    )
+    estimated = any(term.fixed is None for term in spec.predictors[0].terms)
+    fit = fit_model(spec, table)
+    if isinstance(fit, NoFit) and estimated:
+        raise Unsuited(f"It needs acceleration factors, and these data give none. {fit.reason}")
+    layout, theta = (
+        (fit.layout, fit.theta) if isinstance(fit, Fit) else (layout_for(spec, table), np.zeros(1))
+    )
+    use = life_at_use(layout, study, table)
+    if not isinstance(use, SteadyLife):
+        raise Unsuited("A single failure rate needs a use condition that is constant, or one repeated cycle.")
+
+    # Under the exponential model, the log chance of surviving is minus the time in mean lives.
+    survivors = replace(table, upper=np.full(len(table), np.inf))
+    with np.errstate(all="ignore"):
+        mean_lives = -Likelihood.of_table(layout, survivors)(theta[None], np.arange(1))[0][0]
+    device_hours = float(mean_lives * np.exp(use.log_mean(theta).value).item() * hours)
+    bounds = FIT_HOURS * special.gammaincinv(table.failures + 1, LEVELS) / device_hours
+
+    values = [
+        value("device_hours", "Equivalent device-hours at use", device_hours),
+        value(
+            "rate",
+            "Failure rate",
+            FIT_HOURS * table.failures / device_hours if table.failures else None,
+            unit="FIT",
+            reason=None if table.failures else "No unit failed, so there are only upper bounds.",
+        ),
+        *(
+            value(f"upper:{level}", f"Chi-square upper bound, {wording.percent(level)}", bound, unit="FIT")
+            for level, bound in zip(LEVELS, bounds, strict=True)
+        ),
+    ]
+    at_60, at_90 = (wording.number(bound, 3, up=True) for bound in bounds)
+    summary = (
+        f"With {wording.counted(table.failures, 'failure')} in {wording.number(device_hours, 3)} equivalent "
+        f"device-hours, the failure rate at use is at most {at_60} FIT at 60% confidence and {at_90} FIT at "
+        "90%."
+    )
+    notes, tables = _caveats(table, basis, fit), []
+    if isinstance(fit, Fit) and estimated:
+        wider = _with_uncertain_factors(fit, use) / hours
+        tables = [_bounds_table(bounds, wider)]
+        summary += (
+            " Those bounds take the estimated acceleration as known; allowing for its uncertainty, the 90% "
+            "bound is "
+            f"{wording.number(finite(wider[1]), 3, up=True)} FIT."
+        )
+    if basis and study.ratings.failure_rate and (over := study.ratings.failure_rate.over):
+        values.append(_average_rate(study, basis, over, hours))
+    return result(
+        "failure_rate",
+        summary=summary,
+        description="One FIT is one failure in 10⁹ device-hours. Each unit's time on test is multiplied by "
+        "its "
+        "acceleration factor, from the stresses' assumed coefficients or else from the exponential model. "
+        "With r "
+        "failures, the upper bound is the chi-square quantile with 2r + 2 degrees of freedom over twice "
+        "the sum.",
+        values=values,
+        tables=tables,
+        notes=notes,
+    )
+
+
+def _with_uncertain_factors(fit: Fit, use: SteadyLife) -> Floats:
+    """Likelihood-ratio upper bounds, in failures per 10⁹ of the study's time unit."""
+    mean = quantities.Quantities(quantities.mean(use))
+    lower = [
+        asymptotic_limits(fit, mean, 2 * level - 1, ["likelihood"])["likelihood"][0, 0] for level in LEVELS
+    ]
+    return np.asarray(FIT_HOURS * np.exp(-np.array(lower)))
+
+
+def _bounds_table(chi_square: Floats, wider: Floats) -> Table:
+    rows: list[list[Cell]] = [
+        [wording.percent(level), wording.number(known, up=True), wording.number(finite(uncertain), up=True)]
+        for level, known, uncertain in zip(LEVELS, chi_square, wider, strict=True)
+    ]
+    columns = ["Confidence", "Acceleration known, chi-square", "Acceleration estimated, likelihood-ratio"]
+    return Table(title="Upper bounds on the failure rate, in FIT", columns=columns, rows=rows)
+
+
+def _average_rate(study: Study, basis: Basis, over: float, hours: float) -> MethodValue:
+    life = basis.at_use(study)
+    reliability = quantities.reliabilities(life, [over])
+    rate = replace(
+        reliability, natural=lambda ordinates: -life.paper.log_sf(ordinates)[0] * FIT_HOURS / (over * hours)
+    )
+    limits = asymptotic_limits(basis.peak, quantities.Quantities(rate), study.confidence, ["likelihood"])
+    (found,) = estimates(basis.peak, rate, limits, "The primary model gives no life at use.")
+    label = f"Average over the first {time_text(study, over)}, by the primary model"
+    pairs = {METHOD_LABELS["likelihood"]: found.likelihood} if found.likelihood else None
+    return value("average", label, found.estimate, pairs, unit="FIT", reason=found.reason)
+
+
+def _caveats(table: LifeTable, basis: Basis | None, exponential: Fit | NoFit) -> list[str]:
+    notes = ["A single failure rate assumes that units neither wear out nor improve with age."]
+    if basis and len(basis.fits) == 1 and isinstance(exponential, Fit):
+        primary = basis.fits[0]
+        if (
+            2 * (primary.loglik - exponential.loglik - primary.layout.size + exponential.layout.size)
+            > PLAUSIBLE_AICC_GAP
+        ):
+            notes = [
+                "These data reject a constant failure rate, so the chi-square figures do not describe any "
+                "particular age."
+            ]
+    if (~table.exact & ~table.survived).any():
+        notes.append(
+            "A unit found failed at an inspection counts only to the inspection before, which errs on the "
+            "safe side."
+        )
+    return notes

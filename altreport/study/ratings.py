@@ -1,0 +1,58 @@
+"""The keys of a study that ask for the figures which particular industries quote."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import field_validator
+
+from altreport.errors import suggestion
+from altreport.study.base import Positive, Section, Share
+from altreport.study.methods import thermal_stresses
+from altreport.study.stresses import Stress
+from altreport.units import hours_in
+
+
+class ThermalIndex(Section):
+    hours: Positive = 20_000
+    """The life that defines the index, in hours whatever the study's time unit."""
+    quantile: Share = 0.5
+
+
+class FailureRate(Section):
+    over: Positive | None = None
+    """A service time over which to average the primary model's failure rate too."""
+
+
+class Ratings(Section):
+    thermal_index: ThermalIndex | None = None
+    """The temperature that gives a stated life, and the halving interval. `true` takes the defaults."""
+    highest_stress: str | None = None
+    """The stress whose highest value that still meets the requirement is wanted."""
+    failure_rate: FailureRate | None = None
+    """In FIT, with chi-square bounds from equivalent device-hours. `true` takes the defaults."""
+
+    @field_validator(
+        "thermal_index", "failure_rate", mode="before", json_schema_input_type=dict[str, float] | bool | None
+    )
+    @classmethod
+    def _switched(cls, given: Any) -> Any:
+        return ({} if given else None) if isinstance(given, bool) else given
+
+    def check(self, stresses: Mapping[str, Stress], time_unit: str | None, *, required: bool) -> None:
+        if (self.thermal_index or self.failure_rate) and hours_in(time_unit) is None:
+            raise ValueError(
+                "ratings: these are defined in hours, so `time` needs a unit such as h, min or days."
+            )
+        if self.thermal_index and len(thermal_stresses(stresses)) != 1:
+            raise ValueError(
+                "ratings: `thermal_index` needs one stress with the arrhenius or eyring relationship."
+            )
+        if self.highest_stress is not None:
+            numeric = [name for name, stress in stresses.items() if not stress.is_factor]
+            if self.highest_stress not in numeric:
+                hint = suggestion(self.highest_stress, numeric)
+                raise ValueError(
+                    f"ratings: highest_stress: '{self.highest_stress}' is not a numeric stress. {hint}"
+                )
+            if not required:
+                raise ValueError("ratings: `highest_stress` needs a `requirement` to meet.")
