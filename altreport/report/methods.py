@@ -127,7 +127,7 @@ def _models(results: Results) -> Iterator[_Paragraph]:
         if used.keys() & {"arrhenius", "eyring"}:
             text += f" T is in kelvin, and {BOLTZMANN}."
         if any(not model.declared for model in fitted):
-            text += " Some models have another form, which the study chose and the next appendix gives."
+            text += " Some models have another form, which the study chose. Their equations give it."
         yield "Life and stress", text, [NELSON]
     if any_varying(results) and not is_partial(results):
         text = (

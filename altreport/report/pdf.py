@@ -37,7 +37,8 @@ class _Complaints(logging.Handler):
         if missing := _MISSING_GLYPH.search(record.getMessage()):
             self.unprintable.append(f"U+{missing[1]} ({chr(int(missing[1], 16))})")
         else:
-            self.messages.append(f"In writing the PDF: {record.getMessage()}")
+            message = re.sub(r";base64,[\w+/=]+", "…", record.getMessage())
+            self.messages.append(f"In writing the PDF: {message}")
 
     def sentences(self) -> list[str]:
         found = list(dict.fromkeys(self.messages))
@@ -65,7 +66,7 @@ def write_pdf(
             content = _printed(html, provenance, attachments, None)
     except FatalURLFetchingError as error:
         raise InputError(
-            "A template or the logo refers to something outside the report, and nothing is fetched. "
+            "A template refers to something outside the report, and nothing is fetched. "
             f"{error}. Embed it as a data: URL."
         ) from None
     finally:

@@ -78,6 +78,12 @@ def test_a_bad_logo_is_named(page, tmp_path, name, cause):
         page(logo=tmp_path / name)
 
 
+def test_a_logo_that_needs_another_file_is_refused(page, tmp_path):
+    (tmp_path / "a.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"><image href="mark.png"/></svg>')
+    with pytest.raises(InputError, match=r"refers to mark\.png"):
+        page(logo=tmp_path / "a.svg")
+
+
 def test_every_section_can_be_replaced_and_the_report_says_so(page):
     names = [file.stem for file in (resource("templates") / "sections").iterdir()]
     html = page({f"{name}.html": "<p>Mine: {{ section.name }}</p>" for name in names if name != "provenance"})

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from altreport.report.labels import bootstrap_notes
+from altreport.report.tables import crosscheck
 from altreport.results.model import Bootstrap
-from tests.report.documents import analysed, example
+from tests.report.documents import analysed, checked, example, r_check
 
 HOURS = [910, 1340, 1720, 2300, 2950, 3600, 310, 420, 560, 700, 880, 1150]
 
@@ -30,6 +31,15 @@ def test_a_partially_accelerated_test_is_told_in_its_own_terms():
         assert re.findall(r"accelerated [01]|[Ll]inear[ :–]|Slope on|Intercept|b₁", text) == []
     assert ">Accelerated<" in document.figures["profile.svg"]
     assert ">Equivalent time at use (kh)<" in document.figures["probability.svg"]
+
+
+def test_its_cross_check_is_told_in_the_same_terms():
+    check = r_check()
+    slope = partial().results.model().parameters[1].label
+    compared = check.runs[0].comparisons[0].model_copy(update={"quantity": f"{slope}, standard error"})
+    check = check.model_copy(update={"runs": [check.runs[0].model_copy(update={"comparisons": [compared]})]})
+    ((_, grid),) = crosscheck.details(checked(partial(), check, None).results)
+    assert grid.rows[0][1][0].text == "Minus log acceleration factor, standard error"
 
 
 def test_its_factor_and_information_are_in_the_terminal_and_the_tables():

@@ -5,6 +5,8 @@ from altreport.report.agreement import WEAKER_CHECK, leading_models
 from altreport.report.labels import name_of
 from altreport.report.tables.grid import Cell, Column, Grid
 from altreport.results.document import Results, crosschecked
+from altreport.results.method import MethodResult
+from altreport.results.model import ModelResult
 from altreport.results.records import Comparison, EngineRun
 
 _SHOWN_DIGITS = 7  # more than elsewhere, so that the reader sees where the two part
@@ -54,19 +56,30 @@ def details(results: Results) -> list[tuple[EngineRun, Grid]]:
     """Every value of the models on which the answer rests, and of any run that differs."""
     leading = leading_models(results)
     return [
-        (run, _values(f"{name_of(analysis)}, against {run.label}", run.comparisons))
+        (run, _values(f"{name_of(analysis)}, against {run.label}", run.comparisons, _renamed(analysis)))
         for analysis in crosschecked(results)
         for run in (analysis.crosscheck.runs if analysis.crosscheck else [])
         if run.comparisons and (analysis in leading or not all(each.agrees for each in run.comparisons))
     ]
 
 
-def _values(title: str, comparisons: list[Comparison]) -> Grid:
+def _renamed(analysis: ModelResult | MethodResult) -> dict[str, str]:
+    """A partially accelerated test's coefficients, in the terms of the rest of its report."""
+    if not isinstance(analysis, ModelResult) or not analysis.derived:
+        return {}
+    scale, *factors = analysis.derived
+    names = ["Log scale at use, " + ("ln(θ√2)" if scale.symbol == "θ" else "ln η")]
+    names += [f"Minus log {factor.label[0].lower()}{factor.label[1:]}" for factor in factors]
+    return {each.label: name for each, name in zip(analysis.parameters, names, strict=False)}
+
+
+def _values(title: str, comparisons: list[Comparison], renamed: dict[str, str]) -> Grid:
     columns = [Column("Quantity", False), *map(Column, ("altreport", "R", "Difference", "Tolerance"))]
     grid = Grid(title, [*columns, Column("Measure", False), Column("Verdict", False)], compact=True)
     for each in comparisons:
+        name, comma, detail = wording.capitalised(each.quantity).partition(", ")
         grid.add(
-            wording.capitalised(each.quantity),
+            renamed.get(name, name) + comma + detail,
             wording.number(each.python, _SHOWN_DIGITS),
             wording.number(each.r, _SHOWN_DIGITS),
             wording.number(each.difference, 2),
