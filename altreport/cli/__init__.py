@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from altreport.cli import demo, doctor, fit, init, plan, run
+from altreport.cli import demo, doctor, fit, init, plan, qualify, run, verify
 from altreport.cli.status import ExitStatus
 from altreport.errors import InputError
 from altreport.version import VERSION
@@ -18,7 +18,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run.run, fit.fit, init.init, plan.plan, demo.demo, doctor.doctor):
+for command in (
+    run.run,
+    fit.fit,
+    init.init,
+    plan.plan,
+    verify.verify,
+    qualify.qualify,
+    demo.demo,
+    doctor.doctor,
+):
     app.command()(command)
 
 

@@ -1,5 +1,6 @@
 """manifest.json: what a report folder holds, and what made it."""
 
+import hashlib
 import json
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -8,13 +9,14 @@ from altreport.pipeline.files import files_under, sha256, text_of
 from altreport.pipeline.layout import INPUTS, MANIFEST, RESULTS
 
 FORMAT = 1
+SEAL = "<!-- SHA-256 of all that is above this line: "
 
 
 def write_manifest(folder: Path, provenance: dict[str, Any]) -> None:
     """List all that is in `folder`."""
     hashes = {name: sha256(path) for name, path in files_under(folder).items()}
     inputs = {name: value for name, value in hashes.items() if name.startswith(f"{INPUTS}/")}
-    r = json.loads((folder / RESULTS).read_bytes()).get("r") or {}
+    r = json.loads(text_of(folder / RESULTS) or "{}").get("r") or {}
     manifest = {
         "format": FORMAT,
         "created": provenance["created"],
@@ -24,6 +26,11 @@ def write_manifest(folder: Path, provenance: dict[str, Any]) -> None:
         "outputs": {name: value for name, value in hashes.items() if name not in inputs},
     }
     (folder / MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
+
+
+def sealed(page: str) -> str:
+    """The index of several reports is in no manifest, so it carries its own checksum."""
+    return f"{page}\n{SEAL}{hashlib.sha256(page.encode()).hexdigest()} -->\n"
 
 
 def listed_files(folder: Path) -> dict[str, str] | None:

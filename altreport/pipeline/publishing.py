@@ -7,7 +7,7 @@ from altreport.pipeline.files import sha256, write_text
 from altreport.pipeline.fingerprints import digest
 from altreport.pipeline.folder import INDEX_MARK, has_our_index, place_staged, remove_report, stage_files
 from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, MANIFEST, WorkFiles
-from altreport.pipeline.manifest import listed_files, write_manifest
+from altreport.pipeline.manifest import listed_files, sealed, write_manifest
 from altreport.pipeline.outcome import outcomes
 from altreport.pipeline.plan import Plan, Task
 
@@ -38,7 +38,7 @@ def write_index(plan: Plan) -> str:
     ]
     if (earlier := listed_files(plan.out)) is not None:
         remove_report(plan.out, earlier)  # left by a run of one study
-    page = render_index(entries) + INDEX_MARK
+    page = sealed(render_index(entries)) + INDEX_MARK
     write_text(plan.out / INDEX, page)
     return page
 

@@ -1,0 +1,1 @@
+"""Benchmarks with known answers, run on this installation."""

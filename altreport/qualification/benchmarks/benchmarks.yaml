@@ -1,0 +1,268 @@
+# The benchmarks of `altreport qualify`. No expected value may come from altreport's own output.
+# Those from R are in reference.csv, which reference.R writes. A value's address is its place in the results.
+
+sources:
+  sen:
+    kind: published
+    label: Sen (1999)
+    text: >-
+      Printed in Sen's thesis of 1999, on which Sen and Chaubey (2011) rests. Its gamma models were fitted by
+      SAS PROC NLP. Its inverse Gaussian estimates, for thousands of hours, are restated here for hours.
+  park-yoon:
+    kind: published
+    label: Park and Yoon (1997)
+    text: >-
+      Printed to four decimals in case 1 of B.-G. Park and S.-C. Yoon (1997), Conditional confidence intervals
+      for accelerated life testing in modified Arrhenius model. They round Boltzmann's constant to 8.617e-5.
+  mathematics:
+    kind: mathematics
+    label: Mathematics
+    text: A closed form or an argument, which the benchmark states.
+  survreg:
+    kind: R
+    label: R, survreg
+    text: survreg of survival 3.5-3, in R 4.2.2.
+    relative: 1.0e-6
+  profile:
+    kind: R
+    label: R, survreg profile
+    text: survreg with the quantile held by an offset, and the likelihood ratio solved for its cut-off.
+    relative: 1.0e-5
+  exposure:
+    kind: R
+    label: R, survreg exposure
+    text: survreg on use-equivalent times, with the Jacobian added and the sum maximised over the slope.
+    relative: 1.0e-5
+  flexsurv:
+    kind: R
+    label: R, flexsurvreg
+    text: flexsurvreg of flexsurv 2.3.2, whose optimiser stops sooner than that of survreg.
+    relative: 1.0e-4
+  coxph:
+    kind: R
+    label: R, coxph
+    text: coxph of survival 3.5-3, with Efron's rule for ties.
+    relative: 1.0e-6
+  polr:
+    kind: R
+    label: R, polr
+    text: polr of MASS, with each distinct time as a category.
+    relative: 1.0e-5
+  stats:
+    kind: R
+    label: R, stats
+    text: lm, anova, bartlett.test, binom.test and wilcox.test of R 4.2.2.
+    relative: 1.0e-6
+  t:
+    kind: R
+    label: R, t limits
+    text: >-
+      The exact limits, from lm. The tolerance is three standard errors of a bootstrap of 20,000 replicates,
+      and is too narrow for the uncalibrated likelihood-ratio limits to pass.
+    relative: 0.004
+  direct:
+    kind: R
+    label: R, from the formula
+    text: >-
+      The textbook formula, written in R by this project and evaluated with optim, integrate or plain
+      arithmetic. It shares no code with altreport, but is a weaker check than an independent package.
+    relative: 1.0e-5
+
+# `example` lends a bundled example's description of its data. `study` adds keys or replaces them.
+benchmarks:
+  - name: reciprocal-linear
+    title: Reciprocal-linear gamma and inverse Gaussian models
+    about: The five models of Sen and Chaubey (2011), on the Class-H insulation of Nelson (1971).
+    example: class-h
+    study:
+      models:
+        - {distribution: gamma-I, terms: &x ["1e-8 * (celsius**3 - 180**3)"]}
+        - {distribution: gamma-II, terms: *x}
+        - {distribution: gamma-III, terms: *x}
+        - {distribution: gamma-IV, terms: *x}
+        - {distribution: ig-reciprocal, terms: *x}
+    expected:
+      - source: sen
+        absolute: 1.0e-6
+        values:
+          models/gamma-I/loglik: -306.1948749
+          models/gamma-II/loglik: -310.3946866
+          models/gamma-III/loglik: -309.2575996
+          models/gamma-IV/loglik: -312.6183789
+      - source: sen
+        relative: 1.0e-4
+        values:
+          models/ig-reciprocal/parameters/intercept/estimate: 3.731e-5
+          models/ig-reciprocal/parameters/1e-8 * (celsius**3 - 180**3)/estimate: 0.007317285
+
+  - name: park-yoon
+    title: Exact conditional limits for exponential life
+    about: >-
+      Case 1 of Park and Yoon (1997): three temperatures, each stopped at a set number of failures. The mean
+      life that the paper prints does not follow from its own estimates, so that is taken from R.
+    example: park-yoon
+    study: {models: [exponential], intervals: [exact]}
+    expected:
+      - source: park-yoon
+        absolute: 1.5e-4
+        values:
+          models/exponential/parameters/kelvin/estimate: 0.9485
+          models/exponential/parameters/kelvin/exact/0: 0.6064
+          models/exponential/parameters/kelvin/exact/1: 1.3400
+
+  - name: class-b
+    title: Arrhenius models with right censoring
+    about: The Class-B insulation of Nelson and Hahn (1972). Of 40 units 23 survived, and one level had no failure.
+    example: class-b
+    study:
+      models: [weibull, lognormal, loglogistic, exponential, rayleigh, frechet]
+      intervals: [wald, likelihood]
+
+  - name: class-h
+    title: The gamma family and the fatigue distributions
+    about: The Class-H insulation of Nelson (1971), with the Arrhenius relationship. Every unit failed.
+    example: class-h
+    study: {models: [gamma, gengamma, inverse_gaussian, birnbaum_saunders]}
+
+  - name: eyring
+    title: The Eyring relationship
+    about: The Class-H insulation of Nelson (1971).
+    example: class-h
+    study:
+      stresses: {celsius: {unit: degC, use: 180, relationship: eyring}}
+      models: [weibull]
+
+  - name: power
+    title: The power relationship, and additive hazards
+    about: The insulating fluid of Nelson (1972), whose times span four decades.
+    example: insulating-fluid
+    study:
+      models: [weibull]
+      methods: {semiparametric: [additive_hazards]}
+
+  - name: two-stresses
+    title: Two stresses
+    about: The glass capacitors of Zelen (1959), with Arrhenius temperature and a power of voltage.
+    example: glass-capacitors
+    study: {models: [weibull]}
+
+  - name: factor
+    title: A factor and the linear relationship
+    about: The glass capacitors of Zelen (1959), with temperature as a factor and voltage linear.
+    example: glass-capacitors
+    study:
+      stresses:
+        temperature: {use: 170, relationship: factor}
+        voltage: {unit: V, use: 150, relationship: linear}
+      models: [lognormal]
+
+  - name: inspections
+    title: Left, right and interval censoring
+    about: Made-up inspections, with counts and some exact times.
+    study:
+      data: inspections.csv
+      time: {lower: from, upper: to, unit: h}
+      count: {column: units}
+      stresses: &oven {celsius: {unit: degC, use: 55, relationship: arrhenius}}
+      models: [weibull, lognormal]
+
+  - name: late-entry
+    title: Left truncation and the logit relationship
+    about: A made-up humidity test, which some units entered already aged.
+    study:
+      data: late-entry.csv
+      time: {column: hours, entry: entry, unit: h}
+      status: {column: state}
+      stresses: {humidity: {unit: "%", use: 40, relationship: logit}}
+      models: [weibull]
+
+  - name: steps
+    title: Stress in steps
+    about: The six-step voltage test of ReliaSoft (2003), Reliability HotWire, issue 23.
+    example: step-voltage
+    study: {models: [weibull, lognormal]}
+
+  - name: ramp
+    title: Stress on a ramp
+    about: A simulated test, held at 110 °C and then raised steadily.
+    study:
+      data: ramp.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      stresses: *oven
+      profile: [{until: 600, celsius: 110}, {until: 800, celsius: [110, 150]}]
+      models: [weibull]
+
+  - name: partial
+    title: A partially accelerated test
+    about: Simulated Rayleigh lives, under the model of Saxena, Zarrin and Islam.
+    example: partially-accelerated
+    study: {models: [rayleigh]}
+
+  - name: bootstrap
+    title: The bootstrap
+    about: >-
+      The Class-H insulation of Nelson (1971). For the median of complete lognormal data, the bootstrap must
+      give the exact t limits.
+    example: class-h
+    study: {models: [lognormal], intervals: [bootstrap], replicates: 20000, predict: {quantiles: [0.5]}}
+
+  - name: methods
+    title: Least squares, distribution-free and semiparametric methods
+    about: >-
+      The Class-H insulation of Nelson (1971). The distribution-free analysis assumes 0.65 eV, and the gamma
+      resource has shape 1.
+    example: class-h
+    study:
+      models: [lognormal]
+      predict: {quantiles: [0.5], times: [10000]}
+      methods:
+        least_squares: lognormal
+        distribution_free: {activation_energy: 0.65}
+        factor_tests: [{level: {celsius: 240}, against: {celsius: 220}, factor: 2}]
+        semiparametric: [cox, proportional_odds, probit, gamma_resource]
+        gamma_resource_shape: 1
+
+  - name: threshold
+    title: Exponential life with a threshold
+    about: >-
+      Made-up lives at two loads. With two levels, the threshold at each is its first failure, and the scale is
+      the mean wait after that. At use these are 100 h and (0 + 10 + 30 + 60 + 100) / 5 = 40 h.
+    study:
+      data: two-levels.csv
+      time: {column: hours, unit: h}
+      stresses: {load: {use: 1, relationship: linear}}
+      models: [exponential]
+      methods: {shifted_exponential: true}
+    expected:
+      - source: mathematics
+        relative: 1.0e-6
+        values:
+          methods/shifted_exponential/values/threshold/estimate: 100
+          methods/shifted_exponential/values/scale/estimate: 40
+
+  - name: hottest-only
+    title: Refusal when only the hottest level fails
+    about: Made-up data. The likelihood rises with the activation energy for ever, so no estimate exists.
+    study:
+      data: hottest-only.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      count: {column: units}
+      stresses: *oven
+      models: [weibull, lognormal]
+    expected: &refused
+      - source: mathematics
+        values: {models/weibull/status: not_estimable, models/lognormal/status: not_estimable}
+
+  - name: no-spread
+    title: Refusal when the times have no spread
+    about: Made-up data, all tied at each of two levels. The likelihood has no bound as the spread shrinks.
+    study:
+      data: no-spread.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      count: {column: units}
+      stresses: *oven
+      models: [weibull, lognormal]
+    expected: *refused

@@ -1,0 +1,158 @@
+# Writes reference.csv: the expected values that come from R. It uses no code and no result of altreport.
+# Run it in this folder, with survival, flexsurv and MASS:  Rscript reference.R PATH/TO/data
+library(survival)
+examples <- commandArgs(TRUE)[1]
+example <- function(name) read.csv(file.path(examples, name, "data.csv"))
+tight <- survreg.control(maxiter = 200, rel.tolerance = 1e-13)
+z <- qnorm(0.95)
+found <- NULL
+keep <- function(benchmark, source, prefix, values)
+  found <<- rbind(found, data.frame(
+    benchmark, source, address = paste(prefix, names(values), sep = "/"), value = signif(unname(values), 10)))
+pair <- function(name, limits) setNames(as.vector(limits), paste0(name, c("/0", "/1")))
+# Every term is zero at the use condition, so that the intercept is the log of the time scale there.
+arrhenius <- function(celsius, use) (1 / (celsius + 273.15) - 1 / (use + 273.15)) / 8.617333262e-5
+maximum <- function(f, start) {
+  for (round in 1:6) start <- optim(start, f, control = list(fnscale = -1, reltol = 1e-15, maxit = 5000))$par
+  start
+}
+LOGLIK <- "loglik"
+B10 <- "quantiles/0.1/estimate"
+
+by_survreg <- function(benchmark, dist, formula, data, shift = 0, wald = TRUE) {
+  data$units <- if (is.null(data$units)) 1 else data$units
+  environment(formula) <- environment()
+  fit <- survreg(formula, data, weights = units, dist = dist, control = tight)
+  w <- fit$scale * qsurvreg(0.1, 0, 1, if (dist == "lognormal") "gaussian" else if (dist == "loglogistic") "logistic" else "extreme")
+  gradient <- c(1, rep(0, length(coef(fit)) - 1), if (nrow(fit$var) > length(coef(fit))) w)
+  log_b10 <- coef(fit)[[1]] + w + shift
+  limits <- exp(log_b10 + c(-z, z) * sqrt(drop(gradient %*% fit$var %*% gradient)))
+  values <- c(setNames(c(fit$loglik[2], exp(log_b10)), c(LOGLIK, B10)), if (wald) pair("quantiles/0.1/wald", limits))
+  keep(benchmark, "survreg", paste0("models/", dist), values)
+  invisible(fit)
+}
+
+by_flexsurv <- function(benchmark, name, dist, formula, data) {
+  fit <- flexsurv::flexsurvreg(formula, data = data, dist = dist, control = list(reltol = 1e-15, maxit = 5000))
+  b10 <- summary(fit, data.frame(x = 0), type = "quantile", quantiles = 0.1, ci = FALSE)[[1]]$est
+  keep(benchmark, "flexsurv", paste0("models/", name), setNames(c(fit$loglik, b10), c(LOGLIK, B10)))
+}
+
+# Right censoring
+b <- transform(example("class-b"), x = arrhenius(temp, 130))
+for (dist in c("weibull", "lognormal", "loglogistic", "exponential", "rayleigh")) {
+  fit <- by_survreg("class-b", dist, Surv(time, status) ~ x, b)
+  if (!dist %in% c("weibull", "lognormal")) next
+  keep("class-b", "survreg", paste0("models/", dist, "/parameters/temp"), c(estimate = coef(fit)[[2]], se = sqrt(fit$var[2, 2])))
+  w <- if (dist == "weibull") log(-log(0.9)) else qnorm(0.1)
+  held <- function(log_b10) optimize(function(s) {
+    b$at <- log_b10 - s * w
+    survreg(Surv(time, status) ~ 0 + x + offset(at), b, dist = dist, scale = s, init = coef(fit)[[2]], control = tight)$loglik[2]
+  }, c(0.2, 1.2), maximum = TRUE, tol = 1e-9)$objective - fit$loglik[2] + z^2 / 2
+  centre <- coef(fit)[[1]] + fit$scale * w
+  limits <- sapply(c(-0.7, 0.7), function(step) uniroot(held, sort(centre + c(0, step)), tol = 1e-11)$root)
+  keep("class-b", "profile", paste0("models/", dist), pair("quantiles/0.1/likelihood", exp(limits)))
+}
+# Life is Frechet when its reciprocal is Weibull.
+fit <- survreg(Surv(1 / time, status, type = "left") ~ x, b, control = tight)
+keep("class-b", "survreg", "models/frechet", setNames(c(
+  fit$loglik[2] - 2 * sum(log(b$time[b$status == 1])), 1 / qweibull(0.9, 1 / fit$scale, exp(coef(fit)[[1]]))), c(LOGLIK, B10)))
+
+# The other distributions
+h <- transform(example("class-h"), x = arrhenius(celsius, 180))
+by_flexsurv("class-h", "gamma", "gamma", Surv(hours) ~ x, h)
+by_flexsurv("class-h", "gengamma", "gengamma", Surv(hours) ~ x, h)
+laws <- list(  # of u, the time over its scale
+  inverse_gaussian = list(
+    density = function(u, a) sqrt(a / (2 * pi * u^3)) * exp(-a * (u - 1)^2 / (2 * u)), start = 16),
+  birnbaum_saunders = list(
+    density = function(u, a) dnorm((sqrt(u) - 1 / sqrt(u)) / a) * (u + 1) / (2 * a * u^1.5), start = 0.25))
+for (name in names(laws)) {
+  density <- laws[[name]]$density
+  loglik <- function(p) with(h, sum(log(density(hours / exp(p[1] + p[2] * x), exp(p[3]))) - p[1] - p[2] * x))
+  p <- maximum(loglik, c(coef(lm(log(hours) ~ x, h)), log(laws[[name]]$start)))
+  u <- uniroot(function(u) integrate(density, 0, u, a = exp(p[3]), rel.tol = 1e-11)$value - 0.1, c(0.4, 1), tol = 1e-12)$root
+  keep("class-h", "direct", paste0("models/", name), setNames(c(loglik(p), u * exp(p[1])), c(LOGLIK, B10)))
+}
+
+# Relationships
+by_survreg("eyring", "weibull", Surv(hours) ~ x + offset(-log(celsius + 273.15)), h, shift = -log(453.15))
+fluid <- transform(example("insulating-fluid"), x = log(voltage / 20))
+by_survreg("power", "weibull", Surv(time) ~ x, fluid)
+glass <- example("glass-capacitors")
+by_survreg("two-stresses", "weibull", Surv(time, status) ~ arrhenius(temperature, 150) + log(voltage / 150), glass)
+by_survreg("factor", "lognormal", Surv(time, status) ~ I(temperature == 180) + I(voltage - 150), glass)
+
+# Censoring and truncation
+seen <- transform(read.csv("inspections.csv"), x = arrhenius(celsius, 55), from = replace(from, from == 0, NA))
+for (dist in c("weibull", "lognormal")) by_survreg("inspections", dist, Surv(from, to, type = "interval2") ~ x, seen)
+late <- transform(read.csv("late-entry.csv"), x = qlogis(humidity / 100) - qlogis(0.4))
+by_flexsurv("late-entry", "weibull", "weibull", Surv(entry, hours, state == "F") ~ x, late)
+
+# Exact conditional limits on the mean at use, by integrating the density of Park and Yoon
+totals <- transform(example("park-yoon"), x = arrhenius(kelvin - 273.15, 26.85))
+x0 <- -weighted.mean(totals$x, totals$failures)
+totals$x <- totals$x + x0
+fit <- glm(failures ~ x + offset(log(total_time)), poisson, totals, control = list(epsilon = 1e-14))
+r <- sum(totals$failures)
+S <- function(z) sapply(z, function(one) sum(fitted(fit) * exp(one * totals$x)))
+area <- function(f) integrate(function(z) (S(z) / r)^-r * f(z), -4, 4, rel.tol = 1e-12)$value
+below <- function(t) area(function(z) pgamma(S(z) * exp(t - z * x0), r)) / area(function(z) 1)
+errors <- sapply(c(0.95, 0.05), function(p) uniroot(function(t) below(t) - p, c(-8, 8), tol = 1e-12)$root)
+log_mean <- -sum(coef(fit) * c(1, x0))
+keep("park-yoon", "direct", "models/exponential/mean", c(estimate = exp(log_mean), pair("exact", exp(log_mean - errors))))
+
+# The bootstrap, where the exact limits are known
+line <- lm(log(hours) ~ x, h)
+median_limits <- exp(confint(line, level = 0.9)[1, ])
+keep("bootstrap", "t", "models/lognormal", pair("quantiles/0.5/bootstrap", median_limits))
+
+# Stress profiles: for a given slope, fit the use-equivalent times and add the Jacobian
+by_exposure <- function(benchmark, dist, time, failed, term, corners, slopes) {
+  fit_at <- function(slope) {
+    rate <- function(t) exp(-slope * term(t))
+    aged <- sapply(time, function(t) {
+      ends <- c(0, corners[corners < t], t)
+      sum(mapply(function(a, b) integrate(rate, a, b, rel.tol = 1e-12)$value, head(ends, -1), ends[-1]))
+    })
+    fit <- survreg(Surv(aged, failed) ~ 1, dist = dist, control = tight)
+    c(fit$loglik[2] + sum(log(rate(time[failed]))), predict(fit, type = "quantile", p = 0.1)[[1]])
+  }
+  slope <- optimize(function(slope) fit_at(slope)[1], slopes, maximum = TRUE, tol = 1e-10)$maximum
+  keep(benchmark, "exposure", paste0("models/", dist), setNames(fit_at(slope), c(LOGLIK, B10)))
+  invisible(slope)
+}
+steps <- c(250, 350, 370, 380, 390)
+hours <- example("step-voltage")$hours
+for (dist in c("weibull", "lognormal"))
+  by_exposure("steps", dist, hours, hours > 0, function(t) log((2 + findInterval(t, steps, left.open = TRUE)) / 2), steps, c(-7, -1))
+ramp <- read.csv("ramp.csv")
+by_exposure("ramp", "weibull", ramp$hours, ramp$state == "F", function(t) arrhenius(110 + pmax(t - 600, 0) / 5, 55), 600, c(0.2, 1.5))
+part <- example("partially-accelerated")
+slope <- by_exposure("partial", "rayleigh", part$time, part$state == "F", function(t) t > 2, 2, c(-2, 0))
+keep("partial", "exposure", "models/rayleigh/derived/factor", c(estimate = exp(-slope)))
+
+# The methods beside the parametric models
+keep("methods", "stats", "methods/least_squares", c(
+  "values/effect:celsius/estimate" = coef(line)[[2]], pair("values/quantile:0.5/limits/t", median_limits),
+  "tests/lack_of_fit/statistic" = anova(line, lm(log(hours) ~ factor(celsius), h))$F[2],
+  "tests/bartlett/statistic" = bartlett.test(log(hours) ~ celsius, h)$statistic[[1]]))
+share <- binom.test(sum(h$hours * exp(-0.65 * h$x) > 10000), nrow(h), conf.level = 0.9)
+keep("methods", "stats", "methods/distribution_free/values/reliability:10000", c(estimate = share$estimate[[1]], pair("limits/exact", share$conf.int)))
+ranks <- with(h, wilcox.test(2 * hours[celsius == 240], hours[celsius == 220], exact = FALSE))
+keep("methods", "stats", "methods/factor_tests/tests/factor:1", c(p_value = ranks$p.value))
+cox <- coxph(Surv(hours) ~ x, h)
+keep("methods", "coxph", "methods/cox/values/effect:celsius", c(estimate = coef(cox)[[1]], se = sqrt(cox$var[1])))
+links <- c(proportional_odds = "logistic", probit = "probit", gamma_resource = "cloglog")
+for (name in names(links)) {
+  fit <- MASS::polr(factor(hours) ~ x, h, method = links[[name]], control = list(reltol = 1e-15, maxit = 5000))
+  keep("methods", "polr", paste0("methods/", name, "/values/effect:celsius"), c(estimate = -coef(fit)[[1]]))
+}
+# Lin and Ying's estimate for additive hazards
+times <- sort(unique(fluid$time))
+at_risk <- lapply(times, function(t) fluid$x[fluid$time >= t])
+score <- sum(fluid$x - sapply(at_risk, mean)[match(fluid$time, times)])
+spread <- sum(diff(c(0, times)) * sapply(at_risk, function(x) sum((x - mean(x))^2)))
+keep("power", "direct", "methods/additive_hazards/values/effect:voltage", c(estimate = score / spread))
+
+write.csv(found, "reference.csv", row.names = FALSE, quote = FALSE)

@@ -1,0 +1,71 @@
+"""The benchmarks that ship in the package, and the values expected of them."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+from altreport.resources import resource
+from altreport.results.qualification import Source
+from altreport.results.records import Record
+from altreport.study.schema import Study
+from altreport.study.yamlfile import parse_yaml
+
+HOME = Path(__file__).resolve().parent / "benchmarks"
+_OF_THE_DATA = {"data", "layout", "time", "status", "count", "units", "failures", "stresses", "profile"}
+_OF_THE_DATA |= {"partially_accelerated"}
+SEED = 1
+_DEFAULTS = {"intervals": ["wald"], "predict": {"quantiles": [0.1]}, "seed": SEED}
+
+
+class Expected(Record):
+    """With neither tolerance, the values must be met exactly."""
+
+    source: str
+    relative: float | None = None
+    absolute: float = 0.0
+    values: dict[str, float | str]  # by address
+
+
+class Benchmark(Record):
+    name: str
+    title: str
+    about: str
+    example: str | None = None
+    study: dict[str, Any]
+    expected: list[Expected] = []  # noqa: RUF012
+
+    def as_study(self) -> Study:
+        folder = resource("data") / self.example if self.example else HOME
+        lent = _read(folder / "study.yaml") if self.example else {}
+        keys = {key: value for key, value in lent.items() if key in _OF_THE_DATA}
+        return Study.model_validate(keys | _DEFAULTS | self.study | {"title": self.title}).located_in(folder)
+
+
+class Catalogue(Record):
+    sources: dict[str, Source]
+    benchmarks: list[Benchmark]
+
+    def files(self) -> dict[str, Path]:
+        """All that the benchmarks rest on, by the name that each has in the record."""
+        found = {f"benchmarks/{file.name}": file for file in sorted(HOME.iterdir()) if file.is_file()}
+        for example in sorted({each.example for each in self.benchmarks if each.example}):
+            for name in ("study.yaml", "data.csv"):
+                found[f"data/{example}/{name}"] = resource("data") / example / name
+        return found
+
+
+def load_catalogue() -> Catalogue:
+    listed = _read(HOME / "benchmarks.yaml")
+    tolerances = {name: source.pop("relative", None) for name, source in listed["sources"].items()}
+    by_name = {each["name"]: each for each in listed["benchmarks"]}
+    with (HOME / "reference.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            source, values = row["source"], {row["address"]: float(row["value"])}
+            expected = {"source": source, "relative": tolerances[source], "values": values}
+            benchmark = by_name[row["benchmark"]]
+            benchmark["expected"] = [*benchmark.get("expected", []), expected]
+    return Catalogue.model_validate(listed)
+
+
+def _read(path: Path) -> Any:
+    return parse_yaml(path.read_text("utf-8"), path.name).content

@@ -1,0 +1,115 @@
+"""Running the benchmarks through the same reading, analysis and cross-check as any study."""
+
+import os
+import platform
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from altreport.analysis.run import analyse
+from altreport.crosscheck.environment import time_limit, without_paths
+from altreport.crosscheck.run import run_crosscheck
+from altreport.ingest.reader import read_life_table
+from altreport.qualification.catalogue import Benchmark, Catalogue, Expected
+from altreport.qualification.naming import called, look_up
+from altreport.results.document import Results, RSession, crosschecked
+from altreport.results.model import ModelResult
+from altreport.results.qualification import BenchmarkResult, CheckedValue, Qualification, RVerdict
+
+_MOST_R_SESSIONS = 4
+
+
+def qualify(catalogue: Catalogue, on_each: Callable[[Benchmark], None]) -> Qualification:
+    time_limit()  # a bad setting is the user's to mend, and no failure of a benchmark
+    # Starting R takes most of the time, so it works on the earlier benchmarks while Python fits the next.
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_R_SESSIONS))
+    try:
+        started = [_start(benchmark, pool) for benchmark in catalogue.benchmarks]
+        judged, sessions = [], []
+        for benchmark, (results, checking) in zip(catalogue.benchmarks, started, strict=True):
+            on_each(benchmark)
+            error = checking.exception()
+            results = results if error else checking.result()
+            judged.append(_judged(benchmark, results, error))
+            sessions += [results.r] if results and results.r else []
+    finally:
+        pool.shutdown(cancel_futures=True)
+    unreached = RSession(bridge=None, versions={}, note="No benchmark got as far as R.")
+    session = max(sessions, key=lambda each: len(each.versions), default=unreached)
+    return Qualification(
+        format=1,
+        passed=all(each.passed for each in judged),
+        system=f"{platform.system()} on {platform.machine()}",
+        r=session,
+        sources=catalogue.sources,
+        benchmarks=judged,
+    )
+
+
+def _start(benchmark: Benchmark, pool: ThreadPoolExecutor) -> tuple[Results | None, Future[Results]]:
+    """The results, and the same with R's verdicts to come."""
+    try:
+        study = benchmark.as_study()
+        table = read_life_table(study)
+        results = analyse(study, table)
+    except Exception as error:  # on a broken installation this is the finding, and the report must hold it
+        stopped = Future[Results]()
+        stopped.set_exception(error)
+        return None, stopped
+
+    def checked() -> Results:
+        with TemporaryDirectory(prefix="altreport-") as folder:
+            return run_crosscheck(study, table, results, Path(folder))
+
+    return results, pool.submit(checked)
+
+
+def _judged(benchmark: Benchmark, results: Results | None, error: BaseException | None) -> BenchmarkResult:
+    document = results.model_dump(mode="json") if results else {}
+    return BenchmarkResult(
+        name=benchmark.name,
+        title=benchmark.title,
+        about=benchmark.about,
+        error=without_paths(f"{type(error).__name__}: {error}") if error else None,
+        values=[_checked(document, address, each) for each in benchmark.expected for address in each.values],
+        crosschecks=_r_verdicts(results) if results else [],
+    )
+
+
+def _checked(document: dict[str, Any], address: str, wanted: Expected) -> CheckedValue:
+    analysis, quantity, obtained = look_up(document, address)
+    expected, tolerance = wanted.values[address], wanted.relative or wanted.absolute
+    difference = None
+    if isinstance(expected, int | float) and isinstance(obtained, int | float):
+        difference = abs(obtained - expected) / (abs(expected) if wanted.relative else 1)
+    return CheckedValue(
+        address=address,
+        analysis=analysis,
+        quantity=quantity,
+        expected=expected,
+        obtained=obtained,
+        difference=difference,
+        tolerance=tolerance,
+        measure="relative" if wanted.relative else "absolute",
+        source=wanted.source,
+        passed=obtained == expected if difference is None else difference <= tolerance,
+    )
+
+
+def _r_verdicts(results: Results) -> list[RVerdict]:
+    verdicts = []
+    for each in crosschecked(results):
+        if (check := each.crosscheck) and (each.status == "ok" or check.verdict != "not_run"):
+            verdicts.append(
+                RVerdict(
+                    analysis=called(each.label if isinstance(each, ModelResult) else each.title, each.name),
+                    verdict=check.verdict,
+                    engines=check.engines,
+                    independent=any(run.independent and not run.failure for run in check.runs),
+                    compared=sum(len(run.comparisons) for run in check.runs),
+                    reason=check.reason,
+                )
+            )
+    return verdicts

@@ -1,0 +1,30 @@
+"""Every value of a results document under an address, such as models/weibull/quantiles/0.1/wald/0.
+
+This reads plain JSON and not the records, so that it serves the documents of every release.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+Address = tuple[str, ...]
+Leaf = bool | int | float | str | None
+
+# A member of a list goes by the first of these that tells it from the others, or else by its position.
+_IDENTIFIERS = ("name", "mode", "engine", "p", "time")
+
+
+def children(node: Any) -> dict[str, Any]:
+    if not isinstance(node, list):
+        return node if isinstance(node, dict) else {}
+    for key in _IDENTIFIERS:
+        named = {str(each[key]): each for each in node if isinstance(each, dict) and key in each}
+        if len(named) == len(node):
+            return named
+    return {str(position): each for position, each in enumerate(node)}
+
+
+def leaves(node: Any, address: Address = ()) -> Iterator[tuple[Address, Leaf]]:
+    if not isinstance(node, dict | list):
+        yield address, node
+    for key, child in children(node).items():
+        yield from leaves(child, (*address, key))

@@ -1,0 +1,209 @@
+"""format-1/ is a real report folder of release 0.1.0, without its pages, figures and tables.
+
+It must verify in every later release, so it is never edited or made again.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from altreport.cli import main
+from altreport.pipeline import recomputing
+from altreport.pipeline.folder import INDEX_MARK
+from altreport.pipeline.manifest import sealed
+from altreport.report.index import IndexEntry, render_index
+from altreport.results.document import Results
+from tests.pipeline.support import contents, edit
+
+FORMAT_1 = Path(__file__).parent / "format-1"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(FORMAT_1, tmp_path / "report")
+
+
+@pytest.fixture
+def verify(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main(["verify", *map(str, arguments)])
+        return ended.value.code, " ".join("".join(capsys.readouterr()).split())
+
+    return run
+
+
+@pytest.fixture
+def without_r(monkeypatch):
+    monkeypatch.setattr("altreport.crosscheck.environment.rscript", lambda: None)
+
+
+def change_json(path, change):
+    document = json.loads(path.read_bytes())
+    change(document)
+    path.write_text(json.dumps(document))
+
+
+def cover_up(folder, name):
+    """Make the manifest match an altered file."""
+    checksum = hashlib.sha256((folder / name).read_bytes()).hexdigest()
+    part = "inputs" if name.startswith("inputs/") else "outputs"
+    change_json(folder / "manifest.json", lambda manifest: manifest[part].update({name: checksum}))
+
+
+def forge(folder, change):
+    change_json(folder / "results.json", change)
+    cover_up(folder, "results.json")
+
+
+def test_a_format_1_folder_verifies_and_recomputes_in_a_later_release(folder, verify, monkeypatch):
+    monkeypatch.setattr(recomputing, "VERSION", "a later one")
+    before = contents(folder)
+    status, said = verify(folder, "--recompute")
+    assert status == 0, said
+    assert "came out the same" in said
+    assert "Not compared" not in said
+    assert hashlib.sha256(before["manifest.json"]).hexdigest() in said
+    assert "A checksum is not a signature" in said
+    assert contents(folder) == before
+    assert not (folder / ".altreport").exists()
+
+
+def test_every_changed_missing_and_added_file_is_named(folder, verify):
+    edit(folder / "inputs/data.csv", "8064", "8065")
+    (folder / "results.json").unlink()
+    for name in (".hidden", "inputs/.altreport/note", ".altreport/state", os.fsdecode(b"caf\xe9")):
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).touch()
+    status, said = verify(folder)
+    assert status == 3
+    for fault in ("changed: inputs/data.csv", "missing: results.json", "added: .hidden", "added: caf"):
+        assert fault in said
+    assert "added: inputs/.altreport/note" in said
+    assert ".altreport/state" not in said
+
+
+def test_links_and_pipes_are_named_and_not_opened(folder, verify, tmp_path):
+    (folder / "inputs/data.csv").symlink_to((folder / "inputs/data.csv").rename(tmp_path / "same.csv"))
+    (folder / "loop").symlink_to(folder)
+    (folder / "inputs/study.yaml").unlink()
+    os.mkfifo(folder / "inputs/study.yaml")
+    status, said = verify(folder, "--recompute")
+    assert status == 3
+    assert "replaced by a symbolic link: inputs/data.csv" in said
+    assert "added as a symbolic link: loop" in said
+    assert "no longer a file: inputs/study.yaml" in said
+    assert "could not be fitted again" in said
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        None,
+        "",
+        "[]",
+        '{"format": 1}',
+        '{"format": 1, "software": {"altreport": "1"}, "inputs": {}, "outputs": {}}',
+        '{"format": 1, "software": {"altreport": "1"}, "inputs": {"../x": "0"}, "outputs": {}}',
+    ],
+)
+def test_a_missing_or_damaged_manifest_fails(folder, verify, text):
+    (folder / "manifest.json").unlink() if text is None else (folder / "manifest.json").write_text(text)
+    status, said = verify(folder, "--recompute")
+    assert status == 3
+    assert f"{'missing' if text is None else 'damaged'}: manifest.json" in said
+
+
+def test_what_cannot_be_verified_is_bad_input(folder, verify):
+    change_json(folder / "manifest.json", lambda manifest: manifest.update(format=99))
+    causes = {"": "a later altreport", "inputs": "no report", "results.json": "is a file", "x": "not exist"}
+    for name, cause in causes.items():
+        status, said = verify(folder / name)
+        assert (status, cause in said) == (2, True)
+
+
+def first_model(results):
+    return results["models"][0]
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        (lambda r: first_model(r).update(loglik=first_model(r)["loglik"] * 1.00001), "lognormal/loglik"),
+        (lambda r: r["answer"]["bound"].update(verdict="demonstrated"), "answer/bound/verdict"),
+        (lambda r: first_model(r)["quantiles"][0]["wald"].__setitem__(0, None), "quantiles/0.1/wald/0"),
+        (lambda r: first_model(r).pop("loglik"), "lognormal/loglik: recorded nothing"),
+        (lambda r: r["models"].append({"name": "invented", "loglik": -1.0}), "models/invented/loglik"),
+        (lambda r: r["answer"].update(sentence=r["answer"]["sentence"].replace("21,", "31,")), "sentence"),
+    ],
+)
+def test_results_altered_with_their_manifest_entry_are_caught(folder, verify, without_r, change, named):
+    forge(folder, change)
+    assert verify(folder)[0] == 0
+    status, said = verify(folder, "--recompute")
+    assert (status, named in said) == (3, True), said
+
+
+def test_a_removed_warning_is_a_change_only_in_the_same_release(folder, verify, without_r, monkeypatch):
+    forge(folder, lambda results: results["warnings"].pop())
+    monkeypatch.setattr(recomputing, "VERSION", "0.1.0")
+    assert verify(folder, "--recompute")[0] == 3
+    monkeypatch.setattr(recomputing, "VERSION", "a later one")
+    status, said = verify(folder, "--recompute")
+    assert (status, "not in the record" in said) == (0, True)
+
+
+def test_an_altered_r_verdict_is_caught(folder, verify):
+    forge(folder, lambda results: first_model(results)["crosscheck"].update(verdict="differs"))
+    status, said = verify(folder, "--recompute")
+    assert (status, "crosscheck/verdict: recorded “differs”, recomputed “agrees”" in said) == (3, True)
+
+
+def test_wording_last_digits_and_versions_are_no_change(folder, verify, without_r, monkeypatch):
+    def as_another_release_wrote_it(results):
+        results["answer"]["sentence"] = "One unit in 10 fails by 21,938 hours."
+        first_model(results)["loglik"] *= 1 + 1e-8
+        del first_model(results)["bic"]
+
+    monkeypatch.setattr(recomputing, "VERSION", "a later one")
+    forge(folder, as_another_release_wrote_it)
+    change_json(folder / "manifest.json", lambda manifest: manifest["software"].update(numpy="0.1"))
+    status, said = verify(folder, "--recompute")
+    assert status == 0
+    for note in ("One unit in 10", "models/lognormal/bic", "numpy 0.1 then", "R here did not repeat"):
+        assert note in said
+
+
+@pytest.mark.parametrize("path", ["../../data.csv", "{outside}"])
+def test_data_outside_the_folder_are_never_used(folder, verify, tmp_path, path):
+    outside = shutil.copyfile(folder / "inputs/data.csv", tmp_path / "data.csv")
+    edit(folder / "inputs/study.yaml", "data.csv", path.format(outside=outside))
+    cover_up(folder, "inputs/study.yaml")
+    status, said = verify(folder, "--recompute")
+    assert (status, "leads outside the folder" in said) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda out: edit(out / "b c/inputs/data.csv", "8064", "1"), "changed: inputs/data.csv"),
+        (lambda out: shutil.rmtree(out / "b c"), "missing: the report b c"),
+        (lambda out: shutil.copytree(FORMAT_1, out / "d"), "not in the index: the report d"),
+        (lambda out: edit(out / "index.html", "21,", "31,"), "changed: index.html"),
+        (lambda out: (out / "index.html").unlink(), "missing: index.html"),
+        (lambda out: (out / "note.txt").touch(), "added: note.txt"),
+    ],
+)
+def test_a_folder_of_several_reports(tmp_path, verify, change, fault):
+    results = Results.model_validate_json((FORMAT_1 / "results.json").read_bytes())
+    entries = [IndexEntry(shutil.copytree(FORMAT_1, tmp_path / name).name, results) for name in ("a", "b c")]
+    (tmp_path / "index.html").write_text(sealed(render_index(entries)) + INDEX_MARK)
+    (tmp_path / ".altreport").mkdir()
+    assert verify(tmp_path)[0] == 0
+    change(tmp_path)
+    status, said = verify(tmp_path)
+    assert (status, fault in said) == (3, True)
