@@ -28,7 +28,7 @@ def leave_each_level_out(study: Study, basis: Basis, table: LifeTable) -> list[F
     bounds: dict[str, Bound | None] = {}
     for level in range(levels.size):
         rest = table.select(levels.of_row != level)
-        fits = [fit for each in basis.fits if isinstance(fit := fit_model(each.spec, rest), Fit)]
+        fits = [fit for each in basis.fits if isinstance(fit := fit_model(each.spec, rest, each), Fit)]
         label = describe_level(study, table, level)
         bounds[label] = leading_bound(study, Basis(fits)) if len(fits) == len(basis.fits) else None
     lives = {label: bound.estimate for label, bound in bounds.items() if bound and bound.estimate}

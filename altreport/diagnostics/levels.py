@@ -1,6 +1,8 @@
 """Checks that let each stress level speak for itself: a common shape, and the relationship's form."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache, partial, reduce
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from altreport.estimation.likelihood import Likelihood
 from altreport.inference.basis import Basis
 from altreport.ingest.histories import visited
 from altreport.ingest.table import LifeTable
-from altreport.models.expressions import Indicator, evaluate, operation
+from altreport.models.expressions import Expression, Indicator, evaluate, operation
 from altreport.models.spec import ModelSpec, Predictor, Term
 from altreport.results.records import Cell, Table, finite
 from altreport.study.schema import Study
@@ -26,7 +28,7 @@ from altreport.study.stresses import describe_condition
 
 # With more levels than this, squares and trends in the terms stand in for a parameter per level.
 MOST_SEPARATE_LEVELS = 30
-_LEVEL = "\0level"  # no column has this name
+Freed = Callable[[tuple[int, ...]], Fit | NoFit]
 _SHAPE = "common_shape", "The same spread at every level"
 _FORM = "relationship", "The form of the life-stress relationship"
 
@@ -37,11 +39,12 @@ def level_findings(study: Study, fit: Fit) -> list[Finding]:
     if fit.table.levels.size < 2:
         return []
     parts = [fit.table.select(rows) for rows in fit.table.rows_by_level()]
-    alone = [fit_model(_without_stress(fit.spec), part) for part in parts]
+    alone = [fit_model(_without_stress(fit.spec), part, fit) for part in parts]
     # A lone factor assumes no form between its levels.
     shaped = any(not stress.is_factor for stress in study.stresses.values()) or len(study.stresses) > 1
-    form = [_form(fit, parts)] if shaped else []
-    return [_fits_per_level(study, fit, parts, alone), *_common_shape(study, fit, alone), *form]
+    freed = cache(partial(_fit_free_per_level, fit))
+    form = [_form(fit, parts, freed)] if shaped else []
+    return [_fits_per_level(study, fit, parts, alone), *_common_shape(study, fit, alone, freed), *form]
 
 
 def _without_stress(spec: ModelSpec) -> ModelSpec:
@@ -54,16 +57,19 @@ def _with_predictor(spec: ModelSpec, index: int, predictor: Predictor) -> ModelS
     return replace(spec, predictors=(*spec.predictors[:index], predictor, *spec.predictors[index + 1 :]))
 
 
-def _fit_free_per_level(fit: Fit, levels: list[int]) -> Fit | NoFit:
+def _fit_free_per_level(fit: Fit, levels: tuple[int, ...]) -> Fit | NoFit:
     """The model at these levels, with its stress-driven parameter free at each."""
-    table = fit.table.select(np.isin(fit.table.levels.of_row, levels))
-    labelled = replace(table, stresses={**table.stresses, _LEVEL: table.levels.of_row.astype(str)})
-    terms = tuple(Term(str(k), "", "", Indicator(_LEVEL, str(k))) for k in range(1, len(levels)))
-    driven = fit.spec.driven
-    return fit_model(
-        _with_predictor(fit.spec, driven, Predictor(fit.spec.predictors[driven].parameter, terms=terms)),
-        labelled,
-    )
+    table, driven = fit.table, fit.spec.driven
+    terms = tuple(Term(str(level), "", "", _indicator_of(table.levels.values(level))) for level in levels[1:])
+    spec = _with_predictor(fit.spec, driven, Predictor(fit.spec.predictors[driven].parameter, terms=terms))
+    if len(levels) < table.levels.size:
+        table = table.select(np.isin(table.levels.of_row, levels))
+    return fit_model(spec, table, fit)
+
+
+def _indicator_of(level: Mapping[str, float | str]) -> Expression:
+    parts: list[Expression] = [Indicator(name, value) for name, value in level.items()]
+    return reduce(partial(operation, "*"), parts)
 
 
 def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[Fit | NoFit]) -> Finding:
@@ -98,11 +104,11 @@ def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[
     return informative("level_fits", "Fits per level", sentence, table=table)
 
 
-def _common_shape(study: Study, fit: Fit, alone: list[Fit | NoFit]) -> list[Finding]:
+def _common_shape(study: Study, fit: Fit, alone: list[Fit | NoFit], freed: Freed) -> list[Finding]:
     if sum(each.fixed is None for each in fit.spec.predictors) < 2:
         return []
     fitted = {level: own for level, own in enumerate(alone) if isinstance(own, Fit)}
-    common = _fit_free_per_level(fit, list(fitted)) if len(fitted) > 1 else None
+    common = freed(tuple(fitted)) if len(fitted) > 1 else None
     if (
         not isinstance(common, Fit)
         or (df := sum(f.layout.size for f in fitted.values()) - common.layout.size) < 1
@@ -143,10 +149,10 @@ def _shape_finding(test: dict[str, float], detail: str = "") -> Finding:
     )
 
 
-def _form(fit: Fit, parts: list[LifeTable]) -> Finding:
+def _form(fit: Fit, parts: list[LifeTable], freed: Freed) -> Finding:
     # A level at which nothing failed, or everything had, is fitted perfectly by a parameter of its own.
     timed = [level for level, part in enumerate(parts) if part.failures and part.lower.any()]
-    free = _fit_free_per_level(fit, timed)
+    free = freed(tuple(timed))
     if isinstance(free, NoFit):
         return not_run(
             *_FORM, "The levels have too few failures to be fitted apart, so the relationship is untested."
@@ -196,7 +202,7 @@ def _numeric_terms(fit: Fit) -> list[Term]:
 def _widened(fit: Fit, index: int, terms: list[Term]) -> dict[str, float] | None:
     predictor = fit.spec.predictors[index]
     wider = fit_model(
-        _with_predictor(fit.spec, index, replace(predictor, terms=(*predictor.terms, *terms))), fit.table
+        _with_predictor(fit.spec, index, replace(predictor, terms=(*predictor.terms, *terms))), fit.table, fit
     )
     return (
         likelihood_ratio(wider.loglik - fit.loglik, len(terms)) if terms and isinstance(wider, Fit) else None

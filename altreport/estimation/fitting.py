@@ -10,10 +10,12 @@ from altreport.estimation.existence import obstacle, unsupported
 from altreport.estimation.layout import Layout
 from altreport.estimation.likelihood import Likelihood
 from altreport.estimation.newton import Objective, Optimum, maximise
-from altreport.estimation.starts import starting_points
+from altreport.estimation.starts import start_near, starting_points
 from altreport.ingest.histories import visited
 from altreport.ingest.table import LifeTable
 from altreport.models.spec import ModelSpec
+
+_LARGE = 30_000  # rows
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ def layout_for(spec: ModelSpec, table: LifeTable) -> Layout:
     return Layout(spec, conditions.stresses, conditions.size, log_time)
 
 
-def fit_model(spec: ModelSpec, table: LifeTable) -> Fit | NoFit:
+def fit_model(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit | NoFit:
+    """A large table starts from `near`, a like fit, or else from a fit to a sample of its rows."""
     table = table.for_mode(spec.mode)
     with np.errstate(all="ignore"):
         if reason := unsupported(spec, table):
@@ -59,7 +62,14 @@ def fit_model(spec: ModelSpec, table: LifeTable) -> Fit | NoFit:
             return NoFit("not_estimable", reason)
         layout = layout_for(spec, table)
         likelihood = Likelihood.of_table(layout, table)
-        optimum = maximise(likelihood, starting_points(layout, table), reach=layout.reach)
+        optimum = None
+        if len(table) > _LARGE:
+            pilot = near or fit_model(spec, table.select(np.arange(0, len(table), len(table) * 3 // _LARGE)))
+            if isinstance(pilot, Fit):
+                start = start_near(layout, table, pilot.layout, pilot.theta)
+                optimum = maximise(likelihood, start, reach=layout.reach, iterations=20)
+        if optimum is None or not optimum.converged.all():
+            optimum = maximise(likelihood, starting_points(layout, table), reach=layout.reach)
 
     values = np.where(np.isfinite(optimum.value), optimum.value, -np.inf)
     # A start that wandered off counts only if it beat every maximum by more than rounding.

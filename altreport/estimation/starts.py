@@ -40,6 +40,22 @@ def starting_points(layout: Layout, table: LifeTable) -> Floats:
     return np.array(points if len(points) == 1 else np.unique(points, axis=0))
 
 
+def start_near(layout: Layout, table: LifeTable, other: Layout, theta: Floats) -> Floats:
+    """The theta that comes nearest to another fit of the same distribution, at this table's stresses."""
+    levels = visited(table)
+    log_scale, shapes = other.on_grid(
+        theta[None], other.rows(levels.stresses, levels.size), derivatives=False
+    )
+    values = [log_scale.value]
+    for predictor, shape in zip(layout.spec.predictors[1:], shapes, strict=True):
+        values.append(shape.value + (log_scale.value if predictor.parameter.is_time else 0))
+    rows = layout.rows(levels.stresses, levels.size)
+    parts = [
+        _fitted(layout, rows, k, np.broadcast_to(each, (1, levels.size))[0]) for k, each in enumerate(values)
+    ]
+    return np.concatenate(parts)[None]
+
+
 def _trial_trends(layout: Layout, table: LifeTable, rows: Rows, size: int) -> list[_Trend]:
     """Under a profile the likelihood can have several peaks, so several slopes are tried."""
     log_time, weight = np.log(np.maximum(table.rough_times, 1e-300)), table.count * ~table.survived

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import isfinite
 from typing import Any
 
@@ -29,6 +29,7 @@ _INVISIBLE = dict.fromkeys([0x1A, 0x200B, 0x200E, 0x200F, 0xFEFF])
 _TIDIED = _PLAIN | _INVISIBLE
 
 
+@lru_cache(maxsize=4096)  # the search for the header meets the same cells many times
 def tidy(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", text).translate(_TIDIED)

@@ -23,7 +23,10 @@ def model_specs(study: Study, table: LifeTable) -> list[ModelSpec]:
                 f"stresses: {name}: no analysed unit has the use value '{use}'. {suggestion(use, found)}"
             )
     choices = study.models or [ModelChoice(name=name, distribution=name) for name in _suitable(study, table)]
-    return [build_spec(choice, study.stresses, categories) for choice in choices]
+    specs = [build_spec(choice, study.stresses, categories) for choice in choices]
+    if study.partially_accelerated:  # its 0/1 stress is no relationship to name
+        return [replace(spec, label=spec.label.removeprefix("linear–")) for spec in specs]
+    return specs
 
 
 def mode_specs(primary: ModelSpec, table: LifeTable) -> list[ModelSpec]:

@@ -24,6 +24,12 @@ class Levels:
     def values(self, level: int) -> dict[str, float | str]:
         return {name: column[level].item() for name, column in self.stresses.items()}
 
+    def among(self, rows: Integers) -> "Levels":
+        of_row = self.of_row[rows]
+        present = np.bincount(of_row, minlength=self.size) > 0
+        stresses = {name: column[present] for name, column in self.stresses.items()}
+        return Levels(stresses, (np.cumsum(present) - 1)[of_row], int(present.sum()))
+
 
 def distinct_levels(stresses: StressColumns, rows: int, profile: Texts | None = None) -> Levels:
     of_row = np.zeros(rows, dtype=np.int64)
@@ -130,8 +136,13 @@ class LifeTable:
         return np.bincount(self.levels.of_row, weights, self.levels.size).astype(np.int64)
 
     def rows_by_level(self) -> list[Integers]:
-        order = np.argsort(self.levels.of_row, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(self.levels.of_row[order])) + 1)
+        sizes = np.bincount(self.levels.of_row)
+        return np.split(self._by_level(np.arange(len(self))), np.cumsum(sizes[:-1]))
+
+    def _by_level(self, rows: Integers) -> Integers:
+        # Narrow integers get a radix sort.
+        level = self.levels.of_row[rows].astype(np.min_scalar_type(self.levels.size))
+        return rows[np.argsort(level, kind="stable")]
 
     def units_from(self, values: Floats, times: Floats) -> Integers:
         """For each time, the number of units whose entry in `values` is at least that."""
@@ -145,8 +156,9 @@ class LifeTable:
         return working if self.entry is None else working - self.units_from(self.entry, times)
 
     def select(self, rows: NDArray[Any]) -> "LifeTable":
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         profile = None if self.profile is None else self.profile[rows]
-        return replace(
+        part = replace(
             self,
             lower=self.lower[rows],
             upper=self.upper[rows],
@@ -156,15 +168,27 @@ class LifeTable:
             mode=None if self.mode is None else self.mode[rows],
             profile=profile if profile is not None and np.count_nonzero(profile) else None,
         )
+        if "levels" in vars(self) and self.profile is None:  # finding them again would mean a sort
+            vars(part)["levels"] = self.levels.among(rows)
+        return part
+
+    def with_columns(self, **changes: Any) -> "LifeTable":
+        """The same rows at the same levels, with other times or counts."""
+        changed = replace(self, **changes)
+        vars(changed)["levels"] = self.levels
+        return changed
 
     def merged(self) -> "LifeTable":
         """Identical rows as one, in a fixed order: the order of a file's rows then changes no result."""
         columns = self.mode, self.entry, self.upper, self.lower, self.levels.of_row
         keys = [column for column in columns if column is not None]
-        order = np.lexsort(keys)
-        changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
+        order = self._by_level(np.argsort(self.lower))
+        tied = np.diff(self.lower[order]) == 0
+        tied = np.append(tied, False) | np.append(False, tied)
+        order[tied] = order[tied][np.lexsort([key[order[tied]] for key in keys])]
+        changes = np.any([(each := key[order])[1:] != each[:-1] for key in keys], axis=0)
         firsts = np.flatnonzero(np.append(True, changes))
-        return replace(self.select(order[firsts]), count=np.add.reduceat(self.count[order], firsts))
+        return self.select(order[firsts]).with_columns(count=np.add.reduceat(self.count[order], firsts))
 
     def for_mode(self, mode: str | None) -> "LifeTable":
         """Units that failed in another mode become survivors, to the last time they were seen working."""

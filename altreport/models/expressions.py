@@ -21,10 +21,10 @@ class Stress:
 
 @dataclass(frozen=True)
 class Indicator:
-    """1 where a factor takes this category, otherwise 0."""
+    """1 where a stress takes this category or value, otherwise 0."""
 
     name: str
-    category: str
+    category: str | float
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from altreport import wording
 from altreport.results.document import Results
 from altreport.results.method import MethodResult
 from altreport.results.model import Bound, ModelResult
-from altreport.results.partial import shown_label
 from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 
 REQUIREMENT_VERDICTS = {
@@ -81,7 +80,7 @@ def name_of(analysis: ModelResult | MethodResult) -> str:
         return analysis.title
     # A name that the user chose keeps its spelling.
     own = analysis.label == analysis.name != analysis.distribution
-    label = analysis.label if own else wording.capitalised(shown_label(analysis))
+    label = analysis.label if own else wording.capitalised(analysis.label)
     return f"{label}, mode {analysis.mode}" if analysis.mode and analysis.mode not in label else label
 
 

@@ -1,6 +1,5 @@
 """A partially accelerated test as a reader sees it, without the 0/1 stress that stands for it in the fit."""
 
-from altreport.models.distributions import DISTRIBUTIONS
 from altreport.results.document import Results
 from altreport.results.model import ModelResult, Parameter
 from altreport.study.profiles import ACCELERATED
@@ -14,11 +13,6 @@ def is_switched(results: Results) -> bool:
 
 def is_partial(results: Results) -> bool:
     return is_switched(results) or any(model.derived for model in results.models)
-
-
-def shown_label(model: ModelResult) -> str:
-    plain = DISTRIBUTIONS[model.distribution].label
-    return plain if model.derived and model.label == f"linear–{plain}" else model.label
 
 
 def shown_parameters(model: ModelResult) -> list[Parameter]:

@@ -8,7 +8,7 @@ from typing import get_args
 from altreport import wording
 from altreport.results.document import Results
 from altreport.results.model import ModelResult, Predictions, Reliability
-from altreport.results.partial import shown_label, shown_parameters
+from altreport.results.partial import shown_parameters
 from altreport.results.records import METHOD_LABELS, Estimate, Table
 from altreport.study.schema import IntervalMethod
 from altreport.units import symbol
@@ -34,7 +34,7 @@ def summary(results: Results) -> str:
         paragraphs([f"* {results.primary_reason}"]),
         _parameters(primary, results),
         *map(_stored, primary.tables),
-        _predictions(primary, shown_label(primary), results),
+        _predictions(primary, primary.label, results),
         _predictions(results.modes, "all failure modes", results) if results.modes else "",
         paragraphs(primary.notes),
         paragraphs([f"{method.title}: {method.summary or method.reason}" for method in results.methods]),
@@ -66,7 +66,7 @@ def _parameters(model: ModelResult, results: Results) -> str:
         (_in_unit(each.label, each.unit) + (", fixed" if each.fixed else ""), each)
         for each in shown_parameters(model)
     ]
-    return _estimates(f"Parameters of {shown_label(model)}", rows, results)
+    return _estimates(f"Parameters of {model.label}", rows, results)
 
 
 def _stored(table: Table) -> str:

@@ -161,6 +161,12 @@ def profile_of(steps: Sequence[Step], stresses: Mapping[str, Stress]) -> Profile
                 raise ValueError(
                     "beside `repeat` put only `until`; each step inside it needs its own `until`."
                 )
+            if late := {name for each in step.repeat for name in each.settings} - set(
+                step.repeat[0].settings
+            ):
+                raise ValueError(
+                    f"the cycle changes {min(late)}, so its first step must give that a value too."
+                )
             lengths = np.array([stop - begin for begin, stop in _times(step.repeat, "step of the cycle")])
             stretches.append(Stretch(end, lengths, _values(step.repeat, held, stresses), repeats=True))
         elif waves:

@@ -33,3 +33,5 @@ document:
     Ten motorettes were aged at each of 190, 220, 240 and 260 °C, and inspected periodically until all had
     failed. The recorded times are analysed as if they were exact.
   signatures: [{role: Prepared by}, {role: Reviewed by}, {role: Approved by}]
+ratings: {thermal_index: true}
+methods: {least_squares: lognormal}

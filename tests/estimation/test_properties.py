@@ -135,3 +135,27 @@ def test_random_studies_agree_with_survreg_or_have_no_maximum():
             agreed += 1
     assert agreed > 120
     assert refused > 20
+
+
+@pytest.mark.parametrize("name", ["weibull", "gamma"])
+def test_a_large_table_reaches_the_same_peak_from_its_pilot_fit(name):
+    table = weibull_test(np.random.default_rng(5), units=40, stop=1500)
+    copies = table.select(np.repeat(np.arange(len(table)), 300))
+    small, large = fitted(study_of(models=[name]), table), fitted(study_of(models=[name]), copies)
+    assert large.loglik == pytest.approx(300 * small.loglik)
+    assert large.covariance * 300 == pytest.approx(small.covariance, rel=1e-4)
+
+
+def test_merging_rows_loses_no_unit_and_keeps_unlike_rows_apart():
+    rng = np.random.default_rng(6)
+    lower, celsius = rng.choice([5.0, 7, 9], 400), rng.choice([100, 125, 150], 400)
+    table = table_of(
+        lower, np.where(rng.random(400) < 0.5, lower, INF), rng.integers(1, 5, 400), celsius=celsius
+    )
+    merged = table.merged()
+    assert len(merged) == 18
+    for low, high, level, count in zip(
+        merged.lower, merged.upper, merged.stresses["celsius"], merged.count, strict=True
+    ):
+        assert table.count[(table.lower == low) & (table.upper == high) & (celsius == level)].sum() == count
+    assert merged.per_level().tolist() == table.per_level().tolist()

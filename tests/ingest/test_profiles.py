@@ -23,6 +23,10 @@ FRAME = pd.DataFrame({"hours": [120, 340, 410, 480, 700]})
         ({"profile": [{"celsius": [100, 120]}]}, "a ramp needs `until`"),
         ({"profile": [{"until": 9}, {"celsius": 120}]}, "no value of celsius"),
         ({"profile": [{"celsius": {"mean": 0, "amplitude": 300, "period": 9}}]}, "absolute zero"),
+        (
+            {"profile": [*STEPS, {"repeat": [{"until": 1}, {"until": 2, "celsius": 90}]}]},
+            "its first step must",
+        ),
         ({"profile": [{"share": 1, "celsius": 100}]}, "`share` is for `use_profile`"),
         (
             {"profile": [{"until": 500, "celsius": [100, 150]}]},
