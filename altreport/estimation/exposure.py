@@ -38,6 +38,7 @@ class Exposure:
     # In service a cycle ages a unit at its average rate. That is exact at every whole cycle, and it keeps a
     # quantile's limits from depending on the phase in which the estimate happens to fall.
     averaged: bool = False
+    derivatives: bool = True
 
     @classmethod
     def of_level(cls, layout: Layout, table: LifeTable, level: int, first: int = 0) -> "Exposure | None":
@@ -90,7 +91,12 @@ class Exposure:
 
     def _parameters(self, theta: Floats, rows: Rows, axes: int = 1) -> tuple[Jet, list[Jet]]:
         spread = theta[:, self.first :].reshape(len(theta), *(1,) * axes, -1)
-        return self.layout.in_pairs(spread, rows, self.first)
+        log_scale, shapes = self.layout.in_pairs(spread, rows, self.first)
+        return (
+            (log_scale, shapes)
+            if self.derivatives
+            else (Jet(log_scale.value), [Jet(s.value) for s in shapes])
+        )
 
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats]:

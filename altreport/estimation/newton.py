@@ -13,7 +13,7 @@ Evaluation = tuple[Floats, Floats, Floats]
 Objective = Callable[[Floats, Integers], Evaluation]
 
 _STEP_TOLERANCE = 1e-5
-_ROUNDING = 1e-13  # of the value; at a maximum, a full Newton step promises less than ten times it
+_ROUNDING = 1e-13  # of the value; at a maximum, a full Newton step promises less than a tenth of it
 _ROUGH_GAIN, _ROUGH_STEP = 1e-7, 1e-3
 _LEVEL_STEPS = 8  # long steps that gain nothing, before the surface counts as level
 _dot, _largest = np.vecdot, np.maximum.reduce
@@ -64,7 +64,7 @@ def _maximise(
         gain, extent = _dot(direction, gradient), np.abs(point)
         length = _largest(np.abs(direction) / (3 + 0.5 * extent), axis=1)
         rounding = _ROUNDING * (10 + np.abs(value))
-        done = definite & (gain < 10 * rounding + rough * _ROUGH_GAIN) & (length < shortest)
+        done = definite & (gain < 0.1 * rounding + rough * _ROUGH_GAIN) & (length < shortest)
         level_steps = (level_steps + 1) * (gain < 1e-9)
         stopped = done | (level_steps > _LEVEL_STEPS) | (trust < 1e-12) | (remaining == 0)
         if reach is not None and (beyond := extent > reach).any():

@@ -1,7 +1,7 @@
 """The distribution of life under one condition, as a function of theta with its derivatives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Protocol
 
@@ -127,11 +127,11 @@ class ProfiledLife:
 
     def log_quantile_values(self, theta: Floats, p: Floats) -> Floats:
         """For one theta and many shares, as a simulation needs."""
-        ends = self.log_quantile(theta, np.array([p.min(), p.max()])).value
+        life, law = ProfiledLife(replace(self.exposure, derivatives=False)), self.exposure.layout.law
+        ends = life.log_quantile(theta, np.array([p.min(), p.max()])).value
         grid = np.linspace(ends[0], ends[1], _GRID)
-        near = np.interp(self.paper.quantile(p), self.ordinate(theta, Jet(grid)).value, grid)
-        law = self.exposure.layout.law
-        return near + invert_cdf(lambda y: law.log_cdf(*self._age(theta, y + near)), p, tolerance=1e-5)
+        near = np.interp(self.paper.quantile(p), life.ordinate(theta, Jet(grid)).value, grid)
+        return near + invert_cdf(lambda y: law.log_cdf(*life._age(theta, y + near)), p, tolerance=1e-4)
 
     def log_sf(self, theta: Floats, log_time: Jet) -> Jet:
         return self.exposure.layout.law.log_sf(*self._age(theta, log_time))

@@ -94,7 +94,7 @@ def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value, tolerance: float = 1e-11
         y, moved = np.clip(y + step, -700, 700), np.abs(step)
         if not np.any((moved > tolerance) & (np.abs(y) < 700) & ~np.isnan(found.value)):
             break
-    return np.where(np.abs(z - target) < 1e4 * max(tolerance, 1e-9), y, np.nan)
+    return np.where(np.abs(z - target) < 1e3 * max(tolerance, 1e-8), y, np.nan)
 
 
 _OWN = -1  # the index of y itself, apart from every parameter's

@@ -8,7 +8,7 @@ from altreport.pipeline.inputs import AS_GIVEN
 from altreport.pipeline.layout import INPUTS, RESULTS, SCRIPT, STUDY, WorkFiles
 from altreport.report.pdf import Attachment
 
-MOST_BYTES = 20_000_000  # the report's provenance states it
+MOST_BYTES = 3_500_000  # keeps a report under 5 MB; the report's provenance states it
 
 
 def attachments(work: WorkFiles) -> tuple[list[Attachment], list[str]]:
