@@ -58,20 +58,20 @@ def _of_files(found: "Verification") -> Iterator[str]:
 
 
 def _of_results(again: "Recomputation") -> Iterator[str]:
-    from altreport.pipeline.comparison import ABSOLUTE, R_RELATIVE, RELATIVE
+    from altreport.pipeline.comparison import ABSOLUTE, LOGLIK_RELATIVE, R_RELATIVE, RELATIVE
 
     if again.obstacle:
         yield f"The study could not be fitted again: {again.obstacle}"
     if found := again.comparison:
-        tolerance = (
-            f"{RELATIVE:g} relative or {ABSOLUTE:g} absolute; {R_RELATIVE:g} relative for R's own values"
-        )
         if found.differences:
             yield f"Fitted again: results.json differs in {wording.counted(len(found.differences), 'place')}."
             yield from _some(found.differences, _MOST_LISTED)
         else:
             yield f"Fitted again: all {found.compared:,} numbers and verdicts compared came out the same."
-        yield f"Tolerance: {tolerance}."
+        yield (
+            f"Relative tolerance: {RELATIVE:g} ({LOGLIK_RELATIVE:g} for log-likelihoods, "
+            f"{R_RELATIVE:g} for R's own values). Absolute: {ABSOLUTE:g}."
+        )
         if found.reworded:
             yield f"Worded otherwise now, which is not a changed result: {len(found.reworded)}."
             texts = found.reworded.items()

@@ -134,6 +134,7 @@ def first_model(results):
     ("change", "named"),
     [
         (lambda r: first_model(r).update(loglik=first_model(r)["loglik"] * 1.00001), "lognormal/loglik"),
+        (lambda r: (b := r["answer"]["bound"]).update(lower=b["lower"] * 1.0002), "answer/bound/lower"),
         (lambda r: r["answer"]["bound"].update(verdict="demonstrated"), "answer/bound/verdict"),
         (lambda r: first_model(r)["quantiles"][0]["wald"].__setitem__(0, None), "quantiles/0.1/wald/0"),
         (lambda r: first_model(r).pop("loglik"), "lognormal/loglik: recorded nothing"),
