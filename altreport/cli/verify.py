@@ -58,7 +58,7 @@ def _of_files(found: "Verification") -> Iterator[str]:
 
 
 def _of_results(again: "Recomputation") -> Iterator[str]:
-    from altreport.pipeline.comparison import ABSOLUTE, LOGLIK_RELATIVE, R_RELATIVE, RELATIVE
+    from altreport.pipeline.comparison import ABSOLUTE, R_RELATIVE, RELATIVE
 
     if again.obstacle:
         yield f"The study could not be fitted again: {again.obstacle}"
@@ -69,8 +69,7 @@ def _of_results(again: "Recomputation") -> Iterator[str]:
         else:
             yield f"Fitted again: all {found.compared:,} numbers and verdicts compared came out the same."
         yield (
-            f"Relative tolerance: {RELATIVE:g} ({LOGLIK_RELATIVE:g} for log-likelihoods, "
-            f"{R_RELATIVE:g} for R's own values). Absolute: {ABSOLUTE:g}."
+            f"Relative tolerance: {RELATIVE:g} ({R_RELATIVE:g} for R's own values). Absolute: {ABSOLUTE:g}."
         )
         if found.reworded:
             yield f"Worded otherwise now, which is not a changed result: {len(found.reworded)}."

@@ -236,16 +236,13 @@ def _rating(code: _Code, method: MethodResult, primary: ModelSpec | None) -> Ite
     if method.name == "thermal_index" and (index := study.ratings.thermal_index):
         (name,) = thermal_stresses(study.stresses)
         degree = TEMPERATURE_SCALES[study.stresses[name].unit or ""][1]
-        arguments = names[name], index.quantile, index.hours / hours, degree
-        call = f"thermal_index({model}{', '.join(map(literal, arguments))}, {limit})"
+        arguments = [literal(names[name]), *map(literal, [index.quantile, index.hours / hours, degree])]
+        call = f"thermal_index({model}{', '.join(arguments)}, {limit})"
     else:
         assert study.requirement is not None
-        wanted = (
-            names[study.ratings.highest_stress or ""],
-            study.requirement.quantile,
-            study.requirement.at_least,
-        )
-        call = f"list(stress = stress_for_life({model}{', '.join(map(literal, wanted))}, {limit}))"
+        stress, required = literal(names[study.ratings.highest_stress or ""]), study.requirement
+        goal = f"{literal(required.quantile)}, {literal(required.at_least)}"
+        call = f"list(stress = stress_for_life({model}{stress}, {goal}, {limit}))"
     label = "a likelihood on R's distribution functions"
     yield RCheck(method.name, "likelihood", label, call, expected, ("ratings.R",), independent=False)
 

@@ -80,9 +80,8 @@ def _maximise(
             if len(ended) == len(members):
                 break
             kept = np.flatnonzero(~stopped)
-            members, point, value, gradient, hessian = (
-                a[kept] for a in (members, point, value, gradient, hessian)
-            )
+            members, point, value = members[kept], point[kept], value[kept]
+            gradient, hessian = gradient[kept], hessian[kept]
             trust, level_steps, direction = trust[kept], level_steps[kept], direction[kept]
             gain, length, rounding = gain[kept], length[kept], rounding[kept]
 

@@ -29,11 +29,12 @@ class Summer:
     def __call__(self, terms: Jet, weight: Floats) -> Floats:
         """A row for each member: the value, the gradient, then the Hessian row by row."""
         value = weight * terms.value
+        parts = [(terms.first.get(k, 0.0), columns) for k, columns in self._first]
+        parts += [(terms.second.get(pair, 0.0), columns) for pair, columns in self._second]
         sums = [value @ self._ones]
-        for parts, keyed in ((terms.first, self._first), (terms.second, self._second)):
-            for key, columns in keyed:
-                weighted = weight * parts.get(key, 0.0)  # type: ignore[call-overload]
-                sums.append((weighted if len(weighted) == len(value) else weighted + 0 * value) @ columns)
+        for part, columns in parts:
+            weighted = weight * part
+            sums.append((weighted if len(weighted) == len(value) else weighted + 0 * value) @ columns)
         placed: Floats = np.concatenate(sums, axis=1).take(self._placing, axis=1)
         return placed
 

@@ -26,7 +26,7 @@ def normal_root(confidence: float) -> float:
 def wald_limits(peak: Peak, quantities: Quantities, confidence: float) -> Floats:
     with np.errstate(all="ignore"):
         value, error, _ = quantities.at(peak.theta, peak.covariance)
-        return value[:, None] + normal_root(confidence) * error[:, None] * _SIDES
+        return np.asarray(value[:, None] + normal_root(confidence) * error[:, None] * _SIDES)
 
 
 def both_sides(peak: Peak, quantities: Quantities) -> ProfileSearch:

@@ -9,8 +9,7 @@ from typing import Any
 from altreport.results.addresses import Address, Leaf, children, leaves
 from altreport.results.document import Results
 
-# Where an optimiser stops moves a covariance by a few parts in a million, and a log-likelihood by far less.
-RELATIVE, LOGLIK_RELATIVE, ABSOLUTE = 1e-4, 1e-6, 1e-10
+RELATIVE, ABSOLUTE = 1e-6, 1e-10
 R_RELATIVE, R_ABSOLUTE = 1e-3, 1e-5  # R's optimisers stop sooner, at a point that moves with their release
 
 # Text under these keys is a verdict or a choice. All other text is wording.
@@ -86,8 +85,7 @@ def _compare(
         found.compared += 1
         same = old == new
         if isinstance(old, float) and isinstance(new, int | float):
-            relative = LOGLIK_RELATIVE if address[-1] == "loglik" else within[0]
-            same = math.isclose(old, new, rel_tol=relative, abs_tol=within[1])
+            same = math.isclose(old, new, rel_tol=within[0], abs_tol=within[1])
     if not same:
         found.differences.append(f"{place}: recorded {_shown(old)}, recomputed {_shown(new)}")
 
