@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Literal
 
 from altreport.crosscheck import environment
+from altreport.crosscheck.embedded import R_OPTIONS
 from altreport.crosscheck.environment import last_words, without_paths
 from altreport.results.document import RSession
 
@@ -59,7 +60,7 @@ def ask_r(folder: Path, checks: int) -> tuple[RSession, list[Outcome]]:
 def _bridges() -> list[tuple[Bridge, list[str]]]:
     if (rscript := environment.rscript()) is None:
         return []
-    direct: tuple[Bridge, list[str]] = ("Rscript", [rscript, *environment.R_OPTIONS, str(_DRIVER)])
+    direct: tuple[Bridge, list[str]] = ("Rscript", [rscript, *R_OPTIONS, str(_DRIVER)])
     return [("rpy2", environment.rpy2_command(_DRIVER)), direct] if environment.rpy2_version() else [direct]
 
 
@@ -108,14 +109,13 @@ class _Log:
 def _run(command: list[str], folder: Path, log: _Log, limit: float) -> str:
     """One R process. It settles at least one waiting check, and says how it ended."""
     waiting = len(log.waiting)
-    with TemporaryDirectory(prefix="altreport-r-") as scratch:
+    with TemporaryDirectory(prefix="altreport-r-", ignore_cleanup_errors=True) as scratch:
         answers, output = Path(scratch, "answers"), Path(scratch, "output")
         answers.touch()
         variables = {
             "ALTREPORT_ANSWERS": str(answers),
             "ALTREPORT_CHECKS": " ".join(map(str, log.waiting)),
-            "LANGUAGE": "en",
-            "TMPDIR": scratch,  # an R that is stopped does not clear up
+            **environment.r_variables(scratch),
         }
         try:
             with output.open("wb") as sink:

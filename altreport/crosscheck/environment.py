@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from altreport.crosscheck.embedded import R_OPTIONS
 from altreport.errors import InputError
 
 HERE = Path(__file__).resolve().parent
 TIME_LIMIT_VARIABLE = "ALTREPORT_R_TIME_LIMIT"
 DEFAULT_TIME_LIMIT = 300.0
 START_LIMIT = 60.0
-# A user's profile or saved workspace must not change what the check computes.
-R_OPTIONS = ("--no-save", "--no-restore", "--no-init-file")
 NO_R = "R is not installed, or Rscript is not on the PATH."
 
 _VERSIONS = """
@@ -74,7 +73,12 @@ def rpy2_version() -> str | None:
 
 
 def rpy2_command(*r_files: Path) -> list[str]:
-    return [sys.executable, "-P", str(HERE / "embedded.py"), *R_OPTIONS, *map(str, r_files)]
+    return [sys.executable, "-P", "-m", "altreport.crosscheck.embedded", *map(str, r_files)]
+
+
+def r_variables(scratch: str) -> dict[str, str]:
+    """Messages go into the results, so they are English. An R that is stopped does not clear up."""
+    return {"LANGUAGE": "en", "TMPDIR": scratch}
 
 
 def time_limit() -> float:

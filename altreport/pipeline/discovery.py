@@ -39,12 +39,16 @@ def find_studies(paths: Sequence[Path]) -> dict[str, Path]:
 
 
 def _studies_in(folder: Path) -> Iterator[Path]:
-    """At any depth, but not the copies that reports keep."""
+    """At any depth, but not test plans, nor the copies that reports keep."""
     for path in sorted(folder.glob("[!.]*")):
         if not path.is_dir():
-            yield from [path] if is_study(path) else []
+            yield from [path] if is_study(path) and not _is_plan(path) else []
         elif not is_output(path) and not folder.resolve().is_relative_to(path.resolve()):
             yield from _studies_in(path)
+
+
+def _is_plan(path: Path) -> bool:
+    return path.stem.casefold().rpartition(".")[2] == "plan"
 
 
 def _names(files: list[Path]) -> list[str]:

@@ -16,12 +16,18 @@ _INFORMATIONAL = re.compile(
     r"-[pkfF]*[nlhvSD][pkfF]*|--(dry-?run|list[a-z-]*|l[itcp]c?|lu|(rule|file)graph|(d3)?dag|(detailed-)?summary"
     r"|lint|help|version|print-compilation|report|archive|unlock|cleanup-[a-z]+|delete-[a-z]+-output)(=.*)?"
 )
+_ELSEWHERE = re.compile(r"-e.*|--(executor|(workflow-)?profile)(=.*)?")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
 _JOB = re.compile(r"Job \d+: (\w+) (\S+)$")
 
 
 def is_informational(arguments: Sequence[str]) -> bool:
     return any(_INFORMATIONAL.fullmatch(argument) for argument in arguments)
+
+
+def is_local(arguments: Sequence[str]) -> bool:
+    """Nothing says that the jobs may run on other machines."""
+    return not os.environ.get("SNAKEMAKE_PROFILE") and not any(map(_ELSEWHERE.fullmatch, arguments))
 
 
 def command(plan: Plan, cores: int | None, arguments: Sequence[str]) -> list[str]:
@@ -40,13 +46,14 @@ def run_snakemake(
     plan: Plan,
     command: Sequence[str],
     lock: IO[str],
+    variables: dict[str, str],
     on_job: Callable[[str, str], None],
     on_steps: Callable[[int, int], None],
 ) -> int:
     """Its output goes to a log. `on_job` gets the stage and the study's name as each job starts."""
     with (
         (plan.state / SNAKEMAKE_LOG).open("w", encoding="utf-8", buffering=1) as log,
-        start(command, lock, subprocess.PIPE) as process,
+        start(command, lock, variables, subprocess.PIPE) as process,
     ):
         assert process.stdout is not None
         try:
@@ -63,7 +70,9 @@ def run_snakemake(
     return process.returncode
 
 
-def start(command: Sequence[str], lock: IO[str], output: int | None = None) -> "subprocess.Popen[str]":
+def start(
+    command: Sequence[str], lock: IO[str], variables: dict[str, str], output: int | None = None
+) -> "subprocess.Popen[str]":
     """Snakemake inherits the lock, so the folder stays locked if this process is killed alone."""
     return subprocess.Popen(
         command,
@@ -73,5 +82,5 @@ def start(command: Sequence[str], lock: IO[str], output: int | None = None) -> "
         encoding="utf-8",
         errors="replace",
         pass_fds=[lock.fileno()],
-        env=os.environ | {PLANNED: "1"},
+        env=os.environ | variables | {PLANNED: "1"},
     )

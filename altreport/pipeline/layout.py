@@ -20,6 +20,8 @@ RESERVED = (INDEX, MANIFEST, HTML, PDF, RESULTS, INPUTS, TABLES, FIGURES, SCRIPT
 PLAN = "plan.json"
 INDEX_RECEIPT = "index.receipt"
 INDEX_LOG = "index.log"
+INDEX_FINGERPRINT = "index.fingerprint"
+SERVERS_LOG = "servers.log"
 SNAKEMAKE_LOG = "snakemake.log"
 
 

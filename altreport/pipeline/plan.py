@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from altreport.pipeline.files import write_text
-from altreport.pipeline.layout import PLAN
+from altreport.pipeline.layout import INDEX_RECEIPT, PLAN, WorkFiles
 
 # Set for a Snakemake whose parent has made the plan and holds the lock.
 PLANNED = "ALTREPORT_PLANNED"
@@ -39,6 +39,13 @@ class Plan:
     @property
     def out(self) -> Path:
         return self.state.parent
+
+    def has_all_reports(self) -> bool:
+        """Planning withdraws the receipt of whatever is out of date."""
+        return all(WorkFiles(key, self.state).receipt.exists() for key in self.tasks)
+
+    def is_done(self) -> bool:
+        return self.has_all_reports() and (self.index is None or (self.state / INDEX_RECEIPT).exists())
 
     def save(self) -> None:
         tasks = [asdict(task) for task in self.tasks.values()]

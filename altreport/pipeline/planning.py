@@ -11,7 +11,7 @@ from altreport.pipeline.files import sha256, text_of, write_text
 from altreport.pipeline.fingerprints import Installation, digest
 from altreport.pipeline.folder import refuse_foreign, refuse_other_kind
 from altreport.pipeline.inputs import source_files
-from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, STUDY, WorkFiles
+from altreport.pipeline.layout import INDEX, INDEX_FINGERPRINT, INDEX_RECEIPT, STUDY, WorkFiles
 from altreport.pipeline.manifest import is_intact
 from altreport.pipeline.plan import Plan, Task
 from altreport.pipeline.publishing import receipt
@@ -32,8 +32,8 @@ def make_plan(
     plan = Plan(state, {task.key: task for task in tasks}, index)
     for task in tasks:
         _prepare(plan, task)
-    if several and text_of(state / INDEX_RECEIPT) != text_of(plan.out / INDEX):
-        (state / INDEX_RECEIPT).unlink(missing_ok=True)
+    if index:
+        _prepare_index(plan, index)
     plan.save()
     return plan
 
@@ -94,6 +94,17 @@ def _infer(data: Path, folder: Path, use: Sequence[str], sheet: str | None) -> t
     write_text(folder / STUDY, inferred.text)
     (folder / data.name).symlink_to(data.resolve())
     return folder / STUDY, list(inferred.sentences)
+
+
+def _prepare_index(plan: Plan, fingerprint: str) -> None:
+    """Withdraw the receipt of an index that is out of date or damaged."""
+    if (
+        text_of(plan.state / INDEX_FINGERPRINT) != fingerprint
+        or text_of(plan.state / INDEX_RECEIPT) != text_of(plan.out / INDEX)
+        or not plan.has_all_reports()
+    ):
+        (plan.state / INDEX_RECEIPT).unlink(missing_ok=True)
+    write_text(plan.state / INDEX_FINGERPRINT, fingerprint)
 
 
 def _prepare(plan: Plan, task: Task) -> None:

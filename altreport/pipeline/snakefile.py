@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from altreport.errors import InputError
+from altreport.pipeline import servers
 from altreport.pipeline.layout import STATE
 from altreport.pipeline.plan import PLANNED, Plan
 from altreport.resources import resource
@@ -13,9 +14,10 @@ from altreport.resources import resource
 
 def workflow_plan(config: dict[str, Any], main_process: bool) -> Plan:
     """`altreport run` and the parent of a cluster job have made it. A plain `snakemake` makes it here."""
-    # Snakemake imports the package beside the Snakefile. The stages must run that one, and no other install.
-    search = [str(resource("Snakefile").parent), os.environ.get("PYTHONPATH")]
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, search))
+    os.environ["PYTHONPATH"] = servers.search_path()
+    if not main_process:  # a cluster job does its own work, within its own limits
+        for name in servers.VARIABLES:
+            os.environ.pop(name, None)
     if os.environ.get(PLANNED) or not main_process:
         return Plan.load(Path.cwd())
     try:

@@ -37,6 +37,8 @@ def test_a_folder_means_its_studies_and_not_the_copies_in_reports(make):
     make(
         "a.yaml",
         "a.csv",
+        "plan.yaml",
+        "deep/oven.plan.yml",
         "deep/er/study.yaml",
         ".hidden/b.yaml",
         "out/.altreport/.gitignore",
@@ -44,6 +46,12 @@ def test_a_folder_means_its_studies_and_not_the_copies_in_reports(make):
     )
     Path("deep/loop").symlink_to("..")
     assert list(find_studies([Path(), Path("a.yaml")])) == ["a", "er"]
+
+
+def test_only_a_plan_by_name_is_skipped_and_only_in_a_folder(make):
+    make("floorplan.yaml", "plan.b.yaml", "plan.yaml")
+    assert list(find_studies([Path()])) == ["floorplan", "plan.b"]
+    assert list(find_studies([Path("plan.yaml")])) == ["plan"]
 
 
 def test_a_missing_path_gets_a_suggestion(make):

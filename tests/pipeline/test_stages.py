@@ -10,9 +10,9 @@ import pytest
 from altreport.errors import InputError
 from altreport.ingest.table import LifeTable
 from altreport.pipeline import stages
-from altreport.pipeline.__main__ import run_stage
 from altreport.pipeline.attachments import attachments
 from altreport.pipeline.folder import claim, place_staged
+from altreport.pipeline.jobs import run_stage
 from altreport.pipeline.launch import is_informational
 from altreport.pipeline.layout import WorkFiles
 from altreport.pipeline.outcome import outcomes
@@ -72,7 +72,7 @@ def test_a_stage_that_breaks_leaves_its_cause(plan, monkeypatch, error, cause):
 
 
 def test_the_stage_runner_imports_no_large_library():
-    code = "import sys, altreport.pipeline.__main__; print({'numpy', 'pydantic', 'jinja2'} & {*sys.modules})"
+    code = "import sys, altreport.pipeline.jobs; print({'numpy', 'pydantic', 'jinja2'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

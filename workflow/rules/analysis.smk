@@ -14,8 +14,8 @@ rule ingest:
         fingerprint=fingerprint("ingest"),
     threads: 1
     resources:
-        mem_mb=memory(500, 40),
-        runtime=10,
+        mem_mb=growing(500, 40),
+        runtime=growing(10, 0.02),
     message:
         MESSAGE
     shell:
@@ -37,8 +37,8 @@ rule fit:
     threads: 1
     priority: 1
     resources:
-        mem_mb=memory(1000, 60),
-        runtime=60,
+        mem_mb=growing(1000, 60),
+        runtime=growing(60, 0.5),
     message:
         MESSAGE
     shell:
@@ -60,8 +60,8 @@ rule crosscheck:
     threads: 1
     priority: 2
     resources:
-        mem_mb=memory(1000, 80),
-        runtime=120,
+        mem_mb=growing(1000, 80),
+        runtime=growing(120, 1),
     message:
         MESSAGE
     shell:

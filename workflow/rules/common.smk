@@ -17,6 +17,6 @@ def fingerprint(stage):
     return lambda wildcards: plan.tasks[wildcards.study].fingerprints[stage]
 
 
-def memory(base_mb, per_data_mb=0):
-    """It grows with the data, and with each attempt that --retries allows."""
-    return lambda wildcards, attempt: attempt * (base_mb + per_data_mb * plan.tasks[wildcards.study].size_mb)
+def growing(base, per_data_mb=0):
+    """A resource grows with the data, and with each attempt that --retries allows."""
+    return lambda wildcards, attempt: attempt * int(base + per_data_mb * plan.tasks[wildcards.study].size_mb)

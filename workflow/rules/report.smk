@@ -15,8 +15,8 @@ rule figures:
     threads: 1
     priority: 2
     resources:
-        mem_mb=memory(500),
-        runtime=10,
+        mem_mb=growing(500, 2),
+        runtime=growing(10),
     message:
         MESSAGE
     shell:
@@ -42,8 +42,8 @@ rule html:
     threads: 1
     priority: 3
     resources:
-        mem_mb=memory(500),
-        runtime=10,
+        mem_mb=growing(500, 2),
+        runtime=growing(10),
     message:
         MESSAGE
     shell:
@@ -67,8 +67,8 @@ rule pdf:
     threads: 1
     priority: 3
     resources:
-        mem_mb=memory(1000),
-        runtime=10,
+        mem_mb=growing(1000, 4),
+        runtime=growing(10),
     message:
         MESSAGE
     shell:
@@ -94,12 +94,16 @@ rule publish:
     threads: 1
     priority: 4
     resources:
-        mem_mb=memory(200),
-        runtime=10,
+        mem_mb=growing(200),
+        runtime=growing(10),
     message:
         MESSAGE
     shell:
         STAGE
+
+
+localrules:
+    index,
 
 
 rule index:
@@ -114,7 +118,7 @@ rule index:
         fingerprint=plan.index,
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=500 + 2 * len(receipts),
         runtime=10,
     shell:
         "{python:q} -P -m altreport.pipeline index > {log} 2>&1"

@@ -1,0 +1,157 @@
+"""Paying for a program's start-up once in a run.
+
+A server starts the program, and forks a copy of itself for each command. The command is then a small
+client, which lends the copy its arguments, folder, environment and streams, and ends as the copy does. With
+no server to answer, the command does the work itself. A server ends with the process that started it.
+"""
+
+import gc
+import json
+import os
+import select
+import signal
+import socket
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import NoReturn
+
+Main = Callable[[list[str]], None]
+
+_SERVE = "--serve"
+_PATIENCE_SECONDS = 30.0
+_STREAMS = (0, 1, 2)
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def run(variable: str, start_up: Callable[[], None], main: Main) -> None:
+    """A program's entry point. The environment variable `variable` names the socket of its server."""
+    arguments = sys.argv[1:]
+    if arguments[:1] == [_SERVE]:
+        _serve(socket.socket(fileno=int(arguments[1])), start_up, main)
+    elif connection := _connect(os.environ.get(variable)):
+        _delegate(connection, arguments)
+    else:
+        main(arguments)
+
+
+@contextmanager
+def server(program: Sequence[str], address: str, environment: dict[str, str], log: int) -> Iterator[None]:
+    """Start a program that calls `run` as a server. `address` must be in a private folder."""
+    import subprocess
+
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(address)
+        listener.listen(socket.SOMAXCONN)  # clients queue here until the start-up is over
+        process = subprocess.Popen(
+            [*program, _SERVE, str(listener.fileno())],
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            pass_fds=[listener.fileno()],
+            cwd=os.path.dirname(address),  # noqa: PTH120 - pathlib would slow every client
+            env=environment,
+        )
+    with process:
+        try:
+            yield
+        finally:
+            process.kill()
+
+
+def _connect(address: str | None) -> socket.socket | None:
+    """Nothing is asked before the server has answered, so no work is ever done twice."""
+    if not address:
+        return None
+    connection = socket.socket(socket.AF_UNIX)
+    connection.settimeout(_PATIENCE_SECONDS)
+    with suppress(OSError):
+        connection.connect(address)
+        if connection.recv(1):
+            connection.settimeout(None)
+            return connection
+    connection.close()
+    with suppress(OSError):
+        os.unlink(address)  # noqa: PTH108 - so that no other client waits for it
+    return None
+
+
+def _delegate(connection: socket.socket, arguments: list[str]) -> NoReturn:
+    request = json.dumps([arguments, os.getcwd(), dict(os.environ)])  # noqa: PTH109
+    socket.send_fds(connection, [b"."], _STREAMS)
+    connection.sendall(f"{request}\n".encode())
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    status = int(connection.recv(16) or -signal.SIGKILL)
+    if status < 0:
+        with suppress(OSError):  # SIGKILL has no handler to reset
+            signal.signal(-status, signal.SIG_DFL)
+        signal.raise_signal(-status)
+    os._exit(status)
+
+
+def _serve(listener: socket.socket, start_up: Callable[[], None], main: Main) -> None:
+    gc.disable()
+    start_up()
+    gc.freeze()  # or each copy would walk, and so duplicate, all that was loaded
+    gc.enable()
+    signal.signal(signal.SIGCHLD, _reap)
+    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+        with listener.accept()[0] as connection:
+            if os.fork() == 0:
+                try:
+                    listener.close()
+                    _supervise(connection, main)
+                finally:
+                    os._exit(0)
+
+
+def _reap(*_: object) -> None:
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+
+
+def _supervise(connection: socket.socket, main: Main) -> None:
+    """Tell the client how its copy ended, even by a crash, and stop the copy if the client goes first."""
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    connection.sendall(b".")
+    streams = socket.recv_fds(connection, 1, len(_STREAMS))[1]
+    with connection.makefile("rb") as file:
+        request = json.loads(file.readline())
+    ended, alive = os.pipe()
+    if (copy := os.fork()) == 0:
+        connection.close()
+        _work(main, streams, *request)
+    for stop in _STOPS:
+        signal.signal(stop, signal.SIG_IGN)
+    for descriptor in (alive, *streams):
+        os.close(descriptor)
+    if ended not in select.select([connection, ended], [], [])[0]:
+        os.kill(copy, signal.SIGTERM)
+    connection.sendall(b"%d" % os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1]))
+
+
+def _work(
+    main: Main, streams: list[int], arguments: list[str], folder: str, environment: dict[str, str]
+) -> NoReturn:
+    status = 1
+    try:
+        for given, own in zip(streams, _STREAMS, strict=True):
+            os.dup2(given, own)
+            os.close(given)
+        os.chdir(folder)
+        os.environ.update(environment)
+        main(arguments)
+        status = 0
+    except SystemExit as ending:
+        if isinstance(ending.code, int | None):
+            status = ending.code or 0
+        else:
+            print(ending.code, file=sys.stderr)
+    except BaseException:
+        sys.excepthook(*sys.exc_info())
+    finally:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        os._exit(status)
