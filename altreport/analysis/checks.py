@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from altreport.analysis.resampling import resampler_for
+from altreport.diagnostics.assumed import assumed_values, without_failures
 from altreport.diagnostics.finding import Finding
 from altreport.diagnostics.goodness import goodness_of_fit
 from altreport.diagnostics.influence import leave_each_level_out
@@ -10,19 +11,21 @@ from altreport.diagnostics.levels import level_findings
 from altreport.diagnostics.plausibility import (
     activation_energies,
     direction_of_effects,
-    extrapolation,
     identification,
-    long_cycles,
 )
+from altreport.diagnostics.reach import extrapolation, long_cycles
 from altreport.estimation.fitting import Fit
 from altreport.inference.basis import Basis
+from altreport.inference.exact import bound_without_failures
 from altreport.ingest.table import LifeTable
+from altreport.models.spec import ModelSpec
 from altreport.results.document import Notice
-from altreport.results.model import Bound
+from altreport.results.model import Bound, ModelResult
 from altreport.study.schema import Study
 
 _GRAVEST_FIRST = (
     "direction",
+    "assumed_values",
     "identification",
     "model_choice",
     "interval_choice",
@@ -47,11 +50,21 @@ def model_findings(study: Study, basis: Basis, table: LifeTable, bound: Bound | 
     return findings + extrapolation(study, table, life) + long_cycles(study, table, life)
 
 
+def findings_without_failures(
+    study: Study, spec: ModelSpec, table: LifeTable, models: Sequence[ModelResult], primary: ModelResult
+) -> list[Finding]:
+    if not primary.bound or not (found := bound_without_failures(spec, table, study.confidence)):
+        return []
+    findings = without_failures(study, models, primary) + direction_of_effects(study, *found, table)
+    return findings + extrapolation(study, table, primary.bound.lower)
+
+
 def _findings_of(study: Study, fit: Fit) -> list[Finding]:
     findings = level_findings(study, fit)
     if not fit.table.totals_only:
         findings.append(goodness_of_fit(fit, resampler_for(study, fit)))
-    return findings + identification(study, fit) + direction_of_effects(study, fit) + activation_energies(fit)
+    findings += assumed_values(study, fit) + identification(study, fit)
+    return findings + direction_of_effects(study, fit.layout, fit.theta, fit.table) + activation_energies(fit)
 
 
 def _of_mode(finding: Finding, mode: str) -> Finding:

@@ -1,18 +1,23 @@
 """Competing failure modes: each fitted with the others as censoring, then combined at use."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from altreport import wording
-from altreport.analysis.model import fitted_result, unfitted_result
+from altreport.analysis.model import fitted_result, information_criteria, unfitted_result
 from altreport.analysis.predictions import estimate_families, prediction_fields, use_families
+from altreport.diagnostics.finding import Finding
+from altreport.diagnostics.sensitivity import is_plausible, model_sensitivity
 from altreport.estimation.fitting import Fit, fit_model
 from altreport.inference.basis import Basis
-from altreport.inference.bound import leading_share
+from altreport.inference.bound import leading_bound, leading_share
 from altreport.ingest.lineup import mode_specs
 from altreport.ingest.table import LifeTable
 from altreport.models.jet import Jet
 from altreport.models.spec import ModelSpec
 from altreport.results.document import CompetingModes, ModeShare
+from altreport.results.model import ModelResult
 from altreport.results.records import Chart, Series
 from altreport.study.schema import Study
 
@@ -70,6 +75,30 @@ def competing_modes(
         charts=[_chart(study, basis)],
     )
     return modes, basis
+
+
+def sensitivity_of_modes(
+    study: Study, specs: Sequence[ModelSpec], chosen: ModelSpec, table: LifeTable
+) -> list[Finding]:
+    """Each of the study's models, fitted to every mode and combined, against the primary one."""
+    combined = {}
+    for spec in specs:
+        fits = [fit for each in mode_specs(spec, table) if isinstance(fit := fit_model(each, table), Fit)]
+        if len(fits) == len(table.modes):
+            scores = [information_criteria(fit, table.units)[0] for fit in fits]
+            combined[spec.name] = ModelResult(
+                name=spec.name,
+                label=spec.label,
+                distribution=spec.distribution.name,
+                status="ok",
+                aicc=None if None in scores else sum(filter(None, scores)),
+                bound=leading_bound(study, Basis(fits)),
+            )
+    primary = combined[chosen.name]
+    models = [
+        each.model_copy(update={"plausible": is_plausible(each, primary)}) for each in combined.values()
+    ]
+    return model_sensitivity(study, models, primary)
 
 
 def _shares_at_use(study: Study, basis: Basis) -> list[float]:

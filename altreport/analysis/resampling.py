@@ -33,6 +33,8 @@ def resampler_for(study: Study, fit: Fit) -> Resampler | str:
             f"{'' if requested else ' unless the study asks for it'}. "
             "Likelihood-ratio limits need no correction unless failures are few."
         )
+    if (study.replicates + 1) * (1 - study.confidence) / 2 < 1 - 1e-9:
+        return "The bootstrap is not run: this confidence level needs more `replicates`."
     if (cohorts := cohorts_of(table)) is None:
         return "The bootstrap is not run, because the inspection times follow no schedule that it can repeat."
     return Resampler(fit, cohorts, study.replicates, study.seed)

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 from altreport.analysis.answer import answer, assumptions, choose_primary
-from altreport.analysis.checks import model_findings, notices
+from altreport.analysis.checks import findings_without_failures, model_findings, notices
 from altreport.analysis.data import data_summary, stress_summaries
 from altreport.analysis.exhibits import exhibits
 from altreport.analysis.model import fitted_result, information_criteria, unfitted_result
-from altreport.analysis.modes import competing_modes
+from altreport.analysis.modes import competing_modes, sensitivity_of_modes
 from altreport.analysis.partial import acceleration_sentence
 from altreport.analysis.resampling import resampler_for
 from altreport.diagnostics.sensitivity import interval_sensitivity, is_plausible, model_sensitivity, rivals
-from altreport.estimation.fitting import Fit, NoFit, fit_model
+from altreport.estimation.fitting import Fit, NoFit, fit_model, highest_peak
 from altreport.inference.basis import Basis
 from altreport.inference.bound import asymptotic_method, bound_of, leading_share
 from altreport.ingest.exclusion import analysed_part
@@ -53,7 +53,7 @@ def _fit(spec: ModelSpec, table: LifeTable) -> Fit | NoFit:
     return (
         _NEEDS_TIMES
         if table.totals_only and spec.distribution.name != "exponential"
-        else fit_model(spec, table)
+        else highest_peak(fit_model(spec, table))
     )
 
 
@@ -81,8 +81,15 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
     if modes and combined and (life := modes.quantile(leading_share(study))):
         chosen_method = study.requirement and study.requirement.method
         bound = bound_of(study, life, chosen_method or asymptotic_method(study))
-    findings = model_findings(study, basis, table, bound) if basis else []
-    findings += [] if combined else model_sensitivity(study, models, primary)
+    if basis:
+        findings = model_findings(study, basis, table, bound)
+    else:
+        findings = findings_without_failures(study, chosen, table, models, models[specs.index(chosen)])
+    findings += (
+        sensitivity_of_modes(study, specs, chosen, table)
+        if combined
+        else model_sensitivity(study, models, primary)
+    )
     if life and bound and bound.estimate:
         findings += interval_sensitivity(study, table.failures, life, bound)
     warnings = notices(findings)

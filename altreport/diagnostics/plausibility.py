@@ -1,135 +1,60 @@
-"""Checks of physical sense: how far the prediction reaches, and which way life moves with stress."""
+"""Checks of the effect of stress: its direction, its size, and how well a profile shows it."""
 
 import numpy as np
 
 from altreport import wording
-from altreport.diagnostics.finding import Finding, informative, judged
+from altreport.arrays import Floats
+from altreport.diagnostics.finding import Finding, judged
 from altreport.estimation.fitting import Fit
-from altreport.inference.basis import Basis
-from altreport.inference.bound import leading_share
+from altreport.estimation.layout import Layout
+from altreport.inference.life import SteadyLife
 from altreport.inference.limits import asymptotic_limits
 from altreport.inference.quantities import Quantities, coefficients
-from altreport.ingest.histories import nominal_use, stresses_at, tested_conditions
-from altreport.ingest.table import LifeTable, as_columns
+from altreport.ingest.histories import nominal_use, tested_conditions
+from altreport.ingest.table import LifeTable
 from altreport.study.schema import Study
 
 # Wide of the values reported for the usual mechanisms in electronics, polymers and insulation.
 USUAL_ACTIVATION_ENERGY = 0.2, 2.0
-_FAR_IN_SHARE = 5.0  # times the share of units that failed
-_FAR_IN_TIME = 1000.0  # times the longest time on test
-_FEW_CYCLES = 20
+_POINTS = 20
 _LOOSE = 3.0
-_FAR = 1.0  # widths of the tested range
 _DIRECTION = "direction", "Life falls as stress rises"
-_REACH = "extrapolation", "Distance from the tested range"
 
 
-def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Finding]:
-    """Distances are on each relationship's own scale, from the levels that have failures."""
-    at_failure, in_service = stresses_at(table, table.rough_times), nominal_use(study, table)
-    parts, far = [], []
-    numeric = {name: stress for name, stress in study.stresses.items() if not stress.is_factor}
+def direction_of_effects(study: Study, layout: Layout, theta: Floats, table: LifeTable) -> list[Finding]:
+    """Along each stress, from use to the far end of the tested range. Assumed coefficients count too."""
     if study.partially_accelerated:
-        numeric = {}
-    for name, stress in numeric.items():
-        values = at_failure[name][~table.survived]
-        low, high, use = values.min(), values.max(), float(in_service[name])
-        if table.profile is not None or stress.use is None:
-            low, high, use = (float(f"{value:.4g}") for value in (low, high, use))
-        if low <= use <= high:
-            continue
-        ends = stress.term(np.array([low, high, low if use < low else high, use]))
-        at, start, end = (wording.with_unit(wording.stated(value), stress.unit) for value in (use, low, high))
-        place = (
-            f"{'Average use' if stress.use is None else 'Use'} at {at if stress.unit else f'{name} {at}'} "
-            f"lies {'below' if use < low else 'above'}"
-        )
-        if low == high:
-            parts.append(f"{place} the one level with failures, {start}.")
-            continue
-        widths = abs(ends[3] - ends[2]) / abs(ends[1] - ends[0])
-        parts.append(
-            f"{place} the levels with failures ({start} to {end}) by {wording.number(widths, 2)} times the "
-            "width of that range."
-        )
-        if widths > _FAR:
-            far.append(parts[-1])
-    if numeric and not parts:
-        parts.append("The use condition lies within the range of each stress at which units failed.")
-    longest = float(table.last_times.max())
-    if life and life > 1.05 * longest and not table.totals_only:
-        parts.append(
-            f"The predicted life is {wording.number(life / longest, 2)} times the longest time on test."
-        )
-        if life > _FAR_IN_TIME * longest:
-            far.append(parts[-1])
-    share = table.failures / table.units
-    if life and (p := leading_share(study)) > _FAR_IN_SHARE * share:
-        parts.append(
-            f"Only {wording.number(100 * share, 2)}% of the units failed, so the {wording.quantile_name(p)} "
-            "rests on "
-            "the assumed distribution far beyond the data."
-        )
-        far.append(parts[-1])
-    if not parts:
-        return []
-    if not far:
-        return [informative(*_REACH, " ".join(parts))]
-    caveat = "The limits assume that the same mechanism and relationship hold that far."
-    return [judged(*_REACH, " ".join([*parts, caveat]), f"The extrapolation is long. {far[0]}")]
-
-
-def long_cycles(study: Study, table: LifeTable, life: float | None) -> list[Finding]:
-    periods = table.service.periods if table.service else np.empty(0)
-    if not life or (period := periods[np.isfinite(periods)].max(initial=0)) < life / _FEW_CYCLES:
-        return []
-    length = wording.with_unit(wording.stated(period), study.time.unit)
-    warning = (
-        f"The use profile's cycle ({length}) is long beside the life. Predictions take its average ageing "
-        "rate, so they can be out by part of a cycle."
-    )
-    return [
-        judged(
-            "long_cycle", "The cycle in service", f"{warning} Write its first repeats out as steps.", warning
-        )
-    ]
-
-
-def direction_of_effects(study: Study, fit: Fit) -> list[Finding]:
-    basis, use = Basis([fit]), as_columns(nominal_use(study, fit.table))
-    conditions = tested_conditions(study, fit.table).stresses
-    if study.partially_accelerated:
-        return [_partial_acceleration(fit)] if fit.spec.declared and fit.layout.slices[0].stop > 1 else []
+        slopes = (layout.to_coefficients @ theta)[1 : layout.slices[0].stop]
+        return [_partial_acceleration(slopes)] if layout.spec.declared and len(slopes) else []
+    use, conditions = nominal_use(study, table), tested_conditions(study, table).stresses
     rising, examined = [], False
     for name, stress in study.stresses.items():
-        if stress.is_factor or np.ptp(tested := conditions[name]) == 0:
+        if stress.is_factor or np.ptp(span := np.append(conditions[name], use[name])) == 0:
             continue
-        # The harsh end is the one away from use: a cold test accelerates as it gets colder.
-        ends = [tested.max(), tested.min()] if tested.max() <= use[name][0] else [tested.min(), tested.max()]
-        if fit.spec.declared:
-            others = {key: np.repeat(column, 2) for key, column in use.items()}
-        else:
-            others = {key: np.repeat(column[:1], 2) for key, column in conditions.items()}
-        mild, harsh = basis.quantiles({**others, name: np.array(ends)}, 2, 0.5)
-        examined = True
-        if harsh > mild:
+        along = {key: np.full(_POINTS, value) for key, value in use.items()}
+        along[name] = np.linspace(span.min(), span.max(), _POINTS)
+        with np.errstate(all="ignore"):
+            log_lives = SteadyLife.at(layout, along, _POINTS).log_quantile(theta, 0.5).value
+            steps = np.diff(np.broadcast_to(log_lives, _POINTS))
+        examined |= bool(np.isfinite(steps).any())
+        # A test wholly below use, such as a cold one, accelerates when life falls towards its levels.
+        cold = conditions[name].max() < use[name] and (steps > 0).all()
+        if (steps > 1e-9).any() and not cold:
             rising.append(name)
     if not examined:
         return []
     if not rising:
         return [judged(*_DIRECTION, "The fitted life is shorter at the harsher levels, as expected.", None)]
-    warning = f"The fitted life gets longer as the stress {wording.listing(rising)} gets harsher."
-    return [
-        judged(
-            *_DIRECTION,
-            f"{warning} Check the data and the units: the test may not accelerate this failure.",
-            warning,
-        )
-    ]
+    warning = f"Between use and the test, the fitted life gets longer as {wording.listing(rising)} rises."
+    advice = (
+        "Check the data, the units and the sign of any assumed coefficient: the test may not accelerate "
+        "this failure."
+    )
+    return [judged(*_DIRECTION, f"{warning} {advice}", warning)]
 
 
-def _partial_acceleration(fit: Fit) -> Finding:
-    if ((fit.layout.to_coefficients @ fit.theta)[1 : fit.layout.slices[0].stop] < 0).all():
+def _partial_acceleration(slopes: Floats) -> Finding:
+    if (slopes < 0).all():
         return judged(*_DIRECTION, "The accelerated condition shortens life, as expected.", None)
     warning = (
         "The acceleration factor is below 1: units last longer at the accelerated condition than at use."

@@ -12,6 +12,7 @@ from altreport.study.schema import IntervalMethod, Study
 _CLEARLY_BETTER = 10.0
 _WIDE_RATIO = 2.0
 _FEW_FAILURES = 20
+_OPPOSITE = {"demonstrated", "not_demonstrated"}
 _MODEL = "model_choice", "Sensitivity to the model"
 
 
@@ -28,7 +29,7 @@ def rivals(study: Study, models: Sequence[ModelResult], primary: ModelResult) ->
     ranked = []
     for model in models:
         if model.plausible and (bound := model.bound) and bound.estimate is not None:
-            same_verdict = (bound.verdict == "demonstrated") == (own.verdict == "demonstrated")
+            same_verdict = {bound.verdict, own.verdict} != _OPPOSITE
             same_side = (bound.estimate >= required.at_least) == (own.estimate >= required.at_least)
             if not (same_verdict and same_side):
                 ranked.append(((same_verdict, model.aicc or 0.0), model))
@@ -62,8 +63,8 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
             else "fits the data about as well"
         )
         lower = f"lower bound {life(bound.lower, down=True)}" if bound.lower else "no lower bound"
-        verdicts = {each.bound.verdict == "demonstrated" for each in (*opposed, primary) if each.bound}
-        stake = "the verdict" if len(verdicts) > 1 else "whether the estimate meets the requirement"
+        decisive = {bound.verdict, primary.bound.verdict} == _OPPOSITE
+        stake = "the verdict" if decisive else "whether the estimate meets the requirement"
         warning = (
             f"The choice of model decides {stake}, and the data cannot settle it. The {rival.label} model "
             f"{fit} and gives a {name} of {life(bound.estimate)} ({lower}), against "
@@ -75,7 +76,9 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
             f"{life(high)}."
         )
     elif study.requirement and len(lives) > 1:
-        sentence += " They agree about the requirement."
+        unjudged = [m.label for m in models if m.plausible and m.bound and m.bound.verdict == "undetermined"]
+        exception = f", apart from {wording.listing(unjudged)}, with no bound to judge by" if unjudged else ""
+        sentence += f" They agree about the requirement{exception}."
     findings = [judged(*_MODEL, f"{sentence} {warning}" if opposed else sentence, warning)]
 
     best = min(fitted, key=lambda model: model.aicc if model.aicc is not None else float("inf"))
@@ -96,7 +99,7 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
 
 def interval_sensitivity(study: Study, failures: int, life: Estimate, bound: Bound) -> list[Finding]:
     title = "interval_choice", "Reliance on large-sample limits"
-    methods: tuple[IntervalMethod, ...] = ("bootstrap", "likelihood")
+    methods: tuple[IntervalMethod, ...] = ("exact", "bootstrap", "likelihood")
     for method in methods:
         lower = (life.limits(method) or (None, None))[0]
         if (
@@ -110,7 +113,7 @@ def interval_sensitivity(study: Study, failures: int, life: Estimate, bound: Bou
                 f"The verdict is marginal: the {METHOD_LABELS[method]} lower bound, {value}, does not meet "
                 "the requirement."
             )
-            return [judged(*title, f"{warning} With few failures that bound is the more accurate.", warning)]
+            return [judged(*title, f"{warning} With few failures that bound is the safer.", warning)]
     if failures >= _FEW_FAILURES or bound.method not in ("wald", "likelihood"):
         return []
     sentence = (

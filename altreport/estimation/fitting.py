@@ -1,6 +1,6 @@
 """Fitting one model to one life table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -16,6 +16,8 @@ from altreport.ingest.table import LifeTable
 from altreport.models.spec import ModelSpec
 
 _LARGE = 30_000  # rows
+_WIDE, _BOUNDLESS = 2.0, 300.0  # standard errors of theta, whose parts are of order one
+_LOOSE_SKEW = 0.3  # its standard error
 
 
 @dataclass(frozen=True)
@@ -75,12 +77,61 @@ def fit_model(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit
     # A start that wandered off counts only if it beat every maximum by more than rounding.
     best = int(np.argmax(values + 1e-6 * optimum.converged))
     if not optimum.converged[best]:
-        return _diagnosis(layout, optimum, best, table.profile is not None)
-    covariance = np.linalg.inv(-optimum.hessian[best])
-    return Fit(likelihood, optimum.point[best], covariance, float(values[best]), layout.reach, layout, table)
+        return _diagnosis(layout, table, optimum, best)
+    theta, covariance = optimum.point[best], np.linalg.inv(-optimum.hessian[best])
+    if _is_ridge(likelihood, theta, covariance):
+        return _level(table)
+    return Fit(likelihood, theta, covariance, float(values[best]), layout.reach, layout, table)
 
 
-def _diagnosis(layout: Layout, optimum: Optimum, best: int, profiled: bool) -> NoFit:
+def _is_ridge(likelihood: Likelihood, theta: Floats, covariance: Floats) -> bool:
+    """Beside a level ridge there is a faint curvature, which the last step on to the ridge takes away."""
+    variances, axes = np.linalg.eigh(covariance)
+    if variances[-1] < _WIDE**2:
+        return False
+    with np.errstate(all="ignore"):
+        curvature = -axes[:, -1] @ likelihood(theta[None], np.arange(1))[2][0] @ axes[:, -1]
+    return bool(variances[-1] > _BOUNDLESS**2 or not abs(curvature * variances[-1] - 1) < 0.01)
+
+
+def highest_peak(fit: Fit | NoFit) -> Fit | NoFit:
+    """A loosely determined skew can have a peak, and yet a higher likelihood at either extreme."""
+    if (
+        isinstance(fit, NoFit)
+        or (skew := fit.spec.predictors[-1]).parameter.positive
+        or skew.fixed is not None
+    ):
+        return fit
+    if fit.covariance[-1, -1] > _LOOSE_SKEW**2:
+        for extreme in (fit.reach[-1], -fit.reach[-1]):
+            held = replace(
+                fit.spec, predictors=(*fit.spec.predictors[:-1], replace(skew, fixed=float(extreme)))
+            )
+            if isinstance(other := fit_model(held, fit.table), Fit) and other.loglik > fit.loglik:
+                return _towards_a_limit(skew.parameter.symbol)
+    return fit
+
+
+def _towards_a_limit(symbol: str) -> NoFit:
+    return NoFit(
+        "not_estimable",
+        f"The fit keeps improving as {symbol} moves towards a limit of the distribution, so no best value "
+        "exists. Use a simpler model, or assume the value under `fixed`.",
+    )
+
+
+def _level(table: LifeTable) -> NoFit:
+    remedy = "Test or inspect more, use a simpler model, or assume a parameter under `fixed`."
+    if table.profile is not None:
+        remedy = "Inspect more often, add a second profile or a constant-stress group, or assume a parameter."
+    cause = (
+        "The likelihood is level along a ridge, or levels off without a peak, so the data do not settle "
+        "this model's parameters."
+    )
+    return NoFit("not_estimable", f"{cause} {remedy}")
+
+
+def _diagnosis(layout: Layout, table: LifeTable, optimum: Optimum, best: int) -> NoFit:
     spec = layout.spec
     if not np.isfinite(optimum.value[best]):
         return NoFit(
@@ -89,24 +140,14 @@ def _diagnosis(layout: Layout, optimum: Optimum, best: int, profiled: bool) -> N
     beyond = np.abs(optimum.point[best]) > 0.5 * layout.reach
     for predictor, part in zip(spec.predictors, layout.slices, strict=True):
         if beyond[part].any():
-            return NoFit(
-                "not_estimable",
-                f"The fit keeps improving as {predictor.parameter.symbol} moves towards a limit of the "
-                "distribution, so no best value exists. Use a simpler model, or assume the value under "
-                "`fixed`.",
-            )
-    if optimum.levelled[best] and profiled:
-        return NoFit(
-            "not_estimable",
-            "The likelihood levels off without reaching a peak: the failures do not show how life changes "
-            "along the profile. Add a second profile or a constant-stress group, or assume the effect of "
-            "stress with `coefficient`.",
-        )
+            return _towards_a_limit(predictor.parameter.symbol)
     if optimum.levelled[best]:
+        return _level(table)
+    if spec.log_linear and not table.lower[~table.survived].any():
         return NoFit(
             "not_estimable",
-            "The likelihood levels off without reaching a peak, so the data do not settle this model's "
-            "parameters. Use a simpler model, or assume a parameter under `fixed`.",
+            "Each unit was inspected once, and the share found failed does not rise with time, so the "
+            "spread of life has no estimate. Inspect more units, or assume the shape under `fixed`.",
         )
     if (driven := spec.predictors[spec.driven]).link != "log":
         table_edge = f"{driven.parameter.symbol} is no longer positive and finite"

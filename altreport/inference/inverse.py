@@ -69,6 +69,14 @@ class StressForLife:
         u = np.where((np.abs(step) < 1e-8) & (found.first[-1] < 0), u, np.nan)
         return implicit_quantile(u, lambda _: self._log_life(theta, u))
 
+    def falls_clearly(self, z: float) -> bool:
+        """Life falls with the stress, in the middle of the tested range, by more than z standard errors."""
+        peak = self.basis.peak
+        with np.errstate(all="ignore"):
+            found = self._log_life(peak.theta[None], np.array([self._start]))
+        slopes = np.array([np.ravel(found.second.get((-1, i), 0.0))[0] for i in range(len(peak.theta))])
+        return bool(found.first[-1][0] < -z * np.sqrt(slopes @ peak.covariance @ slopes))
+
     def stress_for(self, life: float) -> Family:
         return Family(1, lambda theta, _: self.coordinate(theta, life), self.natural)
 

@@ -36,11 +36,11 @@ _MOST_SEPARATE_LEVELS = 50
 
 def cohorts_of(table: LifeTable) -> list[Cohort] | None:
     """None when the units at one level were inspected on schedules that cannot be pieced together."""
-    schedule = _shared_schedule(table)
+    schedule, counted = _shared_schedule(table), table.totals_only or not _stopped_by_the_clock(table)
     cohorts: list[Cohort] = []
     for level, rows in enumerate(table.rows_by_level()):
         part = table.select(rows)
-        if by_failures := _by_failures(level, part, table.totals_only):
+        if counted and (by_failures := _by_failures(level, part, table.totals_only)):
             cohorts.append(by_failures)
         elif by_time := _by_time(level, part, _withdrawals(part, table), schedule):
             cohorts.append(by_time)
@@ -67,6 +67,13 @@ def _shared_schedule(table: LifeTable) -> Floats:
     """An inspection that found nothing leaves no trace at its level, but other levels may show it."""
     times = _bounds_of_intervals(table)
     return times[:0] if table.exact.any() or _splits_an_interval(times, table) else times
+
+
+def _stopped_by_the_clock(table: LifeTable) -> bool:
+    """A failure rounded to the end of a test does not make it type II. Set times are round, or shared."""
+    levels, times = table.levels.of_row[table.survived], table.lower[table.survived]
+    shared = len(np.unique(levels)) > 1 and len(np.unique(times)) == 1
+    return shared or all(float(f"{time:.2g}") == time for time in times)
 
 
 def _by_failures(level: int, part: LifeTable, totals_only: bool) -> ByFailures | None:

@@ -14,7 +14,7 @@ from altreport.inference.basis import Basis
 from altreport.inference.life import SteadyLife, life_at_use
 from altreport.inference.limits import asymptotic_limits, estimates
 from altreport.ingest.table import LifeTable
-from altreport.methods.common import Unsuited, result, time_text, value
+from altreport.methods.common import Unsuited, amount_text, result, time_text, value
 from altreport.results.document import PLAUSIBLE_AICC_GAP
 from altreport.results.method import MethodResult, MethodValue
 from altreport.results.records import METHOD_LABELS, Cell, Table, finite
@@ -33,6 +33,10 @@ def failure_rate(study: Study, table: LifeTable, basis: Basis | None) -> MethodR
         ModelChoice(name="exponential", distribution="exponential"), study.stresses, table.categories()
     )
     estimated = any(term.fixed is None for term in spec.predictors[0].terms)
+    if estimated and len(table.modes) > 1:
+        return _of_modes(study, basis, hours)
+    if not table.lower.any():
+        raise Unsuited("No unit is known to have worked for any time, so there are no device-hours.")
     fit = fit_model(spec, table)
     if isinstance(fit, NoFit) and estimated:
         raise Unsuited(f"It needs acceleration factors, and these data give none. {fit.reason}")
@@ -96,6 +100,24 @@ def failure_rate(study: Study, table: LifeTable, basis: Basis | None) -> MethodR
     )
 
 
+def _of_modes(study: Study, basis: Basis | None, hours: float) -> MethodResult:
+    """Pooled failures would take the commonest mode's acceleration, and can understate the rate tenfold."""
+    cause = "Failure modes accelerate differently, so no one set of factors gives equivalent device-hours."
+    over = study.ratings.failure_rate.over if study.ratings.failure_rate else None
+    if basis is None or len(basis.fits) < 2 or over is None:
+        raise Unsuited(f"{cause} Give `over` for the average rate of all modes together, if each has a fit.")
+    average = _average_rate(study, basis, over, hours)
+    return result(
+        "failure_rate",
+        summary=f"Over the first {time_text(study, over)} the average failure rate, in all modes together, "
+        "is "
+        f"{amount_text(average, study.confidence)}.",
+        description="One FIT is one failure in 10⁹ device-hours. The average rate to time t is −ln R(t) / t.",
+        values=[average],
+        notes=[f"{cause} There is no chi-square bound."],
+    )
+
+
 def _with_uncertain_factors(fit: Fit, use: SteadyLife) -> Floats:
     """Likelihood-ratio upper bounds, in failures per 10⁹ of the study's time unit."""
     mean = quantities.Quantities(quantities.mean(use))
@@ -139,6 +161,8 @@ def _caveats(table: LifeTable, basis: Basis | None, exponential: Fit | NoFit) ->
                 "These data reject a constant failure rate, so the chi-square figures do not describe any "
                 "particular age."
             ]
+    if len(table.modes) > 1:
+        notes.append("The assumed acceleration is applied to every failure mode.")
     if (~table.exact & ~table.survived).any():
         notes.append(
             "A unit found failed at an inspection counts only to the inspection before, which errs on the "

@@ -2,9 +2,9 @@
 
 from altreport import wording
 from altreport.inference.basis import Basis
-from altreport.inference.bound import asymptotic_method
+from altreport.inference.bound import asymptotic_method, leading_bound
 from altreport.inference.inverse import StressForLife
-from altreport.inference.limits import asymptotic_limits, estimates
+from altreport.inference.limits import asymptotic_limits, estimates, normal_root
 from altreport.inference.quantities import Family, Quantities
 from altreport.ingest.histories import nominal_use, tested_conditions
 from altreport.ingest.table import LifeTable
@@ -27,7 +27,12 @@ def _inverse(study: Study, table: LifeTable, basis: Basis | None, name: str, p: 
     if any(stress.use is None for other, stress in study.stresses.items() if other != name):
         raise Unsuited("It needs every other stress to be constant in service.")
     tested = tested_conditions(study, table).stresses[name]
-    return StressForLife(basis, name, study.stresses[name], tested, nominal_use(study, table), p)
+    inverse = StressForLife(basis, name, study.stresses[name], tested, nominal_use(study, table), p)
+    if not inverse.falls_clearly(normal_root(study.confidence)):
+        raise Unsuited(
+            f"The fitted life does not fall clearly as {name} rises, so no value of it can be rated."
+        )
+    return inverse
 
 
 def _estimated(
@@ -49,6 +54,8 @@ def _estimated(
 def _notes(study: Study, inverse: StressForLife, found: MethodValue) -> list[str]:
     notes = ["The other stresses are at their use values."] * (len(study.stresses) > 1)
     low, high = (float(end) for end in (inverse.tested.min(), inverse.tested.max()))
+    if found.reason:
+        notes.append("One of its limits is missing, so the estimate should not be relied on.")
     if found.estimate is not None and not low <= found.estimate <= high:
         span = wording.with_unit(f"{wording.stated(low)} to {wording.stated(high)}", found.unit)
         notes.append(
@@ -98,16 +105,22 @@ def highest_stress(study: Study, table: LifeTable, basis: Basis | None) -> Metho
         wording.percent(0.5 + study.confidence / 2),
         wording.with_unit(wording.number(found.estimate), unit),
     )
-    summary = (
-        f"The data demonstrate the requirement at no value of {name}; the estimate meets it up to {estimate}."
-    )
+    summary = f"The estimate meets the requirement up to {estimate}, but the data set no lower limit on that."
+    notes = _notes(study, inverse, found)
     if lower is not None:
         shown = wording.with_unit(wording.number(lower, down=True), unit)
         summary = (
-            f"The requirement is demonstrated, at {level} confidence, up to {shown}. The estimate meets it "
-            f"up to {estimate}."
+            f"The highest stress at which the requirement is demonstrated, at {level} confidence, is "
+            f"{shown}. "
+            f"For the estimate it is {estimate}."
         )
-    notes = _notes(study, inverse, found)
+        use = study.stresses[name].use
+        if (
+            isinstance(use, float)
+            and use < lower
+            and leading_bound(study, inverse.basis).verdict != "demonstrated"
+        ):
+            summary += " It is not demonstrated at every lower stress: at use it is not."
     if (required.method or asymptotic_method(study)) != "likelihood":
         notes.append("This figure uses the likelihood-ratio bound, although another judges the requirement.")
     return result(

@@ -52,3 +52,21 @@ def test_a_mode_that_cannot_be_fitted_is_the_first_warning():
     results = analyse(study_of(), table)
     assert (results.answer.basis, results.warnings[0].name) == ("primary", "modes")
     assert "mode rare" in results.warnings[0].text
+
+
+def test_pooled_modes_get_no_chi_square_rate():
+    results = analyse(
+        study_of(ratings={"failure_rate": {"over": 1000}}, predict={"times": [1000]}), two_modes()
+    )
+    (average,) = results.methods[0].values
+    assert average.estimate == pytest.approx(-np.log(results.modes.reliability[0].estimate) * 1e6)
+
+
+def test_the_choice_of_model_is_checked_on_the_modes_together():
+    keys = {"models": ["lognormal", "weibull"], "predict": {"quantiles": [0.001]}}
+    hopeful, cautious = (
+        analyse(study_of(primary=name, **keys), two_modes()).answer.bound.lower for name in keys["models"]
+    )
+    requirement = {"quantile": 0.001, "at_least": (hopeful + cautious) / 2}
+    results = analyse(study_of(primary="lognormal", requirement=requirement, **keys), two_modes())
+    assert any("decides the verdict" in each.text for each in results.warnings)

@@ -104,6 +104,8 @@ def test_life_that_rises_with_stress_is_the_first_warning():
     table = weibull_test(np.random.default_rng(3))
     results = analyse(study_of(), replace(table, stresses={"celsius": 250 - table.stresses["celsius"]}))
     assert warned(results)[0] == "direction"
+    at_the_top = study_of(stresses={"celsius": {"unit": "degC", "use": 150, "relationship": "arrhenius"}})
+    assert "direction" not in warned(analyse(at_the_top, table))
     assert "activation_energy" in warned(results)
 
 
@@ -153,3 +155,44 @@ def test_goodness_of_fit_has_uniform_p_values_and_power():
 
     assert np.mean([p_value("weibull", seed, 12) for seed in range(100)]) == pytest.approx(0.5, abs=0.09)
     assert np.median([p_value("lognormal", seed, 70) for seed in range(9)]) < 0.05
+
+
+def test_an_assumed_exponent_of_the_wrong_sign_is_caught_at_one_level():
+    volts = {"volts": {"use": 5, "relationship": "power", "coefficient": 3}}
+    assert "direction" in warned(analyse(study_of(stresses=volts), table_of([90, 140, 300], volts=[10] * 3)))
+
+
+def test_a_built_in_shape_is_tested_against_the_weibull():
+    results = results_of("class-h", models=["rayleigh"])
+    # survreg's log-likelihoods for the Weibull and the Rayleigh
+    assert check(results, "assumed_values").statistic == pytest.approx(2 * (329.90045766 - 318.05203327))
+    assert warned(results)[0] == "assumed_values"
+
+
+def test_a_default_model_that_assumes_an_untestable_shape_says_so():
+    one_shot = table_of(
+        [0, 1000] * 3, [1000, INF] * 3, [1, 19, 6, 14, 17, 3], celsius=np.repeat([100, 125, 150], 2)
+    )
+    assert "which these data cannot test" in analyse(study_of(models=None), one_shot).warnings[0].text
+
+
+def test_without_failures_a_less_hopeful_model_is_named():
+    assumed = {"celsius": {"unit": "degC", "use": 55, "relationship": "arrhenius", "coefficient": 0.7}}
+    models = [{"distribution": "weibull", "fixed": {"shape": 3}}, "exponential"]
+    study = study_of(stresses=assumed, models=models, requirement={"quantile": 0.001, "at_least": 20000})
+    results = analyse(study, table_of([1000], [INF], [77], celsius=[150]))
+    assert results.answer.bound.verdict == "demonstrated"
+    assert "exponential model fits as well" in results.warnings[0].text
+    assert "short of the requirement" in results.warnings[0].text
+
+
+def test_an_exact_bound_that_would_overturn_the_verdict_is_named():
+    # The exact bound on B10 is 2 * 76700 * -log(0.9) / qchisq(0.95, 4) = 1,703 h.
+    study = study_of(
+        stresses={},
+        models=["exponential"],
+        intervals=["likelihood", "exact"],
+        requirement={"quantile": 0.1, "at_least": 2000},
+    )
+    results = analyse(study, table_of([700, 1000], [700, INF], [1, 76]))
+    assert any("exact lower bound, 1,700" in each.text for each in results.warnings)

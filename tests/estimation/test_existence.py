@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from altreport.analysis.run import analyse
 from altreport.estimation.fitting import Fit
+from altreport.ingest.reader import read_life_table
 from tests.support import INF, OVEN, example, fitted, study_of, table_of
 
 TWO = {**OVEN, "volts": {"unit": "V", "use": 5, "relationship": "power"}}
@@ -80,3 +82,18 @@ def test_a_model_that_fails_stops_no_other():
     assert [model.status for model in results.models] == ["failed", "ok"]
     assert "celsius 190" in results.models[0].reason
     assert results.primary == "lognormal"
+
+
+@pytest.mark.parametrize("name", ["weibull", "lognormal", "frechet", "gamma", "inverse_gaussian"])
+def test_two_shares_cannot_settle_three_parameters(name):
+    profile = [{"until": 500, "celsius": 100}, {"celsius": 140}]
+    study = study_of(models=[name], profile=profile, time={"lower": "a", "upper": "b"}, count={"column": "n"})
+    table = read_life_table(
+        study, pd.DataFrame({"a": [0, 500, 1000], "b": [500, 1000, None], "n": [3, 12, 15]})
+    )
+    assert fitted(study, table).status == "not_estimable"
+
+
+def test_a_share_failed_that_falls_with_time_gives_no_spread():
+    table = table_of([0, 500, 0, 1000], [500, INF, 1000, INF], [6, 14, 4, 16])
+    assert fitted(study_of(stresses={}), table).status == "not_estimable"

@@ -72,6 +72,11 @@ def test_type_two_censoring_is_recognised():
     ] * 8
 
 
+def test_a_failure_rounded_to_the_end_of_a_timed_test_is_not_type_two():
+    (cohort,) = cohorts_of(table_of([400, 1000, 1000], [400, 1000, INF], [1, 1, 27]))
+    assert cohort.edges.tolist() == [1000]
+
+
 def test_an_inspection_that_found_nothing_at_one_level_is_taken_from_the_others():
     table = table_of([168, 500, 0, 168], [500, INF, 168, 500], [1, 9, 6, 4], celsius=[100, 100, 150, 150])
     for cohort in cohorts_of(table):
@@ -112,7 +117,7 @@ def read_outs_after_a_burn_in():
         weibull_test(np.random.default_rng(1)),
         read_outs_after_a_burn_in(),
         one_shot_devices(),
-        table_of([10, 10, 30, 44, 44], [10, INF, 30, 44, INF], [1, 3, 1, 1, 2], celsius=[125] * 5),
+        table_of([10.5, 10.5, 30, 44, 44], [10.5, INF, 30, 44, INF], [1, 3, 1, 1, 2], celsius=[125] * 5),
         table_of([10, 20, 30, 44, 60], [10, INF, 30, 44, 60], entry=[0, 0, 25, 5, 40], celsius=[125] * 5),
     ],
     ids=["type I", "complete", "read-outs", "one-shot", "progressive", "truncated"],

@@ -1,0 +1,80 @@
+"""Checks of the values that a model takes as known: those the study fixes, and a built-in shape."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from altreport import wording
+from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged, likelihood_ratio, not_run
+from altreport.estimation.fitting import Fit, fit_model
+from altreport.inference.basis import Basis
+from altreport.inference.bound import leading_bound
+from altreport.models.distributions import DISTRIBUTIONS
+from altreport.models.laws import LocationScale
+from altreport.models.spec import ModelSpec, Predictor
+from altreport.results.model import ModelResult
+from altreport.study.schema import Study
+
+_NAME = "assumed_values", "The assumed values"
+
+
+def _built_in_shape(spec: ModelSpec) -> float | None:
+    law = spec.distribution.law
+    return law.built_in_shape if isinstance(law, LocationScale) else None
+
+
+def _freed(spec: ModelSpec, *, terms: bool) -> ModelSpec:
+    """With its shape estimated, and its coefficients too if `terms`."""
+    predictors = [
+        replace(each, fixed=None, terms=tuple(replace(t, fixed=None) if terms else t for t in each.terms))
+        for each in spec.predictors
+    ]
+    if not _built_in_shape(spec):
+        return replace(spec, predictors=tuple(predictors))
+    weibull = DISTRIBUTIONS["weibull"]
+    return replace(spec, distribution=weibull, predictors=(*predictors, Predictor(weibull.parameters[1])))
+
+
+def assumed_values(study: Study, fit: Fit) -> list[Finding]:
+    spec, shape = fit.spec, _built_in_shape(fit.spec)
+    if not shape and all(each.fixed is None for each in spec.coefficients):
+        return []
+    tries = () if fit.table.totals_only else (_freed(spec, terms=True), _freed(spec, terms=False))
+    fits = (each for free in tries if free != spec and isinstance(each := fit_model(free, fit.table), Fit))
+    if (wider := next(fits, None)) is None:
+        if not shape:
+            return [
+                not_run(*_NAME, "These data cannot estimate the assumed values, and so cannot test them.")
+            ]
+        warning = (
+            f"The {spec.distribution.label} model takes the Weibull shape to be {shape:g}, which these data "
+            "cannot test. Another shape could give a very different life."
+        )
+        return [judged(*_NAME, f"{warning} Justify the shape from other evidence.", warning)]
+
+    test = likelihood_ratio(wider.loglik - fit.loglik, wider.layout.size - fit.layout.size)
+    what = (
+        f"the Weibull shape of {shape:g} that this model implies"
+        if shape and test["df"] == 1
+        else "the assumed values"
+    )
+    p, lower = wording.p_value(test["p_value"]), leading_bound(study, Basis([wider])).lower
+    effect = ""
+    if lower and spec.mode is None:
+        bound = wording.with_unit(wording.number(lower, 3, down=True), study.time.unit)
+        effect = f" Estimating instead would give a lower bound of {bound}."
+    if test["p_value"] >= SIGNIFICANCE:
+        return [judged(*_NAME, f"The data do not contradict {what} ({p}).{effect}", None, **test)]
+    warning = f"The data contradict {what} ({p})."
+    return [judged(*_NAME, warning + effect, warning, **test)]
+
+
+def without_failures(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[Finding]:
+    """Every model fits a test with no failures perfectly, so the data cannot choose among them."""
+    warning = "No unit failed, so the bound rests wholly on the assumed distribution, shape and acceleration."
+    bounds = [(m.bound.lower, m.label) for m in models if m.bound and m.bound.lower and m is not primary]
+    if bounds and primary.bound and min(bounds)[0] < (primary.bound.lower or 0):
+        lowest, label = min(bounds)
+        value = wording.with_unit(wording.number(lowest, 3, down=True), study.time.unit)
+        short = study.requirement is not None and lowest < study.requirement.at_least
+        warning += f" The {label} model fits as well and gives {value}{', short of the requirement' * short}."
+    return [judged(*_NAME, warning, warning)]
