@@ -14,15 +14,13 @@ from altreport.errors import InputError, suggestion
 from altreport.estimation.layout import Layout
 from altreport.estimation.newton import Evaluation, maximise
 from altreport.inference import quantities
-from altreport.inference.life import Life, ProfiledLife, SteadyLife
+from altreport.inference.life import Life, SteadyLife
 from altreport.inference.quantities import Family, Quantities
 from altreport.inference.simulation import Population
-from altreport.models.jet import Jet
 from altreport.planning.design import Design, side_by_side, table_of
 from altreport.planning.schema import Condition, KnownLife, Values, checked_condition
 from altreport.study.schema import Study
 
-_WINDOW = 0.15  # in log time, on either side of a quantile
 _ENGINEERS_NAMES = {"arrhenius": "activation_energy", "eyring": "activation_energy", "power": "exponent"}
 
 
@@ -133,12 +131,6 @@ class Truth:
     @cached_property
     def _at_use(self) -> tuple[float, Floats]:
         value, gradient, _ = self.model.quantities(self.theta[None], np.array([self.model.layout.size]))
-        use = self.model.use
-        if isinstance(use, ProfiledLife) and np.isfinite(use.exposure.profile.periods).any():
-            # Estimates scatter over many cycles, so the rate of ageing at one moment says nothing of them.
-            around = use.ordinate(self.theta, Jet(value + np.array([-_WINDOW, 0, _WINDOW])))
-            speed = np.ptp(around.value) / (2 * _WINDOW)
-            gradient[0] = [-np.broadcast_to(around.first[i], 3)[1] / speed for i in range(len(self.theta))]
         return float(value[0]), gradient[0]
 
     @property

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -70,3 +72,20 @@ def test_the_data_are_still_drawn_without_a_fit():
     _, exhibits = analyse_for_report(study_of(), table)
     assert [each.kind for each in exhibits.life_stress[0].observations] == ["failure", "survivor"]
     assert (exhibits.life_stress[0].lines, exhibits.reliability) == ([], None)
+
+
+def test_a_count_of_a_billion_costs_no_memory():
+    table = table_of(
+        [400, 900, 1000, 90, 200], [400, 900, INF, 90, 200], [10**9] * 5, celsius=[100] * 3 + [150] * 2
+    )
+    tracemalloc.start()
+    results, exhibits = analyse_for_report(study_of(intervals=None), table)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    alone = analyse_for_report(study_of(intervals=["wald"]), table.with_columns(count=np.ones(5, dtype=int)))[
+        0
+    ]
+    assert results.answer.bound.estimate == pytest.approx(alone.answer.bound.estimate)
+    assert results.answer.bound.lower == pytest.approx(results.model().quantile(0.1).wald[0], rel=1e-7)
+    assert exhibits.life_stress[0].observations[0].count == [10**9] * 4
+    assert peak < 50e6
