@@ -126,7 +126,7 @@ def _supervise(connection: socket.socket, main: Main) -> None:
         signal.signal(stop, signal.SIG_IGN)
     for descriptor in (alive, *streams):
         os.close(descriptor)
-    if ended not in select.select([connection, ended], [], [])[0]:
+    if ended not in select.select([connection.fileno(), ended], [], [])[0]:
         os.kill(copy, signal.SIGTERM)
     connection.sendall(b"%d" % os.waitstatus_to_exitcode(os.waitpid(copy, 0)[1]))
 

@@ -13,7 +13,7 @@ from altreport.pipeline import software
 from altreport.pipeline.files import files_under, sha256
 from altreport.resources import PACKAGE, resource
 
-_NOT_ANALYSIS = {"_bundled", "cli", "crosscheck", "report"}
+_NOT_ANALYSIS = {"_bundled", "cli", "crosscheck", "planning", "qualification", "report"}
 
 
 def digest(*parts: object) -> str:

@@ -30,6 +30,7 @@ LOGLIK, B10 = -148.5373, 21937.7
 
 DATA = resource("data") / "class-b" / "data.csv"
 AWKWARD = 'it\'s {a} "$HOME" ; 試験'
+EPOCH = {"SOURCE_DATE_EPOCH": "1700000000"}
 STAGES = ["ingest", "fit", "crosscheck", "figures", "html", "pdf", "publish"]
 PROVENANCE = {"created": "2020-01-01T00:00:00Z", "seed": 1, "software": {"altreport": "1"}}
 

@@ -15,9 +15,8 @@ import pytest
 import altreport as package
 from altreport.resources import PACKAGE
 from tests.pipeline import support
-from tests.pipeline.support import AWKWARD, STAGES, contents, edit, jobs, last_jobs
+from tests.pipeline.support import AWKWARD, EPOCH, STAGES, contents, edit, jobs, last_jobs
 
-EPOCH = {"SOURCE_DATE_EPOCH": "1700000000"}
 ARGUMENTS = ("run", f"../{AWKWARD}/motors.yaml", "--out", f"../out {AWKWARD}", "--cores", "2")
 
 

@@ -1,5 +1,6 @@
 """A folder of studies, of which some are bad, by `altreport run` and by plain Snakemake."""
 
+import shlex
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,19 @@ import pytest
 
 from altreport.pipeline.folder import claim
 from altreport.resources import resource
-from tests.pipeline.support import STAGES, altreport, contents, edit, jobs, last_jobs, write_study
+from tests.pipeline.support import EPOCH, STAGES, altreport, contents, edit, jobs, last_jobs, write_study
+
+SUBMIT = """\
+echo "$1 $2" >> "$0.log"
+if sh "$3" >> "$0.output" 2>&1; then echo success; else echo failed; fi
+"""
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _fixed_date():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(*next(iter(EPOCH.items())))
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -51,13 +64,38 @@ def test_a_primary_model_without_an_estimate_needs_attention(batch, tmp_path):
     assert done.returncode == 3
     assert "Needs attention" in done.stderr
     assert last_jobs(root / "reports") == {}
-    assert "misspelt" not in (root / "reports" / "index.html").read_text()
+    index = (root / "reports" / "index.html").read_text()
+    assert "misspelt" not in index
+
+    assert altreport("run", "good", "zero", cwd=root).returncode == 3
+    assert "was not started" in (root / "reports" / ".altreport" / "snakemake.log").read_text()
 
 
 def test_editing_data_redoes_that_study_alone(batch, tmp_path):
     root = shutil.copytree(batch.root, tmp_path / "copy")
     edit(root / "good" / "data.csv", "1764", "1765")
     assert jobs(altreport("run", "good", "zero", "--", "--dry-run", cwd=root).stdout) == {"good": set(STAGES)}
+
+
+def test_jobs_submitted_to_a_cluster_make_the_same_bytes_as_forked_ones(batch, tmp_path):
+    """The Slurm profile, with a script as scheduler. A job's id is how it ended: `echo` gives its status."""
+    (tmp_path / "submit").write_text(SUBMIT)
+    submit = f"sh {shlex.quote(str(tmp_path / 'submit'))} {{resources.mem_mb}} {{resources.runtime}}"
+    done = altreport(
+        *("run", batch.root / "good", batch.root / "misspelt", "--"),
+        *("--profile", resource("workflow") / "profiles" / "slurm"),
+        *("--executor", "cluster-generic", "--seconds-between-status-checks", "1"),
+        *("--cluster-generic-submit-cmd", submit, "--cluster-generic-status-cmd", "echo"),
+        cwd=tmp_path,
+        CI="true",  # Snakemake then waits less between its looks at the queue
+    )
+    assert done.returncode == 2, done.stderr
+    assert "Error in misspelt" in done.stderr
+    assert "good/report.html" in (tmp_path / "reports" / "index.html").read_text()
+    assert contents(tmp_path / "reports" / "good") == contents(batch.out / "good")
+    asked = [line.split() for line in (tmp_path / "submit.log").read_text().splitlines()]
+    assert len(asked) == 2  # one job for each study
+    assert all(int(memory) >= 1000 and int(minutes) >= 120 for memory, minutes in asked)
 
 
 def snakemake(*arguments, cwd):

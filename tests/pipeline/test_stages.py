@@ -12,12 +12,13 @@ from altreport.ingest.table import LifeTable
 from altreport.pipeline import stages
 from altreport.pipeline.attachments import attachments
 from altreport.pipeline.folder import claim, place_staged
-from altreport.pipeline.jobs import run_stage
-from altreport.pipeline.launch import is_informational
+from altreport.pipeline.jobs import load_stages, run_stage
+from altreport.pipeline.launch import is_informational, is_local
 from altreport.pipeline.layout import WorkFiles
 from altreport.pipeline.outcome import outcomes
+from altreport.pipeline.plan import Plan
 from altreport.pipeline.planning import make_plan
-from altreport.pipeline.publishing import write_index
+from altreport.pipeline.publishing import publish_index, write_index
 from altreport.pipeline.software import report_time
 from altreport.pipeline.tablefile import load_table, save_table
 from tests.pipeline.support import contents, edit, staged, write_study
@@ -85,6 +86,27 @@ def test_a_bad_source_date_is_named(monkeypatch):
 def test_informational_arguments_are_told_from_the_others():
     assert all(is_informational([flag]) for flag in ("-n", "-np", "--dry-run", "--dag=dot", "--list-rules"))
     assert not is_informational(["-F", "-p", "--until", "fit", "--local-cores", "1", "--latency-wait=9"])
+
+
+def test_arguments_that_may_send_jobs_elsewhere_are_told_from_the_others():
+    assert not any(is_local([flag, "slurm"]) for flag in ("-e", "--executor", "--profile", "--profile=x"))
+    assert is_local(["-F", "--envvars", "X", "--retries", "2"])
+
+
+def test_the_server_can_load_the_stages():
+    """If it could not, every job would start plainly, and only the time would tell."""
+    load_stages()
+    assert {"weasyprint", "matplotlib"} <= sys.modules.keys()
+
+
+def test_an_index_is_not_done_once_the_list_of_studies_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(Plan, "has_all_reports", lambda _: True)
+    state, studies = claim(tmp_path / "out"), {name: write_study(tmp_path / name) for name in "abc"}
+    publish_index(make_plan(studies, state))
+    assert make_plan(studies, state).is_done()
+    del studies["c"]
+    assert not make_plan(studies, state).is_done()
+    assert not make_plan(studies, state).is_done()
 
 
 def test_an_index_replaces_a_single_report_and_keeps_the_folder_ours(tmp_path):
