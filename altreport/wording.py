@@ -1,6 +1,7 @@
 """Numbers, times and conditions as a reader sees them, alike in sentences, tables and the terminal."""
 
 import math
+import re
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
@@ -60,7 +61,10 @@ def with_unit(text: str, unit: str | None) -> str:
 
 
 def heading(text: str, unit: str | None) -> str:
-    return f"{text} ({symbol(unit)})" if unit else text
+    """A column's name may already end in its unit."""
+    named = re.search(r"[(\[]\s*(?:°|deg)?\s*(\S+?)\s*[)\]]$", text)
+    repeated = named and symbol(unit).casefold().endswith(named[1].casefold())
+    return f"{text} ({symbol(unit)})" if unit and not repeated else text
 
 
 def life(value: float, unit: str | None, digits: int = 3, *, down: bool = False) -> str:

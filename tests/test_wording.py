@@ -24,5 +24,10 @@ def test_life_is_also_given_in_a_handy_unit():
     assert wording.life(21937.7, "cycles").replace("\xa0", " ") == "21,900 cycles"
 
 
+def test_a_unit_is_not_repeated_in_a_heading():
+    assert wording.heading("Tj (C)", "degC") == "Tj (C)"
+    assert wording.heading("oven (top)", "degC") == "oven (top) (°C)"
+
+
 def test_a_high_reliability_is_not_rounded_to_one():
     assert wording.probability(0.9999987) == "0.9999987"

@@ -98,7 +98,7 @@ def assumptions(primary: ModelSpec, data: DataSummary) -> list[str]:
 
 
 def choose_primary(
-    study: Study, specs: Sequence[ModelSpec], scores: dict[str, tuple[float | None, float]]
+    study: Study, specs: Sequence[ModelSpec], failures: int, scores: dict[str, tuple[float | None, float]]
 ) -> tuple[ModelSpec, str]:
     """`scores` has AICc and BIC for each model that was fitted."""
     if study.primary is not None:
@@ -109,6 +109,9 @@ def choose_primary(
         return specs[0], "It is the only model in the study."
     candidates = [spec for spec in specs if spec.declared] or list(specs)
     if not (fitted := [spec for spec in candidates if spec.name in scores]):
+        shaped = [spec for spec in candidates if all(each.fixed is not None for each in spec.predictors[1:])]
+        if shaped and not failures:
+            return shaped[0], "No unit failed, and it is the first candidate that has no shape to estimate."
         return candidates[0], "No candidate could be fitted, and this is the first that the study lists."
     if len(fitted) == 1:
         return fitted[0], "It is the only candidate that could be fitted."

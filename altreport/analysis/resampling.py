@@ -29,9 +29,9 @@ def resampler_for(study: Study, fit: Fit) -> Resampler | str:
     rows = int(table.count[table.exact].sum() + (~table.exact).sum())
     if rows > (most := ROWS_ON_REQUEST if requested else ROWS_BY_DEFAULT):
         return (
-            f"The bootstrap is not run on more than {most:,} recorded times"
-            f"{'' if requested else ' unless the study asks for it'}. "
-            "Likelihood-ratio limits need no correction unless failures are few."
+            f"The bootstrap is not run on more than {most:,} recorded "
+            f"times{'' if requested else ' unless the study asks for it'}. Likelihood-ratio limits need no "
+            "correction unless failures are few."
         )
     if (study.replicates + 1) * (1 - study.confidence) / 2 < 1 - 1e-9:
         return "The bootstrap is not run: this confidence level needs more `replicates`."

@@ -63,7 +63,10 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
     outcomes = {spec.name: _fit(spec, table) for spec in specs}
     fits = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)}
     chosen, why = choose_primary(
-        study, specs, {name: information_criteria(fit, table.units) for name, fit in fits.items()}
+        study,
+        specs,
+        table.failures,
+        {name: information_criteria(fit, table.units) for name, fit in fits.items()},
     )
     modes, combined = competing_modes(study, chosen, table)
     basis = combined or (Basis([fits[chosen.name]]) if chosen.name in fits else None)
@@ -99,6 +102,8 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
     stated = answer(study, "modes" if combined else "primary", life, bound, primary.reason)
     if factor := acceleration_sentence(study, primary):
         stated = stated.model_copy(update={"sentence": f"{stated.sentence} {factor}"})
+    ratings = run_ratings(study, table, basis)
+    stated = stated.model_copy(update={"ratings": [each.summary for each in ratings if each.summary]})
     data = data_summary(study, as_read, table)
     required = study.requirement
     results = Results(
@@ -120,6 +125,6 @@ def _analyse(study: Study, as_read: LifeTable) -> _Analysis:
         models=models,
         modes=modes,
         checks=[finding.check for finding in findings],
-        methods=[*run_ratings(study, table, basis), *run_methods(study, table)],
+        methods=[*ratings, *run_methods(study, table)],
     )
     return _Analysis(results, table, fits, basis)

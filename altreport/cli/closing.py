@@ -51,7 +51,8 @@ def _show_results(outcome: Outcome, results: Results, out: Path) -> ExitStatus:
     if outcome.task.inferred:
         _say(paragraphs([f"Inferred: {sentence}" for sentence in outcome.task.inferred]))
         _say(f"The study that was used: {folder / INPUTS / STUDY}\n")
-    _say(paragraphs([results.answer.sentence, results.answer.requirement, f"{r.headline}. {r.sentence}"]))
+    answer = results.answer
+    _say(paragraphs([answer.sentence, answer.requirement, *answer.ratings, f"{r.headline}. {r.sentence}"]))
     of_pdf = json.loads(text_of(WorkFiles(outcome.task.key, out / STATE).pdf_warnings) or "[]")
     warnings = [*(warning.text for warning in results.warnings), *of_pdf]
     _say(paragraphs([f"Warning: {warning}" for warning in warnings]), "yellow")

@@ -44,6 +44,10 @@ def leave_each_level_out(study: Study, basis: Basis, table: LifeTable) -> list[F
     sentence = f"With one level left out, the {name} at use " + (
         f"ranges from {low} to {high}." if low != high else f"is {low}."
     )
+    if lowest := min((bound.lower for bound in bounds.values() if bound and bound.lower), default=None):
+        sentence += (
+            f" Its lower bound is as low as {wording.with_unit(wording.number(lowest, 3, down=True), unit)}."
+        )
     if needed := [label for label in bounds if label not in lives]:
         sentence += f" Without {wording.listing(needed, 'or')} there is no estimate."
     warning = _warning(whole, {label: life / whole.estimate for label, life in lives.items()})
@@ -52,7 +56,7 @@ def leave_each_level_out(study: Study, basis: Basis, table: LifeTable) -> list[F
         if warning
         else ""
         if needed
-        else " No one level moves it far beyond its own uncertainty."
+        else " No one level moves the estimate far beyond its own uncertainty."
     )
     rows: list[list[Cell]] = [["No level", whole.estimate, whole.lower]]
     rows += [

@@ -67,7 +67,7 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
     if not far:
         return [informative(*_REACH, " ".join(parts))]
     caveat = "The limits assume that the same mechanism and relationship hold that far."
-    return [judged(*_REACH, " ".join([*parts, caveat]), f"The extrapolation is long. {far[0]}")]
+    return [judged(*_REACH, " ".join([*parts, caveat]), f"The extrapolation is long. {' '.join(far[:3])}")]
 
 
 def long_cycles(study: Study, table: LifeTable, life: float | None) -> list[Finding]:

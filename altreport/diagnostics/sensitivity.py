@@ -9,7 +9,7 @@ from altreport.results.model import Bound, ModelResult
 from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import IntervalMethod, Study
 
-_CLEARLY_BETTER = 10.0
+_BETTER, _CLEARLY_BETTER = 2.0, 10.0  # in AICc
 _WIDE_RATIO = 2.0
 _FEW_FAILURES = 20
 _OPPOSITE = {"demonstrated", "not_demonstrated"}
@@ -59,7 +59,7 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
         assert bound is not None
         fit = (
             "fits the data better"
-            if (rival.aicc or 0) < (primary.aicc or 0)
+            if (rival.aicc or 0) < (primary.aicc or 0) - _BETTER
             else "fits the data about as well"
         )
         lower = f"lower bound {life(bound.lower, down=True)}" if bound.lower else "no lower bound"

@@ -183,13 +183,11 @@ def _too_few_levels(predictor: Predictor, design: Floats, table: LifeTable) -> s
     if len(names := _stresses(tied)) == 1:
         return (
             f"{wording.counted(len(np.unique(visited(table).stresses[names[0]])), 'level')} of {names[0]} "
-            "are "
-            "too few for this model's terms. Test at more levels, or remove a term."
+            "are too few for this model's terms. Test at more levels, or remove a term."
         )
     return (
         f"The stresses {wording.listing(names)} are confounded: the tested combinations cannot separate "
-        "their "
-        f"effects. Test a combination that varies one alone, or {_fix_coefficient(tied[0])}."
+        f"their effects. Test a combination that varies one alone, or {_fix_coefficient(tied[0])}."
     )
 
 

@@ -30,7 +30,9 @@ _OPTIONS = """
 # predict: {quantiles: [0.01, 0.1, 0.5], times: [10000]}
 # requirement: {quantile: 0.1, at_least: 10000}"""
 _OPEN_CODES = {"failed": f"[{BLANK}]", "censored": f"[{BLANK}]"}
+_GROUPS = ("lot", "batch", "group", "wafer")
 _JOBS = {
+    "group": "the groups tested side by side",
     "column": "the times",
     "lower": "the last times seen working",
     "upper": "the times found failed",
@@ -99,14 +101,15 @@ class _Drafter:
         self.has_times = bool(self._with("time", "upper", "total", "inspection", "started"))
 
     def draft_rows(self, uses: Sequence[Use]) -> None:
+        named = {use.name.casefold() for use in uses}
         headed = [c for c in self.free if any(time_unit_hours(u) for _, u in quantities_in(c.name))]
         failures = self._with("failures") or [
             c for c in self._with("status") if c.name.casefold().startswith("fail") and self._counts_up(c)
         ]
         if failures and self._with("total"):
-            self._draft_counts("summary", self._with("total"), failures)
+            self._draft_counts("summary", self._with("total"), failures, named)
         elif failures and self._with("time", "inspection"):
-            self._draft_counts("readout", self._with("time", "inspection"), failures)
+            self._draft_counts("readout", self._with("time", "inspection"), failures, named)
         elif len(headed) > 1:
             self.draft.add("layout", "readout")
             self.draft.add("time", {"unit": standard_unit(quantities_in(headed[0].name)[0][1])})
@@ -114,7 +117,7 @@ class _Drafter:
             self.free = [c for c in self.free if c not in headed]
             self._add_column("units", self._with("started") or self._with("count"), needed=True)
         else:
-            self._draft_long({use.name.casefold() for use in uses})
+            self._draft_long(named)
         stresses = add_stresses(self.draft, self.free, uses)
         _ask_for_decimal(self.draft, self.sheet, self.numeric + [stress.column for stress in stresses])
         if unused := [repr(c.name) for c in self.free if c not in stresses]:
@@ -126,7 +129,9 @@ class _Drafter:
         keys = status_keys(described.column)
         return all(map(str.isdigit, keys)) and bool(keys - {"0", "1"} or self._with("started", "total"))
 
-    def _draft_counts(self, layout: str, times: list[Described], failures: list[Described]) -> None:
+    def _draft_counts(
+        self, layout: str, times: list[Described], failures: list[Described], named: set[str]
+    ) -> None:
         self.draft.add("layout", layout)
         self.draft.sentences.append(f"The layout is a {layout.replace('readout', 'read-out')} table.")
         self._add_time({"column": times})
@@ -134,6 +139,8 @@ class _Drafter:
         self._add_column("failures", failures, needed=True)
         if layout == "readout":
             self._add_column("removed", self._with("removed"))
+            lots = [c for c in self.free if c.name.casefold() in _GROUPS and c.name.casefold() not in named]
+            self._add_column("group", lots)
 
     def _draft_long(self, named: set[str]) -> None:
         starts, ends, times = self._with("lower"), self._with("upper"), self._with("time", "inspection")

@@ -50,8 +50,7 @@ def read_profiles(study: Study) -> StudyProfiles:
         if np.isfinite(found.service.until) and not found.service.mixed:
             raise InputError(
                 f"use_profile: it ends at {found.service.until:g}, but life may be longer. Repeat it "
-                "(`repeat`), "
-                "or let its last step run for ever by leaving out `until`."
+                "(`repeat`), or let its last step run for ever by leaving out `until`."
             )
     return found
 

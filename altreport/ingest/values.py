@@ -100,7 +100,9 @@ class Values:
         return Measured(np.where(stored, column.numbers, values[column.codes]), bounds[column.codes])
 
     def require(self, column: Column, missing: Flags) -> None:
-        self.faults.add(column, missing, "gives no value. Fill it in, or delete the row.")
+        self.faults.add(
+            column, missing, "gives no value. Fill it in: leaving units out, survivors too, biases life."
+        )
 
     def labels(self, column: Column, preferred: Iterable[str] = (), *, optional: bool = False) -> Texts:
         """Empty where missing. Spellings that differ only in case become one: a `preferred` one, if any."""

@@ -21,7 +21,7 @@ _ROLES = {
     "entry": rf"(entry|burn in|truncation)( age| {_SPAN})?|age at entry",
     "lower": rf"({_SPAN} )?(lower|from|left|start|begin|last (inspect(ed|ion)|good|ok))( {_SPAN}| date)?"
     r"|date (in|on|started)|installed",
-    "upper": rf"({_SPAN} )?(upper|to|right|end|stop|finish|first (bad|failed))"
+    "upper": rf"({_SPAN} )?(upper|to|right|end|stop|finish|first (bad|failed)|(found )?failed (at|by))"
     rf"( {_SPAN}| date)?|date (out|off|ended|failed)|failure date",
     "inspection": rf"(read ?(out|point)|inspection)( {_SPAN})?",
     "time": rf"((test|failure|fail|breakdown|survival|elapsed|state end) )?{_SPAN}( to (fail\w*|state|event|"

@@ -74,26 +74,28 @@ def failure_rate(study: Study, table: LifeTable, basis: Basis | None) -> MethodR
         f"device-hours, the failure rate at use is at most {at_60} FIT at 60% confidence and {at_90} FIT at "
         "90%."
     )
-    notes, tables = _caveats(table, basis, fit), []
+    notes, tables = _caveats(table), []
     if isinstance(fit, Fit) and estimated:
         wider = _with_uncertain_factors(fit, use) / hours
         tables = [_bounds_table(bounds, wider)]
         summary += (
             " Those bounds take the estimated acceleration as known; allowing for its uncertainty, the 90% "
-            "bound is "
-            f"{wording.number(finite(wider[1]), 3, up=True)} FIT."
+            f"bound is {wording.number(finite(wider[1]), 3, up=True)} FIT."
+        )
+    if _rate_changes(basis, fit):
+        summary = (
+            f"The data reject a constant failure rate, so these figures describe no particular age. {summary}"
         )
     if basis and study.ratings.failure_rate and (over := study.ratings.failure_rate.over):
         values.append(_average_rate(study, basis, over, hours))
+        summary = f"{_average_sentence(study, over, values[-1])} {summary}"
     return result(
         "failure_rate",
         summary=summary,
         description="One FIT is one failure in 10⁹ device-hours. Each unit's time on test is multiplied by "
-        "its "
-        "acceleration factor, from the stresses' assumed coefficients or else from the exponential model. "
-        "With r "
-        "failures, the upper bound is the chi-square quantile with 2r + 2 degrees of freedom over twice "
-        "the sum.",
+        "its acceleration factor, from the stresses' assumed coefficients or else from the exponential "
+        "model. With r failures, the upper bound is the chi-square quantile with 2r + 2 degrees of freedom "
+        "over twice the sum.",
         values=values,
         tables=tables,
         notes=notes,
@@ -109,9 +111,7 @@ def _of_modes(study: Study, basis: Basis | None, hours: float) -> MethodResult:
     average = _average_rate(study, basis, over, hours)
     return result(
         "failure_rate",
-        summary=f"Over the first {time_text(study, over)} the average failure rate, in all modes together, "
-        "is "
-        f"{amount_text(average, study.confidence)}.",
+        summary=f"{_average_sentence(study, over, average)} That is for all modes together.",
         description="One FIT is one failure in 10⁹ device-hours. The average rate to time t is −ln R(t) / t.",
         values=[average],
         notes=[f"{cause} There is no chi-square bound."],
@@ -129,7 +129,7 @@ def _with_uncertain_factors(fit: Fit, use: SteadyLife) -> Floats:
 
 def _bounds_table(chi_square: Floats, wider: Floats) -> Table:
     rows: list[list[Cell]] = [
-        [wording.percent(level), wording.number(known, up=True), wording.number(finite(uncertain), up=True)]
+        [wording.percent(level), float(known), finite(uncertain)]
         for level, known, uncertain in zip(LEVELS, chi_square, wider, strict=True)
     ]
     columns = ["Confidence", "Acceleration known, chi-square", "Acceleration estimated, likelihood-ratio"]
@@ -149,18 +149,23 @@ def _average_rate(study: Study, basis: Basis, over: float, hours: float) -> Meth
     return value("average", label, found.estimate, pairs, unit="FIT", reason=found.reason)
 
 
-def _caveats(table: LifeTable, basis: Basis | None, exponential: Fit | NoFit) -> list[str]:
+def _average_sentence(study: Study, over: float, average: MethodValue) -> str:
+    return (
+        f"Over the first {time_text(study, over)} the failure rate averages "
+        f"{amount_text(average, study.confidence)}."
+    )
+
+
+def _rate_changes(basis: Basis | None, exponential: Fit | NoFit) -> bool:
+    if not basis or len(basis.fits) > 1 or isinstance(exponential, NoFit):
+        return False
+    (primary,) = basis.fits
+    gain = primary.loglik - exponential.loglik - primary.layout.size + exponential.layout.size
+    return 2 * gain > PLAUSIBLE_AICC_GAP
+
+
+def _caveats(table: LifeTable) -> list[str]:
     notes = ["A single failure rate assumes that units neither wear out nor improve with age."]
-    if basis and len(basis.fits) == 1 and isinstance(exponential, Fit):
-        primary = basis.fits[0]
-        if (
-            2 * (primary.loglik - exponential.loglik - primary.layout.size + exponential.layout.size)
-            > PLAUSIBLE_AICC_GAP
-        ):
-            notes = [
-                "These data reject a constant failure rate, so the chi-square figures do not describe any "
-                "particular age."
-            ]
     if len(table.modes) > 1:
         notes.append("The assumed acceleration is applied to every failure mode.")
     if (~table.exact & ~table.survived).any():

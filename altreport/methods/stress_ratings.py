@@ -81,8 +81,8 @@ def thermal_index(study: Study, table: LifeTable, basis: Basis | None) -> Method
     return result(
         "thermal_index",
         summary=f"The thermal index, the temperature for a {goal}, is "
-        f"{amount_text(index, study.confidence)}. "
-        f"A further {amount_text(halving, study.confidence)} halves that life.",
+        f"{amount_text(index, study.confidence)}. A further {amount_text(halving, study.confidence)} halves "
+        "that life.",
         description=f"The index is the temperature at which the primary model gives a {goal}. {_LIMITS} The "
         "halving interval is the rise from there that halves the life. 0 °C is 273.15 K, and "
         f"k = {wording.number(BOLTZMANN_EV_PER_K, 10)} eV/K. The figure supports a submission, and is not "
@@ -111,8 +111,7 @@ def highest_stress(study: Study, table: LifeTable, basis: Basis | None) -> Metho
         shown = wording.with_unit(wording.number(lower, down=True), unit)
         summary = (
             f"The highest stress at which the requirement is demonstrated, at {level} confidence, is "
-            f"{shown}. "
-            f"For the estimate it is {estimate}."
+            f"{shown}. For the estimate it is {estimate}."
         )
         use = study.stresses[name].use
         if (
@@ -127,8 +126,8 @@ def highest_stress(study: Study, table: LifeTable, basis: Basis | None) -> Metho
         "highest_stress",
         summary=summary,
         description="This is the constant stress at which the primary model gives the required life. "
-        f"{_LIMITS} "
-        "The lower limit is therefore the highest stress at which the requirement is demonstrated.",
+        f"{_LIMITS} The lower limit is therefore the highest stress at which the requirement is "
+        "demonstrated.",
         values=[found],
         notes=notes,
     )

@@ -49,10 +49,10 @@ def agreement(results: Results) -> Agreement:
     if not agreeing:
         sentence = f"No number in this report has been confirmed by R. {_why_not(results, leading[0])}"
         return Agreement("Not cross-checked", "bad", sentence.strip())
-    scope = f"{len(agreeing)} of the {len(analyses)} fits"
-    if len(agreeing) == len(analyses):
-        scope = {1: "the fit", 2: "both fits"}.get(len(analyses), f"all {len(analyses)} fits")
-    sentence = f"R repeated {scope} from the data alone and agrees within the stated tolerances."
+    sentence = (
+        f"R repeated {_scope(analyses, agreeing)} from the data alone and agrees within the stated "
+        "tolerances."
+    )
     if unchecked:
         why = _why_not(results, unchecked[0])
         return Agreement("The answer is not cross-checked", "bad", f"{why} {sentence}".strip())
@@ -60,9 +60,23 @@ def agreement(results: Results) -> Agreement:
         sentence += f" The primary model was checked only by {WEAKER_CHECK}."
         return Agreement("R agrees, by the weaker check", "caution", sentence)
     if weak := sum(map(only_weakly_checked, agreeing)):
-        others = wording.counted(weak, "other fit")
+        others = wording.counted(weak, "other result")
         sentence += f" An independent package confirmed the primary model; {others} had a weaker check."
     return Agreement("R agrees", "good", sentence)
+
+
+def _scope(analyses: list[ModelResult | MethodResult], agreeing: list[ModelResult | MethodResult]) -> str:
+    parts = []
+    for kind, one, many in (
+        (ModelResult, "fit", "fits"),
+        (MethodResult, "further analysis", "further analyses"),
+    ):
+        tried, repeated = (sum(isinstance(each, kind) for each in group) for group in (analyses, agreeing))
+        if repeated == tried > 0:
+            parts.append({1: f"the {one}", 2: f"both {many}"}.get(tried, f"all {tried} {many}"))
+        elif repeated:
+            parts.append(f"{repeated} of the {tried} {many}")
+    return " and ".join(parts)
 
 
 def _why_not(results: Results, model: ModelResult) -> str:

@@ -86,6 +86,7 @@ def _room(results: Results, warnings: list[Notice]) -> float:
     answer = 5.0 * _lines(f"{results.answer.sentence} {results.answer.requirement or ''}", 92)
     # The figure may be drawn before R has run, so R's verdict has the same room whatever it is.
     rows = [f"{name_of(results.model())}. {results.primary_reason}", leading_assumptions(results)]
+    rows.append(" ".join(results.answer.ratings))
     basis = sum(_LINE * _lines(row, 100) + 3 for row in rows if row) + 3 * _LINE
     notices = sum(_LINE * _lines(warning.text, 94) + 1 for warning in warnings)
     referral = _LINE if len(warnings) < len(results.warnings) else 0

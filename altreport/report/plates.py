@@ -155,7 +155,7 @@ def _forest(results: Results) -> Iterator[Plate]:
         caption = _sentences(
             f"Bars are two-sided {wording.percent(results.confidence)}",
             f"{' or '.join(dict.fromkeys(methods))} limits, so that the left end is the lower bound.",
-            "An arrow marks a limit that is unbounded or off the scale." if _runs_off(rows) else None,
+            "Any arrow marks a limit that is unbounded or off the scale." if _runs_off(rows) else None,
             f"The {len(rows)} best are shown." if len(rows) < len(methods) else None,
         )
         alt = (

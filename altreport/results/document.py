@@ -94,6 +94,7 @@ class Answer(Record):
     digits: int = 3  # significant figures; more when three would seem to miss the requirement
     sentence: str  # life at use with its lower bound, or why there is none
     requirement: str | None = None  # the requirement and its verdict, in a sentence
+    ratings: list[str] = []  # the finding of each rating that the study asks for
 
 
 class RequiredLife(Record):

@@ -57,12 +57,16 @@ def _sentence(keys: Keys, section: type[BaseModel], details: ErrorDetails) -> st
         return f"{key_path(keys[:-1])}the key `{keys[-1]}` is missing. {purpose}".strip()
     if kind == "value_error":
         return f"{key_path(keys)}{details['ctx']['error']}"
+    if kind == "invalid_key":
+        return f"{key_path(keys[:-1])}a comma splits a number here. Write 10,000 as 10000."
     shown = "an empty value" if given is None else f"'{str(given)[:60]}'"
+    if kind == "float_parsing" and keys[-1] in ("at_least", "until", "over"):
+        return f"{key_path(keys)}expected a number in the study's time unit, not {shown}."
     if kind in _EXPECTED:
         return f"{key_path(keys)}expected {_EXPECTED[kind]}, not {shown}."
     advice = details["msg"].replace("Input should", "It must").replace(" after validation", "")
     if kind.startswith("less_than") and max(details["ctx"].values()) <= 1:
-        advice += ": write 90% as 0.9"
+        advice += ": B10, or 10% failed, is 0.1" if "quantile" in str(keys) else ": write 90% as 0.9"
     return f"{key_path(keys)}{shown} cannot be used. {advice}."
 
 

@@ -4,7 +4,7 @@ from altreport import InputError
 from altreport.cli.init import init
 from altreport.ingest.inference import infer_study
 from altreport.ingest.reader import read_life_table
-from altreport.study.loading import load_study
+from altreport.study.loading import load_study, parse_study
 from tests.ingest.reading import INF, rows
 
 
@@ -85,3 +85,18 @@ def test_init_writes_blanks_that_are_refused_until_filled_and_never_overwrites(t
     assert study.read_text() == filled
     init(data, ["130C"])
     assert load_study(tmp_path / "motors.yaml").use == {"celsius": 130}
+
+
+def test_lots_read_out_side_by_side_are_groups(tmp_path):
+    data = tmp_path / "htol.csv"
+    data.write_text("lot,Tj (C),hours,Sample size,Fails\nA,125,1000,77,0\nB,125,1000,77,2\n")
+    text = infer_study(data, ["55C"], data_name=data.name).text
+    table = read_life_table(parse_study(text, "study").located_in(tmp_path))
+    assert (table.units, table.failures) == (154, 2)
+
+
+def test_an_unused_count_of_failures_is_not_read_as_all_failed(tmp_path):
+    (tmp_path / "htol.csv").write_text("hours,qty,fails\n1000,77,0\n500,77,2\n")
+    study = parse_study("{data: htol.csv, time: {column: hours}, count: {column: qty}}", "study")
+    with pytest.raises(InputError, match="'fails' seems to count failures"):
+        read_life_table(study.located_in(tmp_path))

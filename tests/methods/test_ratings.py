@@ -88,9 +88,9 @@ def test_estimated_acceleration_widens_the_bound_and_wear_out_is_pointed_out():
     )
     found, mean = values(results), results.model("exponential").mean
     assert found["rate"].estimate == pytest.approx(1e9 / mean.estimate)
-    assert float(results.methods[0].tables[0].rows[1][2].replace(",", "")) > found["upper:0.9"].estimate
+    assert results.methods[0].tables[0].rows[1][2] > found["upper:0.9"].estimate
     assert found["average"].estimate == pytest.approx(-np.log(results.model().reliability[0].estimate) * 1e5)
-    assert "reject a constant failure rate" in results.methods[0].notes[0]
+    assert "reject a constant failure rate" in results.answer.ratings[0]
 
 
 @pytest.mark.parametrize(

@@ -82,12 +82,22 @@ def _equal(first: Column, last: Column) -> Flags:
 
 
 def _unused_with_role(values: Values, study: Study, role: str) -> list[Column]:
-    taken = {folded(name) for name in [*study.stresses, study.time.column or ""]}
+    taken = {
+        folded(name)
+        for name in [*study.stresses, study.time.column or "", study.count.column if study.count else ""]
+    }
     return [c for c in values.sheet.columns if folded(c.name) not in taken and describe(c).role == role]
 
 
 def _refuse_ignored_status(values: Values, study: Study) -> None:
     """Forgetting `status` would count every survivor as a failure."""
+    for column in _unused_with_role(values, study, "failures"):
+        raise InputError(
+            f"{values.sheet.name}: the column '{column.name}' seems to count failures, but the study does "
+            "not use it, so every unit would count as a failure. For a row per group, use `layout: "
+            f"readout` with `units` and `failures: {{column: {column.name}}}`. Rename the column if it "
+            "means something else."
+        )
     for column in _unused_with_role(values, study, "status"):
         keys = status_keys(column)
         if any(word_fate(key) == Fate.SURVIVED for key in keys) or (len(keys) == 2 and is_two_valued(keys)):

@@ -103,7 +103,8 @@ class Panel:
         height = figure.get_figheight() * 25.4
         labels = max((_width(label) for _, label in y.ticks), default=0) + 1.5
         left, bottom = start + labels + (5.5 if y.label else 0), 10.5
-        self._size = np.array([end - 4 - left, height - bottom - 2])
+        right = max([4.0, *(_width(label) / 2 + 0.5 for _, label in x.ticks[-1:])])  # room for the last label
+        self._size = np.array([end - right - left, height - bottom - 2])
         box = (left / WIDTH, bottom / height, self._size[0] / WIDTH, self._size[1] / height)
         self.axes = figure.add_axes(box, xlim=x.limits, ylim=y.limits, facecolor="none")
         self._key: list[tuple[Artist | tuple[Artist, ...], str]] = []

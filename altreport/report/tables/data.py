@@ -76,9 +76,9 @@ def conditions(results: Results) -> Grid:
     columns = [Column("Condition", numeric=False), Column("Units"), Column("Failures"), Column("Survivors")]
     timed = not results.data.totals_only
     if timed:
-        columns += [
-            Column(wording.heading(label, results.time_unit)) for label in ("First failure", "Last time")
-        ]
+        inspected = results.data.censoring.get("left") or results.data.censoring.get("interval")
+        first = "First failure found" if inspected else "First failure"
+        columns += [Column(wording.heading(label, results.time_unit)) for label in (first, "Last time")]
     grid = Grid("Units and failures at each test condition", columns)
     for each in results.data.conditions:
         times = [_observed(each.first_failure), _observed(each.last_time)] if timed else []
