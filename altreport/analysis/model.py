@@ -98,7 +98,7 @@ def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = No
     ):
         method = asymptotic_method(study)
     aicc, bic = information_criteria(fit, fit.table.units)
-    conditions = (describe_condition(study.stresses, _rounded(levels.values(level))) for level in shown)
+    conditions = (describe_condition(study.stresses, levels.values(level)) for level in shown)
     result = ModelResult(
         **_identity(fit.spec),
         **prediction_fields(study, found),
@@ -120,13 +120,6 @@ def fitted_result(study: Study, fit: Fit, resampler: Resampler | str | None = No
         charts=charts,
     )
     return with_partial_acceleration(study, result) if study.partially_accelerated else result
-
-
-def _rounded(condition: dict[str, float | str]) -> dict[str, float | str]:
-    """A point on a ramp or a wave has no stated digits."""
-    return {
-        name: value if isinstance(value, str) else float(f"{value:.6g}") for name, value in condition.items()
-    }
 
 
 def _parameters(study: Study, spec: ModelSpec, free: Sequence[Estimate]) -> list[Parameter]:

@@ -94,7 +94,12 @@ def _withdrawals(part: LifeTable, table: LifeTable) -> tuple[Floats, Floats]:
     source = table if table.levels.size > _MOST_SEPARATE_LEVELS else part
     times, position = np.unique(source.lower[source.survived], return_inverse=True)
     if len(times):
-        present = source.at_risk(times)
+        # Those that fail at the very time of a withdrawal are gone before it.
+        timed = source.select(source.exact)
+        tied = timed.units_from(timed.lower, times) - timed.units_from(
+            timed.lower, np.nextafter(times, np.inf)
+        )
+        present = source.at_risk(times) - tied
         return times, np.bincount(position, source.count[source.survived]) / np.maximum(present, 1)
     if (profile := part.history(0)) and np.isfinite(profile.until):
         return np.array([profile.until]), np.ones(1)

@@ -38,7 +38,12 @@ def tested_conditions(study: Study, table: LifeTable) -> Levels:
         if not stress.is_factor
     ]
     kept = np.all(numeric, axis=0)
-    return distinct_levels({name: column[kept] for name, column in levels.stresses.items()}, int(kept.sum()))
+    columns = {name: column[kept] for name, column in levels.stresses.items()}
+    for name in {name for profile in table.profiles.values() for name in profile.varying}:
+        columns[name] = np.array(
+            [float(f"{value:.6g}") for value in columns[name]]
+        )  # a ramp has no stated digits
+    return distinct_levels(columns, int(kept.sum()))
 
 
 def stresses_at(table: LifeTable, times: Floats) -> StressColumns:

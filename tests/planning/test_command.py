@@ -94,7 +94,7 @@ def test_a_folder_that_is_not_a_plans_is_left_alone(command, tmp_path, name):
         ("energy: 0.7", "energy: -0.7", "the sign of the slope"),
         ("energy: 0.7", "energy: 700", "no finite life"),
         ("at: {celsius", "at: {kelvin", "'kelvin' is not a stress"),
-        ("quantile: 0.5", "quantile: 50", "write 90% as 0.9"),
+        ("quantile: 0.5", "quantile: 50", "B10, or 10% failed, is 0.1"),
         ("celsius: 100, ", "", "levels: item 1: the test gives no value of celsius"),
         ("celsius: 100", "celsius: -300", "above absolute zero"),
         ("100, units: 40", "100, units: 40, failures: 41", "40 units cannot give 41 failures"),

@@ -133,7 +133,7 @@ NOT_RUN = Crosscheck(verdict="not_run", engines=[], bridge=None, reason="R was n
     [
         (r_check(), r_check(), "R agrees", "all 10 fits"),
         (r_check(), NOT_RUN, "R agrees", "1 of the 10 fits"),
-        (r_check(), r_check(independent=False), "R agrees", "9 other fits had a weaker check"),
+        (r_check(), r_check(independent=False), "R agrees", "9 other results had a weaker check"),
         (
             r_check(independent=False),
             r_check(),
