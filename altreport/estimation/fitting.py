@@ -86,9 +86,9 @@ def fit_model(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit
 
 def _is_ridge(likelihood: Likelihood, theta: Floats, covariance: Floats) -> bool:
     """Beside a level ridge there is a faint curvature, which the last step on to the ridge takes away."""
-    variances, axes = np.linalg.eigh(covariance)
-    if variances[-1] < _WIDE**2:
+    if covariance.trace() < _WIDE**2:
         return False
+    variances, axes = np.linalg.eigh(covariance)
     with np.errstate(all="ignore"):
         curvature = -axes[:, -1] @ likelihood(theta[None], np.arange(1))[2][0] @ axes[:, -1]
     return bool(variances[-1] > _BOUNDLESS**2 or not abs(curvature * variances[-1] - 1) < 0.01)

@@ -16,7 +16,8 @@ _STEP_TOLERANCE = 1e-5
 _ROUNDING = 1e-13  # of the value; at a maximum, a full Newton step promises less than a tenth of it
 _ROUGH_GAIN, _ROUGH_STEP = 1e-7, 1e-3
 _LEVEL_STEPS = 8  # long steps that gain nothing, before the surface counts as level
-_dot, _largest = np.vecdot, np.maximum.reduce
+# On a single small fit the time goes in calls to numpy, and these are the quickest for their jobs.
+_dot, _largest, _number = np.vecdot, np.maximum.reduce, np.count_nonzero
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def _maximise(
     # Below, every array holds only the members that are still searching.
     trust, level_steps = np.ones(size), np.zeros(size)
     usable = _is_finite(value, gradient, hessian)
-    if not usable.all():
+    if _number(usable) < size:
         gradient[~usable], hessian[~usable], trust[~usable] = 0, 0, 0
     shortest = _ROUGH_STEP if rough else _STEP_TOLERANCE
 
@@ -64,12 +65,14 @@ def _maximise(
         gain, extent = _dot(direction, gradient), np.abs(point)
         length = _largest(np.abs(direction) / (3 + 0.5 * extent), axis=1)
         rounding = _ROUNDING * (10 + np.abs(value))
-        done = definite & (gain < 0.1 * rounding + rough * _ROUGH_GAIN) & (length < shortest)
+        done = definite & (length < shortest)
+        if _number(done):
+            done &= gain < 0.1 * rounding + rough * _ROUGH_GAIN
         level_steps = (level_steps + 1) * (gain < 1e-9)
-        stopped = done | (level_steps > _LEVEL_STEPS) | (trust < 1e-12) | (remaining == 0)
-        if reach is not None and (beyond := extent > reach).any():
+        stopped = done | (level_steps > _LEVEL_STEPS) | (trust < (1e-12 if remaining else np.inf))
+        if reach is not None and _number(beyond := extent > reach):
             stopped |= beyond.any(axis=1)
-        if stopped.any():
+        if _number(stopped):
             ended, peak = members[stopped], done[stopped]
             result.point[ended] = np.where(peak[:, None], (point + direction)[stopped], point[stopped])
             result.value[ended] = value[stopped] + np.where(peak, 0.5 * gain[stopped], 0)
@@ -90,7 +93,7 @@ def _maximise(
         found = objective(trial, members)
         rise = found[0] - value
         better = _is_finite(*found) & (rise >= 1e-4 * slope - rounding)
-        if better.all():
+        if _number(better) == len(better):
             point, (value, gradient, hessian) = trial, found
             trust.fill(1)
         else:
@@ -120,7 +123,7 @@ def _direction(gradient: Floats, hessian: Floats) -> tuple[Floats, Flags]:
         system[k] = row
     direction = -system[:, count].T
     definite: Flags = _largest(pivots.T + 1e-13 * np.abs(hessian.diagonal(0, 1, 2)), axis=1) < 0
-    if not definite.all():
+    if _number(definite) < size:
         direction[~definite] = _mirrored_direction(gradient[~definite], hessian[~definite])
     return direction, definite
 

@@ -105,11 +105,19 @@ def compose(outer: Jet, inner: Sequence[Jet]) -> Jet:
     first: dict[int, Value] = {}
     second: dict[Pair, Value] = {}
     for k, slope in outer.first.items():
-        first = _sum(first, _scaled(inner[k].first, slope))
-        second = _sum(second, _scaled(inner[k].second, slope))
+        for i, part in inner[k].first.items():
+            _accumulate(first, i, _times(part, slope))
+        for pair, part in inner[k].second.items():
+            _accumulate(second, pair, part * slope)
     for (k, m), curvature in outer.second.items():
-        weight = 0.5 * curvature if k == m else curvature
-        _add_cross_terms(second, _scaled(inner[k].first, weight), inner[m].first)
+        bent = _scaled(inner[k].first, curvature)
+        if k == m:
+            for i, part in bent.items():
+                for j, other in inner[k].first.items():
+                    if i <= j:
+                        _accumulate(second, (i, j), _times(other, part))
+        else:
+            _add_cross_terms(second, bent, inner[m].first)
     return Jet(outer.value, first, second)
 
 
@@ -118,7 +126,10 @@ def _times(part: Value, factor: Value) -> Value:
 
 
 def _scaled(parts: dict[Any, Value], factor: Value) -> dict[Any, Value]:
-    return {key: factor if part is _ONE else part * factor for key, part in parts.items()} if parts else {}
+    scaled = {}
+    for key, part in parts.items():  # a comprehension costs a call, which adds up in a small fit
+        scaled[key] = factor if part is _ONE else part * factor
+    return scaled
 
 
 def _accumulate(parts: dict[Any, Value], key: Any, part: Value) -> None:
@@ -137,4 +148,5 @@ def _sum(one: dict[Any, Value], other: dict[Any, Value]) -> dict[Any, Value]:
 def _add_cross_terms(second: dict[Pair, Value], one: dict[int, Value], other: dict[int, Value]) -> None:
     for i, left in one.items():
         for j, right in other.items():
-            _accumulate(second, (min(i, j), max(i, j)), 2 * left * right if i == j else left * right)
+            product = _times(right, left)
+            _accumulate(second, (i, j) if i < j else (j, i), product + product if i == j else product)

@@ -172,18 +172,21 @@ class GeneralizedGamma(Law):
         """The centre, log sigma and q."""
         return Jet(0.0), shapes[0], shapes[1]
 
-    def _standardised(self, y: Jet, shapes: Shapes) -> tuple[Jet, Jet]:
+    def _standardised(self, y: Jet, shapes: Shapes) -> tuple[Jet, Jet, Jet]:
+        """W, q, and the log of the slope of W in y."""
         centre, log_sigma, q = self._prentice(shapes)
-        return (y - centre) * (-log_sigma).exp(), q
+        log_slope = -log_sigma
+        return (y - centre) * log_slope.exp(), q, log_slope
 
     def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
-        return loggamma.log_pdf(*self._standardised(y, shapes)) - self._prentice(shapes)[1]
+        w, q, log_slope = self._standardised(y, shapes)
+        return loggamma.log_pdf(w, q) + log_slope
 
     def log_cdf(self, y: Jet, shapes: Shapes) -> Jet:
-        return loggamma.log_tail(*self._standardised(y, shapes), upper=False)
+        return loggamma.log_tail(*self._standardised(y, shapes)[:2], upper=False)
 
     def log_sf(self, y: Jet, shapes: Shapes) -> Jet:
-        return loggamma.log_tail(*self._standardised(y, shapes), upper=True)
+        return loggamma.log_tail(*self._standardised(y, shapes)[:2], upper=True)
 
     def log_mean(self, shapes: Shapes) -> Jet:
         return loggamma.log_mean_of_exp(shapes[0].exp(), shapes[1])

@@ -37,7 +37,7 @@ _STIRLING_SERIES = _with_derivatives([_STIRLING.get(power, 0.0) for power in ran
 
 def _blend(near_zero: Value, x: Value, series: Value, direct: Derivatives) -> Derivatives:
     """The series where the direct formula cancels."""
-    if not near_zero.any():
+    if not np.count_nonzero(near_zero):
         return direct
     parts = np.array(direct)
     parts[:, near_zero] = _series(series, np.asarray(x)[near_zero])
@@ -59,7 +59,7 @@ def _stirling_remainder(q: Value) -> Derivatives:
     a = 1 / (q * q)
     value = special.gammaln(a) - (a - 0.5) * np.log(a) + a - LOG_ROOT_TWO_PI
     by_a = special.digamma(a) - np.log(a) + 0.5 / a
-    by_a_twice = special.zeta(2, a) - 1 / a - 0.5 / (a * a)
+    by_a_twice = special.zeta(2.0, a) - 1 / a - 0.5 / (a * a)
     direct = value, -2 * a / q * by_a, 4 * a**3 * by_a_twice + 6 * a * a * by_a
     return _blend(np.abs(q) < 0.25, q, _STIRLING_SERIES, direct)
 
@@ -116,7 +116,9 @@ def _log_outer_tail(w: Value, q: Value) -> Value:
         (q >= _NEARLY_NORMAL, _log_upper_gamma),
         (q <= -_NEARLY_NORMAL, _log_lower_gamma),
     ):
-        if chosen.any():
+        if np.count_nonzero(chosen) == chosen.size:
+            return method(np.atleast_1d(w), np.atleast_1d(q)).reshape(w.shape)
+        if np.count_nonzero(chosen):
             result[chosen] = method(w[chosen], q[chosen])
     return result
 
@@ -137,7 +139,7 @@ def _log_upper_gamma(w: Value, q: Value) -> Value:
     log_x = q * w + np.log(shape)
     tail = special.gammaincc(shape, np.exp(log_x))
     result = np.log(tail)
-    if (far := tail < _UNDERFLOW).any():
+    if np.count_nonzero(far := tail < _UNDERFLOW):
         a, x = shape[far], np.exp(log_x[far])
         fraction = 0.0  # Legendre's continued fraction, which converges at once this far out
         for n in range(12, 0, -1):
@@ -151,7 +153,7 @@ def _log_lower_gamma(w: Value, q: Value) -> Value:
     log_x = q * w + np.log(shape)
     tail = special.gammainc(shape, np.exp(log_x))
     result = np.log(tail)
-    if (far := (tail < _UNDERFLOW) | (log_x < np.log(_UNDERFLOW))).any():
+    if np.count_nonzero(far := (tail < _UNDERFLOW) | (log_x < np.log(_UNDERFLOW))):
         a, x = shape[far], np.exp(log_x[far])
         result[far] = a * log_x[far] - x - special.gammaln(a + 1) + np.log(special.hyp1f1(1, a + 1, x))
     return result
