@@ -2,7 +2,8 @@
 
 repositories <- getOption("repos")
 if (length(repositories) == 0 || "@CRAN@" %in% repositories) {
-  repositories["CRAN"] <- "https://cloud.r-project.org"
+  chooseCRANmirror(ind = 1, local.only = TRUE)  # the first on R's own list
+  repositories <- getOption("repos")
 }
 
 answers <- function(repository) {

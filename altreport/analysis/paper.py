@@ -15,6 +15,7 @@ from altreport.diagnostics.residuals import cox_snell_residuals, standardised_re
 from altreport.inference import quantities
 from altreport.inference.basis import Basis
 from altreport.inference.life import Life, SteadyLife
+from altreport.ingest.histories import stresses_at
 from altreport.ingest.table import LifeTable, as_columns
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.jet import Jet
@@ -167,12 +168,12 @@ def probability_plot(
 
 
 def residual_plot(table: LifeTable, basis: Basis) -> ResidualPlot:
-    residuals = cox_snell_residuals(table, basis)
+    residuals, placed = cox_snell_residuals(table, basis), None
     if table.profile is None:
         medians = basis.quantiles(table.levels.stresses, table.levels.size, 0.5)[table.levels.of_row]
     else:
-        lives = [basis.at_level(table, level) for level in range(table.levels.size)]
-        medians = np.concatenate([basis.times(life, 0.5) for life in lives])[table.levels.of_row]
+        medians = basis.quantiles(stresses_at(table, table.rough_times), len(table), 0.5)
+        placed = "A unit on a profile stands at the median life under its last stress."
     marks, thinned = observations(table, medians, standardised_residuals(residuals, basis))
     curve = plotting_positions(residuals)
     kept = evenly(len(curve.times), MOST_POINTS // 2)
@@ -182,4 +183,6 @@ def residual_plot(table: LifeTable, basis: Basis) -> ResidualPlot:
         y=(-np.log(curve.survival[kept])).tolist(),
         style="points",
     )
-    return ResidualPlot(against_fitted=marks, cox_snell=cox_snell, note=thinned)
+    return ResidualPlot(
+        against_fitted=marks, cox_snell=cox_snell, note=" ".join(filter(None, [placed, thinned])) or None
+    )

@@ -73,7 +73,7 @@ def _fonts() -> Finding:
 
 
 def _r(r: RInstallation) -> Iterator[Finding]:
-    install_r = remedies.install_system("R") or "Install R from https://cloud.r-project.org."
+    install_r = remedies.install_system("R") or "Install R from CRAN."
     yield Finding("R", r.version, "Reports are marked as not cross-checked.", (install_r,))
     if r.version is None:
         return

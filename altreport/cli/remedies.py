@@ -44,7 +44,8 @@ def install_rpy2(r_version: str) -> str:
 
 def install_r_package(name: str) -> str:
     library = 'lib <- Sys.getenv("R_LIBS_USER"); dir.create(lib, FALSE, TRUE)'
-    return f"""Rscript -e '{library}; install.packages("{name}", lib, "https://cloud.r-project.org")'"""
+    mirror = "chooseCRANmirror(ind = 1, local.only = TRUE)"
+    return f"""Rscript -e '{library}; {mirror}; install.packages("{name}", lib)'"""
 
 
 def install_system(need: str) -> str | None:
