@@ -1,5 +1,4 @@
 import io
-import shutil
 import subprocess
 import zipfile
 from datetime import datetime, timedelta
@@ -127,7 +126,6 @@ def test_workbook_limits(tmp_path, monkeypatch):
         read(tmp_path, None)
 
 
-@pytest.mark.skipif(not shutil.which("Rscript"), reason="needs R")
 def test_files_written_by_r(tmp_path):
     script = """
         d <- data.frame(temp = c(150L, 170L), hours = c(1.234, 2.125), state = factor(c("F", "S")))

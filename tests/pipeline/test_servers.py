@@ -10,7 +10,6 @@ from altreport.pipeline.servers import servers
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="Jobs are forked on Linux alone.")
 
 
-@pytest.mark.skipif(environment.rpy2_version() is None, reason="rpy2 is not installed.")
 def test_each_r_has_survival_loaded_and_sees_nothing_of_an_r_that_crashed(tmp_path):
     script = tmp_path / "check.R"
     script.write_text(
