@@ -34,7 +34,7 @@ def stress_summaries(study: Study, table: LifeTable) -> list[StressSummary]:
 
 
 def data_summary(study: Study, as_read: LifeTable, table: LifeTable) -> DataSummary:
-    found = ~table.exact & ~table.survived
+    found = table.inspected
     entry = np.zeros(len(table)) if table.entry is None else table.entry
     excluded = []
     for exclusion in study.exclude:
@@ -117,7 +117,7 @@ def listing(study: Study, as_read: LifeTable) -> tuple[Table, str | None]:
             columns["Profile"] = shown.profile.tolist()
         if shown.entry is not None:
             columns[wording.heading("Entered at", unit)] = _as_stated(shown.entry.tolist())
-        if (merged.exact | merged.survived).all():
+        if not merged.inspected.any():
             columns[wording.heading("Time", unit)] = _as_stated(shown.lower.tolist())
         else:
             columns[wording.heading("From", unit)] = _as_stated(shown.lower.tolist())

@@ -22,7 +22,7 @@ def observations(table: LifeTable, x: Floats, y: Floats) -> tuple[list[Observati
     kinds: dict[Literal["failure", "survivor", "interval"], Flags] = {
         "failure": table.exact,
         "survivor": table.survived,
-        "interval": ~table.exact & ~table.survived,
+        "interval": table.inspected,
     }
     marks, total = [], int(drawable.sum())
     for kind, rows in kinds.items():

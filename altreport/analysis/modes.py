@@ -42,7 +42,7 @@ def competing_modes(
         for spec, outcome in zip(specs, outcomes, strict=True)
     ]
     failures = {mode: int(table.count[table.mode == mode].sum()) for mode in table.modes}
-    notes = [_INDEPENDENT] + [_INSPECTED] * bool((~table.exact & ~table.survived).any())
+    notes = [_INDEPENDENT] + [_INSPECTED] * bool(table.inspected.any())
     if lacking := [str(model.mode) for model in models if not model.bound or model.bound.estimate is None]:
         sentence = (
             f"The failure modes cannot be combined, because mode {wording.listing(lacking)} gives no life at "

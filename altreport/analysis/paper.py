@@ -159,7 +159,7 @@ def probability_plot(
     ticks = np.array([tick for tick in _TICKS if 0.99 * seen.min() <= tick <= 1 - 0.99 * (1 - seen.max())])
     return ProbabilityPlot(
         paper=name,
-        estimator="Kaplan-Meier" if (table.exact | table.survived).all() else "Turnbull",
+        estimator="Turnbull" if table.inspected.any() else "Kaplan-Meier",
         ticks=list(zip(ticks.tolist(), paper(ticks).tolist(), strict=True)),
         levels=plotted,
         use=use if use and use.x else None,

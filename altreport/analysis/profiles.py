@@ -78,7 +78,7 @@ def _test_chart(study: Study, table: LifeTable, name: str) -> Chart:
         [Series(label="Failure", x=x[kept].tolist(), y=y[kept].tolist(), style="points")] if len(x) else []
     )
     caption = "The stress during the test, with the failures marked on it."
-    if (~table.exact & ~table.survived).any():
+    if table.inspected.any():
         caption += " One found at an inspection stands at the middle of its interval."
     if len(followed) > _MOST_PROFILES or len(kept) < len(x):
         caption += f" Drawn are {len(lines)} of {len(followed)} profiles and {len(kept):,} failure times."

@@ -1,11 +1,11 @@
 """The R checks of the methods beside the parametric models, and of the exact limits."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from altreport import wording
 from altreport.crosscheck.checks import Expected, Kind, RCheck
-from altreport.crosscheck.rcode import columns, expression, literal
+from altreport.crosscheck.rcode import columns, expression, literal, rows_at
 from altreport.crosscheck.script import ModelCheck, model_code
 from altreport.ingest.lineup import model_specs
 from altreport.ingest.table import LifeTable
@@ -61,15 +61,6 @@ class _Code:
     def design(self, predictor: Predictor) -> str:
         free = (term.expression for term in predictor.terms if term.fixed is None)
         return f"terms = {self.vector(*free)}, known = {self.known(predictor)}"
-
-    def rows_at(self, level: Mapping[str, float | str]) -> str:
-        names = columns(self.study.stresses)
-        return " & ".join(
-            f"life${names[name]} == {literal(value if isinstance(value, str) else f'{value:.15g}')}"
-            if self.study.stresses[name].is_factor
-            else f"near(life${names[name]}, {literal(value)})"
-            for name, value in level.items()
-        )
 
     def times(self, *extra: float) -> str:
         times = sorted({*self.study.predict.times, *extra})
@@ -152,7 +143,9 @@ def _distribution_free(code: _Code, method: MethodResult) -> list[RCheck]:
     study, known = code.study, code.study.methods.distribution_free
     assert known is not None
     if known.factors:
-        listed = (f"ifelse({code.rows_at(each.level)}, {literal(each.factor)}, 1)" for each in known.factors)
+        listed = (
+            f"ifelse({rows_at(each.level, code.study)}, {literal(each.factor)}, 1)" for each in known.factors
+        )
         factors = " *\n  ".join(listed)
     else:
         log_life = code.known(declared_predictor(known.stating(study.stresses), code.table.categories()))
@@ -189,7 +182,8 @@ def _distribution_free(code: _Code, method: MethodResult) -> list[RCheck]:
 
 def _factor_tests(code: _Code, method: MethodResult) -> list[RCheck]:
     calls = [
-        f"  `{test.name}` = check_factor({code.rows_at(each.level)}, {code.rows_at(each.against)}, "
+        f"  `{test.name}` = check_factor({rows_at(each.level, code.study)}, "
+        f"{rows_at(each.against, code.study)}, "
         f"{literal(each.factor)})"
         for each, test in zip(code.study.methods.factor_tests, method.tests, strict=True)
         if test.p_value is not None

@@ -25,7 +25,7 @@ class StepEstimate(Curve):
 
 def kaplan_meier(table: LifeTable) -> StepEstimate:
     """For exact times and survivors, with or without left truncation. Stresses are ignored."""
-    if not (table.exact | table.survived).all():
+    if table.inspected.any():
         raise ValueError("Kaplan-Meier needs exact failure times.")
     times, position = np.unique(table.lower[table.exact], return_inverse=True)
     failed = np.bincount(position, table.count[table.exact], len(times)).astype(float)
@@ -69,7 +69,7 @@ def plotting_positions(table: LifeTable) -> Curve:
     """Where to mark the data on probability paper: the middle of each Kaplan-Meier step, or Turnbull's."""
     if table.failures == 0:
         return Curve(np.empty(0), np.empty(0))
-    timed = (table.exact | table.survived).all()
+    timed = not table.inspected.any()
     curve = kaplan_meier(table) if timed else turnbull(table)
     midway = 0.5 * (curve.survival + np.append(1, curve.survival[:-1]))
     survival = np.where(np.isin(curve.times, table.lower[table.exact]), midway, curve.survival)

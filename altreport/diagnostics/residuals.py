@@ -27,7 +27,7 @@ def cox_snell_residuals(table: LifeTable, basis: Basis) -> LifeTable:
     """Under the model, a censored sample of unit exponentials."""
     lower = cumulative_hazards(table, basis, table.lower)
     upper = np.where(table.exact, lower, np.inf)
-    if not (table.exact | table.survived).all():
+    if table.inspected.any():
         upper = cumulative_hazards(table, basis, table.upper)
     entry = None if table.entry is None else cumulative_hazards(table, basis, table.entry)
     return LifeTable(lower, upper, table.count, entry=entry)

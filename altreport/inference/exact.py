@@ -60,7 +60,7 @@ def exact_limits(fit: Fit, use: StressColumns, confidence: float) -> ExactLimits
     """None unless the shape is known, times are exact, stress is constant and at most one slope is free."""
     table, predictor = fit.table, fit.spec.predictors[0]
     shape = _known_weibull_shape(fit.spec)
-    if shape is None or fit.layout.size > 2 or not (table.exact | table.survived).all():
+    if shape is None or fit.layout.size > 2 or table.inspected.any():
         return None
     if table.profile is not None or (table.service is not None and fit.layout.size > 1):
         return None

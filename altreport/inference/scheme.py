@@ -52,13 +52,13 @@ def cohorts_of(table: LifeTable) -> list[Cohort] | None:
 
 
 def _bounds_of_intervals(table: LifeTable) -> Floats:
-    found = ~table.exact & ~table.survived
+    found = table.inspected
     bounds = np.union1d(table.lower[found], table.upper[found])
     return bounds[bounds > 0]
 
 
 def _splits_an_interval(times: Floats, table: LifeTable) -> bool:
-    found = ~table.exact & ~table.survived
+    found = table.inspected
     inside = np.searchsorted(times, table.upper[found]) - np.searchsorted(times, table.lower[found], "right")
     return bool(inside.any())
 
@@ -124,7 +124,7 @@ def _by_time(
     withdrawn[np.searchsorted(edges, times[times > 0])] = shares[times > 0]
     joining = np.bincount(np.searchsorted(edges, entry, "right"), part.count, len(edges)).astype(np.int64)
     if part.exact.any() or (part.survived.all() and not len(schedule)):
-        inspected = np.isin(edges, part.upper[~part.exact & ~part.survived])
+        inspected = np.isin(edges, part.upper[part.inspected])
     else:
         inspected = np.ones(len(edges), dtype=bool)
         withdrawn[-2] = 1  # nothing is learnt after the last inspection

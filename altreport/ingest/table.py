@@ -79,6 +79,11 @@ class LifeTable:
         return np.isinf(self.upper)
 
     @cached_property
+    def inspected(self) -> Flags:
+        """Found failed at an inspection, so the time of failure is not known."""
+        return ~self.exact & ~self.survived
+
+    @cached_property
     def units(self) -> int:
         return int(self.count.sum())
 

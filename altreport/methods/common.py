@@ -13,7 +13,6 @@ from altreport.results.method import MethodResult, MethodValue
 from altreport.results.model import Status
 from altreport.results.records import Chart, Series, finite
 from altreport.study.schema import Study
-from altreport.study.stresses import describe_condition
 
 TITLES = {
     "least_squares": "Least-squares analysis",
@@ -61,15 +60,11 @@ def require_unit_times(table: LifeTable, *, inspections: bool = False) -> None:
             "It needs units followed from new, and some entered the test already aged. "
             "Use the parametric models, which allow for that."
         )
-    if not inspections and (inspected := int(table.count[~table.exact & ~table.survived].sum())):
+    if not inspections and (inspected := int(table.count[table.inspected].sum())):
         raise Unsuited(
             f"It needs exact failure times, and {wording.counted(inspected, 'unit')} failed between "
             "inspections. Use the parametric models, which allow for that."
         )
-
-
-def level_label(study: Study, table: LifeTable, level: int) -> str:
-    return describe_condition(study.stresses, table.levels.values(level))
 
 
 def tails(confidence: float) -> Floats:

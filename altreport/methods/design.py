@@ -44,10 +44,6 @@ def term_values(terms: tuple[Term, ...], columns: StressColumns) -> Floats:
     return np.array([evaluate(term.expression, columns, rows) for term in terms]).reshape(-1, rows).T
 
 
-def one_condition(values: Mapping[str, float | str]) -> StressColumns:
-    return {name: np.array([value]) for name, value in values.items()}
-
-
 def standardised(terms: tuple[Term, ...], table: LifeTable) -> tuple[Floats, Floats, Floats]:
     """The terms at each level, centred and scaled over the units; their centres; their scales."""
     x, units = term_values(terms, table.levels.stresses), table.per_level()

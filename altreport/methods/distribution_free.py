@@ -72,7 +72,7 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
 class _AtUse:
     def __init__(self, study: Study, table: LifeTable) -> None:
         self.study, self.table = study, table
-        self.inspected = bool((~table.exact & ~table.survived).any())
+        self.inspected = bool(table.inspected.any())
         last_seen = np.where(table.survived, table.lower, table.upper)
         self.steps = SurvivalSteps(replace(table, lower=last_seen))
         self.reach = float(last_seen.max())

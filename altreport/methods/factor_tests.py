@@ -3,6 +3,7 @@
 import numpy as np
 
 from altreport import wording
+from altreport.ingest.histories import describe_level
 from altreport.ingest.table import LifeTable
 from altreport.methods import common
 from altreport.methods.design import single_level
@@ -42,7 +43,7 @@ def _test(number: int, claim: FactorTest, study: Study, table: LifeTable) -> Met
     name, label = f"factor:{number}", f"Factor of {wording.stated(claim.factor)}"
     try:
         level, against = (single_level(study, table, values) for values in (claim.level, claim.against))
-        here, there = (common.level_label(study, table, each) for each in (level, against))
+        here, there = (describe_level(study, table, each) for each in (level, against))
         label += f", {here} against {there}"
         if level == against:
             raise common.Unsuited(f"Both sides of the test are {here}. Name two different levels.")

@@ -168,7 +168,7 @@ def _caveats(table: LifeTable) -> list[str]:
     notes = ["A single failure rate assumes that units neither wear out nor improve with age."]
     if len(table.modes) > 1:
         notes.append("The assumed acceleration is applied to every failure mode.")
-    if (~table.exact & ~table.survived).any():
+    if table.inspected.any():
         notes.append(
             "A unit found failed at an inspection counts only to the inspection before, which errs on the "
             "safe side."

@@ -5,9 +5,10 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Floats
 from altreport.ingest.exclusion import levels_at
-from altreport.ingest.table import LifeTable
+from altreport.ingest.histories import describe_level
+from altreport.ingest.table import LifeTable, as_columns
 from altreport.methods import common
-from altreport.methods.design import Design, one_condition, term_values
+from altreport.methods.design import Design, term_values
 from altreport.methods.ranks import log_rank
 from altreport.results.method import MethodTest
 from altreport.results.records import Cell, Table
@@ -24,7 +25,7 @@ def known_factors(study: Study, table: LifeTable) -> Floats:
     if known.factors:
         return _listed(known.factors, study, table)
     design = Design.declared(known.stating(study.stresses), table)
-    use, tested = one_condition(study.use), table.levels.stresses
+    use, tested = as_columns(study.use), table.levels.stresses
     away = (term_values(design.free, tested) != term_values(design.free, use)).any(axis=0)
     if unknown := dict.fromkeys(t.name.split("=")[0] for t, a in zip(design.free, away, strict=True) if a):
         raise common.Unsuited(
@@ -49,7 +50,7 @@ def _listed(listed: list[KnownFactor], study: Study, table: LifeTable) -> Floats
         (given > 1, "more than one acceleration factor"),
     ):
         if wrong.any():
-            level = common.level_label(study, table, int(wrong.argmax()))
+            level = describe_level(study, table, int(wrong.argmax()))
             raise common.Unsuited(f"The study gives {text} for {level}. Give one for each tested level.")
     return np.where(given, np.array([each.factor for each in listed]) @ matches, 1.0)
 
@@ -63,7 +64,7 @@ def agreement_test(study: Study, at_use: LifeTable) -> MethodTest | None:
     if found.p_value < common.SIGNIFICANCE:
         sentence = (
             f"The levels disagree once the stated factors are applied ({p_value}). Lives at "
-            f"{common.level_label(study, at_use, found.shortest)} are shorter than the others imply."
+            f"{describe_level(study, at_use, found.shortest)} are shorter than the others imply."
         )
     return MethodTest(
         name="agreement",
@@ -82,7 +83,7 @@ def factor_table(study: Study, at_use: LifeTable, factors: Floats) -> list[Table
     np.maximum.at(longest, at_use.levels.of_row, np.where(at_use.survived, at_use.lower, at_use.upper))
     units, failures = at_use.per_level().tolist(), at_use.per_level(~at_use.survived).tolist()
     rows: list[list[Cell]] = [
-        [common.level_label(study, at_use, level), *cells]
+        [describe_level(study, at_use, level), *cells]
         for level, cells in enumerate(zip(units, failures, factors.tolist(), longest.tolist(), strict=True))
     ]
     columns = ["Condition", "Units", "Failures", "Factor", wording.heading("Use covered", study.time.unit)]

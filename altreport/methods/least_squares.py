@@ -4,9 +4,10 @@ import numpy as np
 from scipy import optimize, special
 
 from altreport import wording
-from altreport.ingest.table import LifeTable
+from altreport.ingest.histories import describe_level
+from altreport.ingest.table import LifeTable, as_columns
 from altreport.methods import common
-from altreport.methods.design import Design, one_condition
+from altreport.methods.design import Design
 from altreport.methods.regression import ERRORS, Regression
 from altreport.results.method import MethodResult, MethodTest, MethodValue
 from altreport.results.records import Cell, Table
@@ -91,7 +92,7 @@ def _parameters(study: Study, fit: Regression) -> list[MethodValue]:
 
 
 def _quantile(study: Study, fit: Regression, p: float) -> MethodValue:
-    use = one_condition(study.use)
+    use = as_columns(study.use)
     with np.errstate(over="ignore"):
         estimate, *limits = np.exp(
             [fit.log_quantile(use, p, tail) for tail in (None, *common.tails(study.confidence))]
@@ -117,13 +118,13 @@ def _thermal_values(study: Study, fit: Regression) -> list[MethodValue]:
         """NaN unless life falls through this value as the temperature rises."""
 
         def excess(kelvin: float) -> float:
-            condition = one_condition({**study.use, names[0]: kelvin / factor - shift})
+            condition = as_columns({**study.use, names[0]: kelvin / factor - shift})
             return fit.log_quantile(condition, p, tail) - log_life
 
         falls = excess(_KELVIN_RANGE[0]) > 0 > excess(_KELVIN_RANGE[1])
         return float(optimize.brentq(excess, *_KELVIN_RANGE, xtol=1e-9)) if falls else np.nan
 
-    log_life = np.log(required.at_least) if required else fit.log_quantile(one_condition(study.use), p)
+    log_life = np.log(required.at_least) if required else fit.log_quantile(as_columns(study.use), p)
     start = kelvin_for(log_life)
     interval = kelvin_for(log_life - np.log(2)) - start
     absent = "The fitted life does not fall to that value as the temperature rises."
@@ -164,7 +165,7 @@ def _lack_of_fit(study: Study, table: LifeTable, fit: Regression) -> MethodTest 
         furthest = int((fit.units * (fit.means - fit.fitted) ** 2).argmax())
         sentence = (
             f"The level means depart from the relationship ({wording.p_value(p_value)}), most at "
-            f"{common.level_label(study, table, furthest)}. The extrapolation is in doubt."
+            f"{describe_level(study, table, furthest)}. The extrapolation is in doubt."
         )
     return MethodTest(
         name="lack_of_fit",
@@ -184,7 +185,7 @@ def _bartlett(study: Study, table: LifeTable, fit: Regression) -> MethodTest | N
     each_df = fit.units[replicated] - 1
     ratios = fit.within[replicated] / each_df
     if not ratios.all():
-        level = common.level_label(study, table, int(replicated[ratios.argmin()]))
+        level = describe_level(study, table, int(replicated[ratios.argmin()]))
         sentence = f"The lives at {level} are all the same, so the scatter cannot be compared."
         return MethodTest(name=name, label=label, statistic=None, p_value=None, sentence=sentence)
     ratios /= np.average(ratios, weights=each_df)
@@ -197,7 +198,7 @@ def _bartlett(study: Study, table: LifeTable, fit: Regression) -> MethodTest | N
     if p_value < common.SIGNIFICANCE:
         sentence = (
             f"The scatter of log life differs between levels ({wording.p_value(p_value)}), and is widest at "
-            f"{common.level_label(study, table, int(replicated[ratios.argmax()]))}. "
+            f"{describe_level(study, table, int(replicated[ratios.argmax()]))}. "
             "The limits assume one scatter."
         )
     return MethodTest(
@@ -208,7 +209,7 @@ def _bartlett(study: Study, table: LifeTable, fit: Regression) -> MethodTest | N
 def _level_table(study: Study, table: LifeTable, fit: Regression) -> Table:
     rows: list[list[Cell]] = [
         [
-            common.level_label(study, table, level),
+            describe_level(study, table, level),
             int(units),
             float(np.exp(fit.means[level])),
             float(np.exp(fit.fitted[level])),

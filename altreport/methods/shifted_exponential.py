@@ -7,9 +7,10 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats
-from altreport.ingest.table import LifeTable
+from altreport.ingest.histories import describe_level
+from altreport.ingest.table import LifeTable, as_columns
 from altreport.methods import common, threshold
-from altreport.methods.design import Design, one_condition, term_values
+from altreport.methods.design import Design, term_values
 from altreport.methods.threshold import LevelTotals, Lines
 from altreport.results.method import MethodResult, MethodTest, MethodValue
 from altreport.results.records import Cell, Table
@@ -85,7 +86,7 @@ def level_totals(study: Study, table: LifeTable, design: Design) -> LevelTotals:
         where = int(level[early.argmax()])
         event = "no unit failed" if np.isinf(first[where]) else "a unit left before the first failure"
         raise common.Unsuited(
-            f"At {common.level_label(study, table, where)} {event}, and the threshold's limits need a first "
+            f"At {describe_level(study, table, where)} {event}, and the threshold's limits need a first "
             "failure among all the units of each level. Exclude that level, or use the parametric models."
         )
     failures = table.per_level(table.exact).astype(float)
@@ -96,7 +97,7 @@ def level_totals(study: Study, table: LifeTable, design: Design) -> LevelTotals:
             "the same time. Test more units, or record the times more finely."
         )
     ((name, tested),) = table.levels.stresses.items()
-    use = one_condition(study.use)
+    use = as_columns(study.use)
     return LevelTotals(
         stress=tested - use[name],
         term=(term_values(design.terms, table.levels.stresses) - term_values(design.terms, use))[:, 0],
@@ -164,7 +165,7 @@ def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines
     thresholds[thresholds < 1e-11 * levels.first.max()] = 0
     times = np.column_stack([levels.first, thresholds, fit.scales(levels)[0]])
     rows: list[list[Cell]] = [
-        [common.level_label(study, table, level), int(levels.failures[level]), *cells]
+        [describe_level(study, table, level), int(levels.failures[level]), *cells]
         for level, cells in enumerate(times.tolist())
     ]
     headings = [wording.heading(label, study.time.unit) for label in ("First failure", "Threshold", "Scale")]

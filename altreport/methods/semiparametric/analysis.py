@@ -7,9 +7,9 @@ from scipy import special
 
 from altreport import wording
 from altreport.arrays import Floats
-from altreport.ingest.table import LifeTable
+from altreport.ingest.table import LifeTable, as_columns
 from altreport.methods import common
-from altreport.methods.design import Design, one_condition, standardised, term_values
+from altreport.methods.design import Design, standardised, term_values
 from altreport.methods.semiparametric.additive import AdditiveHazards
 from altreport.methods.semiparametric.cox import Cox
 from altreport.methods.semiparametric.likelihood import ResourceModel
@@ -75,7 +75,7 @@ def analyse(name: str, study: Study, table: LifeTable) -> MethodResult:
         raise common.Unsuited("No unit failed. Run the test for longer, or at a higher stress.")
     z, centre, scale = standardised(design.terms, table)
     model = _fitted(name, study, table, z)
-    use = (term_values(design.terms, one_condition(study.use))[0] - centre) / scale
+    use = (term_values(design.terms, as_columns(study.use))[0] - centre) / scale
     effects = [
         _effect(name, study, model, term, index, scale[index]) for index, term in enumerate(design.terms)
     ]
