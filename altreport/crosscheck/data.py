@@ -1,10 +1,12 @@
 """tables/data.csv: every row as it was read, in the one layout that crosscheck.R expects."""
 
-from collections.abc import Sequence
+import csv
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from altreport.arrays import Floats, Texts
 from altreport.crosscheck.rcode import LIFE_COLUMNS, plain
@@ -13,11 +15,12 @@ from altreport.results.csvtext import text_cell
 from altreport.study.schema import Study
 
 DATA_FILE = "tables/data.csv"
+_ROWS_AT_ONCE = 50_000
 
 
 def write_data(study: Study, table: LifeTable, folder: Path) -> None:
     """A survivor's `upper` is empty, and so is a stress that the unit's profile varies."""
-    life = {
+    life: dict[str, NDArray[Any]] = {
         "lower": table.lower,
         "upper": np.where(table.survived, np.nan, table.upper),
         "count": table.count,
@@ -30,20 +33,36 @@ def write_data(study: Study, table: LifeTable, folder: Path) -> None:
         for name, stress in study.stresses.items()
     ]
     lots = [text_cells(table.lot)] if study.lot_column and table.lot is not None else []
-    frame = pd.DataFrame(dict(enumerate([*life.values(), *stresses, *lots])))
-    write_csv(frame, list(life), study, folder / DATA_FILE, ["lot"] * len(lots))
+    write_csv([*life.values(), *stresses, *lots], list(life), study, folder / DATA_FILE, ["lot"] * len(lots))
 
 
 def write_csv(
-    frame: pd.DataFrame, leading: list[str], study: Study, path: Path, trailing: Sequence[str] = ()
+    columns: Sequence[NDArray[Any]],
+    leading: list[str],
+    study: Study,
+    path: Path,
+    trailing: Sequence[str] = (),
 ) -> None:
-    """The `leading` columns, then one for each stress. Numbers keep every digit."""
+    """Write the `leading` columns, then one for each stress, then the `trailing` ones."""
     taken = {*LIFE_COLUMNS, *leading, *trailing}
     names = [text_cell(plain(f"stress {name}" if name in taken else name)) for name in study.stresses]
+    write_columns([*leading, *names, *trailing], columns, path)
+
+
+def write_columns(header: Iterable[str], columns: Sequence[NDArray[Any]], path: Path) -> None:
+    """Write a CSV file in which numbers keep every digit, and NaN is an empty cell."""
+
+    def cells(values: NDArray[Any]) -> Any:
+        return np.where(values == values, values.astype(object), None).tolist()
+
     path.parent.mkdir(parents=True, exist_ok=True)
-    frame.to_csv(
-        path, header=[*leading, *names, *trailing], index=False, lineterminator="\n", encoding="utf-8"
-    )
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")  # pandas takes longer to import than most checks take
+        writer.writerow(header)
+        for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+            writer.writerows(
+                zip(*(cells(each[start : start + _ROWS_AT_ONCE]) for each in columns), strict=True)
+            )
 
 
 def _where_constant(table: LifeTable, stress: str) -> Floats:

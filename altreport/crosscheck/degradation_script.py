@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from altreport.crosscheck.checks import RCheck
@@ -38,12 +37,7 @@ def write_measurements(study: Study, table: Measurements, folder: Path) -> None:
         text_cells(table.stresses[name]) if each.is_factor else table.stresses[name]
         for name, each in study.stresses.items()
     ]
-    write_csv(
-        pd.DataFrame(dict(enumerate([*leading.values(), *stresses]))),
-        list(leading),
-        study,
-        folder / DATA_FILE,
-    )
+    write_csv([*leading.values(), *stresses], list(leading), study, folder / DATA_FILE)
 
 
 def degradation_script(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-import pandas as pd
+import numpy as np
 
 from altreport.crosscheck.data import write_csv
 from altreport.crosscheck.rcode import call, columns, literal, plain
@@ -30,15 +30,17 @@ def write_points(study: Study, table: LifeTable, folder: Path) -> None:
         TEST_POINTS: table.profiles,
         USE_POINTS: {_USE: service} if service else {},
     }.items():
-        frames = [
-            pd.DataFrame(profile.readings, columns=list(study.stresses)).set_axis(
-                pd.MultiIndex.from_product([[text_cell(plain(name))], profile.times])
-            )
+        parts = [
+            [
+                np.full(len(profile.times), text_cell(plain(name))),
+                profile.times,
+                *(profile.readings.get(each, np.full(len(profile.times), np.nan)) for each in study.stresses),
+            ]
             for name, profile in profiles.items()
             if profile.times is not None
         ]
-        if frames:
-            points = pd.concat(frames).reset_index(allow_duplicates=True)
+        if parts:
+            points = [np.concatenate(column) for column in zip(*parts, strict=True)]
             write_csv(points, ["profile", "time"], study, folder / file)
 
 

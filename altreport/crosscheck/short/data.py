@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from altreport.crosscheck.data import text_cells
+from altreport.crosscheck.data import text_cells, write_columns
 from altreport.crosscheck.rcode import expression, literal, plain, printed_name
 from altreport.crosscheck.short.listing import Listing
 from altreport.models.expressions import Expression, Indicator, Operation, operation, stresses_in
@@ -79,8 +78,7 @@ class Frame:
 
     def write(self, folder: Path) -> None:
         columns = {name: text_cells(each) if _is_text(each) else each for name, each in self._values.items()}
-        (folder / DATA_FILE).parent.mkdir(parents=True, exist_ok=True)
-        pd.DataFrame(columns).to_csv(folder / DATA_FILE, index=False, lineterminator="\n", encoding="utf-8")
+        write_columns(columns, list(columns.values()), folder / DATA_FILE)
 
     def read(self, script: Listing, *, with_use: bool = True) -> None:
         """Define `life` and `use`."""
