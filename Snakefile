@@ -1,6 +1,6 @@
 """Life test data in, reports out. `snakemake --cores 2` builds the examples; see docs/workflow.md."""
 
-from altreport.pipeline.launch import snakefile_run
+from altreport.pipeline.launch import lift_rate_limit, snakefile_run
 from altreport.pipeline.layout import INDEX_LOG, INDEX_RECEIPT, WorkFiles
 
 this_run = snakefile_run(config, workflow.is_main_process)
@@ -16,6 +16,10 @@ rule all:
     default_target: True
     input:
         INDEX_RECEIPT if this_run.index else receipts,
+
+
+onstart:
+    lift_rate_limit(workflow)
 
 
 onerror:

@@ -17,18 +17,23 @@ from contextlib import contextmanager, suppress
 from typing import NoReturn
 
 Main = Callable[[list[str]], None]
+Step = Callable[[], object]
 
 _SERVE = "--serve"
 _PATIENCE_SECONDS = 30.0
+_COMMANDS_BEFORE_LATER_STEPS = 2  # a report's first job is brief, and its second must not wait
 _STREAMS = (0, 1, 2)
 STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 
 
-def run(variable: str, start_up: Callable[[], None], main: Main) -> None:
-    """A program's entry point. The environment variable `variable` names the socket of its server."""
+def run(variable: str, start_up: Step, main: Main, later: Sequence[Step] = ()) -> None:
+    """Run a program as a server, as a client of the server that `variable` names, or else plainly.
+
+    A server takes the `later` steps of its start-up while its first commands are at work.
+    """
     arguments = sys.argv[1:]
     if arguments[:1] == [_SERVE]:
-        _serve(socket.socket(fileno=int(arguments[1])), start_up, main)
+        _serve(socket.socket(fileno=int(arguments[1])), start_up, main, list(later))
     elif connection := _connect(os.environ.get(variable)):
         _delegate(connection, arguments)
     else:
@@ -103,13 +108,18 @@ def _delegate(connection: socket.socket, arguments: list[str]) -> NoReturn:
     os._exit(status)
 
 
-def _serve(listener: socket.socket, start_up: Callable[[], None], main: Main) -> None:
-    gc.disable()
-    start_up()
-    gc.freeze()  # or each copy would walk, and so duplicate, all that was loaded
-    gc.enable()
-    signal.signal(signal.SIGCHLD, _reap)
-    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+def _serve(listener: socket.socket, start_up: Step, main: Main, later: list[Step]) -> None:
+    _load(start_up)
+    served = 0
+    while True:
+        loading = bool(later) and served >= _COMMANDS_BEFORE_LATER_STEPS
+        ready = select.select([listener, sys.stdin], [], [], 0 if loading else None)[0]
+        if sys.stdin in ready:
+            return
+        if not ready:
+            _load(later.pop(0))
+            continue
+        served += 1
         with listener.accept()[0] as connection:
             if os.fork() == 0:
                 try:
@@ -117,6 +127,16 @@ def _serve(listener: socket.socket, start_up: Callable[[], None], main: Main) ->
                     _supervise(connection, main)
                 finally:
                     os._exit(0)
+
+
+def _load(step: Step) -> None:
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # a library may start a program, and wait for it
+    gc.disable()
+    step()
+    gc.freeze()  # or each copy would walk, and so duplicate, all that was loaded
+    gc.enable()
+    signal.signal(signal.SIGCHLD, _reap)
+    _reap()
 
 
 def _reap(*_: object) -> None:

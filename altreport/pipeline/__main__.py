@@ -3,6 +3,7 @@
 import os
 
 from altreport import forking
+from altreport.pipeline.preloading import load_analysis, load_drawing, load_printing
 
 SERVER_VARIABLE = "ALTREPORT_STAGE_SERVER"
 # What every stage runs under, whatever the user has set.
@@ -17,12 +18,6 @@ VARIABLES = {
 }
 
 
-def start_up() -> None:
-    from altreport.pipeline.stages import load_stages
-
-    load_stages()
-
-
 def main(arguments: list[str]) -> None:
     from altreport.pipeline.stages import run_job
 
@@ -31,4 +26,4 @@ def main(arguments: list[str]) -> None:
 
 if __name__ == "__main__":
     os.environ.update(VARIABLES)
-    forking.run(SERVER_VARIABLE, start_up, main)
+    forking.run(SERVER_VARIABLE, load_analysis, main, later=(load_drawing, load_printing))

@@ -1,6 +1,7 @@
 """Starting Snakemake on a run, and following it. Its Python interface is not stable, so it is a process."""
 
 import atexit
+import gc
 import os
 import re
 import signal
@@ -26,6 +27,7 @@ _INFORMATIONAL = re.compile(
 )
 _ELSEWHERE = re.compile(r"-e.*|--(executor|(workflow-)?profile)(=.*)?")
 _STEPS = re.compile(r"(\d+) of (\d+) steps")
+_DEFAULT_RATE = (100, 1)  # jobs, and seconds
 _SECONDS_TO_STOP = 15
 _JOB = re.compile(r"Job \d+: (\w+) (\S+)$")
 _PROGRESS = re.compile(r"Progress (\S+) (\d+)/(\d+): (.*)")
@@ -114,6 +116,7 @@ def start(
 
 def snakefile_run(config: dict[str, Any], main_process: bool) -> Run:
     """Give the Snakefile its run. Only a plain `snakemake` has no parent that has prepared it."""
+    gc.freeze()  # Snakemake's libraries are loaded, and walking them again slows each job and its exit
     os.environ["PYTHONPATH"] = servers.search_path()
     if not main_process:  # a cluster job does its own work, within its own limits
         for name in servers.VARIABLES:
@@ -124,6 +127,17 @@ def snakefile_run(config: dict[str, Any], main_process: bool) -> Run:
         return _prepare_here(config)
     except InputError as error:
         raise SystemExit(f"Error: {error}") from None
+
+
+def lift_rate_limit(workflow: Any) -> None:
+    """Take Snakemake's default limit of 100 jobs a second off a local run, which never comes near it.
+
+    No option does so. The limit starts a timer of one second at each round of scheduling, and each timer
+    starts another round. So the rounds multiply in a long run, and every run waits for the last timer.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if workflow.local_exec and limiter and (limiter.max_jobs, limiter.timespan) == _DEFAULT_RATE:
+        workflow.scheduler.job_rate_limiter = None
 
 
 def _prepare_here(config: dict[str, Any]) -> Run:

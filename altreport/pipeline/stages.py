@@ -6,7 +6,6 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
 
 from altreport import progress
@@ -31,18 +30,6 @@ from altreport.report.blocks import Report
 from altreport.report.control import template_files
 from altreport.results.records import Provenance
 
-_SLOW_TO_IMPORT = (
-    "altreport.pipeline.kinds.study",
-    "altreport.ingest.reader",
-    "altreport.analysis.study",
-    "altreport.crosscheck.run",
-    "altreport.report.figures",
-    "altreport.report.html",
-    "altreport.report.pdf",
-    "matplotlib.backends.backend_svg",
-    "pandas",
-    "scipy.optimize",
-)
 # The layout of a PDF makes millions of objects and frees few, so searching them often is a waste.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
@@ -180,13 +167,3 @@ def run_stage(run: Run, stage: str, key: str) -> None:
         raise
     work.failure(stage).unlink()
     print(f"{stage} of {task.name} took {time.perf_counter() - started:.2f} s.", file=sys.stderr)
-
-
-def load_stages() -> None:
-    """Import what the jobs need, once, in a server. It must read no study, and start no thread."""
-    from altreport.report.templating import environment
-
-    for name in _SLOW_TO_IMPORT:
-        import_module(name)
-    for name in environment().list_templates(["html", "css"]):
-        environment().get_template(name)

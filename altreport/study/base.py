@@ -20,4 +20,5 @@ class Section(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
+        defer_build=True,  # or each part is built alone, and again within the whole
     )

@@ -15,10 +15,11 @@ from altreport.pipeline.kinds import KINDS
 from altreport.pipeline.kinds.study import StudyReport
 from altreport.pipeline.launch import is_informational, is_local
 from altreport.pipeline.layout import WorkFiles
+from altreport.pipeline.preloading import load_analysis, load_drawing, load_printing
 from altreport.pipeline.preparing import prepare_run
 from altreport.pipeline.run import Run
 from altreport.pipeline.software import report_time
-from altreport.pipeline.stages import load_stages, run_job, run_stage, write_index
+from altreport.pipeline.stages import run_job, run_stage, write_index
 from altreport.pipeline.tablefile import load_table, save_table
 from altreport.report.html import to_html
 from tests.pipeline.support import contents, edit, staged, stages_here, write_study
@@ -112,7 +113,8 @@ def test_arguments_that_may_send_jobs_elsewhere_are_told_from_the_others():
 
 def test_the_server_can_load_the_stages():
     """If it could not, every job would start plainly, and only the time would tell."""
-    load_stages()
+    for step in (load_analysis, load_drawing, load_printing):
+        step()
     assert {"weasyprint", "matplotlib"} <= sys.modules.keys()
 
 
