@@ -53,7 +53,7 @@ def write_columns(header: Iterable[str], columns: Sequence[NDArray[Any]], path: 
     """Write a CSV file in which numbers keep every digit, and NaN is an empty cell."""
 
     def cells(values: NDArray[Any]) -> Any:
-        return np.where(values == values, values.astype(object), None).tolist()
+        return np.where(values == values, values.astype(object), "").tolist()
 
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8", newline="") as file:

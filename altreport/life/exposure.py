@@ -5,11 +5,12 @@ changes the shape, a unit carries its chance of having failed from one step to t
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from altreport.arrays import Floats, Integers, StressColumns
+from altreport.life.ageing import AgeingRate, RateTerms
 from altreport.life.parametrisation import Parametrisation, Rows
 from altreport.models.laws import Law, implicit_quantile
 from altreport.numerics.jet import Jet, Value, where
@@ -19,6 +20,7 @@ from altreport.observations.profiles import Place, Profile
 
 MOST_SEDYAKIN_STEPS = 60
 _NODES = 6  # of Gauss-Legendre quadrature on each panel
+_gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,30 @@ class Age:
     y: Jet  # the log of the exposure, which takes the place of log(time / scale)
     shapes: list[Jet]
     log_speed: Jet | None = None  # of y against log time; at constant stress the speed is 1
+
+
+@dataclass(frozen=True)
+class Located:
+    """Times on a profile, with all that is known of them before theta is. Arrays are (B, n) or (1, n)."""
+
+    log_times: Floats
+    panel: Integers
+    elapsed: Floats  # within the panel
+    terms: RateTerms
+    nodes: RateTerms | None  # along the elapsed part of the panel, unless stress holds still there
+    repeats: tuple[Integers, Floats] | None  # the stretch and its completed cycles, where any repeats
+
+    def of(self, members: Integers) -> "Located":
+        if len(self.panel) == 1:
+            return self
+        return Located(
+            self.log_times.take(members, axis=0),
+            self.panel.take(members, axis=0),
+            self.elapsed.take(members, axis=0),
+            self.terms.of(members),
+            self.nodes and self.nodes.of(members),
+            self.repeats and (self.repeats[0][members], self.repeats[1][members]),
+        )
 
 
 @dataclass(frozen=True)
@@ -55,28 +81,49 @@ class Exposure:
         """Theta is (B, P), and times are (B, n) or (1, n). Derivatives are in the coordinates of theta."""
         if not self.parametrisation.spec.accelerates_time:
             return self._by_sedyakin(theta, times)
-        profile, place = self.profile, self._locate(times)
-        panels = self._parameters(theta, self._whole_panels, axes=2)[0]
-        rates = (-panels).exp()
-        before, per_cycle = self._before_panels(theta, rates)
-        exposure = _pick(before, place.panel) + self._within_panel(theta, rates, place)
-        if place.cycles.any():
-            exposure = exposure + _pick(per_cycle, place.stretch) * place.cycles
-        log_scale, shapes = self._parameters(theta, self._rows_at(place))
-        if self.averaged and (repeating := np.isfinite(period := profile.periods[place.stretch])).any():
-            log_scale = where(repeating, np.log(period) - _pick(per_cycle, place.stretch).log(), log_scale)
-        y = exposure.log()
-        return Age(y, shapes, np.log(times) - log_scale - y)
+        return self.age_at(theta, self.locate(times))
+
+    def locate(self, times: Floats) -> Located:
+        """Do the part of `age` that serves every theta, for a model that only accelerates time."""
+        profile, place = self.profile, self._place(times)
+        share = np.minimum(place.elapsed / profile.lengths[place.panel], 1)
+        nodes = None if profile.stepped else self._terms(place.panel, share * self._quadrature[0])
+        repeats = (place.stretch, place.cycles) if self._has_cycles else None
+        terms = self._terms(place.panel, share)
+        return Located(np.log(times), place.panel, place.elapsed, terms, nodes, repeats)
+
+    def age_at(self, theta: Floats, times: Located) -> Age:
+        log_rate = self._rate.log(theta, times.terms)
+        exposure = self._within_panel(theta, times, log_rate)
+        before = self._integral(theta, self._whole_panels, self._finite_lengths).map(_running_total)
+        if times.repeats:
+            stretch, cycles = times.repeats
+            before, per_cycle = self._with_cycles(theta, before)
+            cycle = _pick(per_cycle, stretch)
+            exposure = exposure + cycle * cycles
+            if self.averaged:
+                period = self.profile.periods[stretch]
+                log_rate = where(np.isfinite(period), cycle.log() - np.log(period), log_rate)
+        log_exposure = (_pick(before, times.panel) + exposure).log()
+        log_speed = log_rate - log_exposure + times.log_times
+        return Age(log_exposure + self._rate.common(theta), self._shapes(theta), log_speed)
 
     def average(self, theta: Floats) -> tuple[Jet, list[Jet]]:
         """The log time scale and shapes, each (B, 1), under a profile that is one cycle."""
-        log_scales, shapes = self._parameters(theta, self._whole_panels, axes=2)
-        total = self._integral((-log_scales).exp(), self.profile.lengths[None]).map(
-            lambda part: part.sum(axis=1)[:, None]
-        )
-        return np.log(self.profile.lengths.sum()) - total.log(), shapes
+        lengths = self.profile.lengths
+        panels = self._integral(theta, self._whole_panels, lengths)
+        total = panels.map(lambda part: part.sum(axis=1, keepdims=True))
+        return np.log(lengths.sum()) - total.log() - self._rate.common(theta), self._shapes(theta)
 
-    def _locate(self, times: Floats) -> Place:
+    @cached_property
+    def _rate(self) -> AgeingRate:
+        return AgeingRate(self.parametrisation, self.first, self.derivatives)
+
+    @cached_property
+    def _has_cycles(self) -> bool:
+        return bool(np.isfinite(self.profile.periods).any())
+
+    def _place(self, times: Floats) -> Place:
         profile, place = self.profile, self.profile.locate(times)
         if not self.averaged:
             return place
@@ -94,67 +141,73 @@ class Exposure:
         }
         return self.parametrisation.rows(columns, size).reshaped(shape)
 
-    def _rows_at(self, place: Place) -> Rows:
-        if self.profile.stepped:
-            return self._whole_panels.reshaped((len(self.profile.lengths),)).take(place.panel)
-        return self._rows(place.panel, np.minimum(place.elapsed / self.profile.lengths[place.panel], 1))
+    def _terms(self, panel: Integers, share: Floats) -> RateTerms:
+        return self._rate.terms(self._rows(panel, share), share.shape)
 
-    def _parameters(self, theta: Floats, rows: Rows, axes: int = 1) -> tuple[Jet, list[Jet]]:
-        spread = theta[:, self.first :].reshape(len(theta), *(1,) * axes, -1)
-        log_scale, shapes = self.parametrisation.in_pairs(spread, rows, self.first)
+    def _parameters(self, theta: Floats, rows: Rows) -> tuple[Jet, list[Jet]]:
+        log_scale, shapes = self.parametrisation.in_pairs(theta[:, None, self.first :], rows, self.first)
         return (
             (log_scale, shapes)
             if self.derivatives
             else (Jet(log_scale.value), [Jet(s.value) for s in shapes])
         )
 
+    def _shapes(self, theta: Floats) -> list[Jet]:
+        """Give the shapes of a model in which stress does not change them."""
+        return self._parameters(theta, self._first_panel)[1]
+
+    @cached_property
+    def _first_panel(self) -> Rows:
+        return self._rows(np.zeros((1, 1), dtype=np.int64), np.full(1, 0.5))
+
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats]:
-        nodes, weights = np.polynomial.legendre.leggauss(1 if self.profile.stepped else _NODES)
-        return (nodes + 1) / 2, weights / 2
+        """The nodes, on the first of three axes, and their weights."""
+        nodes, weights = _gauss_legendre(1 if self.profile.stepped else _NODES)
+        return (nodes[:, None, None] + 1) / 2, weights / 2
 
-    def _integral(self, rate: Jet, elapsed: Floats) -> Jet:
-        """Of the ageing rate from the start of a panel; the nodes are on the last axis."""
-        if self.profile.stepped:
-            return rate.map(lambda part: part[..., 0] * elapsed)
+    def _integral(self, theta: Floats, nodes: RateTerms, elapsed: Floats) -> Jet:
+        """Integrate the ageing rate from the start of each panel."""
         weights = self._quadrature[1]
-        shape = np.broadcast_shapes(np.shape(rate.value), (*elapsed.shape, len(weights)))
+        rate = self._rate.log(theta, nodes).exp()
         return rate.map(
-            lambda part: (
-                (np.broadcast_to(part, shape).reshape(-1, len(weights)) @ weights).reshape(shape[:-1])
-                * elapsed
-            )
+            lambda part: (weights @ part.reshape(len(weights), -1)).reshape(part.shape[1:]) * elapsed
         )
 
     @cached_property
-    def _whole_panels(self) -> Rows:
-        return self._rows(np.arange(len(self.profile.lengths))[None, :, None], self._quadrature[0])
+    def _whole_panels(self) -> RateTerms:
+        panels = np.arange(len(self.profile.lengths))
+        return self._terms(panels, self._quadrature[0] + np.zeros(len(panels)))
 
     @cached_property
-    def _ends_of_stretches(self) -> Place:
-        return self._locate(self.profile.starts[None, 1:])
+    def _finite_lengths(self) -> Floats:
+        return np.where(np.isinf(self.profile.lengths), 0, self.profile.lengths)
 
-    def _within_panel(self, theta: Floats, rates: Jet, place: Place) -> Jet:
-        if self.profile.stepped:
-            return (
-                _pick(self._integral(rates, np.ones((1, len(self.profile.lengths)))), place.panel)
-                * place.elapsed
-            )
-        share = np.minimum(place.elapsed / self.profile.lengths[place.panel], 1)
-        nodes = self._rows(place.panel[..., None], share[..., None] * self._quadrature[0])
-        return self._integral((-self._parameters(theta, nodes, axes=2)[0]).exp(), place.elapsed)
+    @cached_property
+    def _ends_of_stretches(self) -> Located:
+        return self.locate(self.profile.starts[None, 1:])
 
-    def _before_panels(self, theta: Floats, rates: Jet) -> tuple[Jet, Jet]:
-        """The exposure up to the first arrival at each panel, and that of one cycle of each stretch."""
-        firsts, ends = self.profile.firsts, self._ends_of_stretches
-        lengths = np.where(np.isinf(self.profile.lengths), 0, self.profile.lengths)
-        through = self._integral(rates, lengths[None]).map(_running_total)
+    def _within_panel(self, theta: Floats, times: Located, log_rate: Jet) -> Jet:
+        if times.nodes:
+            return self._integral(theta, times.nodes, times.elapsed)
+        return log_rate.exp() * times.elapsed
+
+    def _with_cycles(self, theta: Floats, through: Jet) -> tuple[Jet, Jet]:
+        """Give the exposure up to the first arrival at each panel, and that of one cycle of each stretch.
+
+        `through` counts each stretch once, and one that repeats adds more than that, or less.
+        """
+        firsts = self.profile.firsts
         per_cycle = through.map(lambda part: np.diff(part[:, firsts]))
         if np.isinf(self.profile.periods[:-1]).all():
             return through, per_cycle
-        # A stretch that repeats adds more than the one cycle that `through` has counted, or less.
-        reached = _pick(through, ends.panel) + self._within_panel(theta, rates, ends)
-        surplus = reached + _pick(per_cycle, ends.stretch) * ends.cycles - _pick(through, firsts[None, 1:-1])
+        ends = self._ends_of_stretches
+        assert ends.repeats
+        stretch, cycles = ends.repeats
+        reached = _pick(through, ends.panel) + self._within_panel(
+            theta, ends, self._rate.log(theta, ends.terms)
+        )
+        surplus = reached + _pick(per_cycle, stretch) * cycles - _pick(through, firsts[None, 1:-1])
         stretch_of_panel = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
         earlier = _pick(surplus.map(_running_total), stretch_of_panel[None])
         return through.map(lambda part: part[:, :-1]) + earlier, per_cycle
@@ -206,11 +259,15 @@ def _either(condition: Value, one: Age, other: Age) -> Age:
 
 
 def _running_total(part: Floats) -> Floats:
-    return np.hstack([np.zeros((len(part), 1)), np.cumsum(part, axis=1)])
+    total = np.zeros((len(part), part.shape[1] + 1))
+    np.cumsum(part, axis=1, out=total[:, 1:])
+    return total
 
 
 def _pick(jet: Jet, columns: Integers) -> Jet:
+    """Take each member's own columns. Either the jet or the columns may have one row for all members."""
+    rows, width = np.shape(jet.value)
     if len(columns) == 1:
         return jet.map(lambda part: part.take(columns[0], axis=1))
-    flat = columns + np.arange(len(columns))[:, None] * np.shape(jet.value)[1]
+    flat = columns + np.arange(rows)[:, None] * width
     return jet.map(lambda part: part.take(flat))

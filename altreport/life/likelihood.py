@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
 
 from altreport.arrays import Floats, Integers
-from altreport.life.exposure import Age, Exposure
+from altreport.life.exposure import Age, Exposure, Located
 from altreport.life.parametrisation import Parametrisation, Rows
 from altreport.numerics.jet import Jet, Pair
 from altreport.numerics.newton import Evaluation
@@ -31,19 +31,24 @@ class Summer:
                 return other if one is ones else one
             return (one[:, None] * other).reshape(-1, rows)
 
-        self._ones = ones.T
-        self._first = [(k, columns[k].T) for k in free]
-        self._second = [((k, m), products(columns[k], columns[m]).T) for k, m in pairs]
+        self._first, self._second = free, pairs
+        self._columns = [
+            ones.T,
+            *(columns[k].T for k in free),
+            *(products(columns[k], columns[m]).T for k, m in pairs),
+        ]
 
-    def __call__(self, terms: Jet, weight: Floats) -> Floats:
-        """A row for each member: the value, the gradient, then the Hessian row by row."""
-        value = weight * terms.value
-        parts = [(terms.first.get(k, 0.0), columns) for k, columns in self._first]
-        parts += [(terms.second.get(pair, 0.0), columns) for pair, columns in self._second]
-        sums = [value @ self._ones]
-        for part, columns in parts:
-            weighted = weight * part
-            sums.append((weighted if len(weighted) == len(value) else weighted + 0 * value) @ columns)
+    def __call__(self, terms: Jet, weight: Floats | None) -> Floats:
+        """Give a row for each member: the value, the gradient, then the Hessian row by row."""
+        value = terms.value if weight is None else weight * terms.value
+        parts = [terms.first.get(k, 0.0) for k in self._first]
+        parts += [terms.second.get(pair, 0.0) for pair in self._second]
+        sums = [value @ self._columns[0]]
+        for part, columns in zip(parts, self._columns[1:], strict=True):
+            weighted = part if weight is None else weight * part
+            if getattr(weighted, "shape", None) != value.shape:
+                weighted = weighted + np.zeros(value.shape)
+            sums.append(weighted @ columns)
         placed: Floats = np.concatenate(sums, axis=1).take(self._placing, axis=1)
         return placed
 
@@ -66,6 +71,7 @@ def _arrangement(widths: tuple[int, ...]) -> tuple[list[int], list[Pair], Intege
 Kind = Literal["exact", "right", "left", "interval"]
 
 _CACHE_SIZED = 12_000  # array elements handled at once
+_MOST_KEPT = 500_000  # times whose places on a profile are kept, at 100 bytes or so each
 # An interval narrower than this, in log time, counts as its width times the density: tails would cancel.
 _NARROW = 1e-5
 
@@ -84,9 +90,43 @@ class Block:
         panels = len(self.source.profile.lengths) if isinstance(self.source, Exposure) else 0
         return int(self.weight.shape[1] + panels)
 
-    def of(self, members: Integers) -> tuple[list[Floats], Floats]:
-        log_times = [each if len(each) == 1 else each[members] for each in self.log_times]
-        return log_times, self.weight if len(self.weight) == 1 else self.weight[members]
+    @property
+    def stride(self) -> int:
+        """The number of members to evaluate at once."""
+        return max(1, 2 * _CACHE_SIZED // self.width)
+
+    def log_times_of(self, members: Integers) -> list[Floats]:
+        return [_of(each, members) for each in self.log_times]
+
+    @cached_property
+    def unweighted(self) -> bool:
+        return bool((self.weight == 1).all())
+
+    def weight_of(self, members: Integers) -> Floats:
+        return _of(self.weight, members)
+
+    def ages(
+        self, parametrisation: Parametrisation, theta: Floats, members: Integers, derivatives: bool
+    ) -> list[Age]:
+        """Give the age at each of the block's times."""
+        if not isinstance(self.source, Exposure):
+            log_scale, shapes = parametrisation.on_grid(theta, self.source, derivatives=derivatives)
+            return [Age(each - log_scale, shapes) for each in self.log_times_of(members)]
+        if self._located:
+            return [self.source.age_at(theta, each.of(members)) for each in self._located]
+        return [self.source.age(theta, np.exp(each)) for each in self.log_times_of(members)]
+
+    @cached_property
+    def _located(self) -> list[Located] | None:
+        """The places of the times on the profile, which take longer to find than the likelihood does."""
+        assert isinstance(self.source, Exposure)
+        if self.log_times[0].size > _MOST_KEPT or not self.source.parametrisation.spec.accelerates_time:
+            return None
+        return [self.source.locate(np.exp(each)) for each in self.log_times]
+
+
+def _of(values: Floats, members: Integers) -> Floats:
+    return values if len(values) == 1 else values.take(members, axis=0)
 
 
 def exposures_by_level(parametrisation: Parametrisation, table: LifeTable) -> dict[int, Exposure]:
@@ -166,11 +206,11 @@ class Likelihood:
         count, size = theta.shape
         totals = np.zeros((count, 1 + size + size * size))
         for block, summer in self._summers:
-            stride = max(1, _CACHE_SIZED // block.width)
+            stride = block.stride
             for start in range(0, count, stride):
                 part = slice(start, start + stride)
-                log_times, weight = block.of(members[part])
-                totals[part] += summer(self._terms(block, theta[part], log_times), weight)
+                weight = None if block.unweighted else block.weight_of(members[part])
+                totals[part] += summer(self._terms(block, theta[part], members[part]), weight)
         hessian = totals[:, 1 + size :].reshape(count, size, size)
         return totals[:, 0] + self.constant, totals[:, 1 : 1 + size], hessian
 
@@ -178,23 +218,15 @@ class Likelihood:
         """The log-likelihood alone, at many thetas for the one data set."""
         totals = np.full(len(theta), self.constant)
         for block in self.blocks:
-            stride = max(1, _CACHE_SIZED // block.width)
+            stride = block.stride
             for part in (slice(start, start + stride) for start in range(0, len(theta), stride)):
-                terms = self._terms(block, theta[part], list(block.log_times), derivatives=False)
+                terms = self._terms(block, theta[part], np.zeros(1, dtype=np.int64), derivatives=False)
                 totals[part] += terms.value @ block.weight[0]
         return totals
 
-    def _ages(
-        self, block: Block, theta: Floats, log_times: list[Floats], derivatives: bool = True
-    ) -> list[Age]:
-        if isinstance(block.source, Exposure):
-            return [block.source.age(theta, np.exp(log_time)) for log_time in log_times]
-        log_scale, shapes = self.parametrisation.on_grid(theta, block.source, derivatives=derivatives)
-        return [Age(log_time - log_scale, shapes) for log_time in log_times]
-
-    def _terms(self, block: Block, theta: Floats, log_times: list[Floats], derivatives: bool = True) -> Jet:
+    def _terms(self, block: Block, theta: Floats, members: Integers, derivatives: bool = True) -> Jet:
         law = self.parametrisation.law
-        age, *later = self._ages(block, theta, log_times, derivatives)
+        age, *later = block.ages(self.parametrisation, theta, members, derivatives)
         match block.kind:
             case "exact":
                 density = law.log_pdf(age.y, age.shapes)
@@ -209,9 +241,8 @@ class Likelihood:
     def hazard_ranges(self, theta: Floats, members: Integers) -> Iterator[tuple[Floats, Floats, Floats]]:
         """For each block, the cumulative hazards between which its units failed, and their weights."""
         for block in self.blocks:
-            log_times, weight = block.of(members)
-            ages = self._ages(block, theta, log_times, derivatives=False)
+            ages = block.ages(self.parametrisation, theta, members, derivatives=False)
             hazards = [-self.parametrisation.law.log_sf(age.y, age.shapes).value for age in ages]
             lower = np.zeros_like(hazards[0]) if block.kind == "left" else hazards[0]
             upper = np.full_like(lower, np.inf) if block.kind == "right" else hazards[-1]
-            yield lower, upper, weight
+            yield lower, upper, block.weight_of(members)

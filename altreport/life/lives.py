@@ -20,6 +20,7 @@ from altreport.numerics.quantities import Family
 from altreport.observations.histories import ProfileHistory, StressHistory, as_columns
 
 _GRID = 4000
+_SMOOTH_STEP = 1e-5  # in log time
 # The mean of competing modes is integrated in panels that end where the weakest mode reaches these shares.
 _PANEL_SHARES = special.expit([-23, -14, -8, -4, -1.5, 0, 1.5, 4, 8, 14, 23, 32])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
@@ -55,7 +56,9 @@ class SteadyLife(Life):
 
     def log_quantile_values(self, theta: Floats, p: Floats) -> Floats:
         log_scale, shapes = self.parameters(theta)
-        return log_scale.value + self.parametrisation.law.quantile(p, [shape.value for shape in shapes])
+        return log_scale.value + self.parametrisation.law.quantiles_of_draws(
+            p, [shape.value for shape in shapes]
+        )
 
     def ceiling(self, theta: Floats) -> Value:
         law = self.parametrisation.law
@@ -131,8 +134,14 @@ class ProfiledLife(Life):
         life, law = ProfiledLife(replace(self.exposure, derivatives=False)), self.exposure.parametrisation.law
         ends = life.log_quantile(theta, np.array([p.min(), p.max()])).value
         grid = np.linspace(ends[0], ends[1], _GRID)
-        near = np.interp(self.paper.quantile(p), life.ordinate(theta, Jet(grid)).value, grid)
-        return near + invert_cdf(lambda y: law.log_cdf(*life._age(theta, y + near)), p, tolerance=1e-4)
+        target = self.paper.quantile(p)
+        near = np.asarray(np.interp(target, life.ordinate(theta, Jet(grid)).value, grid))
+        # One Newton step finishes all but the few beside a change of stress, which need a bracket.
+        found = life.ordinate(theta, Jet.variable(near, 0))
+        step = (target - found.value) / found.first[0]
+        if len(rest := np.flatnonzero(~(np.abs(step) < _SMOOTH_STEP))):
+            step[rest] = invert_cdf(lambda y: law.log_cdf(*life._age(theta, y + near[rest])), p[rest], 1e-6)
+        return np.asarray(near + step)
 
     def log_sf(self, theta: Floats, log_time: Jet) -> Jet:
         return self.exposure.parametrisation.law.log_sf(*self._age(theta, log_time))

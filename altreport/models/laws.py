@@ -13,12 +13,15 @@ from scipy import special
 
 from altreport.models import loggamma
 from altreport.models.standard import NORMAL, Standard, log_mills_ratio
+from altreport.numerics.interpolation import interpolated
 from altreport.numerics.jet import Jet, Value, where
 
 Shapes = Sequence[Jet]
 
 
 class Law(ABC):
+    costly_quantile = False  # it has no closed form
+
     @property
     def paper(self) -> Standard:
         """The variate on whose scale limits for reliability are formed."""
@@ -43,6 +46,14 @@ class Law(ABC):
 
     def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
         return invert_cdf(lambda y: self.log_cdf(y, [Jet(shape) for shape in shapes]), p)
+
+    def quantiles_of_draws(self, p: Value, shapes: Sequence[Value]) -> Value:
+        """Give the quantiles of a simulation's many shares. A costly one is smooth in their normal scores."""
+        if self.costly_quantile and all(np.size(shape) == 1 for shape in shapes):
+            found = interpolated(lambda z: self.quantile(special.ndtr(z), shapes), special.ndtri(p))
+            if found is not None:
+                return found
+        return self.quantile(p, shapes)
 
     def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:
         return implicit_quantile(
@@ -79,7 +90,7 @@ def probit(log_cdf: Jet, log_sf: Jet) -> Jet:
 def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value, tolerance: float = 1e-11) -> Value:
     """Solve log_cdf(y) = log p by Newton's method on the probit scale, inside a shrinking bracket."""
     target = special.ndtri(p)
-    y: Value = np.zeros(np.broadcast(p, log_cdf(Jet(np.float64(0))).value).shape)
+    y: Value = np.zeros(np.shape(p))
     low, high, moved = y - np.inf, y + np.inf, np.inf
     for _ in range(100):
         found = log_cdf(Jet.variable(y, _OWN))
@@ -169,6 +180,8 @@ class LocationScale(Law):
 class GeneralizedGamma(Law):
     """y = centre + sigma W(q), with shapes log sigma and q."""
 
+    costly_quantile = True
+
     def _prentice(self, shapes: Shapes) -> tuple[Jet, Jet, Jet]:
         """The centre, log sigma and q."""
         return Jet(0.0), shapes[0], shapes[1]
@@ -252,6 +265,8 @@ class BirnbaumSaunders(Law):
 
 class InverseGaussian(Law):
     """Unit mean. The shape is lambda over the mean."""
+
+    costly_quantile = True
 
     def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
         w, _ = _hyperbolic(y, shapes[0] * 0.5)

@@ -45,20 +45,22 @@ _STIRLING_SERIES = _with_derivatives([_STIRLING.get(power, 0.0) for power in ran
 
 
 def _blend(near_zero: Value, x: Value, series: Value, direct: Derivatives) -> Derivatives:
-    """The series where the direct formula cancels."""
-    if not np.count_nonzero(near_zero):
+    """The series where the direct formula cancels. The arrays of `direct` are written over."""
+    if not len(places := np.flatnonzero(near_zero)):
         return direct
-    parts = np.array(direct)
-    parts[:, near_zero] = _series(series, np.asarray(x)[near_zero])
-    return parts[0], parts[1], parts[2]
+    value, slope, curvature = parts = [np.asarray(part) for part in direct]
+    for part, near in zip(parts, _series(series, np.take(x, places)), strict=True):
+        part.put(places, near)
+    return value, slope, curvature
 
 
 def _excess(x: Value) -> Derivatives:
     """(exp(x) - 1 - x) / x²"""
     grown = np.expm1(x)
     value = (grown - x) / x / x
-    slope = (grown / x - 2 * value) / x
-    curvature = ((grown + 1 - 2 * value) / x - 4 * slope) / x
+    twice = 2 * value
+    slope = (grown / x - twice) / x
+    curvature = ((grown + 1 - twice) / x - 4 * slope) / x
     return _blend(np.abs(x) < 0.1, x, _EXCESS_SERIES, (value, slope, curvature))
 
 

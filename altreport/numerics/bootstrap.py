@@ -22,7 +22,7 @@ from scipy import special
 from altreport.arrays import Floats, Integers
 from altreport.numerics.branches import Search
 from altreport.numerics.maximum import Maximum
-from altreport.numerics.newton import Objective, maximise
+from altreport.numerics.newton import Evaluation, Objective, maximise
 from altreport.numerics.profile_likelihood import profile_point
 from altreport.numerics.quantities import Quantities
 from altreport.progress import steps
@@ -43,15 +43,31 @@ class Replicates(Generic[Likelihood]):
     members: Integers
     theta: Floats
     loglik: Floats
+    at_truth: Evaluation | None = None  # the likelihood of all that were drawn, if it is known
 
 
 def refit(likelihood: Drawn, truth: Floats, count: int, theta_bounds: Floats) -> Replicates[Drawn]:
     """Fit every simulated test, starting from the truth that it was drawn from."""
+    start = np.tile(truth, (count, 1))
+    with np.errstate(all="ignore"):
+        at_truth = likelihood(start, np.arange(count))
     optimum = maximise(
-        likelihood, np.tile(truth, (count, 1)), theta_bounds=theta_bounds, iterations=30, rough=True
+        _knowing(likelihood, truth, at_truth), start, theta_bounds=theta_bounds, iterations=30, rough=True
     )
     members = np.flatnonzero(optimum.converged)
-    return Replicates(likelihood, members, optimum.point[members], optimum.value[members])
+    return Replicates(likelihood, members, optimum.point[members], optimum.value[members], at_truth)
+
+
+def _knowing(objective: Objective, theta: Floats, known: Evaluation | None) -> Objective:
+    """Spare an objective its work at one theta, where `known` has a row for each member or one for all."""
+
+    def spared(points: Floats, members: Integers) -> Evaluation:
+        if known is None or (points != theta).any():
+            return objective(points, members)
+        value, gradient, hessian = (part.take(members, axis=0, mode="clip") for part in known)
+        return value, gradient, hessian
+
+    return spared
 
 
 class Simulator(Protocol):
@@ -106,13 +122,16 @@ class Bootstrap:
         drawn = scheme.replicates(truth)
         count = len(drawn.members)
         with np.errstate(all="ignore"):
-            value, gradient, _ = quantities(truth[None], np.array([which]))
+            value, gradient, _ = at_truth = quantities(truth[None], np.array([which]))
             stiffness = _STIFFNESS / (gradient[0] @ self.maximum.covariance @ gradient[0])
             if not count or not np.isfinite(stiffness):
                 return np.zeros(count)
+            likelihood = _knowing(drawn.likelihood, truth, drawn.at_truth)
             rest = profile_point(
-                lambda theta, members: drawn.likelihood(theta, drawn.members[members]),
-                lambda theta, members: quantities(theta, np.full(len(members), which)),
+                lambda theta, members: likelihood(theta, drawn.members[members]),
+                _knowing(
+                    lambda theta, members: quantities(theta, np.full(len(members), which)), truth, at_truth
+                ),
                 np.tile(truth, (count, 1)),
                 np.full(count, value[0]),
                 np.full(count, stiffness),

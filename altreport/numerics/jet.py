@@ -44,7 +44,10 @@ class Jet:
         )
 
     def __sub__(self, other: Value) -> "Jet":
-        return self + -other
+        if not isinstance(other, Jet):
+            return Jet(self.value - other, self.first, self.second)
+        first, second = _difference(self.first, other.first), _difference(self.second, other.second)
+        return Jet(self.value - other.value, first, second)
 
     def __rsub__(self, other: Value) -> "Jet":
         return Jet(other - self.value, _scaled(self.first, -1.0), _scaled(self.second, -1.0))
@@ -63,7 +66,8 @@ class Jet:
         """f(self), given f and its two derivatives at `self.value`."""
         first, second = {}, _scaled(self.second, slope)
         for i, part in self.first.items():
-            first[i], bent = _times(part, slope), _times(part, curvature)
+            first[i] = _times(part, slope)
+            bent = first[i] if curvature is slope else _times(part, curvature)
             for j, other in self.first.items():
                 if i <= j:
                     _accumulate(second, (i, j), _times(other, bent))
@@ -142,6 +146,13 @@ def _sum(one: dict[Any, Value], other: dict[Any, Value]) -> dict[Any, Value]:
     total = dict(one)
     for key, part in other.items():
         _accumulate(total, key, part)
+    return total
+
+
+def _difference(one: dict[Any, Value], other: dict[Any, Value]) -> dict[Any, Value]:
+    total = dict(one)
+    for key, part in other.items():
+        total[key] = total[key] - part if key in total else -part
     return total
 
 

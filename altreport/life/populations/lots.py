@@ -114,7 +114,7 @@ class LotLikelihood(Likelihood):
     ) -> Iterator[tuple[_Members, list[Floats], Floats]]:
         """Each block's y before any shift, and its weights, as (members, rows)."""
         for each in self._members:
-            log_times, weight = each.block.of(members)
+            log_times, weight = each.block.log_times_of(members), each.block.weight_of(members)
             log_scale = self.parametrisation.on_grid(theta, each.rows, derivatives=False)[0].value
             yield each, [log_time - log_scale for log_time in log_times], weight
 

@@ -1,0 +1,61 @@
+"""The rate at which a unit ages, which is the reciprocal of its time scale.
+
+With the log link the intercept is a common factor of every rate. It is left out of them, which halves the
+derivatives that are carried along a profile.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from altreport.arrays import Floats, Integers
+from altreport.life.parametrisation import Parametrisation, Rows
+from altreport.models.spec import LINKS
+from altreport.numerics.jet import Jet
+
+
+@dataclass(frozen=True)
+class RateTerms:
+    """The terms of the time scale at some stresses, with their signs changed.
+
+    The last axis but one has a place for each member of a batch, or one for them all.
+    """
+
+    columns: dict[int, Floats]  # by the coordinate of theta that each multiplies
+    offset: Floats | None
+
+    def of(self, members: Integers) -> "RateTerms":
+        columns = {i: each.take(members, axis=-2) for i, each in self.columns.items()}
+        return RateTerms(columns, None if self.offset is None else self.offset.take(members, axis=-2))
+
+
+@dataclass(frozen=True)
+class AgeingRate:
+    parametrisation: Parametrisation
+    first: int  # where this model's parameters begin in theta
+    derivatives: bool
+
+    def terms(self, rows: Rows, shape: tuple[int, ...]) -> RateTerms:
+        """Take the terms from rows of this shape."""
+        design, offset = rows.designs[0], rows.offsets[0]
+        columns = [] if design is None else list(enumerate(design, self.first))
+        if self.parametrisation.spec.log_linear:
+            columns = columns[1:]
+        if offset is None and not columns:
+            offset = np.zeros(shape)
+        return RateTerms({i: -each for i, each in columns}, None if offset is None else -offset)
+
+    def common(self, theta: Floats) -> Jet:
+        """Give the log of the factor that `log` leaves out, (B, 1)."""
+        predictor = self.parametrisation.spec.predictors[0]
+        if predictor.link != "log":
+            return Jet(np.zeros((len(theta), 1)))
+        return Jet(-theta[:, self.first, None], {self.first: -1.0} if self.derivatives else {})
+
+    def log(self, theta: Floats, terms: RateTerms) -> Jet:
+        """Give the log of the rate, less `common`."""
+        parts = [theta[:, i, None] * each for i, each in terms.columns.items()]
+        first, *others = parts + ([] if terms.offset is None else [terms.offset])
+        jet = Jet(sum(others, first), terms.columns if self.derivatives else {})
+        link = self.parametrisation.spec.predictors[0].link
+        return jet if link == "log" else -LINKS[link].log_parameter(-jet)
