@@ -20,7 +20,7 @@ from altreport.numerics.quantities import Family
 from altreport.observations.histories import ProfileHistory, StressHistory, as_columns
 
 _GRID = 4000
-_SMOOTH_STEP = 1e-5  # in log time
+_SMOOTH_STEP = 1e-6  # in log time: where stress is smooth, the grid comes nearer than this
 # The mean of competing modes is integrated in panels that end where the weakest mode reaches these shares.
 _PANEL_SHARES = special.expit([-23, -14, -8, -4, -1.5, 0, 1.5, 4, 8, 14, 23, 32])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(7)
@@ -140,7 +140,7 @@ class ProfiledLife(Life):
         found = life.ordinate(theta, Jet.variable(near, 0))
         step = (target - found.value) / found.first[0]
         if len(rest := np.flatnonzero(~(np.abs(step) < _SMOOTH_STEP))):
-            step[rest] = invert_cdf(lambda y: law.log_cdf(*life._age(theta, y + near[rest])), p[rest], 1e-6)
+            step[rest] = invert_cdf(lambda y: law.log_cdf(*life._age(theta, y + near[rest])), p[rest])
         return np.asarray(near + step)
 
     def log_sf(self, theta: Floats, log_time: Jet) -> Jet:

@@ -11,6 +11,7 @@ from altreport.analysis.study import analyse, analyse_for_report
 from altreport.ingest.reader import read_life_table
 from altreport.life.censoring import cohorts_of
 from altreport.life.exposure import Exposure
+from altreport.life.lives import life_under
 from altreport.life.simulation import Population, likelihood_of, simulate
 from altreport.models.distributions import DISTRIBUTIONS
 from tests.support import OVEN, K, fitted, results_of, study_of
@@ -92,6 +93,7 @@ def read_mixed(profile, model):
 
 
 SEDYAKIN = [{"distribution": name, "shape_terms": ["celsius"]} for name in ("weibull", "gamma")]
+OTHER_LINKS = [{"distribution": "weibull", "link": link} for link in ("reciprocal", "identity")]
 
 
 @pytest.mark.parametrize(
@@ -99,6 +101,7 @@ SEDYAKIN = [{"distribution": name, "shape_terms": ["celsius"]} for name in ("wei
     [
         *((PROFILES["cycles, then a hold"][0], name) for name in DISTRIBUTIONS if name != "gengamma"),
         *((STEPS, m) for m in SEDYAKIN),
+        *((PROFILES[name][0], m) for name in ("steps", "ramp") for m in OTHER_LINKS),
     ],
 )
 def test_score_and_hessian_match_differences(profile, model):
@@ -183,6 +186,37 @@ def test_simulated_tests_on_a_profile_have_a_score_of_mean_zero(name):
         _, score, hessian = likelihood(np.tile(fit.theta, (tests, 1)), np.arange(tests))
     assert (np.abs(score.mean(axis=0)) < 4 * score.std(axis=0) / tests**0.5).all()
     assert score.var(axis=0) == pytest.approx(-np.diag(hessian.mean(axis=0)), rel=0.15)
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_a_batch_too_large_to_keep_its_places_has_the_same_likelihood(name, monkeypatch):
+    fit, members = assumed_fit(PROFILES[name][0]), np.array([7, 2, 5])
+    population = Population(fit.parametrisation, fit.table, fit.theta)
+    observed = simulate(population, cohorts_of(fit.table), 9, np.random.default_rng(1))
+    thetas = fit.theta + np.array([[0.0], [0.1], [-0.2]])
+    with np.errstate(all="ignore"):
+        kept = likelihood_of(population, observed)(thetas, members)
+        monkeypatch.setattr("altreport.life.likelihood._MOST_KEPT", 0)
+        found_anew = likelihood_of(population, observed)(thetas, members)
+    for one, other in zip(kept, found_anew, strict=True):
+        assert one == pytest.approx(other, rel=1e-12)
+
+
+@pytest.mark.parametrize(("profile", "celsius"), PROFILES.values(), ids=PROFILES)
+def test_simulated_lives_have_used_up_the_exposure_of_their_shares(profile, celsius):
+    fit = assumed_fit(profile, models=["exponential"])
+    (intercept,) = fit.parametrisation.to_coefficients @ fit.theta
+    times = np.array([*TIMES, 299.999, 300.001, 600.0001])  # Newton's method cannot cross a corner
+
+    def rate(t):
+        return np.exp(-intercept - 0.7 / (K * (celsius(t) + 273.15)))
+
+    used = [integrate.quad(rate, 0, t, points=[c for c in CORNERS if c < t] or None)[0] for t in times]
+    with np.errstate(all="ignore"):
+        life = life_under(fit.parametrisation, fit.table.history(0))
+        assert life.log_quantile_values(fit.theta, -np.expm1(-np.array(used))) == pytest.approx(
+            np.log(times), abs=1e-7
+        )
 
 
 def test_the_figures_show_the_profile_and_use_equivalent_time():
