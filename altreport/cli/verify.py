@@ -58,7 +58,13 @@ def _of_files(found: "Verification") -> Iterator[str]:
 
 
 def _of_results(again: "Recomputation") -> Iterator[str]:
-    from altreport.pipeline.comparison import ABSOLUTE, R_RELATIVE, RELATIVE
+    from altreport.pipeline.comparison import (
+        ABSOLUTE,
+        CURVATURE_RELATIVE,
+        LOSSY_BOOTSTRAP_RELATIVE,
+        R_RELATIVE,
+        RELATIVE,
+    )
 
     if again.obstacle:
         yield f"The study could not be fitted again: {again.obstacle}"
@@ -70,6 +76,10 @@ def _of_results(again: "Recomputation") -> Iterator[str]:
             yield f"Fitted again: all {found.compared:,} numbers and verdicts compared came out the same."
         yield (
             f"Relative tolerance: {RELATIVE:g} ({R_RELATIVE:g} for R's own values). Absolute: {ABSOLUTE:g}."
+        )
+        yield (
+            f"Standard errors and Wald limits have {CURVATURE_RELATIVE:g}, and the limits of a bootstrap "
+            f"that lost repeats have {LOSSY_BOOTSTRAP_RELATIVE:g}."
         )
         if found.reworded:
             yield f"Worded otherwise now, which is not a changed result: {len(found.reworded)}."

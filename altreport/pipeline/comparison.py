@@ -12,6 +12,11 @@ from altreport.results.document import Results
 
 RELATIVE, ABSOLUTE = 1e-6, 1e-10
 R_RELATIVE, R_ABSOLUTE = 1e-3, 1e-5  # R's optimisers stop sooner, at a point that moves with their release
+# Rounding differs between processors. It decides which of several starts gives a fit, whose curvature is
+# taken up to 1e-5 from the peak, and whether a bootstrap counts a repeat that barely has an estimate.
+CURVATURE_RELATIVE, LOSSY_BOOTSTRAP_RELATIVE = 1e-4, 1e-3
+_OF_CURVATURE = re.compile(r".*/(se|wald/[01]|covariance/\d+/\d+)")
+_OF_BOOTSTRAP = re.compile(r".*/bootstrap/[01]")
 
 # Text under these keys is a verdict or a choice. All other text is wording.
 _VERDICTS = {"status", "verdict", "primary", "dominant", "basis", "method", "distribution", "relationship"}
@@ -61,7 +66,7 @@ def compare(
         if "crosscheck" in address:
             _compare_r(found, address, old, new)
         elif same_release:
-            _compare(found, address, value, new.get(address))
+            _compare(found, address, value, new.get(address), _tolerance(address, old))
         else:
             _compare_earlier(found, address, old, [each.get(address) for each in [new, *alternatives]])
 
@@ -74,6 +79,16 @@ def compare(
         elif not _is_wording(address, value):
             found.unrecorded.append(place)
     return found
+
+
+def _tolerance(address: Address, record: dict[Address, Leaf]) -> tuple[float, float]:
+    """Give the relative and absolute differences that rounding can make to a value."""
+    place = "/".join(address)
+    if _OF_CURVATURE.fullmatch(place):
+        return CURVATURE_RELATIVE, ABSOLUTE
+    if _OF_BOOTSTRAP.fullmatch(place) and record.get((*address[:2], "bootstrap", "most_failed")):
+        return LOSSY_BOOTSTRAP_RELATIVE, ABSOLUTE
+    return RELATIVE, ABSOLUTE
 
 
 def _now_fitted(old: dict[Address, Leaf], new: dict[Address, Leaf]) -> list[Address]:
@@ -124,7 +139,8 @@ def _compare_earlier(
 ) -> None:
     """Compare a value of an earlier release, which may have been worded or judged otherwise."""
     old, place = record[address], "/".join(address)
-    new = next((each for each in news if _same(old, each)), news[0])
+    within = _tolerance(address, record)
+    new = next((each for each in news if _same(old, each, within)), news[0])
     if _JUDGEMENTS.fullmatch(place) or (_UNFOUND.fullmatch(place) and not isinstance(old, float)):
         if not _same(old, new) and not _is_wording(address, old):
             found.revised.append(_change(address, old, new))
@@ -135,7 +151,7 @@ def _compare_earlier(
         elif old != new:
             found.reworded[place] = (str(old), new or "")
     else:
-        _compare(found, address, old, new)
+        _compare(found, address, old, new, within)
 
 
 def _contradicts(old: str, new: str, claims: bool) -> bool:
@@ -164,7 +180,8 @@ def _compare_r(
     if not repeated:
         found.unrepeated.append("/".join(address))
     else:
-        within = (R_RELATIVE, R_ABSOLUTE) if address[-1] == "r" else (RELATIVE, ABSOLUTE)
+        # Python's side is a copy, and may be that of a standard error.
+        within = (R_RELATIVE, R_ABSOLUTE) if address[-1] == "r" else (CURVATURE_RELATIVE, ABSOLUTE)
         _compare(found, address, old[address], new.get(address), within)
 
 

@@ -16,6 +16,7 @@ from altreport.cli import main
 from altreport.crosscheck.run import run_crosscheck
 from altreport.ingest.reader import read_life_table
 from altreport.pipeline import recomputing
+from altreport.pipeline.comparison import compare
 from altreport.pipeline.folder import INDEX_MARK
 from altreport.pipeline.manifest import sealed
 from altreport.report.index import IndexEntry, render_index
@@ -186,6 +187,28 @@ def test_within_one_release_the_wording_must_match(todays, verify, without_r, ch
     assert verify(todays, "--recompute")[0] == 0
     forge(todays, change)
     assert verify(todays, "--recompute")[0] == 3
+
+
+@pytest.mark.parametrize(
+    ("key", "lost", "change", "passes"),
+    [
+        ("wald", 0, 2e-5, True),
+        ("wald", 0, 2e-4, False),
+        ("likelihood", 0, 2e-5, False),
+        ("bootstrap", 0, 2e-5, False),
+        ("bootstrap", 12, 5e-4, True),
+        ("bootstrap", 12, 2e-3, False),
+    ],
+)
+def test_only_the_limits_that_rounding_can_move_are_allowed_for(key, lost, change, passes):
+    study = load_study(FORMAT_1 / "inputs/study.yaml")
+    fitted = altreport.fit(study.model_copy(update={"intervals": None, "replicates": 99}))
+    model = fitted.model()
+    summary = model.bootstrap.model_copy(update={"most_failed": lost})
+    results = fitted.model_copy(update={"models": [model.model_copy(update={"bootstrap": summary})]})
+    recorded = json.loads(results.to_json())
+    first_model(recorded)["quantiles"][0][key][0] *= 1 + change
+    assert len(compare(recorded, results, same_release=True).differences) == (0 if passes else 1)
 
 
 def test_an_earlier_headline_cannot_hold_a_number_of_its_own(folder, verify, without_r):
