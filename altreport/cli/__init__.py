@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -50,6 +52,7 @@ def _overview(
 def main(arguments: list[str] | None = None) -> None:
     ours, for_snakemake = _split(sys.argv[1:] if arguments is None else arguments)
     allow_any_text()
+    atexit.register(gc.freeze)  # or Python searches all its libraries for garbage on the way out
     try:
         with orderly_stops():
             app(ours, prog_name="altreport", obj=for_snakemake)

@@ -2,12 +2,12 @@
 
 import os
 import shutil
+import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import IO
 
 from altreport.cli.closing import Show, report_outcomes, show_study
 from altreport.cli.meter import Meter
@@ -49,25 +49,36 @@ def build(
     """
     refuse_others(out, kind)
     state = claim(out)
-    informational = launch.is_informational(arguments)
+    informational, local, meter = launch.is_informational(arguments), launch.is_local(arguments), Meter()
+    # This process and Snakemake do no sums, and idle threads of theirs would spin while the jobs start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with (
             lock_run(state) as lock,
-            Servers(state, launch.is_local(arguments) and not informational) as warm,
+            Servers(state, local and not informational) as warm,
         ):
             refuse_others(out, kind)  # another run may have finished here while this one waited
-            warm.start_stages()  # before our own slow imports, so that the two overlap
-            if meanwhile:
-                meanwhile()
-            run = prepare_run(sources, state, kind, options, also)
-            command = launch.command(run, cores, arguments)
-            if informational:
-                failed = launch.start(command, lock, warm.variables).wait()
-                return ExitStatus.FAILED if failed else ExitStatus.DONE
-            if run.is_done() and not arguments:
-                (state / SNAKEMAKE_LOG).write_text("Nothing had changed, so Snakemake was not started.\n")
-                return report_outcomes(run, out, 0, show)
-            return report_outcomes(run, out, _run_with_progress(run, command, lock, warm), show)
+            # Both load their libraries while we make our own slow imports.
+            warm.start_stages()
+            command = launch.command(state, cores, arguments)
+            switches = {
+                PROGRESS_VARIABLE: meter.at_terminal and not informational,
+                launch.PLAIN_VARIABLE: local and not arguments,
+            }
+            variables = warm.variables | {name: "1" * on for name, on in switches.items()}
+            with launch.waiting(command, lock, variables, followed=not informational) as snakemake:
+                if meanwhile:
+                    meanwhile()
+                run = prepare_run(sources, state, kind, options, also)
+                if informational:
+                    launch.release(snakemake)
+                    return ExitStatus.FAILED if snakemake.wait() else ExitStatus.DONE
+                if run.is_done() and not arguments:
+                    (state / SNAKEMAKE_LOG).write_text("Nothing had changed, so Snakemake ran no job.\n")
+                    status = 0
+                else:
+                    status = _run_with_progress(run, snakemake, warm, meter)
+            return report_outcomes(run, out, status, show)
     except KeyboardInterrupt:
         print("Interrupted. The same command will finish the job.", file=sys.stderr)
         return ExitStatus.FAILED
@@ -90,8 +101,7 @@ def build_here(
     return status
 
 
-def _run_with_progress(run: Run, command: list[str], lock: IO[str], warm: Servers) -> int:
-    meter = Meter()
+def _run_with_progress(run: Run, snakemake: "subprocess.Popen[str]", warm: Servers, meter: Meter) -> int:
     # One report's stages differ too much in length for their count to give the time left.
     bar = meter.begin("starting", even=len(run.tasks) > 1)
 
@@ -107,8 +117,5 @@ def _run_with_progress(run: Run, command: list[str], lock: IO[str], warm: Server
     def on_activity(task: Task, activity: str, done: int, total: int) -> None:
         meter.follow(activity, done, total, task.name)
 
-    variables = warm.variables | {PROGRESS_VARIABLE: "1" if meter.at_terminal else ""}
     with meter.drawn():
-        return launch.run_snakemake(
-            run, command, lock, variables, on_job, on_activity, partial(meter.move, bar)
-        )
+        return launch.run_snakemake(run, snakemake, on_job, on_activity, partial(meter.move, bar))

@@ -7,7 +7,9 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,8 +20,10 @@ from altreport.pipeline.layout import SNAKEMAKE_LOG, STATE
 from altreport.pipeline.run import Run, Task
 from altreport.resources import resource
 
-# Set for a Snakemake whose parent has prepared the run and holds the lock.
+# Set for a Snakemake whose parent holds the lock, and writes a line to it once the run is prepared.
 _PREPARED = "ALTREPORT_PREPARED"
+# Set if it has none of the user's arguments or profiles, and so no plugin of theirs.
+PLAIN_VARIABLE = "ALTREPORT_PLAIN"
 # With these, Snakemake makes no report, and what it prints is what the user asked for.
 _INFORMATIONAL = re.compile(
     r"-[pkfF]*[nlhvSD][pkfF]*|--(dry-?run|list[a-z-]*|l[itcp]c?|lu|(rule|file)graph|(d3)?dag|(detailed-)?summary"
@@ -42,37 +46,33 @@ def is_local(arguments: Sequence[str]) -> bool:
     return not os.environ.get("SNAKEMAKE_PROFILE") and not any(map(_ELSEWHERE.fullmatch, arguments))
 
 
-def command(run: Run, cores: int | None, arguments: Sequence[str]) -> list[str]:
+def command(state: Path, cores: int | None, arguments: Sequence[str]) -> list[str]:
     # An option that takes one value comes last, so that a target in `arguments` stays a target.
     return [
         *(sys.executable, "-P", "-m", "snakemake"),
         *("--snakefile", str(resource("Snakefile"))),
         *("--workflow-profile", str(resource("profiles") / "default" / "profile.yaml")),
         *("--cores", str(cores or "all")),
-        *("--directory", str(run.state)),
+        *("--directory", str(state)),
         *arguments,
     ]
 
 
 def run_snakemake(
     run: Run,
-    command: Sequence[str],
-    lock: IO[str],
-    variables: dict[str, str],
+    process: "subprocess.Popen[str]",
     on_job: Callable[[Task, str], None],
     on_activity: Callable[[Task, str, int, int], None],
     on_steps: Callable[[int, int], None],
 ) -> int:
-    """Run Snakemake with its output in a log, and return its exit status.
+    """Let a waiting Snakemake run with its output in a log, and return its exit status.
 
     `on_job` gets each stage as it starts, and `on_activity` what a long stage is doing and how far it is.
     """
-    with (
-        (run.state / SNAKEMAKE_LOG).open("w", encoding="utf-8", buffering=1) as log,
-        start(command, lock, variables, subprocess.PIPE) as process,
-    ):
+    with (run.state / SNAKEMAKE_LOG).open("w", encoding="utf-8", buffering=1) as log:
         assert process.stdout is not None
         try:
+            release(process)
             for line in process.stdout:
                 log.write(line)
                 if steps := _STEPS.match(line):
@@ -84,7 +84,7 @@ def run_snakemake(
         except BaseException as cause:
             _stop(process, interrupted=type(cause) is KeyboardInterrupt)
             raise
-    return process.returncode
+    return process.wait()
 
 
 def _stop(process: "subprocess.Popen[str]", interrupted: bool) -> None:
@@ -98,35 +98,62 @@ def _stop(process: "subprocess.Popen[str]", interrupted: bool) -> None:
         signal_tree(process.pid, signal.SIGKILL)
 
 
-def start(
-    command: Sequence[str], lock: IO[str], variables: dict[str, str], output: int | None = None
-) -> "subprocess.Popen[str]":
-    """Start Snakemake. It inherits the lock, so the folder stays locked if this process is killed alone."""
-    return subprocess.Popen(
+@contextmanager
+def waiting(
+    command: Sequence[str], lock: IO[str], variables: dict[str, str], *, followed: bool
+) -> "Iterator[subprocess.Popen[str]]":
+    """Start Snakemake, which loads its libraries and then waits for `release`. Without that it is ended.
+
+    It inherits the lock, so the folder stays locked if this process is killed alone.
+    """
+    with subprocess.Popen(
         command,
-        stdin=subprocess.DEVNULL,
-        stdout=output,
-        stderr=output and subprocess.STDOUT,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE if followed else None,
+        stderr=subprocess.STDOUT if followed else None,
         encoding="utf-8",
         errors="replace",
         pass_fds=[lock.fileno()],
         env=variables | {_PREPARED: "1"},
-    )
+    ) as process:
+        try:
+            yield process
+        finally:
+            if process.stdin:
+                process.kill()
+
+
+def release(process: "subprocess.Popen[str]") -> None:
+    """Tell a waiting Snakemake that the run is prepared."""
+    pipe, process.stdin = process.stdin, None
+    assert pipe is not None
+    with suppress(BrokenPipeError), pipe:  # it has refused its arguments, and its status will say so
+        pipe.write("\n")
 
 
 def snakefile_run(config: dict[str, Any], main_process: bool) -> Run:
     """Give the Snakefile its run. Only a plain `snakemake` has no parent that has prepared it."""
     gc.freeze()  # Snakemake's libraries are loaded, and walking them again slows each job and its exit
+    if os.environ.get(PLAIN_VARIABLE):
+        # Or Snakemake imports it, only to see whether a rule's parameter is a data frame.
+        sys.modules.setdefault("pandas", None)  # type: ignore[arg-type]
     os.environ["PYTHONPATH"] = servers.search_path()
     if not main_process:  # a cluster job does its own work, within its own limits
         for name in servers.VARIABLES:
             os.environ.pop(name, None)
     if os.environ.get(_PREPARED) or not main_process:
+        if main_process and not _is_released():
+            raise SystemExit("The command ended before it had prepared the run.")
         return Run.load(Path.cwd())
     try:
         return _prepare_here(config)
     except InputError as error:
         raise SystemExit(f"Error: {error}") from None
+
+
+@cache
+def _is_released() -> bool:
+    return bool(sys.stdin.readline())
 
 
 def lift_rate_limit(workflow: Any) -> None:
