@@ -21,15 +21,14 @@ Step = Callable[[], object]
 
 _SERVE = "--serve"
 _PATIENCE_SECONDS = 30.0
-_COMMANDS_BEFORE_LATER_STEPS = 2  # a report's first job is brief, and its second must not wait
 _STREAMS = (0, 1, 2)
 STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 
 
-def run(variable: str, start_up: Step, main: Main, later: Sequence[Step] = ()) -> None:
+def run(variable: str, start_up: Step, main: Main, later: Sequence[tuple[int, Step]] = ()) -> None:
     """Run a program as a server, as a client of the server that `variable` names, or else plainly.
 
-    A server takes the `later` steps of its start-up while its first commands are at work.
+    A server takes each `later` step of its start-up once that many commands have started.
     """
     arguments = sys.argv[1:]
     if arguments[:1] == [_SERVE]:
@@ -108,16 +107,16 @@ def _delegate(connection: socket.socket, arguments: list[str]) -> NoReturn:
     os._exit(status)
 
 
-def _serve(listener: socket.socket, start_up: Step, main: Main, later: list[Step]) -> None:
+def _serve(listener: socket.socket, start_up: Step, main: Main, later: list[tuple[int, Step]]) -> None:
     _load(start_up)
     served = 0
     while True:
-        loading = bool(later) and served >= _COMMANDS_BEFORE_LATER_STEPS
+        loading = bool(later) and served >= later[0][0]
         ready = select.select([listener, sys.stdin], [], [], 0 if loading else None)[0]
         if sys.stdin in ready:
             return
         if not ready:
-            _load(later.pop(0))
+            _load(later.pop(0)[1])
             continue
         served += 1
         with listener.accept()[0] as connection:

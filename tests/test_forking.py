@@ -20,7 +20,7 @@ def start_up():
 def main(arguments):
     print("forked" if started else "plain", flush=True)
     exec(arguments[0])
-forking.run("SERVER", start_up, main, later=[lambda: started.append(os.system("exit 1"))])
+forking.run("SERVER", start_up, main, later=[(2, lambda: started.append(os.system("exit 1")))])
 """
 COMMAND = [sys.executable, "-c", PROGRAM]
 
@@ -69,7 +69,7 @@ def test_each_command_has_its_own_folder_and_environment_and_leaves_no_trace(add
         assert run(address, code, "/").stdout == "forked\n/ None 2\n"
 
 
-def test_the_later_steps_are_taken_once_two_commands_have_started(address):
+def test_a_later_step_is_taken_once_its_number_of_commands_have_started(address):
     with server(address):
         seen = [run(address, "print(started)").stdout.splitlines()[1] for _ in range(3)]
     assert seen == ["[1.0]", "[1.0]", "[1.0, 256]"]  # the step learnt how its own program ended

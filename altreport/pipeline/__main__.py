@@ -26,4 +26,5 @@ def main(arguments: list[str]) -> None:
 
 if __name__ == "__main__":
     os.environ.update(VARIABLES)
-    forking.run(SERVER_VARIABLE, load_analysis, main, later=(load_drawing, load_printing))
+    # A report's second job is its fit, and its third and fourth are the check and the figures.
+    forking.run(SERVER_VARIABLE, load_analysis, main, later=[(2, load_drawing), (4, load_printing)])

@@ -31,7 +31,7 @@ from altreport.report.control import template_files
 from altreport.results.records import Provenance
 
 # The layout of a PDF makes millions of objects and frees few, so searching them often is a waste.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def ingest(run: Run, kind: ReportKind) -> None:
