@@ -90,7 +90,7 @@ class Block:
         panels = len(self.source.profile.lengths) if isinstance(self.source, Exposure) else 0
         return int(self.weight.shape[1] + panels)
 
-    @property
+    @cached_property
     def stride(self) -> int:
         """The number of members to evaluate at once."""
         return max(1, 2 * _CACHE_SIZED // self.width)
