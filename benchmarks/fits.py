@@ -129,8 +129,10 @@ def row(work: str, ours: float, peer: str, theirs: float, target: str = "") -> N
 def small_fits(folder: Path, peers: str | None) -> None:
     data = resource("data") / "class-b" / "data.csv"
     fit = fitter(write_study(folder, data, "weibull"))
-    ours, work = best(fit, 200), "One Weibull-Arrhenius fit of 40 units"
-    row(work, ours, "`survreg`", best_in_r(data, SURVREG, 200), "1")
+    # In turns, since the machine's speed drifts by more than the two differ.
+    ours, theirs = np.min([(best(fit, 200), best_in_r(data, SURVREG, 200)) for _ in range(4)], axis=0)
+    work = "One Weibull-Arrhenius fit of 40 units"
+    row(work, ours, "`survreg`", theirs, "1")
     for name, (setup, call) in PEERS.items() if peers else ():
         timing = f"{setup}\nprint(min(timeit.repeat(lambda: {call}, number=1, repeat=5)))"
         row(work, ours, name, output(str(peers), "-c", READ_IN_PYTHON.format(data=str(data)) + timing)[0])
@@ -149,7 +151,7 @@ def small_fits(folder: Path, peers: str | None) -> None:
         best(lambda: resampler.replicates(original.theta), 3),
         "`survreg` loop",
         loop,
-        "50",
+        "94",
     )
 
     if not output("Rscript", "-e", "cat(+requireNamespace('flexsurv', quietly = TRUE))")[0]:
@@ -175,7 +177,7 @@ def large_fits(folder: Path, units: int) -> None:
         best(fitter(study), 1, 3),
         "`survreg`",
         best_in_r(data, SURVREG, 1, 2),
-        "10",
+        "29",
     )
     ours, memory = min(whole_process(sys.executable, "-m", "altreport", "fit", str(study)) for _ in range(3))
     theirs = min(whole_process("Rscript", "-e", READ_IN_R.format(data=data) + SURVREG)[0] for _ in range(2))

@@ -161,7 +161,8 @@ def requirement_sentence(study: Study, bound: Bound | None) -> str | None:
         return f"{claim} is not demonstrated: the test was too small or too short to show it."
     if bound.estimate is None or bound.estimate >= required.at_least:
         side = "upper" if required.failure_rate else "lower"
-        return f"{claim} is not demonstrated: the estimate meets it, but the {side} bound does not."
+        lacking = f"the data set no {side} bound" if bound.lower is None else f"the {side} bound does not"
+        return f"{claim} is not demonstrated: the estimate meets it, but {lacking}."
     return f"{claim} is not demonstrated: even the estimate falls short of it."
 
 

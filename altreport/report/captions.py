@@ -78,7 +78,8 @@ def _band_and_claim(results: Results, exhibits: PlotData) -> str:
 
 def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: PlotData) -> Figure:
     model = _origin(results)
-    lines = "The primary model has no fit, so no line is drawn."
+    lacking = "The failure modes have no combined model" if results.modes else "The primary model has no fit"
+    lines = f"{lacking}, so no line is drawn."
     if plot.lines:
         lines = f"Lines are from {model}."
     if plot.lines and plot.lines[0].lower:

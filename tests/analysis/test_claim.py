@@ -100,6 +100,14 @@ def test_one_failure_bears_no_estimated_shape():
     assert (results.answer.bound.lower, "One failure cannot" in results.answer.sentence) == (None, True)
 
 
+def test_a_withheld_bound_is_not_said_to_fall_short():
+    study = study_of(stresses={}, requirement={"quantile": 0.1, "at_least": 10})
+    answer = analyse(study, table_of([990, 1000], [990, INF], [1, 19])).answer
+    assert answer.requirement.endswith(
+        "not demonstrated: the estimate meets it, but the data set no lower bound."
+    )
+
+
 def test_naming_modes_or_suppliers_claims_no_more_than_the_exact_bound():
     times, ends, counts = [400, 800, 1000], [400, 800, INF], [1, 1, 48]
     by_mode = claim_of(table_of(times, ends, counts, mode=["a", "b", ""]), models=["exponential"])

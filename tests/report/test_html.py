@@ -198,6 +198,19 @@ def test_a_narrowly_met_requirement_is_not_rounded_below_it():
     assert lower * 0.99999 <= float(bound.value.split()[0]) <= lower
 
 
+def test_a_plot_without_a_line_blames_the_failure_modes_where_they_are_the_cause():
+    frame = pd.DataFrame(
+        {"hours": [910, 1340, 1720, 2300, 310, 420, 560, 700], "celsius": [100] * 4 + [130] * 4}
+    )
+    frame["mode"] = ["wear"] * 7 + ["crack"]
+    stresses = {"celsius": {"unit": "degC", "use": 60, "relationship": "arrhenius"}}
+    document = analysed(
+        frame, stresses=stresses, models=["weibull"], mode={"column": "mode"}, intervals=["wald"]
+    )
+    assert document.results.model().status == "ok"
+    assert "The failure modes have no combined model, so no line is drawn." in document.text
+
+
 def with_bound(document, bound):
     answer = document.results.answer.model_copy(update={"bound": bound, "sentence": "The answer."})
     return document.changed(answer=answer, warnings=[])
