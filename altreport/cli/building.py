@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from altreport.cli.status import ExitStatus
 from altreport.pipeline import launch
 from altreport.pipeline.folder import claim, lock_run
 from altreport.pipeline.kinds import refuse_others, report_kind
-from altreport.pipeline.layout import SNAKEMAKE_LOG, STATE
+from altreport.pipeline.layout import RUN, SNAKEMAKE_LOG, STATE
 from altreport.pipeline.preparing import prepare_run
 from altreport.pipeline.run import PROGRESS_VARIABLE, Run, Task
 from altreport.pipeline.servers import Servers
@@ -56,29 +56,31 @@ def build(
         with (
             lock_run(state) as lock,
             Servers(state, local and not informational) as warm,
+            ExitStack() as stack,
         ):
             refuse_others(out, kind)  # another run may have finished here while this one waited
-            # Both load their libraries while we make our own slow imports.
-            warm.start_stages()
-            command = launch.command(state, cores, arguments)
+            warm.start_stages()  # before our own slow imports, so that the two overlap
             switches = {
                 PROGRESS_VARIABLE: meter.at_terminal and not informational,
                 launch.PLAIN_VARIABLE: local and not arguments,
             }
             variables = warm.variables | {name: "1" * on for name, on in switches.items()}
-            with launch.waiting(command, lock, variables, followed=not informational) as snakemake:
-                if meanwhile:
-                    meanwhile()
-                run = prepare_run(sources, state, kind, options, also)
-                if informational:
-                    launch.release(snakemake)
-                    return ExitStatus.FAILED if snakemake.wait() else ExitStatus.DONE
-                if run.is_done() and not arguments:
-                    (state / SNAKEMAKE_LOG).write_text("Nothing had changed, so Snakemake ran no job.\n")
-                    status = 0
-                else:
-                    status = _run_with_progress(run, snakemake, warm, meter)
-            return report_outcomes(run, out, status, show)
+            waiting = launch.waiting(
+                launch.command(state, cores, arguments), lock, variables, followed=not informational
+            )
+            # So does Snakemake's start, in a new folder, where it is sure to have work.
+            early = None if informational or (state / RUN).exists() else stack.enter_context(waiting)
+            if meanwhile:
+                meanwhile()
+            run = prepare_run(sources, state, kind, options, also)
+            if run.is_done() and not arguments:
+                (state / SNAKEMAKE_LOG).write_text("Nothing had changed, so Snakemake was not started.\n")
+                return report_outcomes(run, out, 0, show)
+            snakemake = early or stack.enter_context(waiting)
+            if informational:
+                launch.release(snakemake)
+                return ExitStatus.FAILED if snakemake.wait() else ExitStatus.DONE
+            return report_outcomes(run, out, _run_with_progress(run, snakemake, warm, meter), show)
     except KeyboardInterrupt:
         print("Interrupted. The same command will finish the job.", file=sys.stderr)
         return ExitStatus.FAILED

@@ -83,8 +83,11 @@ def compare(
 
 def _tolerance(address: Address, record: dict[Address, Leaf]) -> tuple[float, float]:
     """Give the relative and absolute differences that rounding can make to a value."""
-    place = "/".join(address)
-    if _OF_CURVATURE.fullmatch(place):
+    place, beside = "/".join(address), address[:-1]
+    wald_bound = address[-1] == "lower" and record.get((*beside, "method")) == "wald"
+    # The cross-check's copy of a limit does not name its method. The limit itself is compared too.
+    copied = address[-1] == "python" and record.get((*beside, "kind")) in ("se", "limit")
+    if wald_bound or copied or _OF_CURVATURE.fullmatch(place):
         return CURVATURE_RELATIVE, ABSOLUTE
     if _OF_BOOTSTRAP.fullmatch(place) and record.get((*address[:2], "bootstrap", "most_failed")):
         return LOSSY_BOOTSTRAP_RELATIVE, ABSOLUTE
@@ -180,8 +183,7 @@ def _compare_r(
     if not repeated:
         found.unrepeated.append("/".join(address))
     else:
-        # Python's side is a copy, and may be that of a standard error.
-        within = (R_RELATIVE, R_ABSOLUTE) if address[-1] == "r" else (CURVATURE_RELATIVE, ABSOLUTE)
+        within = (R_RELATIVE, R_ABSOLUTE) if address[-1] == "r" else _tolerance(address, old)
         _compare(found, address, old[address], new.get(address), within)
 
 

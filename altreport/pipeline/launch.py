@@ -92,6 +92,10 @@ def _stop(process: "subprocess.Popen[str]", interrupted: bool) -> None:
     signal_tree(process.pid, signal.SIGTERM)
     if not interrupted:
         process.send_signal(signal.SIGINT)
+    _await_end(process)
+
+
+def _await_end(process: "subprocess.Popen[str]") -> None:
     try:
         process.communicate(timeout=_SECONDS_TO_STOP)
     except subprocess.TimeoutExpired:
@@ -102,7 +106,7 @@ def _stop(process: "subprocess.Popen[str]", interrupted: bool) -> None:
 def waiting(
     command: Sequence[str], lock: IO[str], variables: dict[str, str], *, followed: bool
 ) -> "Iterator[subprocess.Popen[str]]":
-    """Start Snakemake, which loads its libraries and then waits for `release`. Without that it is ended.
+    """Start Snakemake, which loads its libraries and then waits for `release`. Without that it ends.
 
     It inherits the lock, so the folder stays locked if this process is killed alone.
     """
@@ -119,8 +123,8 @@ def waiting(
         try:
             yield process
         finally:
-            if process.stdin:
-                process.kill()
+            if process.stdin:  # at the end of its input it leaves, and takes its temporary files along
+                _await_end(process)
 
 
 def release(process: "subprocess.Popen[str]") -> None:

@@ -11,22 +11,16 @@ from altreport.pipeline.preparing import prepare_run
 from tests.pipeline.support import write_study
 
 
-def test_snakemake_runs_no_earlier_run_when_its_command_has_gone(tmp_path):
-    state = claim(tmp_path / "out")
+def test_a_snakemake_that_is_not_released_runs_no_earlier_run_and_clears_up(tmp_path):
+    state, variables = claim(tmp_path / "out"), os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
     prepare_run({"motors": write_study(tmp_path / "motors")}, state)
     command = launch.command(state, 1, [])
-    with lock_run(state) as lock, launch.waiting(command, lock, dict(os.environ), followed=True) as process:
-        process.stdin.close()  # as the death of the command would
-        assert "ended before it had prepared the run" in process.stdout.read()
-        assert process.wait() != 0
-    assert not WorkFiles("single", state).inputs.exists()
-
-
-def test_a_snakemake_that_is_not_needed_is_ended(tmp_path):
-    stuck = [sys.executable, "-c", "import time; time.sleep(600)"]
-    with lock_run(claim(tmp_path)) as lock, launch.waiting(stuck, lock, {}, followed=True) as process:
+    with lock_run(state) as lock, launch.waiting(command, lock, variables, followed=True) as process:
         assert process.poll() is None
-    assert process.returncode < 0
+    assert process.returncode == 1
+    assert not WorkFiles("single", state).inputs.exists()
+    (sources,) = tmp_path.glob("cache/**/snakemake-runtime-cache")
+    assert not any(sources.iterdir())
 
 
 def test_snakemakes_default_rate_limit_is_lifted_and_the_users_is_kept(tmp_path):

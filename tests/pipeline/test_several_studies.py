@@ -68,7 +68,7 @@ def test_a_primary_model_without_an_estimate_needs_attention(batch, tmp_path):
     assert "misspelt" not in index
 
     assert altreport("run", "good", "zero", cwd=root).returncode == 3
-    assert "ran no job" in (root / "reports" / ".altreport" / "snakemake.log").read_text()
+    assert "was not started" in (root / "reports" / ".altreport" / "snakemake.log").read_text()
 
 
 def test_editing_data_redoes_that_study_alone(batch, tmp_path):
