@@ -3,7 +3,7 @@
     python benchmarks/profile_bootstrap.py
 
 Each test is simulated from one Weibull power law, and runs until all its units fail. The work is the
-bound on B10 life that decides a claim, with 1,999 repeats. A time is the best of three, in processor time.
+bound on B10 life that decides a claim, with 1,999 repeats. A time is the best of seven, in processor time.
 """
 
 import time
@@ -61,7 +61,7 @@ def main() -> None:
     for units in (12, 40):
         works = tests(units)
         rounds = [
-            [timeit.timeit(each, timer=time.process_time, number=1) for each in works] for _ in range(3)
+            [timeit.timeit(each, timer=time.process_time, number=1) for each in works] for _ in range(7)
         ]
         constant, *others = np.min(rounds, axis=0)
         cells = " | ".join(f"{each:.2f} s | {each / constant:.1f}" for each in others)

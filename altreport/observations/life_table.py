@@ -12,6 +12,8 @@ from altreport.arrays import Flags, Floats, Integers, StressColumns, Texts
 from altreport.observations.histories import ProfileHistory, StressHistory
 from altreport.observations.profiles import Profile
 
+_FEW_LEVELS = 12
+
 
 @dataclass(frozen=True)
 class Levels:
@@ -36,7 +38,7 @@ def distinct_levels(stresses: StressColumns, rows: int, profile: Texts | None = 
     of_row = np.zeros(rows, dtype=np.int64)
     for k, column in enumerate([*([] if profile is None else [profile]), *stresses.values()]):
         distinct = np.unique(column)
-        of_row = of_row * len(distinct) + np.searchsorted(distinct, column)
+        of_row = of_row * len(distinct) + _positions(distinct, column)
         if k:
             of_row = np.searchsorted(np.unique(of_row), of_row)
     size = int(of_row.max(initial=-1)) + 1
@@ -44,6 +46,13 @@ def distinct_levels(stresses: StressColumns, rows: int, profile: Texts | None = 
     example[of_row] = np.arange(rows)
     columns = {name: column[example] for name, column in stresses.items()}
     return Levels(columns, of_row, size, None if profile is None else profile[example])
+
+
+def _positions(distinct: NDArray[Any], column: NDArray[Any]) -> Integers:
+    """Give each value's place among the sorted distinct ones. With a few, counting beats searching."""
+    if len(distinct) > _FEW_LEVELS or column.dtype.kind != "f" or np.isnan(distinct).any():
+        return np.searchsorted(distinct, column)
+    return np.asarray((column > distinct[:-1, None]).sum(axis=0, dtype=np.int8), dtype=np.int64)
 
 
 @dataclass(frozen=True)
