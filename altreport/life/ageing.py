@@ -31,6 +31,8 @@ class RateTerms:
 
 @dataclass(frozen=True)
 class AgeingRate:
+    """The rate of a model in which stress only accelerates time."""
+
     parametrisation: Parametrisation
     first: int  # where this model's parameters begin in theta
     derivatives: bool
@@ -47,8 +49,7 @@ class AgeingRate:
 
     def common(self, theta: Floats) -> Jet:
         """Give the log of the factor that `log` leaves out, (B, 1)."""
-        predictor = self.parametrisation.spec.predictors[0]
-        if predictor.link != "log":
+        if not self.parametrisation.spec.log_linear:
             return Jet(np.zeros((len(theta), 1)))
         return Jet(-theta[:, self.first, None], {self.first: -1.0} if self.derivatives else {})
 

@@ -4,19 +4,20 @@ from importlib import import_module
 
 
 def load_analysis() -> None:
-    """Load what reads and fits the data, and what hands them to R."""
+    """Load what reads and fits the data."""
     _import("pipeline.stages", "pipeline.kinds.study", "ingest.reader", "analysis.study", "life.conditional")
-    _build("study.schema", "Study")
 
 
 def load_drawing() -> None:
     """Load what checks the results, and what draws the figures and the page."""
     from altreport.report.templating import environment
+    from altreport.results.document import Results
+    from altreport.results.plots import PlotData
 
     _import("crosscheck.run", "report.figures", "report.html")
     import_module("matplotlib.backends.backend_svg")
-    _build("results.document", "Results")
-    _build("results.plots", "PlotData")
+    for record in (Results, PlotData):
+        record.model_rebuild()  # or each job builds its validator
     for name in environment().list_templates(["html", "css"]):
         environment().get_template(name)
 
@@ -28,8 +29,3 @@ def load_printing() -> None:
 def _import(*modules: str) -> None:
     for name in modules:
         import_module(f"altreport.{name}")
-
-
-def _build(module: str, record: str) -> None:
-    """Build a record's validator, which pydantic would otherwise do in each job."""
-    getattr(import_module(f"altreport.{module}"), record).model_rebuild()

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
@@ -71,6 +71,8 @@ class ModeTreatment(Section):
 
 class Study(DataSource):
     """An accelerated life test and the analysis wanted of it. The keys are those of the study file."""
+
+    model_config = ConfigDict(defer_build=False)  # so that help() shows its keys
 
     title: str = "Life test analysis"
     source: str | None = None
