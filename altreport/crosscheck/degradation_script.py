@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.data import DATA_FILE, text_cells, write_csv
 from altreport.crosscheck.rcode import call, columns, expression, literal, printed_name, rows_at
-from altreport.crosscheck.script import HEADER, check_entry, general_code
+from altreport.crosscheck.script import HEADER, general_code, stress_types, study_code
 from altreport.models.expressions import Expression, Number, operation
 from altreport.models.paths import PLAIN_LOG
 from altreport.observations.measurements import Measurements
@@ -45,16 +45,9 @@ def degradation_script(
 ) -> str:
     """Write the script. It holds no estimate of ours."""
     names = columns(study.stresses)
-    types = [
-        f'{names[name]} = "{"character" if each.is_factor else "numeric"}"'
-        for name, each in study.stresses.items()
-    ]
+    types = stress_types(study)
     use = ", ".join(f"{names[name]} = {literal(value)}" for name, value in study.use.items())
-    lines = [
-        "# ---- This study ".ljust(103, "-"),
-        f"# {literal(study.title)}",
-        "",
-        *(f"# {column} is the stress {literal(name)}" for name, column in names.items() if name != column),
+    reading = [
         f"measured <- read_measurements({literal(DATA_FILE)}, columns = c({', '.join(types)}))",
         *(
             f"# Left out: {literal(each.reason)}\nmeasured <- measured[!({_rows(each.level, study)}), ]"
@@ -62,17 +55,10 @@ def degradation_script(
         ),
         *_left_out(study, found),
         f"use <- data.frame({use or 'row.names = 1'})",
-        f"confidence <- {literal(study.confidence)}",
-        f"shares <- {literal(study.quantiles)}",
-        "",
-        "models <- list()",
-        *(f"{path_model(spec.name)} <- {_model(spec, names)}" for spec in specs),
-        "",
-        f"checks <- {call('list', [check_entry(check, names) for check in checks])}",
-        "",
-        'if (!isTRUE(getOption("altreport.driven"))) print_checks(checks)',
     ]
-    return "\n".join([HEADER, general_code(found.data, _FILES), *lines, ""])
+    models = {path_model(spec.name): _model(spec, names) for spec in specs}
+    own = study_code(study, reading, study.quantiles, models, checks)
+    return "\n".join([HEADER, general_code(found.data, _FILES), own])
 
 
 def _rows(level: Mapping[str, float | str], study: Study) -> str:

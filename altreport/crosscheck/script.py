@@ -74,9 +74,7 @@ def _study_part(
 ) -> str:
     names = columns(study.stresses)
     types = [] if table.profile is None else ['profile = "character"']
-    types += [
-        f'{names[name]} = "{"character" if s.is_factor else "numeric"}"' for name, s in study.stresses.items()
-    ]
+    types += stress_types(study)
     types += [f'{LOT_COLUMN} = "character"'] * bool(study.lot_column)
     at_use = study.use if changing_use(table) else nominal_use(study, table)
     use = ", ".join(f"{column} = {literal(at_use.get(name))}" for name, column in names.items())
@@ -85,11 +83,7 @@ def _study_part(
         for check in checks
         for spec in (check.models if isinstance(check, RCheck) else [check.spec])
     }
-    lines = [
-        "# ---- This study ".ljust(103, "-"),
-        f"# {literal(study.title)}",
-        "",
-        *(f"# {column} is the stress {literal(name)}" for name, column in names.items() if name != column),
+    reading = [
         f"life <- read_life({literal(DATA_FILE)}, columns = c({', '.join(types)}))",
         *(_exclusion(exclusion, study) for exclusion in study.exclude),
         *(_set_aside(mode, each.set_aside) for mode, each in study.modes.items() if each.set_aside),
@@ -97,11 +91,40 @@ def _study_part(
         f"totals_only <- {literal(table.totals_only)}",
         f"use <- data.frame({use or 'row.names = 1'})",
         *profile_lines(study, table),
+    ]
+    models = {model(spec): model_definition(spec, names) for spec in specs.values()}
+    return study_code(study, reading, shares, models, checks)
+
+
+def stress_types(study: Study) -> list[str]:
+    """Give the type in which R is to read each stress's column."""
+    names = columns(study.stresses)
+    return [
+        f'{names[name]} = "{"character" if each.is_factor else "numeric"}"'
+        for name, each in study.stresses.items()
+    ]
+
+
+def study_code(
+    study: Study,
+    reading: Iterable[str],
+    shares: Sequence[float],
+    models: Mapping[str, str],
+    checks: Sequence[ModelCheck | RCheck],
+) -> str:
+    """Write the end of a script: the lines that read the data, each model's definition, and the checks."""
+    names = columns(study.stresses)
+    lines = [
+        "# ---- This study ".ljust(103, "-"),
+        f"# {literal(study.title)}",
+        "",
+        *(f"# {column} is the stress {literal(name)}" for name, column in names.items() if name != column),
+        *reading,
         f"confidence <- {literal(study.confidence)}",
         f"shares <- {literal(shares)}",
         "",
         "models <- list()",
-        *(f"{model(spec)} <- {model_definition(spec, names)}" for spec in specs.values()),
+        *(f"{name} <- {definition}" for name, definition in models.items()),
         "",
         f"checks <- {call('list', [check_entry(check, names) for check in checks])}",
         "",

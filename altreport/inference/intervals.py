@@ -13,7 +13,7 @@ import numpy as np
 from altreport.arrays import Floats
 from altreport.inference.bound import asymptotic_method, headline_share, named_method
 from altreport.inference.credible import credible_limits
-from altreport.inference.limits import both_sides, normal_root, wald_limits
+from altreport.inference.limits import asymptotic_limits, both_sides
 from altreport.inference.model import FittedModel
 from altreport.numerics.bootstrap import Bootstrap, Calibration
 from altreport.numerics.branches import one_side
@@ -133,25 +133,27 @@ class Bootstrapped(Method):
         )
 
 
-class LikelihoodRatio(Method):
-    name = "likelihood"
+class LargeSample(Method):
+    """Likelihood-ratio or Wald limits, which every model has."""
+
+    def __init__(self, name: IntervalMethod) -> None:
+        self.name = name
 
     def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
-        search = both_sides(model.maximum, Quantities(*families.values()))
-        limits = search.limits(np.full(len(search.sides), normal_root(study.confidence)))
-        return Limits(_by_family(families, limits), approximate=True)
-
-
-class Wald(Method):
-    name = "wald"
-
-    def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
-        limits = wald_limits(model.maximum, Quantities(*families.values()), study.confidence)
-        return Limits(_by_family(families, limits), approximate=True)
+        found = asymptotic_limits(
+            model.maximum, Quantities(*families.values()), study.confidence, [self.name]
+        )
+        return Limits(_by_family(families, found[self.name]), approximate=True)
 
 
 # The claim takes the first that applies.
-METHODS: tuple[Method, ...] = (Credible(), Exact(), Bootstrapped(), LikelihoodRatio(), Wald())
+METHODS: tuple[Method, ...] = (
+    Credible(),
+    Exact(),
+    Bootstrapped(),
+    LargeSample("likelihood"),
+    LargeSample("wald"),
+)
 
 
 def deciding_limits(study: Study, model: FittedModel, headline: Family) -> tuple[IntervalMethod, Limits]:

@@ -25,13 +25,12 @@ from altreport.report.blocks import (
     Table,
     Text,
     TitleBlock,
-    arranged,
     bullets,
     equation,
     prose,
 )
-from altreport.report.planning.agreement import against_r, agreement_fact
-from altreport.report.planning.page import provenance_section
+from altreport.report.planning.agreement import agreement_fact
+from altreport.report.planning.page import assembled
 from altreport.report.sections import methods, record
 from altreport.report.sections.first_page import warnings_fact
 from altreport.results.planning import DATA_COLUMNS, DemonstrationResults, chance_text
@@ -57,14 +56,9 @@ def demonstration_report(plan: DemonstrationResults, provenance: Provenance) -> 
         Section.of("passing", "The chance of passing", _passing(plan)),
         Section.of("assumptions", "Assumptions", _assumptions(plan)),
         Section.of("analysis", "Analysing the test", _analysis(plan)),
-        Section.of("crosscheck", "Cross-check against R", against_r(plan)),
     ]
-    appendices = [
-        Section.of("methods", "Methods and references", _methods(plan)),
-        provenance_section(plan, provenance),
-    ]
-    sections = arranged([Section.of("summary", "Summary", _first_page(plan, provenance))], body, appendices)
-    return Report("Demonstration test plan", plan.title, plan.recommendation[0], provenance, sections)
+    first_page = _first_page(plan, provenance)
+    return assembled("Demonstration test plan", plan, provenance, first_page, body, _methods(plan))
 
 
 def _time(plan: DemonstrationResults, time: float) -> str:

@@ -1,6 +1,6 @@
 """The sections of a plan's report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from altreport import wording
 from altreport.report import captions
@@ -61,17 +61,26 @@ def plan_report(plan: PlanResults, provenance: Provenance) -> Report:
         Section.of("optimisation", "Optimisation", _optimisation(plan)),
         Section.of("sensitivity", "Sensitivity", _sensitivity(plan)),
         Section.of("simulation", "Simulation", _simulation(plan)),
-        Section.of("crosscheck", "Cross-check against R", against_r(plan)),
     ]
-    appendices = [
-        Section.of("methods", "Methods and references", _methods(plan)),
-        provenance_section(plan, provenance),
-    ]
-    sections = arranged([Section.of("summary", "Summary", _first_page(plan, provenance))], body, appendices)
-    return Report("Life test plan", plan.title, plan.recommendation[0], provenance, sections)
+    return assembled("Life test plan", plan, provenance, _first_page(plan, provenance), body, _methods(plan))
 
 
-def provenance_section(plan: AnyPlan, provenance: Provenance) -> Section:
+def assembled(
+    kind: str,
+    plan: AnyPlan,
+    provenance: Provenance,
+    first_page: Iterable[Block],
+    body: list[Section],
+    method: Iterable[Block],
+) -> Report:
+    """Put the sections that every kind of plan has around its own."""
+    body = [*body, Section.of("crosscheck", "Cross-check against R", against_r(plan))]
+    appendices = [Section.of("methods", "Methods and references", method), _provenance(plan, provenance)]
+    sections = arranged([Section.of("summary", "Summary", first_page)], body, appendices)
+    return Report(kind, plan.title, plan.recommendation[0], provenance, sections)
+
+
+def _provenance(plan: AnyPlan, provenance: Provenance) -> Section:
     facts = [record.created_with_seed(provenance), record.software(provenance)]
     if plan.r and plan.r.versions:
         facts.append(Fact("Cross-check", ", ".join(record.versions(plan.r.versions))))
