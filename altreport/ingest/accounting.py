@@ -21,6 +21,7 @@ from altreport.ingest.cells import MISSING, Column, quoted
 from altreport.ingest.dates import looks_like_date
 from altreport.ingest.draft import written
 from altreport.ingest.fates import TICKS, Fate, heading_fate, mentions_survival, plain_words, word_fate
+from altreport.ingest.last_times import significant_digits
 from altreport.ingest.layouts.long import tells_status
 from altreport.ingest.questions import TYPED, Choice, Question, choice
 from altreport.ingest.status import is_two_valued, status_keys
@@ -42,7 +43,6 @@ from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 _SAMPLE = 5000  # rows of a large table on which its columns are judged
 _BY_CHANCE = 0.05  # that a value of an idle column falls on the last times alone
 _DEPENDENCE = 0.01  # the p-value below which life is taken to depend on a column
-_WHOLE_WEEKS = range(168, 100_000, 168)  # in hours
 _DISOWNED = re.compile(r"\b(invalid|exclude\w*|outlier|void|ignore\w*|discard\w*|ungultig|ausreisser)\b")
 
 
@@ -308,7 +308,9 @@ def _lists_single_units(table: LifeTable, numbers: Floats) -> bool:
 def _timed_precisely(table: LifeTable) -> bool:
     """Whether most failures have times that no schedule of inspections would have."""
     times = table.last_times[~table.survived][:50].tolist()
-    return 2 * sum(_digits(time) > 2 and time % 12 > 0 and time % 25 > 0 for time in times) > len(times)
+    return 2 * sum(significant_digits(time) > 2 and time % 12 > 0 and time % 25 > 0 for time in times) > len(
+        times
+    )
 
 
 def _pools_survivors(table: LifeTable, numbers: Floats) -> bool:
@@ -415,42 +417,3 @@ def _p_of_effect(table: LifeTable, rows: Flags, terms: Floats) -> float:
     freedom = weights.sum() - len(np.unique(levels)) - rank
     unexplained = np.sum((response - terms @ slopes) ** 2) / np.sum(response**2)
     return float(special.betainc(freedom / 2, rank / 2, min(unexplained, 1))) if freedom > 0 else 1
-
-
-def doubt_on_last_times(study: Study, table: LifeTable) -> Question | None:
-    """Units seldom fail together, or at a round time, just as a test ends. `table` has no survivor."""
-    if study.survivors_at is not None or not table.exact.all():
-        return None
-    times = table.lower
-    ends = np.zeros(table.levels.size)
-    np.maximum.at(ends, table.levels.of_row, times)
-    last = times == ends[table.levels.of_row]
-    earlier = times[~last][:_SAMPLE]
-    _, groups = np.unique(earlier, return_inverse=True)
-    usual_tie = np.bincount(groups, table.count[~last][:_SAMPLE]).max() if len(earlier) > 2 else np.inf
-    precise = len(earlier) > 2 and np.median([_digits(time) for time in earlier[:50]]) >= 3
-    suspect = {}
-    for end in np.unique(ends)[-50:].tolist():
-        units = int(table.count[last & (times == end)].sum())
-        if (units > 1 and (_digits(end) <= 2 or end in _WHOLE_WEEKS or units > usual_tie)) or (
-            precise and _digits(end) == 1
-        ):
-            suspect[f"{end:.15g}"] = units
-    if not suspect:
-        return None
-    listed = wording.listing(suspect)
-    return Question(
-        f"No column tells survivors from failures, yet {wording.counted(sum(suspect.values()), 'unit')} "
-        f"would have failed at exactly {listed}, the last time of a level. The test may have stopped there.",
-        [
-            choice("they survived", survivors_at=list(suspect)),
-            choice("every unit failed", survivors_at="none"),
-        ],
-        f"Write `survivors_at: [{', '.join(suspect)}]` if they survived, or `survivors_at: []` if not.",
-        ("survivors_at",),
-    )
-
-
-def _digits(time: float) -> int:
-    """The significant ones."""
-    return len(f"{time:.9e}".partition("e")[0].replace(".", "").rstrip("0"))

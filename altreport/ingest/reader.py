@@ -11,13 +11,14 @@ from altreport import wording
 from altreport.arrays import Floats, Integers, Texts
 from altreport.errors import InputError
 from altreport.ingest import size_limits
-from altreport.ingest.accounting import doubt_on_last_times, doubt_on_modes, doubts_on_columns
+from altreport.ingest.accounting import doubt_on_modes, doubts_on_columns
 from altreport.ingest.blocks import filled_down
 from altreport.ingest.cells import Column, Sheet, folded, quoted
 from altreport.ingest.conditions import Level, shared_stresses, stresses_in_data
 from altreport.ingest.faults import BadCells
 from altreport.ingest.files import checked, read_sheet
 from altreport.ingest.framing import Wanted
+from altreport.ingest.last_times import doubt_on_last_times
 from altreport.ingest.layouts import Traced, measured
 from altreport.ingest.layouts.long import read_long, tells_status
 from altreport.ingest.layouts.readout import inspection_columns, read_readouts
