@@ -55,32 +55,53 @@ check_index_bound <- function(candidates, cutoffs, stress, life, share, from_kel
   c(lower = from_kelvin(-1 / (8.617333262e-5 * min(bounds))))
 }
 
+# Least-squares lines through the means of `groups`, with a slope each or one for all. The groups are centred,
+# because the time that lm() takes with a column for each batch grows as the cube of their number.
+lines_through <- function(groups, own_slopes) {
+  means <- sapply(groups, colMeans)
+  centred <- lapply(groups, scale, scale = FALSE)
+  fits <- lapply(if (own_slopes) centred else list(do.call(rbind, centred)), function(rows) lm(y ~ 0 + x, data.frame(rows)))
+  lines <- data.frame(n = sapply(groups, nrow), x = means["x", ], y = means["y", ],
+                      slope = unname(sapply(fits, coef)), sxx = unname(sapply(fits, function(fit) sum(fit$model$x^2))))
+  list(lines = lines, rss = sum(sapply(fits, deviance)), df = sum(lines$n) - length(groups) - length(fits))
+}
+
+# The F test that anova() makes of two nested fits.
+pooling_test <- function(pooled, apart) {
+  gain <- data.frame(Df = pooled$df - apart$df, `Sum of Sq` = max(pooled$rss - apart$rss, 0), check.names = FALSE)
+  stat.anova(gain, "F", scale = apart$rss / apart$df, df.scale = apart$df)
+}
+
 # The shelf life, by analysis of covariance. `limits` has those below and above, NA where there is none.
 check_shelf_life <- function(response, power, limits, year) {
   transform <- RESPONSES[[response]]
-  rows <- data.frame(y = transform$of(measured$value), x = measured$age^power, batch = factor(measured$batch))
+  rows <- data.frame(y = transform$of(measured$value), x = measured$age^power)
+  batches <- split(rows, measured$batch)
   tests <- numeric()
-  fit <- lm(y ~ x, rows)
-  if (nlevels(rows$batch) > 1) {
-    own_lines <- lm(y ~ batch * x, rows)
-    one_slope <- lm(y ~ batch + x, rows)
-    slopes <- anova(one_slope, own_lines)
-    intercepts <- anova(fit, one_slope)
-    tests <- c(slopes = slopes$F[2], intercepts = intercepts$F[2])
-    if (slopes$`Pr(>F)`[2] < 0.25) fit <- own_lines else if (intercepts$`Pr(>F)`[2] < 0.25) fit <- one_slope
+  fit <- lines_through(list(rows), own_slopes = FALSE)
+  if (length(batches) > 1) {
+    own_lines <- lines_through(batches, own_slopes = TRUE)
+    one_slope <- lines_through(batches, own_slopes = FALSE)
+    slopes <- pooling_test(one_slope, own_lines)
+    intercepts <- pooling_test(fit, one_slope)
+    tests <- c(slopes = slopes$F, intercepts = intercepts$F)
+    if (slopes$`Pr(>F)` < 0.25) fit <- own_lines else if (intercepts$`Pr(>F)` < 0.25) fit <- one_slope
   }
   level <- if (anyNA(limits)) confidence else (1 + confidence) / 2
-  crossings <- sapply(levels(rows$batch), function(batch) {
+  sigma <- sqrt(fit$rss / fit$df)
+  reach <- qt((1 + level) / 2, fit$df) * sigma
+  far <- 1e9 * max(rows$x)
+  crossings <- apply(fit$lines, 1, function(line) {
     past <- function(x) {
-      band <- predict(fit, data.frame(x, batch), interval = "confidence", level = level)
-      max(c(-1, 1) * (band[, c("lwr", "upr")] - transform$of(limits)), na.rm = TRUE)
+      away <- x - line[["x"]]
+      band <- line[["y"]] + line[["slope"]] * away + c(-reach, reach) * sqrt(1 / line[["n"]] + away^2 / line[["sxx"]])
+      max(c(-1, 1) * (band - transform$of(limits)), na.rm = TRUE)
     }
-    far <- 1e9 * max(rows$x)
     if (past(0) >= 0) 0 else if (past(far) < 0) Inf else uniroot(past, c(0, far), tol = 1e-11)$root^(1 / power)
   })
-  covered <- min(tapply(measured$age, rows$batch, max))
-  line <- unname(predict(fit, data.frame(x = 0:1, batch = levels(rows$batch)[which.min(crossings)])))
+  covered <- min(tapply(measured$age, measured$batch, max))
+  line <- fit$lines[which.min(crossings), ]
   c(tests, crossing = min(crossings), supported = min(crossings, 2 * covered, covered + year), covered = covered,
-    intercept = line[1], b = diff(line), sigma = sigma(fit),
-    loglik = as.numeric(logLik(fit)) + sum(transform$log_slope(measured$value)))
+    intercept = line$y - line$slope * line$x, b = line$slope, sigma = sigma,
+    loglik = -nrow(rows) / 2 * (log(2 * pi * fit$rss / nrow(rows)) + 1) + sum(transform$log_slope(measured$value)))
 }
