@@ -9,7 +9,12 @@ from zipfile import ZipFile
 import docx
 import openpyxl
 import pytest
-from docx.shared import Mm
+from docx.enum.style import WD_STYLE_TYPE
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
+from docx.opc.part import Part
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Mm, Pt
 from PIL import Image
 
 from altreport.errors import InputError
@@ -18,6 +23,7 @@ from altreport.report.blocks import Cell, Column, Section, Table
 from altreport.report.excel.numbers import number_in
 from altreport.report.excel.writer import write_xlsx
 from altreport.report.html import to_html
+from altreport.report.word.markup import element
 from altreport.report.word.writer import write_docx
 from tests.report.documents import PROVENANCE
 
@@ -141,6 +147,80 @@ def test_an_earlier_report_as_the_template_leaves_none_of_its_content(tmp_path):
         assert not [name for name in archive.namelist() if "media" in name or b"An old" in archive.read(name)]
 
 
+def parts_of(path):
+    with ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_no_picture_or_bookmark_shares_its_id_with_one_in_a_header(tmp_path):
+    template = docx.Document()
+    Image.new("RGB", (1, 1)).save(tmp_path / "logo.png")
+    line = template.sections[0].header.paragraphs[0]
+    line.add_run().add_picture(str(tmp_path / "logo.png"))
+    line._p.append(element("bookmarkStart", id=1, name="letterhead"))
+    template.save(tmp_path / "t.docx")
+    word(tmp_path, tmp_path / "t.docx", FIGURE)
+    text = b"".join(parts_of(tmp_path / "copy.docx").values())
+    for start in (b"<wp:docPr id=", b"<w:bookmarkStart w:id="):
+        ids = re.findall(start + rb'"(\d+)"', text)
+        assert len(ids) == len(set(ids)) == 2
+
+
+def test_fractions_of_a_twip_are_rounded_and_a_name_with_a_point_is_not(tmp_path):
+    template = docx.Document()
+    page = template.sections[0]._sectPr
+    page.pgSz.set(qn("w:w"), "11905.511811023622")
+    for side in ("left", "right", "top", "header"):
+        page.pgMar.set(qn(f"w:{side}"), "1133.8582677165355")
+    page.pgMar.set(qn("w:gutter"), "0.0")
+    style = template.styles.add_style("Report Table Text", WD_STYLE_TYPE.PARAGRAPH)
+    style.element.append(element("rPr", element("sz", val="18.0")))
+    template.styles.add_style("1.5", WD_STYLE_TYPE.PARAGRAPH)
+    template.save(tmp_path / "t.docx")
+    document = word(tmp_path, tmp_path / "t.docx")
+    assert (document.sections[0].page_width.twips, document.sections[0].left_margin.twips) == (11906, 1134)
+    assert document.styles["Report Table Text"].font.size == Pt(9)
+    assert "1.5" in document.styles
+
+
+def test_a_style_of_our_name_is_used_in_any_case_and_left_alone_if_it_is_of_another_kind(tmp_path):
+    template = docx.Document()
+    template.styles.add_style("Report table text", WD_STYLE_TYPE.PARAGRAPH).font.size = Pt(6)
+    template.styles.add_style("Report Note", WD_STYLE_TYPE.CHARACTER)
+    template.save(tmp_path / "t.docx")
+    document = word(tmp_path, tmp_path / "t.docx")
+    assert document.tables[-1].cell(2, 0).paragraphs[0].style.name == "Report table text"
+    assert "editable copy" in styled(document, "Report Note1")[0]
+    for words in ([style.name for style in document.styles], [style.style_id for style in document.styles]):
+        assert len({text.casefold() for text in words}) == len(words)
+
+
+@pytest.mark.parametrize("body", ["Sample text", "[[report]]"])
+def test_review_comments_always_go_and_what_belongs_to_the_sample_text_goes_with_it(tmp_path, body):
+    template = docx.Document()
+    cover = template.add_paragraph("Cover")
+    cover.add_run()._r.append(element("commentReference", id=0))
+    template.add_paragraph(body)
+    notes = '<w:footnote w:type="separator" w:id="0"/><w:footnote w:id="1"><w:t>Old note</w:t></w:footnote>'
+    for kind, content in {
+        "comments": "Old comment",
+        "people": "Old reviewer",
+        "diagramData": "Old SmartArt",
+        "oleObject": "Old worksheet",
+        "footnotes": notes,
+    }.items():
+        blob = f"<w:{kind} {nsdecls('w')}>{content}</w:{kind}>".encode()
+        part = Part(PackURI(f"/word/{kind}.xml"), "application/xml", blob, template.part.package)
+        template.part.relate_to(part, RELATIONSHIP_TYPE.IMAGE.replace("image", kind))
+    template.save(tmp_path / "t.docx")
+    word(tmp_path, tmp_path / "t.docx")
+    parts = parts_of(tmp_path / "copy.docx")
+    kept = {b"SmartArt", b"worksheet", b"note"} if body == "[[report]]" else set()
+    assert set(re.findall(rb"Old (\w+)", b"".join(parts.values()))) == kept
+    assert b"separator" in parts["word/footnotes.xml"]
+    assert b"commentReference" not in parts["word/document.xml"]
+
+
 def test_a_template_that_cannot_be_used_is_refused_by_name(tmp_path):
     (tmp_path / "old.doc").write_bytes(b"\xd0\xcf\x11\xe0")
     write_xlsx(report_of(), tmp_path / "book.docx")
@@ -149,6 +229,11 @@ def test_a_template_that_cannot_be_used_is_refused_by_name(tmp_path):
             word(tmp_path, tmp_path / name)
     with pytest.raises(InputError, match="paragraph of its own"):
         word(tmp_path, company_template(tmp_path / "t.docx", "Here is the [[report]]."))
+    narrow = docx.Document()
+    narrow.sections[0].left_margin = Mm(200)
+    narrow.save(tmp_path / "narrow.docx")
+    with pytest.raises(InputError, match=r"margins of .*narrow\.docx leave less than 60 mm"):
+        word(tmp_path, tmp_path / "narrow.docx")
 
 
 def test_excel_has_whole_numbers_under_frozen_headings_and_no_formula(tmp_path):

@@ -1,5 +1,9 @@
 """The place in a Word document where the report goes, and the setting of text there."""
 
+import re
+from collections.abc import Iterator
+from itertools import count
+
 from docx.document import Document
 from docx.oxml.ns import qn
 from docx.section import Section
@@ -30,6 +34,18 @@ def text_width(section: Section) -> float:
     return ((section.page_width or 0) - sum(each or 0 for each in taken)) / Pt(1)
 
 
+def width_at(document: Document, place: Paragraph) -> float:
+    """Give the width between the margins of the section that holds a paragraph, in points."""
+    return text_width(document.sections[len(place._p.xpath("preceding::w:sectPr"))])
+
+
+def _free_ids(document: Document) -> Iterator[int]:
+    """Count the numbers that no part uses as an id. A header's picture and a figure may not share one."""
+    parts = (part for part in document.part.package.iter_parts() if part.content_type.endswith("xml"))
+    taken = {int(number) for part in parts for number in re.findall(rb"""\bid=["'](\d+)""", part.blob)}
+    return (number for number in count(1) if number not in taken)
+
+
 class Canvas:
     """Everything is added before `place`, or else at the end of the cell or the footer that is given."""
 
@@ -39,8 +55,8 @@ class Canvas:
         self.document, self.report = document, report
         self.styles = complete_styles(document)
         self._place: Element = place._p
-        sections_before = len(self._place.xpath("preceding::w:sectPr"))
-        self.width = text_width(document.sections[sections_before])
+        self.width = width_at(document, place)
+        self.ids = _free_ids(document)
         self._counts = {"Table": 0, "Figure": 0}
 
     def add(self, part: Element, inside: Element = None) -> None:
@@ -61,6 +77,11 @@ class Canvas:
         paragraph = Paragraph(made, self.document)
         self.write(paragraph, text)
         return paragraph
+
+    def points(self, style: str) -> float | None:
+        """Give the size of type that a style sets, if it sets one itself."""
+        properties = self.document.styles.element.get_by_id(self.styles[style]).rPr
+        return None if properties is None or not properties.sz_val else float(properties.sz_val.pt)
 
     def gap(self) -> None:
         """Leave a little room. Without it, Word would also join a table to the next."""

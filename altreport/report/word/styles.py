@@ -84,8 +84,13 @@ def complete_styles(document: Document) -> dict[str, str]:
     """Add the styles that the document lacks, and give the identifier of each by its name."""
     styles = document.styles.element
     present = {
-        (each.get(qn("w:type")), (each.name_val or "").casefold()): each.styleId for each in styles.style_lst
+        (style.get(qn("w:type"), "paragraph"), (style.name_val or "").casefold()): style.styleId
+        for style in styles.style_lst
+        if style.styleId
     }
+    # Word tells neither names nor identifiers apart by their case, or by the kind of style.
+    names = {(style.name_val or "").casefold() for style in styles.style_lst}
+    identifiers = {(style.styleId or "").casefold() for style in styles.style_lst}
     normal = present.get(("paragraph", "normal"))
     wanted = [
         *(
@@ -97,16 +102,19 @@ def complete_styles(document: Document) -> dict[str, str]:
     ]
     for kind, name, properties in wanted:
         if (kind, name.casefold()) not in present:
-            identifier = name.title().replace(" ", "")
-            while identifier in present.values():
-                identifier += "1"
-            present[kind, name.casefold()] = identifier
+            identifier = present[kind, name.casefold()] = _unlike(name.title().replace(" ", ""), identifiers)
             parent = [element("basedOn", val=normal)] if kind == "paragraph" and normal else []
             parent += [element("next", val=normal)] if parent and "heading" in name else []
             own = {"customStyle": 1} if name.startswith("Report") else {}
-            parts = [element("name", val=name), *parent, element("qFormat"), *properties]
+            parts = [element("name", val=_unlike(name, names)), *parent, element("qFormat"), *properties]
             styles.append(element("style", *parts, type=kind, styleId=identifier, **own))
     return {name: present[kind, name.casefold()] for kind, name, _ in wanted}
+
+
+def _unlike(name: str, taken: set[str]) -> str:
+    while name.casefold() in taken:
+        name += "1"
+    return name
 
 
 # Word insists on the schema's order of the properties, which the three functions below follow.

@@ -71,7 +71,7 @@ def draw_table(canvas: Canvas, table: Table) -> None:
 def _draw_rows(canvas: Canvas, table: Table) -> None:
     compact, signed = table.compact or table.kind == "listing", table.kind == "signatures"
     style = "Report Table Compact" if compact else "Report Table Text"
-    usual = (canvas.document.styles[style].font.size or Pt(_UNSET_POINTS)).pt
+    usual = canvas.points(style) or _UNSET_POINTS
     widths, points = _fitted(table, canvas, usual)
     grid = Grid(canvas, "Report Table", widths, fixed=signed)
     heads = [Row("groups", table.groups)] if table.groups else []

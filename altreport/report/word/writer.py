@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from io import BytesIO
-from itertools import count
 from pathlib import Path
 from typing import assert_never
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -77,8 +76,6 @@ class _Writer:
         self._numbering = Numbering(canvas.document)
         self._outlines = {letters: self._numbering.headings(letters) for letters in (False, True)}
         self._outline = UNNUMBERED  # of the present section
-        taken = canvas.document.element.xpath("//w:bookmarkStart/@w:id")
-        self._bookmarks = count(max(map(int, taken), default=0) + 1)
 
     def section(self, section: Section) -> None:
         if section.name == "contents":
@@ -88,7 +85,7 @@ class _Writer:
         if section.name != "summary":
             heading = self._canvas.paragraph("heading 1", section.title)
             number(heading, self._outline)
-            mark = next(self._bookmarks)
+            mark = next(self._canvas.ids)
             heading._p.insert(1, element("bookmarkStart", id=mark, name=bookmark(section.name)))
             heading._p.append(element("bookmarkEnd", id=mark))
         for block in section.blocks:
@@ -206,4 +203,7 @@ class _Writer:
         width = min(Mm(picture.width), Pt(self._canvas.width))
         shape = self._canvas.paragraph("Report Figure").add_run().add_picture(BytesIO(picture.png), width)
         shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
-        shape._inline.docPr.set("descr", printable(alt))
+        free = next(self._canvas.ids)
+        shape._inline.docPr.attrib.update(
+            {"id": str(free), "name": f"Picture {free}", "descr": printable(alt)}
+        )
