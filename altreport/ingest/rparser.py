@@ -3,29 +3,38 @@
 import sys
 from typing import Any
 
-from rdata.parser import RData, RObject, RObjectType
-from rdata.parser._ascii import ParserASCII
-from rdata.parser._parser import parse_r_object_info
-from rdata.parser._xdr import ParserXDR
+from rdata.parser import RData, RObject, RObjectInfo, RObjectType, parse_data
 
 from altreport.ingest import size_limits
 
 # Kinds of object that rdata does not know, each with a kind that is laid out alike: the base namespace and
 # the unbound value with the global environment, and a package with a namespace.
 _LAID_OUT_ALIKE = {250: 253, 252: 253, 248: 249}
+_HAS_ATTRIBUTES = 1 << 9
 _DEEPEST = 10_000  # R nests each object of a workspace inside the one before it
 
 
 def parse(raw: bytes, name: str) -> RData:
     """Parse an unpacked rds or RData file. Compact vectors, such as 1:1e9, are not expanded."""
-    stream = memoryview(raw)[5 if raw.startswith(b"RD") else 0 :]
-    parser = (_Binary if stream[0] == ord("X") else _Text)(stream[2:], name)
     depth = sys.getrecursionlimit()
     sys.setrecursionlimit(max(depth, _DEEPEST))
     try:
-        parsed = parser.parse_all()
+        return _parse_bounded(raw, name)
+    except (ImportError, AttributeError, TypeError):
+        # The limits rest on rdata's private parsers. Its public one reads the same values without them.
+        return parse_data(raw, expand_altrep=False)
     finally:
         sys.setrecursionlimit(depth)
+
+
+def _parse_bounded(raw: bytes, name: str) -> RData:
+    from rdata.parser._ascii import ParserASCII
+    from rdata.parser._xdr import ParserXDR
+
+    stream = memoryview(raw)[5 if raw.startswith(b"RD") else 0 :]
+    bases = (_Bounded, ParserXDR) if stream[0] == ord("X") else (_BoundedText, ParserASCII)
+    parser = type("Parser", bases, {})(stream[2:], name)
+    parsed: RData = parser.parse_all()
     parser.check_complete()
     return parsed
 
@@ -51,7 +60,7 @@ class _Bounded:
             flags = self.parse_int()
             if flags & 0xFF == RObjectType.RAW.value:
                 self._skip_bytes(self.parse_int())
-                info = parse_r_object_info(flags)
+                info = RObjectInfo(RObjectType.RAW, False, bool(flags & _HAS_ATTRIBUTES), False, 0, 0)
                 return RObject(info, None, self.parse_R_object(references) if info.attributes else None)
             self._unread_flags = _LAID_OUT_ALIKE.get(flags, flags)
         node = self._library.parse_R_object(references, repeats, info_int)
@@ -76,12 +85,8 @@ class _Bounded:
         size_limits.within(amount, limit, self._name, what, "Save the table alone, with write.csv().")
 
 
-class _Binary(_Bounded, ParserXDR):
-    pass
-
-
-class _Text(_Bounded, ParserASCII):
+class _BoundedText(_Bounded):
     def _skip_bytes(self, length: int) -> None:
         for _ in range(length):
-            if not self._readline():
+            if not self._library._readline():
                 raise EOFError("it ends too soon")

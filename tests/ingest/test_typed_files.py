@@ -105,6 +105,7 @@ d$right <- Surv(d$hours, c(1, 0, 1)); d$left <- Surv(d$hours, c(1, 0, 1), type =
 d$seen <- Surv(c(NA, 20, 30), c(10, NA, 40), type = "interval2")
 d$late <- Surv(c(0, 5, 6), d$hours, c(1, 0, 1))
 d$risk <- Surv(d$hours, factor(c("wear", "none", "crack"), c("none", "wear", "crack")))
+saveRDS(d, "public.rds")
 d$matrix <- diag(3); d$list <- list(1, 2, mean)
 save(d, file = "surv.RData")
 
@@ -127,6 +128,12 @@ def saved(tmp_path_factory):
 @pytest.mark.parametrize("name", ["workspace.RData", "text.RData", "list.rds"])
 def test_a_frame_is_read_whatever_else_the_file_holds(saved, name):
     assert lives(read(saved, None, name, status={"column": "state"})) == [(10, 10), (20, INF), (30, 30)]
+
+
+def test_a_frame_is_still_read_when_rdata_has_changed_its_private_parsers(saved, monkeypatch):
+    monkeypatch.setattr("altreport.ingest.rparser._Bounded.parse_int", lambda self: self._library._renamed())
+    time, status = {"column": "right.time", "unit": "h"}, {"column": "right.status"}
+    assert lives(read(saved, None, "public.rds", time=time, status=status)) == [(10, 10), (20, INF), (30, 30)]
 
 
 def test_a_surv_column_is_read_by_its_type(saved):
