@@ -20,7 +20,6 @@ from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike
 
 from altreport.report.figures.scales import Scale
-from altreport.report.figures.svg import simplified
 from altreport.results.text import printable
 
 INK, MUTED, RULE, WASH = "#1b2430", "#5b6573", "#e3e7ec", "#f3f4f6"
@@ -87,7 +86,7 @@ def new_figure(height: float) -> Figure:
 def to_svg(figure: Figure) -> str:
     file = StringIO()
     figure.savefig(file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return simplified(
+    return (
         printable(file.getvalue())
         .replace(f"font-family: {_MEASURED}", f"font-family: {_SHOWN}")
         .replace(f"px {_MEASURED}", f"px {_SHOWN}")
