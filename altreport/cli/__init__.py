@@ -1,13 +1,12 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
-import atexit
-import gc
 import sys
 from typing import Annotated
 
 import typer
 
 from altreport.cli import demo, doctor, fit, init, plan, qualify, run, verify
+from altreport.cli.from_r import leave_r_libraries
 from altreport.cli.status import ExitStatus
 from altreport.cli.terminal import allow_any_text, orderly_stops
 from altreport.errors import InputError
@@ -50,9 +49,10 @@ def _overview(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        leave_r_libraries()
     ours, for_snakemake = _split(sys.argv[1:] if arguments is None else arguments)
     allow_any_text()
-    atexit.register(gc.freeze)  # or Python searches all its libraries for garbage on the way out
     try:
         with orderly_stops():
             app(ours, prog_name="altreport", obj=for_snakemake)
