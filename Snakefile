@@ -1,10 +1,9 @@
 """Life test data in, reports out. `snakemake --cores 2` builds the examples; see docs/workflow.md."""
 
-from altreport.pipeline.launch import lift_rate_limit, snakefile_run
 from altreport.pipeline.layout import INDEX_LOG, INDEX_RECEIPT, WorkFiles
+from altreport.pipeline.snakefile import Request, lift_rate_limit
 
-this_run = snakefile_run(config, workflow.is_main_process)
-receipts = [WorkFiles(key).receipt for key in this_run.tasks]
+request = Request.of(config, workflow)
 
 
 include: "workflow/rules/common.smk"
@@ -12,10 +11,24 @@ include: "workflow/rules/analysis.smk"
 include: "workflow/rules/report.smk"
 
 
+if request.is_hosted:
+
+    checkpoint inputs:
+        """Wait for the other workflow to make the inputs, since their content decides what is to be done."""
+        localrule: True
+        input:
+            lambda wildcards: request.inputs(),
+        output:
+            touch(request.inputs_marker),
+
+else:
+    request.run()
+
+
 rule all:
     default_target: True
     input:
-        INDEX_RECEIPT if this_run.index else receipts,
+        finished,
 
 
 onstart:
@@ -23,8 +36,4 @@ onstart:
 
 
 onerror:
-    # The index rule cannot run when a study has failed, and the index must list that study too.
-    if this_run.index:
-        from altreport.pipeline.stages import write_index
-
-        write_index(this_run)
+    write_index_after_failure()

@@ -5,7 +5,6 @@ client, which lends the copy its arguments, folder, environment and streams, and
 no server to answer, the command does the work itself. A server ends with the process that started it.
 """
 
-import gc
 import json
 import os
 import select
@@ -22,7 +21,10 @@ Step = Callable[[], object]
 _SERVE = "--serve"
 _PATIENCE_SECONDS = 30.0
 _STREAMS = (0, 1, 2)
-STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
+# Windows has only the first two.
+STOPS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+]
 
 
 def run(variable: str, start_up: Step, main: Main, later: Sequence[tuple[int, Step]] = ()) -> None:
@@ -130,10 +132,7 @@ def _serve(listener: socket.socket, start_up: Step, main: Main, later: list[tupl
 
 def _load(step: Step) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # a library may start a program, and wait for it
-    gc.disable()
     step()
-    gc.freeze()  # or each copy would walk, and so duplicate, all that was loaded
-    gc.enable()
     signal.signal(signal.SIGCHLD, _reap)
     _reap()
 

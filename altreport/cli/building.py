@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +13,10 @@ from altreport.cli.closing import Show, report_outcomes, show_study
 from altreport.cli.meter import Meter
 from altreport.cli.status import ExitStatus
 from altreport.pipeline import launch
-from altreport.pipeline.folder import claim, lock_run
-from altreport.pipeline.kinds import refuse_others, report_kind
-from altreport.pipeline.layout import RUN, SNAKEMAKE_LOG, STATE
+from altreport.pipeline.files import write_text
+from altreport.pipeline.folder import claim, lock_run, refuse_others
+from altreport.pipeline.kinds import report_kind
+from altreport.pipeline.layout import SNAKEMAKE_LOG, STATE
 from altreport.pipeline.preparing import prepare_run
 from altreport.pipeline.run import PROGRESS_VARIABLE, Run, Task
 from altreport.pipeline.servers import Servers
@@ -53,34 +54,23 @@ def build(
     # This process and Snakemake do no sums, and idle threads of theirs would spin while the jobs start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        with (
-            lock_run(state) as lock,
-            Servers(state, local and not informational) as warm,
-            ExitStack() as stack,
-        ):
+        with lock_run(state) as lock, Servers(state, local and not informational) as warm:
             refuse_others(out, kind)  # another run may have finished here while this one waited
             warm.start_stages()  # before our own slow imports, so that the two overlap
-            switches = {
-                PROGRESS_VARIABLE: meter.at_terminal and not informational,
-                launch.PLAIN_VARIABLE: local and not arguments,
-            }
-            variables = warm.variables | {name: "1" * on for name, on in switches.items()}
-            waiting = launch.waiting(
-                launch.command(state, cores, arguments), lock, variables, followed=not informational
-            )
-            # So does Snakemake's start, in a new folder, where it is sure to have work.
-            early = None if informational or (state / RUN).exists() else stack.enter_context(waiting)
             if meanwhile:
                 meanwhile()
             run = prepare_run(sources, state, kind, options, also)
             if run.is_done() and not arguments:
-                (state / SNAKEMAKE_LOG).write_text("Nothing had changed, so Snakemake was not started.\n")
+                write_text(state / SNAKEMAKE_LOG, "Nothing had changed, so Snakemake was not started.\n")
                 return report_outcomes(run, out, 0, show)
-            snakemake = early or stack.enter_context(waiting)
-            if informational:
-                launch.release(snakemake)
-                return ExitStatus.FAILED if snakemake.wait() else ExitStatus.DONE
-            return report_outcomes(run, out, _run_with_progress(run, snakemake, warm, meter), show)
+            command = launch.command(state, cores, arguments)
+            variables = warm.variables | {
+                PROGRESS_VARIABLE: "1" if meter.at_terminal and not informational else ""
+            }
+            with launch.start(command, lock, variables, followed=not informational) as snakemake:
+                if informational:
+                    return ExitStatus.FAILED if snakemake.wait() else ExitStatus.DONE
+                return report_outcomes(run, out, _run_with_progress(run, snakemake, warm, meter), show)
     except KeyboardInterrupt:
         print("Interrupted. The same command will finish the job.", file=sys.stderr)
         return ExitStatus.FAILED
@@ -120,4 +110,4 @@ def _run_with_progress(run: Run, snakemake: "subprocess.Popen[str]", warm: Serve
         meter.follow(activity, done, total, task.name)
 
     with meter.drawn():
-        return launch.run_snakemake(run, snakemake, on_job, on_activity, partial(meter.move, bar))
+        return launch.follow(run, snakemake, on_job, on_activity, partial(meter.move, bar))

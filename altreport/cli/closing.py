@@ -9,7 +9,7 @@ from altreport import wording
 from altreport.cli.status import ExitStatus
 from altreport.pipeline.files import text_of
 from altreport.pipeline.layout import COPIES, HTML, INDEX, INPUTS, PDF, SNAKEMAKE_LOG, STATE, STUDY, WorkFiles
-from altreport.pipeline.run import Outcome, Run
+from altreport.pipeline.run import Failure, Outcome, Run
 
 # Prints what a task found, given its report's folder, and says whether that needs attention.
 Show = Callable[[Outcome, Path], bool]
@@ -24,6 +24,12 @@ def report_outcomes(run: Run, out: Path, snakemake_status: int, show: Show) -> E
     attention = [_show_outcome(each, out / each.task.folder, show) for each in ended]
     statuses = [ExitStatus.NEEDS_ATTENTION if any(attention) else ExitStatus.DONE]
     statuses += [_show_failure(each, out, several=len(ended) > 1) for each in ended if each.failure]
+    statuses += [
+        _show_failed_copy(outcome, failure, out)
+        for outcome in ended
+        if outcome.finished
+        for failure in outcome.failed_copies
+    ]
     unfinished = [each.task.name for each in ended if not each.finished and not each.failure]
     if snakemake_status and (unfinished or not any(each.failure for each in ended)):
         statuses.append(_show_snakemake_failure(out, snakemake_status))
@@ -37,7 +43,9 @@ def report_outcomes(run: Run, out: Path, snakemake_status: int, show: Show) -> E
 
 def _show_outcome(outcome: Outcome, folder: Path, show: Show) -> bool:
     attention = show(outcome, folder)
-    if outcome.finished and (copies := [str(folder / COPIES[name]) for name in outcome.task.also]):
+    failed = {failure.stage for failure in outcome.failed_copies}
+    copies = [str(folder / COPIES[name]) for name in outcome.task.also if name not in failed]
+    if outcome.finished and copies:
         _say(f"Editable {'copies' if len(copies) > 1 else 'copy'}: {wording.listing(copies)}", "green")
     for sentence in (text_of(outcome.work.kept_edits) or "").splitlines():
         _say(f"Warning: {sentence}", "yellow")
@@ -79,6 +87,18 @@ def _show_failure(outcome: Outcome, out: Path, several: bool) -> ExitStatus:
         lines.append("`altreport doctor` checks what the PDF needs.")
     if (out / task.folder / HTML).exists():
         lines.append(f"The report in {out / task.folder} is from an earlier run.")
+    _say("\n".join(lines), "red", error=True)
+    return ExitStatus.BAD_INPUT if failure.bad_input else ExitStatus.FAILED
+
+
+def _show_failed_copy(outcome: Outcome, failure: Failure, out: Path) -> ExitStatus:
+    folder = out / outcome.task.folder
+    lines = [
+        f"Error: {failure.cause}",
+        f"The report in {folder} is complete, but has no {COPIES[failure.stage]}.",
+    ]
+    if not failure.bad_input:
+        lines.append(f"The log: {WorkFiles(outcome.task.key, out / STATE).log(failure.stage)}")
     _say("\n".join(lines), "red", error=True)
     return ExitStatus.BAD_INPUT if failure.bad_input else ExitStatus.FAILED
 

@@ -23,8 +23,7 @@ def demo(
     from altreport.cli.building import build
     from altreport.pipeline.discovery import find_studies
     from altreport.pipeline.files import files_under
-    from altreport.pipeline.folder import claim
-    from altreport.pipeline.kinds import refuse_others
+    from altreport.pipeline.folder import claim, refuse_others
 
     copies = formats(also)
     refuse_others(out, "study")

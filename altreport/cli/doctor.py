@@ -13,6 +13,7 @@ import typer
 from altreport.cli import remedies
 from altreport.cli.status import ExitStatus
 from altreport.crosscheck.environment import RInstallation, find_r, last_words
+from altreport.resources import resource
 from altreport.version import VERSION
 
 _FONTS = ("Inter", "DejaVu Sans")
@@ -34,6 +35,7 @@ def doctor() -> None:
         Finding("altreport", VERSION),
         Finding("Python", platform.python_version()),
         *(Finding(name, metadata.version(name)) for name in ("Snakemake", "WeasyPrint")),
+        Finding("Snakefile", str(resource("Snakefile"))),
         _pango(),
         _fonts(),
         *_r(find_r()),

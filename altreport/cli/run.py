@@ -36,7 +36,9 @@ def run(
     """
     from altreport.cli.building import build
     from altreport.pipeline.discovery import find_studies, is_study
+    from altreport.pipeline.folder import require_posix
 
+    require_posix()  # before any question is asked
     copies, found = formats(also), find_studies(studies)
     if all(map(is_study, found.values())):
         refuse_for_study(options)

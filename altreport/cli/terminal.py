@@ -23,7 +23,8 @@ def allow_any_text() -> None:
     codecs.register_error("altreport", _spelt_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="altreport")
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="altreport", newline="\n")
 
 
 def _spelt_out(error: UnicodeError) -> tuple[bytes, int]:
@@ -39,9 +40,8 @@ def orderly_stops() -> Iterator[None]:
 
     def stop(*_: object) -> None:
         nonlocal stopping
-        if (
-            not stopping
-        ):  # a closing terminal hangs up twice, and the second must not cut the clearing up short
+        # A closing terminal hangs up twice, and the second must not cut the clearing up short.
+        if not stopping:
             stopping = True
             raise Stopped
 

@@ -1,24 +1,23 @@
-"""The output folder: which a run may write in, one run at a time, and how finished files get there."""
+"""The output folder: which a run may write in, and one run at a time."""
 
 import errno
-import fcntl
-import json
-import shutil
 import signal
 import sys
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from altreport.errors import InputError
-from altreport.forking import STOPS
-from altreport.pipeline.files import files_under, text_of, write_text
-from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, STATE, WorkFiles
+from altreport.pipeline.files import text_of, write_text
+from altreport.pipeline.layout import INDEX, KINDS, SIGNED_PDF, SIGNING, STATE
 from altreport.pipeline.manifest import listed_files
 
-# What a reader opens, and what vouches for it, are there only while all the rest is.
-_LAST = (PDF, HTML, MANIFEST)
+try:
+    import fcntl
+except ImportError:  # as on Windows, where a folder can still be read
+    _CAN_RUN = False
+else:
+    _CAN_RUN = hasattr(signal, "SIGHUP")
+
 # The state folder alone proves nothing: a plain Snakemake makes it before anything is checked.
 _CLAIM = Path(STATE, ".gitignore")
 _RUN_LOCK, _STAGES_LOCK = "run.lock", "stages.lock"  # the system frees them when their holder dies
@@ -34,7 +33,7 @@ def has_our_index(folder: Path) -> bool:
     return (text_of(folder / INDEX) or "").endswith(INDEX_MARK)
 
 
-def refuse_foreign(folder: Path) -> None:
+def _refuse_foreign(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a new or empty folder with --out.")
     if folder.exists() and not is_output(folder) and any(path.name != STATE for path in folder.iterdir()):
@@ -44,12 +43,44 @@ def refuse_foreign(folder: Path) -> None:
         )
 
 
+def refuse_others(folder: Path, kind: str) -> None:
+    """Refuse a folder that holds someone else's files, or a report of another kind."""
+    _refuse_foreign(folder)
+    others = {other.results_file: other.description for name, other in KINDS.items() if name != kind}
+    others |= {} if kind == "study" else {INDEX: "the reports of several studies"}
+    listed = listed_files(folder)
+    for name, description in others.items():
+        if name in listed if listed else (folder / name).exists():
+            raise InputError(
+                f"{folder} holds {description}, and was left as it is. Give a new or empty folder with --out."
+            )
+
+
+def signed_refusal(folder: Path) -> str | None:
+    """Say why the report in `folder` may not be replaced, if someone has signed it or is signing it."""
+    if not any((folder / name).exists() for name in (SIGNED_PDF, SIGNING)):
+        return None
+    return (
+        f"{folder} holds a signed report, and was left as it is. Give a new folder with --out. "
+        "To issue a revision, name the signed folder under `document: replaces` in the study."
+    )
+
+
+def require_posix() -> None:
+    if not _CAN_RUN:
+        raise OSError(
+            "Writing a report needs a POSIX shell, signals and file locks, which this system lacks. "
+            "On Windows, run this command in WSL. `fit`, `init`, `verify` and `diff` work without it."
+        )
+
+
 def claim(out: Path) -> Path:
     """Make `out` an output folder, and give its state folder."""
+    require_posix()
     try:
-        refuse_foreign(out)
-        (out / STATE).mkdir(parents=True, exist_ok=True)
-        (out / _CLAIM).write_text("*\n")
+        _refuse_foreign(out)
+        write_text(out / _CLAIM, "*\n")
+        (out / _CLAIM).touch()  # so that a folder which has become read-only is refused here
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
             raise
@@ -59,68 +90,24 @@ def claim(out: Path) -> Path:
     return out.resolve() / STATE
 
 
-def lock_run(state: Path) -> IO[str]:
+def lock_run(state: Path) -> IO[bytes]:
     """Wait for the folder, and hold it until the file is closed in every process that inherits it."""
     lock = _exclusive(state, _RUN_LOCK)
     _exclusive(state, _STAGES_LOCK).close()  # a stage can outlive a run that was killed
     return lock
 
 
-def lock_stage(state: Path) -> IO[str]:
-    lock = (state / _STAGES_LOCK).open("a+")
+def lock_stage(state: Path) -> IO[bytes]:
+    lock = (state / _STAGES_LOCK).open("ab+")
     fcntl.flock(lock, fcntl.LOCK_SH)
     return lock
 
 
-def _exclusive(state: Path, name: str) -> IO[str]:
-    lock = (state / name).open("a+")
+def _exclusive(state: Path, name: str) -> IO[bytes]:
+    lock = (state / name).open("ab+")
     try:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         print(f"Waiting for another run in {state.parent} to finish.", file=sys.stderr, flush=True)
         fcntl.flock(lock, fcntl.LOCK_EX)
     return lock
-
-
-def stage_files(work: WorkFiles, parts: Iterable[Path]) -> None:
-    """Gather copies of files and folders. A full disk stops a run here, before the report is touched."""
-    if work.staged.exists():
-        shutil.rmtree(work.staged)
-    for part in parts:
-        inside = {f"{part.name}/{name}": path for name, path in files_under(part).items()}
-        for name, path in (inside if part.is_dir() else {part.name: part}).items():
-            (work.staged / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, work.staged / name)
-
-
-def place_staged(work: WorkFiles, folder: Path) -> None:
-    """Put the staged files in place of the report in `folder`. Files that the user added stay."""
-    staged = files_under(work.staged)
-    earlier = {*json.loads(text_of(work.placed) or "[]"), *(listed_files(folder) or ())}
-    # Recorded first, so that the next run can clear up after a kill.
-    write_text(work.placed, json.dumps(sorted({*earlier, *staged})))
-    with _uninterrupted():
-        remove_report(folder, earlier)
-        for name in [*(name for name in staged if name not in _LAST), *_LAST]:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.move(staged[name], folder / name)
-    write_text(work.placed, json.dumps(list(staged)))
-    shutil.rmtree(work.staged)
-
-
-def remove_report(folder: Path, names: Iterable[str]) -> None:
-    for path in (folder / name for name in [*reversed(_LAST), *names]):
-        path.unlink(missing_ok=True)
-        for parent in path.parents:
-            if parent == folder or parent.is_symlink() or not parent.is_dir() or any(parent.iterdir()):
-                break
-            parent.rmdir()
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, STOPS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -9,6 +9,7 @@ from typing import Any
 from ruamel.yaml import YAML
 
 from altreport.ingest.size_limits import FILE_BYTES
+from altreport.pipeline.files import is_inside
 from altreport.pipeline.layout import STUDY
 from altreport.report.control import style_files
 from altreport.study.document import Document
@@ -30,7 +31,7 @@ def copy_inputs(study_file: Path, folder: Path) -> dict[Path, Path]:
     text, base = read_yaml_text(study_file), study_file.resolve().parent
     study = parse_study(text, str(study_file))
     written, styles = study.data_files(), study.document.paths
-    stands_alone = not any(path.is_absolute() or ".." in path.parts for path in [*written, *styles.values()])
+    stands_alone = all(is_inside(str(path)) for path in [*written, *styles.values()])
     copies = {study_file: _copy(study_file, folder / (STUDY if stands_alone else AS_GIVEN))}
     for file in written:
         copies[base / file] = _copy(base / file, folder / file if stands_alone else _free_place(folder, file))
@@ -83,6 +84,6 @@ def _write_relocated(text: str, places: dict[Path, str], path: Path) -> None:
             control[key] = f"{_DOCUMENT}/{Path(control[key]).name}"
         if control.get("templates"):
             control["templates"] = f"{_DOCUMENT}/templates"
-    with path.open("w", encoding="utf-8") as file:
+    with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f"# {AS_GIVEN}, with its paths pointed at the copies in this folder.\n")
         yaml.dump(document, file)

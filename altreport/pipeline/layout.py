@@ -1,6 +1,7 @@
 """The names in an output folder, and in the state folder inside it where Snakemake works."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 STATE = ".altreport"
 
@@ -8,6 +9,7 @@ INDEX = "index.html"
 MANIFEST = "manifest.json"
 HTML = "report.html"
 PDF = "report.pdf"
+SIGNED_PDF = "report-signed.pdf"
 RESULTS = "results.json"
 PLAN_RESULTS = "plan.json"
 QUALIFICATION_RESULTS = "qualification.json"
@@ -25,6 +27,7 @@ RESERVED = (
     MANIFEST,
     HTML,
     PDF,
+    SIGNED_PDF,
     RESULTS,
     INPUTS,
     TABLES,
@@ -34,12 +37,29 @@ RESERVED = (
 )
 
 EDITED = "edited"
+SIGNING = f"{STATE}/signing.partial"  # in a report's folder, while a signature is being added
 RUN = "run.json"
 INDEX_RECEIPT = "index.receipt"
+INDEX_STAGED = "index.staged"
 INDEX_LOG = "index.log"
 INDEX_FINGERPRINT = "index.fingerprint"
 SERVERS_LOG = "servers.log"
 SNAKEMAKE_LOG = "snakemake.log"
+
+
+class Kind(NamedTuple):
+    definition: str  # module:class in `kinds`, imported only for a report of this kind
+    results_file: str  # a folder of this kind is known by it
+    description: str
+
+
+KINDS = {
+    "study": Kind("study:StudyReport", RESULTS, "the report of a study"),
+    "plan": Kind("plan:PlanReport", PLAN_RESULTS, "the report of a plan"),
+    "qualification": Kind(
+        "qualification:QualificationReport", QUALIFICATION_RESULTS, "a qualification report"
+    ),
+}
 
 
 class WorkFiles:
@@ -69,6 +89,7 @@ class WorkFiles:
         self.html = root / HTML
         self.pdf = root / PDF
         self.documents = [self.html, self.pdf]
+        # A copy that could not be made is an empty file, so that the record is published without it.
         self.copies = {stage: root / name for stage, name in COPIES.items()}
         self.kept_edits = root / "kept-edits.txt"
         self.pdf_warnings = root / "pdf-warnings.json"

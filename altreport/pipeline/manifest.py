@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
-from altreport.pipeline.files import digest, files_under, sha256, text_of
+from altreport.errors import InputError
+from altreport.pipeline.files import digest, files_under, is_inside, sha256, text_of, write_text
 from altreport.pipeline.layout import INPUTS, MANIFEST, RESULTS
 
 FORMAT = 1
@@ -15,6 +16,8 @@ SEAL = "<!-- SHA-256 of all that is above this line: "
 def write_manifest(folder: Path, provenance: dict[str, Any]) -> None:
     """Write the manifest of all that is in `folder`."""
     hashes = {name: sha256(path) for name, path in files_under(folder).items()}
+    if outside := [name for name in hashes if not is_inside(name)]:
+        raise InputError(f"On Windows, the name {outside[0]} would lead out of the report. Rename the file.")
     inputs = {name: value for name, value in hashes.items() if name.startswith(f"{INPUTS}/")}
     r = json.loads(text_of(folder / RESULTS) or "{}").get("r") or {}
     manifest = {
@@ -25,7 +28,7 @@ def write_manifest(folder: Path, provenance: dict[str, Any]) -> None:
         "inputs": inputs,
         "outputs": {name: value for name, value in hashes.items() if name not in inputs},
     }
-    (folder / MANIFEST).write_text(json.dumps(manifest, indent=1, ensure_ascii=False) + "\n", "utf-8")
+    write_text(folder / MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
 
 
 def receipt(fingerprint: str, folder: Path) -> str:
@@ -47,8 +50,7 @@ def listed_files(folder: Path) -> dict[str, str] | None:
     except (ValueError, KeyError, TypeError):
         return None
     # Listed files get replaced and removed, so a manifest that points outside its folder is not ours.
-    inside = all(not path.is_absolute() and ".." not in path.parts for path in map(PurePosixPath, listed))
-    return listed if ours and inside else None
+    return listed if ours and all(map(is_inside, listed)) else None
 
 
 def is_intact(folder: Path) -> bool:

@@ -16,9 +16,11 @@ from altreport.errors import InputError
 from altreport.pipeline import software
 from altreport.pipeline.discovery import is_study
 from altreport.pipeline.files import digest, files_under, sha256, text_of, write_text
-from altreport.pipeline.kinds import refuse_others, report_kind
-from altreport.pipeline.layout import INDEX, INDEX_FINGERPRINT, INDEX_RECEIPT, STUDY, WorkFiles
+from altreport.pipeline.folder import refuse_others, signed_refusal
+from altreport.pipeline.kinds import report_kind
+from altreport.pipeline.layout import COPIES, INDEX, INDEX_FINGERPRINT, INDEX_RECEIPT, STUDY, WorkFiles
 from altreport.pipeline.manifest import is_intact, receipt
+from altreport.pipeline.publishing import restore_report
 from altreport.pipeline.run import Run, Task
 from altreport.resources import PACKAGE, resource
 
@@ -40,16 +42,22 @@ def prepare_run(
     """
     installation, definition, several = _Installation.current(), report_kind(kind), len(sources) > 1
 
-    def task(name: str, source: Path) -> Task:
+    folders = {name: state.parent / name if several else state.parent for name in sources}
+    for folder in {state.parent, *folders.values()}:
+        restore_report(folder)
+    if several and (signed := signed_refusal(state.parent)):  # the index would take that report's place
+        raise InputError(signed)
+
+    def task(name: str, source: Path, refusal: str | None = None) -> Task:
         key = _key(name) if several else _ONLY
         work = WorkFiles(key, state)
         inferred: list[str] = []
         inputs: dict[Path, str] = {}
         styles: dict[Path, str] = {}
-        refusal, copies = None, set(also)
+        copies = set(also)
         try:
             if several and not work.placed.exists():
-                refuse_others(state.parent / name, kind)
+                refuse_others(folders[name], kind)
             if kind == "study" and not is_study(source):
                 source, inferred = _infer(source, work.inferred, options)
             inputs = {file: sha256(file) for file in definition.inputs(source).values()}
@@ -72,7 +80,11 @@ def prepare_run(
             also=sorted(copies),
         )
 
-    tasks = [task(name, source) for name, source in sources.items()]
+    tasks = []
+    for name, source in sources.items():
+        wanted, signed = task(name, source), signed_refusal(folders[name])
+        replaces_signed = signed and not _is_current(wanted, state)
+        tasks.append(task(name, source, signed) if replaces_signed else wanted)
     index = digest([(each.folder, each.fingerprints) for each in tasks]) if several else None
     run = Run(state, {each.key: each for each in tasks}, index)
     for each in tasks:
@@ -113,15 +125,28 @@ def _withdraw_stale_index(run: Run, fingerprint: str) -> None:
 
 def _withdraw_stale_report(run: Run, task: Task) -> None:
     """Forget earlier failures, and withdraw the receipt of a report that is out of date or damaged."""
-    work, folder = WorkFiles(task.key, run.state), run.out / task.folder
+    work = WorkFiles(task.key, run.state)
     # As files, since a full disk can cost Snakemake its own record of a finished job's fingerprint.
     write_text(work.source, task.fingerprints["ingest"])
     write_text(work.look, task.fingerprints["html"])
     work.kept_edits.unlink(missing_ok=True)
     if work.failures.exists():
         shutil.rmtree(work.failures)
-    if not (is_intact(folder) and text_of(work.receipt) == receipt(task.fingerprints["publish"], folder)):
+    if not _is_current(task, run.state):
         work.receipt.unlink(missing_ok=True)
+    for copy in work.copies.values():
+        if copy.exists() and not copy.stat().st_size:  # it failed, and is tried again
+            copy.unlink()
+
+
+def _is_current(task: Task, state: Path) -> bool:
+    """Tell whether the task's folder holds, whole and unchanged, the report that the task would make."""
+    folder = state.parent / task.folder
+    return (
+        is_intact(folder)
+        and text_of(WorkFiles(task.key, state).receipt) == receipt(task.fingerprints["publish"], folder)
+        and all((folder / COPIES[name]).exists() for name in task.also)
+    )
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from altreport.pipeline.files import text_of, write_text
-from altreport.pipeline.layout import INDEX_RECEIPT, RUN, WorkFiles
+from altreport.pipeline.layout import COPIES, INDEX_RECEIPT, RUN, WorkFiles
 
 # Set for the jobs of a command that has a terminal on which to show their progress.
 PROGRESS_VARIABLE = "ALTREPORT_PROGRESS"
@@ -51,6 +51,7 @@ class Outcome:
     work: WorkFiles
     finished: bool
     failure: Failure | None
+    failed_copies: list[Failure]  # the record is published without these
 
     @property
     def pdf_warnings(self) -> list[str]:
@@ -84,13 +85,14 @@ class Run:
         return self.has_all_reports() and (self.index is None or (self.state / INDEX_RECEIPT).exists())
 
     def outcomes(self) -> list[Outcome]:
-        found = []
-        for key, task in self.tasks.items():
-            work = WorkFiles(key, self.state)
-            failed = sorted(work.failures.glob("*.json"))
-            failure = Failure(**json.loads(failed[0].read_bytes())) if failed else None
-            found.append(Outcome(task, work, not failure and work.receipt.exists(), failure))
-        return found
+        return [self._outcome(task) for task in self.tasks.values()]
+
+    def _outcome(self, task: Task) -> Outcome:
+        work = WorkFiles(task.key, self.state)
+        failures = [Failure(**json.loads(file.read_bytes())) for file in sorted(work.failures.glob("*.json"))]
+        failure = next((failure for failure in failures if failure.stage not in COPIES), None)
+        copies = [failure for failure in failures if failure.stage in COPIES]
+        return Outcome(task, work, not failure and work.receipt.exists(), failure, copies)
 
     def save(self) -> None:
         tasks = [asdict(task) for task in self.tasks.values()]

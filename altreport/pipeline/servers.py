@@ -58,7 +58,7 @@ class Servers(ExitStack):
         # macOS's libraries are not safe to use after a fork.
         wanted = local and sys.platform == "linux" and not os.environ.get(SWITCH)
         self._unstarted = set(VARIABLES if wanted else ())
-        self._log = self.enter_context((state / SERVERS_LOG).open("w", encoding="utf-8"))
+        self._log = self.enter_context((state / SERVERS_LOG).open("w", encoding="utf-8", newline="\n"))
         self._folder = self.enter_context(TemporaryDirectory(prefix="altreport-", ignore_cleanup_errors=True))
         self.variables = job_variables(state)
         if wanted:  # so that the files of a job that is stopped go with the folder

@@ -1,6 +1,5 @@
 """What each rule does, for every kind of report: compute, then render, then publish."""
 
-import gc
 import json
 import os
 import sys
@@ -10,28 +9,18 @@ from pathlib import Path
 
 from altreport import progress
 from altreport.errors import InputError
-from altreport.pipeline.edits import keep_edited_copies
 from altreport.pipeline.files import write_text
-from altreport.pipeline.folder import (
-    INDEX_MARK,
-    has_our_index,
-    lock_stage,
-    place_staged,
-    remove_report,
-    stage_files,
-)
+from altreport.pipeline.folder import INDEX_MARK, lock_stage
 from altreport.pipeline.kinds import report_kind
 from altreport.pipeline.kinds.base import ReportKind
-from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, WorkFiles
-from altreport.pipeline.manifest import listed_files, receipt, sealed, write_manifest
+from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, INDEX_STAGED, WorkFiles
+from altreport.pipeline.manifest import receipt, sealed, write_manifest
+from altreport.pipeline.publishing import keep_edited_copies, place_staged, replace_report, stage_files
 from altreport.pipeline.run import PROGRESS_VARIABLE, Failure, Run
 from altreport.pipeline.software import COPY_LIBRARIES, versions
 from altreport.report.blocks import Report
 from altreport.report.control import template_files
 from altreport.results.records import Provenance
-
-# The layout of a PDF makes millions of objects and frees few, so searching them often is a waste.
-_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def ingest(run: Run, kind: ReportKind) -> None:
@@ -51,8 +40,8 @@ def fit(run: Run, kind: ReportKind) -> None:
 
 def html(run: Run, kind: ReportKind) -> None:
     page, provenance = kind.render_html()
-    kind.work.provenance.write_text(provenance.to_json(), "utf-8")
-    kind.work.html.write_text(page, "utf-8")
+    write_text(kind.work.provenance, provenance.to_json())
+    write_text(kind.work.html, page)
 
 
 def pdf(run: Run, kind: ReportKind) -> None:
@@ -62,7 +51,7 @@ def pdf(run: Run, kind: ReportKind) -> None:
     provenance = Provenance.model_validate_json(work.provenance.read_bytes())
     attached, warnings = kind.attachments()
     warnings += write_pdf(work.html.read_text("utf-8"), work.pdf, provenance, attached)
-    work.pdf_warnings.write_text(json.dumps(warnings), "utf-8")
+    write_text(work.pdf_warnings, json.dumps(warnings))
 
 
 def docx(run: Run, kind: ReportKind) -> None:
@@ -93,17 +82,16 @@ def _to_copy(kind: ReportKind) -> tuple[Report, list[str]]:
 def publish(run: Run, kind: ReportKind) -> None:
     """Put the finished files in the report's folder. No earlier stage writes outside the state folder."""
     work, folder = kind.work, run.out / kind.task.folder
-    documents = [*work.documents, *(work.copies[name] for name in kind.task.also)]
+    copies = [name for name in kind.task.also if work.copies[name].stat().st_size]
+    documents = [*work.documents, *(work.copies[name] for name in copies)]
     stage_files(work, [work.inputs, work.styles, *work.checked.glob("[!.]*"), work.figures, *documents])
     provenance = json.loads(work.provenance.read_bytes())
-    for name in kind.task.also:  # in the manifest alone, so that the PDF is the same with or without copies
+    for name in copies:  # in the manifest alone, so that the PDF is the same with or without copies
         provenance["software"] |= versions(COPY_LIBRARIES[name])
     write_manifest(work.staged, provenance)
     keep_edited_copies(work, folder, run.state)
     place_staged(work, folder)
-    if run.index is None and has_our_index(run.out):
-        (run.out / INDEX).unlink()  # left by a run of several studies
-    work.receipt.write_text(receipt(kind.task.fingerprints["publish"], folder))
+    write_text(work.receipt, receipt(kind.task.fingerprints["publish"], folder))
 
 
 STAGES: dict[str, Callable[[Run, ReportKind], None]] = {
@@ -130,20 +118,18 @@ def write_index(run: Run) -> str:
         else IndexEntry(each.task.folder, None, each.portable_cause(run.out))
         for each in run.outcomes()
     ]
-    if (earlier := listed_files(run.out)) is not None:
-        remove_report(run.out, earlier)  # left by a run of one study
     page = sealed(render_index(entries)) + INDEX_MARK
-    write_text(run.out / INDEX, page)
+    write_text(run.state / INDEX_STAGED / INDEX, page)
+    replace_report(run.out, run.state / INDEX_STAGED)
     return page
 
 
 def run_job(stage: str, key: str | None = None) -> None:
     """Do one job of the workflow, in the state folder: a stage of a report, or else the index."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with lock_stage(Path.cwd()):
         run = Run.load(Path.cwd())
         if key is None:
-            (run.state / INDEX_RECEIPT).write_text(write_index(run), "utf-8")
+            write_text(run.state / INDEX_RECEIPT, write_index(run))
         else:
             run_stage(run, stage, key)
 
@@ -163,7 +149,8 @@ def run_stage(run: Run, stage: str, key: str) -> None:
         Failure(stage, str(error), bad_input=True).save(work)
         sys.exit(str(error))
     except Exception as error:
-        Failure(stage, f"The {stage} stage failed. {type(error).__name__}: {error}").save(work)
+        cause = str(error) if isinstance(error, OSError) else f"{type(error).__name__}: {error}"
+        Failure(stage, f"The {stage} stage failed. {cause}").save(work)
         raise
     work.failure(stage).unlink()
     print(f"{stage} of {task.name} took {time.perf_counter() - started:.2f} s.", file=sys.stderr)

@@ -95,6 +95,7 @@ def contents(folder):
 def staged(state, *names):
     """Files gathered as for a report, without running anything."""
     work = WorkFiles("a", state)
+    shutil.rmtree(work.staged, ignore_errors=True)
     for name in ("report.html", "report.pdf", "results.json", *names):
         (work.staged / name).parent.mkdir(parents=True, exist_ok=True)
         (work.staged / name).write_text(json.dumps({"made with": names}))

@@ -18,7 +18,7 @@ from altreport.pipeline.stages import run_stage
 from altreport.pipeline.verification import verify
 from altreport.report.word import writer
 from altreport.study.loading import load_study
-from tests.pipeline.support import B10, STAGES, write_study
+from tests.pipeline.support import B10, STAGES, altreport, last_jobs, write_study
 
 
 def run_stages(study, out, names, also=()):
@@ -76,3 +76,22 @@ def test_the_option_takes_a_list_and_names_what_it_does_not_know():
     assert formats(["DOCX, xlsx"]) == ["docx", "xlsx"]
     with pytest.raises(InputError, match="not 'pptx'"):
         formats(["pptx"])
+
+
+@pytest.mark.slow
+def test_a_copy_that_fails_costs_nothing_else_and_is_tried_again(tmp_path):
+    study, out = write_study(tmp_path), tmp_path / "out"
+    (tmp_path / "company.docx").write_text("not a Word file")
+    study.write_text(study.read_text() + "document: {word_template: company.docx, also: [docx, xlsx]}\n")
+    for expected in ({*STAGES, "docx", "xlsx"}, {"docx", "publish"}):
+        done = altreport("run", study, "--out", out, cwd=tmp_path)
+        assert (done.returncode, last_jobs(out)) == (2, {"single": expected})
+        assert all(words in done.stderr for words in ("cannot be read as a Word file", "has no report.docx"))
+        assert "report.docx" not in done.stdout
+        assert {path.name for path in out.glob("re*.*")} == {
+            "report.html",
+            "report.pdf",
+            "results.json",
+            "results.xlsx",
+        }
+        assert verify(out)[0].faults == []

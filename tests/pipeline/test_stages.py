@@ -10,13 +10,13 @@ import pytest
 from altreport.errors import InputError
 from altreport.observations.life_table import LifeTable
 from altreport.pipeline import stages
-from altreport.pipeline.folder import claim, place_staged
-from altreport.pipeline.kinds import KINDS
+from altreport.pipeline.folder import claim
 from altreport.pipeline.kinds.study import StudyReport
 from altreport.pipeline.launch import is_informational, is_local
-from altreport.pipeline.layout import WorkFiles
+from altreport.pipeline.layout import KINDS, WorkFiles
 from altreport.pipeline.preloading import load_analysis, load_drawing, load_printing
 from altreport.pipeline.preparing import prepare_run
+from altreport.pipeline.publishing import place_staged
 from altreport.pipeline.run import Run
 from altreport.pipeline.software import report_time
 from altreport.pipeline.stages import run_job, run_stage, write_index
@@ -76,7 +76,7 @@ def test_a_stage_that_breaks_leaves_its_cause(run, monkeypatch, error, cause):
 @pytest.mark.parametrize(
     ("module", "spared"),
     [
-        ("launch", {"numpy", "pydantic", "jinja2"}),
+        ("snakefile", {"numpy", "pydantic", "jinja2"}),
         *((f"kinds.{name}", {"matplotlib", "weasyprint", "pandas"}) for name in KINDS),
     ],
 )
@@ -123,7 +123,6 @@ def test_an_index_is_not_done_once_the_list_of_studies_changes(tmp_path, monkeyp
     state, studies = claim(tmp_path / "out"), {name: write_study(tmp_path / name) for name in "abc"}
     prepare_run(studies, state)
     monkeypatch.chdir(state)
-    monkeypatch.setattr("gc.set_threshold", lambda _: None)
     run_job("index")
     assert prepare_run(studies, state).is_done()
     del studies["c"]

@@ -19,7 +19,7 @@ rule ingest:
     message:
         MESSAGE
     shell:
-        STAGE
+        stage("ingest")
 
 
 rule fit:
@@ -41,7 +41,7 @@ rule fit:
     message:
         MESSAGE
     shell:
-        STAGE
+        stage("fit")
 
 
 rule crosscheck:
@@ -64,4 +64,4 @@ rule crosscheck:
     message:
         MESSAGE
     shell:
-        STAGE
+        stage("crosscheck")

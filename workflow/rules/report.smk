@@ -20,7 +20,7 @@ rule figures:
     message:
         MESSAGE
     shell:
-        STAGE
+        stage("figures")
 
 
 rule html:
@@ -47,7 +47,7 @@ rule html:
     message:
         MESSAGE
     shell:
-        STAGE
+        stage("html")
 
 
 rule pdf:
@@ -72,7 +72,7 @@ rule pdf:
     message:
         MESSAGE
     shell:
-        STAGE
+        stage("pdf")
 
 
 rule docx:
@@ -96,7 +96,7 @@ rule docx:
     message:
         MESSAGE
     shell:
-        STAGE
+        copy_stage("docx")
 
 
 rule xlsx:
@@ -119,7 +119,7 @@ rule xlsx:
     message:
         MESSAGE
     shell:
-        STAGE
+        copy_stage("xlsx")
 
 
 rule publish:
@@ -146,26 +146,23 @@ rule publish:
     message:
         MESSAGE
     shell:
-        STAGE
-
-
-localrules:
-    index,
+        stage("publish")
 
 
 rule index:
     """List the reports of several studies."""
+    localrule: True
     input:
         receipts,
     output:
-        INDEX_RECEIPT,
+        request.state / INDEX_RECEIPT,
     log:
-        INDEX_LOG,
+        request.state / INDEX_LOG,
     params:
-        fingerprint=this_run.index,
+        fingerprint=lambda wildcards: request.run().index,
     threads: 1
     resources:
-        mem_mb=500 + 2 * len(receipts),
+        mem_mb=lambda wildcards: 500 + 2 * len(receipts(wildcards)),
         runtime=10,
     shell:
-        "{python:q} -P -m altreport.pipeline index > {log} 2>&1"
+        request.command("index")

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from altreport.errors import InputError
 from altreport.pipeline.files import files_under, sha256
-from altreport.pipeline.kinds import KINDS
-from altreport.pipeline.layout import WorkFiles
+from altreport.pipeline.layout import KINDS, WorkFiles
 from altreport.pipeline.run import Task
 from altreport.pipeline.software import report_time
 from altreport.report.blocks import Figure, Report

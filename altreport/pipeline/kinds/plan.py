@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 from typing import Any, ClassVar
 
+from altreport.pipeline.files import write_text
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import PLAN_RESULTS, STUDY, TABLES
 from altreport.pipeline.software import versions
@@ -38,7 +39,7 @@ class PlanReport(ReportKind):
             else evaluate_plan(loaded)
         )
         self.refuse_changed({file: file for file in loaded.files if file.is_file()})
-        (self.work.fitted / PLAN_RESULTS).write_text(results.to_json(), "utf-8")
+        write_text(self.work.fitted / PLAN_RESULTS, results.to_json())
 
     def crosscheck(self) -> None:
         from altreport.planning.crosscheck import check_demonstration, check_plan
@@ -47,11 +48,11 @@ class PlanReport(ReportKind):
         (checked / TABLES).mkdir(exist_ok=True)
         if isinstance(loaded, LoadedDemonstration) and isinstance(results, DemonstrationResults):
             results = check_demonstration(loaded.plan, results, checked)
-            (checked / STUDY).write_text(results.study, "utf-8")
+            write_text(checked / STUDY, results.study)
         elif isinstance(loaded, LoadedPlan) and isinstance(results, PlanResults):
             results = check_plan(loaded.plan, results, checked)
         self.refuse_changed({file: file for file in loaded.files if file.is_file()})
-        (checked / PLAN_RESULTS).write_text(results.to_json() + "\n", "utf-8")
+        write_text(checked / PLAN_RESULTS, results.to_json() + "\n")
         for name, rows in tidy_tables(results).items():
             if rows:
                 _write_table(rows, checked / TABLES / f"{name}.csv")

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import ClassVar
 
+from altreport.pipeline.files import write_text
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import QUALIFICATION_RESULTS
 from altreport.pipeline.software import versions
@@ -24,7 +25,7 @@ class QualificationReport(ReportKind):
         from altreport.qualification.run import qualify
 
         found = qualify(load_catalogue())
-        (self.work.fitted / QUALIFICATION_RESULTS).write_text(found.to_json() + "\n", "utf-8")
+        write_text(self.work.fitted / QUALIFICATION_RESULTS, found.to_json() + "\n")
 
     def provenance(self) -> Provenance:
         return self._provenance(versions() | self.results().r.versions, SEED)

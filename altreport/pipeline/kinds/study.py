@@ -5,7 +5,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, ClassVar
 
 from altreport.observations.life_table import LifeTable
-from altreport.pipeline.files import files_under
+from altreport.pipeline.files import files_under, write_text
 from altreport.pipeline.inputs import AS_GIVEN, copy_inputs, copy_styles, source_files
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import INPUTS, RESULTS, SCRIPT, SHORT_SCRIPT, STUDY, TABLES
@@ -59,8 +59,8 @@ class StudyReport(ReportKind):
         from altreport.analysis.study import analyse_for_report
 
         results, exhibits = analyse_for_report(*self._ingested(), with_calculator=True)
-        (self.work.fitted / RESULTS).write_text(results.to_json(), "utf-8")
-        (self.work.fitted / _EXHIBITS).write_text(exhibits.to_json(), "utf-8")
+        write_text(self.work.fitted / RESULTS, results.to_json())
+        write_text(self.work.fitted / _EXHIBITS, exhibits.to_json())
 
     def crosscheck(self) -> None:
         from altreport.crosscheck.run import run_crosscheck
@@ -69,7 +69,7 @@ class StudyReport(ReportKind):
         checked = self.work.checked
         (checked / TABLES).mkdir(exist_ok=True)
         results = run_crosscheck(*self._ingested(), read_results(self.work.fitted), checked)
-        (checked / RESULTS).write_text(results.to_json() + "\n", "utf-8")
+        write_text(checked / RESULTS, results.to_json() + "\n")
         write_tables(results, checked / TABLES)
 
     def provenance(self) -> Provenance:
