@@ -35,6 +35,7 @@ nav:
   - For a regulatory file:
       - record.md
       - verify.md
+      - revisions.md
       - qualify.md
       - corrections.md
   - Running and developing:

@@ -37,6 +37,7 @@ print(json.dumps(statuses))
 def test_all_but_the_writing_of_a_report_works_and_that_names_wsl(tmp_path):
     write_study(tmp_path)
     working = [["--version"], ["fit", "study.yaml"], ["init", "data.csv"], ["verify", str(FORMAT_1)]]
+    working.append(["diff", str(FORMAT_1), str(FORMAT_1)])
     refused = [["run", "study.yaml"], ["demo"], ["qualify"]]
     command = [sys.executable, "-c", HIDING, json.dumps(working + refused)]
     done = subprocess.run(command, cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, text=True)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from altreport.cli import demo, doctor, fit, init, plan, qualify, run, verify
+from altreport.cli import demo, diff, doctor, fit, init, plan, qualify, run, verify
 from altreport.cli.from_r import leave_r_libraries
 from altreport.cli.status import ExitStatus
 from altreport.cli.terminal import allow_any_text, orderly_stops
@@ -26,6 +26,7 @@ for command in (
     init.init,
     plan.plan,
     verify.verify,
+    diff.diff,
     qualify.qualify,
     demo.demo,
     doctor.doctor,

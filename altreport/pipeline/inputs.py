@@ -30,7 +30,7 @@ def copy_inputs(study_file: Path, folder: Path) -> dict[Path, Path]:
     """The study and each data file, and its byte-for-byte copy in `folder`."""
     text, base = read_yaml_text(study_file), study_file.resolve().parent
     study = parse_study(text, str(study_file))
-    written, styles = study.data_files(), study.document.paths
+    written, styles = study.data_files(), study.document.style_paths
     stands_alone = all(is_inside(str(path)) for path in [*written, *styles.values()])
     copies = {study_file: _copy(study_file, folder / (STUDY if stands_alone else AS_GIVEN))}
     for file in written:
@@ -43,7 +43,7 @@ def copy_inputs(study_file: Path, folder: Path) -> dict[Path, Path]:
 
 def copy_styles(given: Document, kept: Document) -> dict[Path, Path]:
     """The same for the logo and the templates, which go where `kept` looks for them."""
-    places = {path: kept.paths[key] for key, path in given.paths.items()}
+    places = {path: kept.paths[key] for key, path in given.style_paths.items()}
     return {
         file: _copy(file, places.get(file) or kept.paths["templates"] / file.name)
         for file in style_files(given)

@@ -61,8 +61,10 @@ def prepare_run(
             if kind == "study" and not is_study(source):
                 source, inferred = _infer(source, work.inferred, options)
             inputs = {file: sha256(file) for file in definition.inputs(source).values()}
+            document = definition.document(source)
+            _refuse_overwriting(document.replaces, folders.values())
             styles = {file: sha256(file) for file in definition.styles(source)}
-            copies.update(definition.document(source).also)
+            copies.update(document.also)
         except InputError as error:
             refusal = str(error)
         content = digest(kind, _named(inputs), refusal, definition.reusable or time.time_ns())
@@ -93,6 +95,14 @@ def prepare_run(
         _withdraw_stale_index(run, index)
     run.save()
     return run
+
+
+def _refuse_overwriting(replaced: Path | None, folders: Iterable[Path]) -> None:
+    if replaced and any(folder.resolve().is_relative_to(replaced.resolve()) for folder in folders):
+        raise InputError(
+            f"document: replaces: this run would write in {replaced}, which must stay as it was issued. "
+            "Give a new folder with --out."
+        )
 
 
 def _key(name: str) -> str:

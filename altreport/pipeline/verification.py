@@ -42,6 +42,13 @@ def verify(folder: Path) -> list[Verification]:
     return [*map(_verify_report, reports), _verify_beside(folder, {path.name for path in reports}, index)]
 
 
+def verify_one(folder: Path) -> Verification:
+    """Check a folder that must hold one report, and not several."""
+    if folder.is_dir() and not _is_report(folder):
+        raise InputError(f"{folder} is not the folder of one report. Give a folder that has a {MANIFEST}.")
+    return verify(folder)[0]
+
+
 def _is_report(folder: Path) -> bool:
     return any(os.path.lexists(folder / name) for name in (MANIFEST, RESULTS, HTML, PDF))
 

@@ -10,6 +10,7 @@ from altreport.report.calculator import Panel, calculator_panel
 from altreport.report.control import template_files
 from altreport.report.logo import embedded_logo
 from altreport.report.overrides import Overrides
+from altreport.report.sections.record import Revision
 from altreport.report.study import SECTION_NAMES, study_report
 from altreport.report.templating import environment
 from altreport.results.document import Results
@@ -50,6 +51,7 @@ def render_html(
     figures_folder: Path,
     provenance: Provenance,
     document: Document | None = None,
+    revision: Revision | None = None,
 ) -> str:
     """Draw a study's report, with the user's own templates. `draw_figures` has filled the folder."""
     control = document or Document()
@@ -57,7 +59,7 @@ def render_html(
     def context() -> dict[str, object]:
         # Plain data alone, so that a user's template can depend on nothing that is not documented.
         logo = control.logo and embedded_logo(control.logo)
-        private = {"logo", "templates", "also", "word_template"}
+        private = {"logo", "templates", "also", "word_template", "replaces"}
         return {
             "results": results.model_dump(mode="json"),
             "document": control.model_dump(mode="json", exclude=private) | {"logo": logo},
@@ -65,5 +67,5 @@ def render_html(
         }
 
     overrides = Overrides(template_files(control), SECTION_NAMES, context)
-    report = study_report(results, exhibits, provenance, control, overrides.replaced)
+    report = study_report(results, exhibits, provenance, control, overrides.replaced, revision)
     return to_html(report, figures_folder, overrides, calculator_panel(results, exhibits.calculator))

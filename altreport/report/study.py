@@ -44,7 +44,7 @@ _OF_MEASUREMENTS = {
     "primary": degradation.primary,
     "methods": degradation.used,
 }
-SECTION_NAMES = ("summary", "control", "contents", *_BODY, *_APPENDICES, "provenance")
+SECTION_NAMES = ("summary", "control", "revision", "contents", *_BODY, *_APPENDICES, "provenance")
 
 
 def study_report(
@@ -53,12 +53,15 @@ def study_report(
     provenance: Provenance,
     document: Document,
     replaced: Collection[str] = (),
+    revision: record.Revision | None = None,
 ) -> Report:
     """Build the report. `replaced` names the sections that the user's own templates will fill."""
     opening = [first_page.title_block(results, provenance), *first_page.answer(results, exhibits)]
     front = [Section.of("summary", "Summary", opening)]
     control = Section.of("control", "Document control", record.document_control(document))
     front += [control] if control.blocks or "control" in replaced else []
+    if revision:
+        front.append(Section.of("revision", "Revision", [record.revision_record(revision, document)]))
     *appendices, listing = _sections(_APPENDICES, results, exhibits)
     body = _sections(_BODY, results, exhibits)
 

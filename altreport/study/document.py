@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from altreport.study.base import Section
 
@@ -48,10 +48,25 @@ class Document(Section):
     """Further copies of the report: docx for Word, xlsx for Excel."""
     word_template: Path | None = None
     """A .docx or .dotx file, whose styles, page, header and footer the Word copy takes."""
+    replaces: Path | None = None
+    """The folder of the report that this one replaces. The report lists what has changed."""
+    reason: _Text | None = None
+    """Why that report is replaced."""
+
+    @model_validator(mode="after")
+    def _reason_needs_a_report(self) -> Self:
+        if self.reason and not self.replaces:
+            raise ValueError("`reason` says why a report is replaced. Name its folder under `replaces`.")
+        return self
 
     @property
     def paths(self) -> dict[str, Path]:
         """Those that are given, by key."""
+        return self.style_paths | ({"replaces": self.replaces} if self.replaces else {})
+
+    @property
+    def style_paths(self) -> dict[str, Path]:
+        """Those of which the report keeps a copy."""
         return {key: path for key in ("logo", "templates", "word_template") if (path := getattr(self, key))}
 
     def located_in(self, folder: Path) -> Self:

@@ -37,7 +37,7 @@ class ReportKind(ABC):
 
     @staticmethod
     def styles(source: Path) -> list[Path]:
-        """The files that only the look of the report depends on."""
+        """The files that the pages depend on, and the results do not."""
         return []
 
     @staticmethod

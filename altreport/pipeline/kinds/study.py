@@ -8,11 +8,13 @@ from altreport.observations.life_table import LifeTable
 from altreport.pipeline.files import files_under, write_text
 from altreport.pipeline.inputs import AS_GIVEN, copy_inputs, copy_styles, source_files
 from altreport.pipeline.kinds.base import ReportKind
-from altreport.pipeline.layout import INPUTS, RESULTS, SCRIPT, SHORT_SCRIPT, STUDY, TABLES
+from altreport.pipeline.layout import INPUTS, MANIFEST, RESULTS, SCRIPT, SHORT_SCRIPT, STUDY, TABLES
+from altreport.pipeline.revisions import Edition, replaced_report, revision
 from altreport.pipeline.software import versions
 from altreport.pipeline.tablefile import load_table, save_table
 from altreport.report.blocks import Report
 from altreport.report.control import style_files
+from altreport.report.sections.record import Revision
 from altreport.results.document import Results
 from altreport.results.plots import PlotData
 from altreport.results.records import Provenance
@@ -41,7 +43,9 @@ class StudyReport(ReportKind):
 
     @staticmethod
     def styles(source: Path) -> list[Path]:
-        return list(style_files(load_study(source).document))
+        document = load_study(source).document
+        replaced = [replaced_report(document.replaces).folder / MANIFEST] if document.replaces else []
+        return [*style_files(document), *replaced]
 
     @staticmethod
     def document(source: Path) -> Document:
@@ -79,7 +83,8 @@ class StudyReport(ReportKind):
         from altreport.report.study import study_report
 
         results, document = read_results(self.work.checked), load_study(self.source).document
-        return study_report(results, self._exhibits(), provenance, document)
+        revised = self._revision(results, provenance, document)
+        return study_report(results, self._exhibits(), provenance, document, revision=revised)
 
     def draw_figures(self) -> None:
         from altreport.report.figures import draw_figures
@@ -94,8 +99,9 @@ class StudyReport(ReportKind):
         document = load_study(self.source).document  # the user's own, so that an error names the file to mend
         kept = parse_study(read_yaml_text(work.inputs / STUDY), STUDY).located_in(work.styles)
         styles = copy_styles(document, kept.document)
-        provenance = self.provenance()
-        page = render_html(read_results(work.checked), self._exhibits(), work.figures, provenance, document)
+        results, provenance = read_results(work.checked), self.provenance()
+        revised = self._revision(results, provenance, document)
+        page = render_html(results, self._exhibits(), work.figures, provenance, document, revised)
         self.refuse_changed(styles)
         return page, provenance
 
@@ -124,6 +130,15 @@ class StudyReport(ReportKind):
             f"{each.name} is too large to attach to the PDF. It is in the report's folder." for each in large
         ]
         return [each for each in found if each not in large], warnings
+
+    def _revision(self, results: Results, provenance: Provenance, document: Document) -> Revision | None:
+        if document.replaces is None:
+            return None
+        software = provenance.software | (results.r.versions if results.r else {})
+        this = Edition("study", self.work.checked, self.work.inputs / STUDY, provenance.inputs, software)
+        revised = revision(document.replaces, this)
+        self.refuse_changed({document.replaces / MANIFEST: document.replaces / MANIFEST})
+        return revised
 
     def _ingested(self) -> tuple[Study, LifeTable]:
         return load_study(self.work.inputs / STUDY), load_table(self.work.ingested / _TABLE)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from altreport.report.blocks import (
     LINE_BREAK,
@@ -9,10 +10,12 @@ from altreport.report.blocks import (
     Column,
     Fact,
     Facts,
+    Items,
     Paragraph,
     Span,
     Table,
     Text,
+    bullets,
     prose,
 )
 from altreport.results.document import Results
@@ -36,6 +39,18 @@ _RECORD = (
     "3.5\N{NO-BREAK SPACE}MB."
 )
 CERTIFIES_NOTHING = "It certifies nothing, and claims compliance with no standard."
+_MOST_CHANGES = 25  # under one heading
+
+
+@dataclass(frozen=True)
+class Revision:
+    """The report that this one replaces, and what has changed since."""
+
+    identifier: str
+    title: str
+    issued: str
+    manifest_sha256: str
+    changes: dict[str, list[str]]  # sentences, by heading
 
 
 def identifier(document: Document) -> str:
@@ -45,7 +60,7 @@ def identifier(document: Document) -> str:
 
 def document_control(document: Document) -> Iterator[Block]:
     facts = [
-        Fact(label, [Paragraph(part) for part in re.split(r"\n\s*\n", text.strip())])
+        Fact(label, _paragraphs(text))
         for key, label in _CONTROL_LABELS.items()
         if (text := getattr(document, key))
     ]
@@ -55,6 +70,30 @@ def document_control(document: Document) -> Iterator[Block]:
     for signature in document.signatures:
         signatures.add(signature.role, signature.name or "", "", "")
     yield signatures
+
+
+def _paragraphs(text: str) -> list[Paragraph | Items]:
+    return [Paragraph(part) for part in re.split(r"\n\s*\n", text.strip())]
+
+
+def revision_record(revision: Revision, document: Document) -> Facts:
+    """Name the report that this one replaces, and list the changes."""
+    name = (
+        f"{revision.identifier or 'A report without a number'}: {revision.title}, issued {revision.issued}."
+    )
+    if revision.identifier and revision.identifier == identifier(document):
+        name += " It has the same number and revision as this report, so only its checksum tells them apart."
+    checksum = "SHA-256 of its manifest.json:", LINE_BREAK, Span(revision.manifest_sha256, "code")
+    facts = [
+        Fact("Replaces", (name, LINE_BREAK, checksum)),
+        Fact("Reason", _paragraphs(document.reason or "None was given.")),
+    ]
+    for heading, sentences in revision.changes.items():
+        shown = sentences[:_MOST_CHANGES]
+        if more := len(sentences) - len(shown):
+            shown.append(f"There are {more:,} more. `altreport diff` lists them all.")
+        facts.append(Fact(heading, [bullets(shown)]))
+    return Facts(facts, "control")
 
 
 def of_study(results: Results, provenance: Provenance, replaced: Sequence[str]) -> Facts:
