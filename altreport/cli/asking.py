@@ -23,7 +23,7 @@ _OPTIONS = {
     "failed": ("WORD", "A status that means a failure."),
     "censored": ("WORD", "A status that means a survivor."),
     "count": ("COLUMN", "The column that counts the units on each row."),
-    "column": ("ROLE=COLUMN", "A column for another role, such as mode, lower, upper, units or specimen."),
+    "column": ("ROLE=COLUMN", "A column for another role, such as mode, lower, upper, units or batch."),
     "ignore": ("COLUMN", "A column that does not matter."),
     "unit": ("[COLUMN=]UNIT", "The unit of the times, or of a stress."),
     "relationship": ("COLUMN=NAME", "arrhenius, eyring, power, linear or factor."),
@@ -32,8 +32,9 @@ _OPTIONS = {
     "survivors_at": ("TIME", "A time at which the test stopped, or none if every unit failed."),
     "fails_below": ("LIMIT", "It holds measurements, and a unit fails at or below this, such as 70%initial."),
     "fails_above": ("LIMIT", "It holds measurements, and a unit fails at or above this."),
+    "heading": ("OLD=NEW", "A heading to read in place of the file's, such as Release=0 months."),
     "layout": ("NAME", "long, wide, readout or summary."),
-    "set": ("KEY=VALUE", "blocks, cumulative, date_order, decimal, encoding, scale, shelf_life or until."),
+    "set": ("KEY=VALUE", "Another setting, such as header_row=3, skip_rows=12-15 or holds=stability."),
 }
 
 

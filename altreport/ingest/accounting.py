@@ -77,6 +77,15 @@ class _Unused:
     def is_identity(self) -> bool:
         return self.role not in STRESS_ROLES and names_identity(self.name)
 
+    @property
+    def may_be_setting(self) -> bool:
+        """Tell whether a word that can mean a lot, as "charge" and "heat" can, may head a setting here."""
+        if not re.search(r"\b(charge|heat|los)\b", " ".join(plain_words(self.name))):
+            return False
+        if self.is_numeric:
+            return bool(np.nanmin(self.numbers) < 1000 or np.nansum(self.numbers % 1))
+        return not any(len(text) == 1 or re.search(r"\d", text) for text in self.spelt.texts[1:])
+
     def texts(self, rows: Flags) -> list[str]:
         return [self.spelt.texts[code] for code in np.unique(self.spelt.codes[rows])]
 
@@ -94,8 +103,8 @@ def doubts_on_columns(
     for column in columns:
         unused = _Unused(column.take(rows), table)
         filled = _Unused(filled_down(column).take(rows), table) if is_typed_once(column) else unused
-        doubt = _as_status(unused, study) or _as_count(unused, study)
-        if not doubt and column.name != lots:
+        doubt = _as_truncation(unused) or _as_status(unused, study) or _as_count(unused, study)
+        if not doubt and (column.name != lots or filled.may_be_setting):
             doubt = _as_stress(filled, study) or _as_tied_stress(filled, study) or _as_remark(unused, study)
         if doubt:
             yield doubt
@@ -129,6 +138,20 @@ def _doubt(unused: _Unused, reason: str, choices: Sequence[Choice], remedy: str)
         f"{remedy}, or list {written(name)} under `ignore` if it does not matter.",
         ("ignore", name),
     )
+
+
+def _as_truncation(unused: _Unused) -> Question | None:
+    """Ask where the file says that only some units could come on record."""
+    said = [unused.name, *unused.spelt.texts[:20]]
+    if unused.spelt.empty.all() or not any(re.search(r"trunc|tronc|trunk[ia]", t.casefold()) for t in said):
+        return None
+    reason = (
+        "speaks of truncation. If only the units that failed by some time are on record, no fit here is "
+        "valid until the survivors are added"
+    )
+    may_be_entry = unused.is_numeric and not (unused.numbers > unused.table.last_times).any()
+    choices = [choice("it is the age at entering the test", column=f"entry={unused.name}")]
+    return _doubt(unused, reason, choices if may_be_entry else [], "Name an age at entry under `time: entry`")
 
 
 def _as_status(unused: _Unused, study: Study) -> Question | None:
@@ -351,7 +374,8 @@ def _as_stress(unused: _Unused, study: Study) -> Question | None:
 def _as_tied_stress(unused: _Unused, study: Study) -> Question | None:
     """A setting that changes only with the level: its effect would be put down to the stresses in use."""
     table, kinds = unused.table, len(np.unique(unused.spelt.codes))
-    is_label = unused.is_identity or (names_grouping(unused.name) and not describe(unused.column).unit)
+    is_group = names_grouping(unused.name) and not (describe(unused.column).unit or unused.may_be_setting)
+    is_label = unused.is_identity or is_group
     if is_label or kinds < 2 or study.profiled_stresses or _splits_a_level(unused):
         return None
     if unused.role not in STRESS_ROLES and (

@@ -18,6 +18,7 @@ from altreport.ingest.cells import DASHES, DITTO, Column, Row, Sheet, as_text, f
 from altreport.ingest.fates import heading_fate, mentions_survival, word_fate
 from altreport.ingest.framing import Wanted, data_rows, filled_cells, is_datum, repeated_headers
 from altreport.ingest.layouts.headings import levels_in, quantities_in, without_levels
+from altreport.ingest.notation import with_swings
 from altreport.ingest.vocabulary import STRESS_ROLES, describe, holds_numbers, read_heading
 
 BLOCK = "block"  # the column of titles that give no level
@@ -31,11 +32,42 @@ class _Block:
     sheet: Sheet
     title: str
     levels: dict[str, str]
+    shared: int = 0  # how many of its first columns stand once for all the tables side by side
 
 
-def joined(sheets: Sequence[Sheet], name: str) -> Sheet | None:
-    """One table, or None if that is what they are already. `name` is the file's."""
-    by_sheet = [[each for part in _stacked(sheet) for each in _side_by_side(part)] for sheet in sheets]
+class UnlikeTables(InputError):
+    """Tables that were to be joined have different columns."""
+
+
+@dataclass(frozen=True)
+class Sides:
+    """A run of headings that repeats along a row, as if tables stood side by side."""
+
+    shared: list[Column]  # those outside the runs, which joining repeats for each
+    repeated: list[Column]  # the first run's
+    differ_in_level: bool
+
+
+def sides_of(sheets: Sequence[Sheet]) -> Sides | None:
+    """Describe the first such run in these sheets."""
+    for part in (part for sheet in sheets for part in _stacked(sheet)):
+        if len(blocks := _side_by_side(part)) > 1:
+            columns, shared = blocks[0].sheet.columns, blocks[0].shared
+            differ = any(block.levels != blocks[0].levels for block in blocks)
+            # Numbered columns are all renamed "time", and so would swallow a column of ages of that name.
+            names = [folded(column.name) for column in part.sheet.columns]
+            numbered = any(name.isdigit() or _REPLICATE.fullmatch(name) for name in names if "." not in name)
+            ages = part.sheet.named("time") if numbered else []
+            return Sides([*columns[:shared], *ages], columns[shared:], differ)
+    return None
+
+
+def joined(sheets: Sequence[Sheet], name: str, *, across: bool) -> Sheet | None:
+    """Join the tables, or give None if there is but one. Those side by side count only with `across`."""
+    by_sheet = [
+        [block for part in _stacked(sheet) for block in (_side_by_side(part) if across else [part])]
+        for sheet in sheets
+    ]
     if len(sheets) > 1:
         by_sheet = [list(_titled_by_sheet(blocks)) for blocks in by_sheet]
     blocks = [
@@ -64,7 +96,8 @@ def joined(sheets: Sequence[Sheet], name: str) -> Sheet | None:
     }
     titles = [block.title for block in blocks]
     tell_fates = "time" in taken and len({mentions_survival(title, plainly=True) for title in titles}) > 1
-    if tell_fates or (not titled and len(set(titles)) > 1):
+    unlevelled = not titled or (set(titled) == {"swing"} and with_swings(titles[0]) != titles[0])
+    if tell_fates or (unlevelled and len(set(titles)) > 1):
         titled[BLOCK] = titles
     for key, texts in titled.items():
         if key not in taken:
@@ -82,6 +115,8 @@ def joined(sheets: Sequence[Sheet], name: str) -> Sheet | None:
         sentences=tuple(dict.fromkeys([*said, *sentences])),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         dashed_rows=tuple(sorted({row for part in parts for row in part.dashed_rows})),
+        copied=frozenset(column.name for column in parts[0].columns[: blocks[0].shared]),
+        cautions=tuple(dict.fromkeys(caution for part in parts for caution in part.cautions)),
         misshapen={row: why for part in parts for row, why in part.misshapen.items()},
     )
 
@@ -110,9 +145,10 @@ def _alike(blocks: list[_Block]) -> tuple[list[_Block], list[str]]:
             kept.append(block)
         elif levels_in([block.sheet.title]) or len(shape & usual) > len(usual) / 2:
             differing = wording.listing(quoted(name) for name, _ in sorted(shape ^ usual))
-            raise InputError(
+            raise UnlikeTables(
                 f"{block.sheet.name}: its columns differ from those of the other tables, in {differing}. "
-                "Give every table the same headings."
+                "Give every table the same headings, or read one alone with `sheet` and `blocks: false` "
+                "(--sheet NAME --set blocks=false)."
             )
         else:
             sentences.append(f"The sheet '{block.sheet.title}' has other columns, and was not read.")
@@ -227,7 +263,7 @@ def _side_by_side(block: _Block) -> list[_Block]:
         part = replace(sheet, columns=[*map(typed_once_filled, shared), *columns]).take(present)
         dashed = ~present & np.any([column.where(DASHES.__contains__) for column in columns], axis=0)
         part = replace(part, dashed_rows=tuple(sheet.rows[dashed].tolist()))
-        blocks.append(_Block(part, title, common | levels | headed))
+        blocks.append(_Block(part, title, common | levels | headed, len(shared)))
     return blocks
 
 

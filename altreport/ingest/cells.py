@@ -31,6 +31,7 @@ _INVISIBLE = dict.fromkeys([0x1A, 0x200B, 0x200E, 0x200F, 0xFEFF])
 _TIDIED = _PLAIN | _INVISIBLE
 
 HIDDEN = "hidden"  # the look of every cell in a hidden row
+MERGED = "merged"  # the look of a cell that only continues the one above it
 
 
 class _FormattedNumber(float):
@@ -202,6 +203,8 @@ class Sheet:
     cautions: tuple[str, ...] = ()
     title: str = ""  # of the worksheet
     titles: tuple[Row, ...] = ()  # the filled rows above the header
+    title_rows: tuple[int, ...] = ()  # and their numbers
+    copied: frozenset[str] = frozenset()  # the columns that joining repeated for each table side by side
     worksheets: Texts | None = None  # of each row, where several were joined
     notes: tuple[str, ...] = ()  # the text above each table, and that below it
     dashed_rows: tuple[int, ...] = ()  # where tables side by side had dashes alone, which joining left out
@@ -221,7 +224,10 @@ class Sheet:
         faults = []
         for name in names:
             if len(found := self.named(name)) > 1:
-                faults.append(f"{self.name} has {len(found)} columns called '{name}'. Rename all but one.")
+                faults.append(
+                    f"{self.name} has {len(found)} columns called '{name}'. Rename all but one, there or "
+                    f'under `headings` (--heading "column {self.columns.index(found[1]) + 1}=NAME").'
+                )
             elif not found:
                 longer = [other for other in present if folded(other).startswith(f"{folded(name)} ")]
                 hint = f"Did you mean '{longer[0]}'?" if longer else suggestion(name, present[:50])

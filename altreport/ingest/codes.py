@@ -1,6 +1,7 @@
 """The status of a drafted study: which column gives it, and what each of its values means."""
 
 from collections.abc import Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,14 @@ def status_columns(columns: Sequence[Described], *, intervals: bool) -> list[Des
     found = [c for c in named if c in clear] or worded or [c for c in named if c.role == "status"] or named
     readings = {tuple(_fates(c, intervals)) for c in found}
     return found[:1] if len(readings) == 1 and found[0] in clear else found
+
+
+def tells_fates(columns: Sequence[Described]) -> bool:
+    """Tell whether some column says what became of each unit, as one of measurements would not."""
+    return any(
+        _known(described, intervals=True) or (described.role == "status" and len(_keys(described)) < 4)
+        for described in status_columns(columns, intervals=True)
+    )
 
 
 def _all_failures(keys: set[str]) -> bool:
@@ -87,15 +96,17 @@ def add_status(
     failed, censored = (
         [label_key(code) for code in answers.every(option)] for option in ("failed", "censored")
     )
+    left = [label_key(code) for code in answers.listed("left")]
     known = _known(described, intervals)
-    if keys <= set(default_meanings(name, keys - {""}, intervals) or ()) and not (failed or censored):
+    if keys <= set(default_meanings(name, keys - {""}, intervals) or ()) and not (failed or censored or left):
         draft.put(("status",), {"column": name})
         return
     if (failed or censored) and not all(map(word_fate, known)):
         known = {}  # codes that the options overrule
     meanings = {key: fate for key, fate in known.items() if key in keys}
     meanings |= dict.fromkeys(failed, Fate.FAILED) | dict.fromkeys(censored, Fate.SURVIVED)
-    unknown = sorted(keys - set(meanings))
+    meanings = {key: fate for key, fate in meanings.items() if key not in left}
+    unknown = sorted(keys - set(meanings) - set(left))
     if (
         len(unknown) == 1
         and not (failed or censored)
@@ -105,7 +116,7 @@ def add_status(
     if unknown and bool(failed) == bool(censored):
         _ask(draft, name, unknown, meanings)
         return
-    status: dict[str, Any] = {"column": name}
+    status: dict[str, Any] = {"column": name, "left": left or None}
     if len(unknown) > _MOST_CODES:
         status["others"] = "censored" if failed else "failed"
     else:
@@ -131,6 +142,18 @@ def _ask(draft: Draft, name: str, unknown: list[str], meanings: dict[str, Fate])
     shown = {key: quoted(key) if key else "an empty cell" for key in unknown[:8]}
     rest = ", and the others failures" if unknown[1:] else ""
     choices = [choice(f"{text} is a survivor{rest}", censored=key) for key, text in shown.items()]
+    # As an exact time, that of a unit found failed would lengthen life.
+    if len(unknown) == 3 and not meanings and all(key.lstrip("-").isdigit() for key in unknown):
+        choices += [
+            choice(
+                f"{shown[survivor]} survived, {shown[failure]} failed, and {shown[left]} was found failed",
+                censored=survivor,
+                set=f"left={left}",
+            )
+            for survivor, failure, left in permutations(unknown)
+        ]
+    elif len(unknown) == 1 and unknown[0].lstrip("-").isdigit() and meanings:
+        choices.append(choice("it was found failed, having failed earlier", set=f"left={unknown[0]}"))
     if len(unknown) <= 8:
         choices.append(choice("a failure in each case" if rest else "it is a failure", failed=unknown))
     if len(unknown) <= 8 and rest and Fate.FAILED in meanings.values():
@@ -139,5 +162,10 @@ def _ask(draft: Draft, name: str, unknown: list[str], meanings: dict[str, Fate])
         choices.append(choice("it is not the status", ignore=name))
     text = f"The column '{name}' holds {wording.listing(shown.values())}. Which means a survivor?"
     lists = {key: [*codes, BLANK] for key, codes in _lists(meanings).items()}
-    question = Question(text, choices, "List each value under `failed` or `censored`.", ("status",))
+    question = Question(
+        text,
+        choices,
+        "List each value under `failed` or `censored`, or under `left` if it means found failed.",
+        ("status",),
+    )
     draft.ask(question, {"column": name, **lists})

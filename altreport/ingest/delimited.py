@@ -19,6 +19,7 @@ from altreport.ingest.framing import (
     find_header,
     is_datum,
     sheet_from_rows,
+    stated_header,
     with_one_header,
 )
 from altreport.ingest.layouts.headings import levels_in
@@ -60,12 +61,14 @@ def read_text(text: str, name: str, encoding: str, wanted: Wanted) -> Sheet:
     head = _split(sample, separator, name)
     if (header := find_header(head.rows, wanted)) is None:
         raise InputError(f"{name} is empty.")
+    if wanted.header_row is not None:
+        header = stated_header(head.rows, head.numbers, wanted.header_row, name)
     size_limits.check_shape(name, lines - 1, len(head.rows[header]))
     lower = with_one_header(head.rows, header, wanted) if separator.strip() else header
 
     sheet = None
     if len(text) > BULK_CHARACTERS and lower + 1 < len(head.rows):
-        sheet = _in_bulk(text, separator, name, head, lower)
+        sheet = _in_bulk(text, separator, name, head, lower, wanted)
     if sheet is None:
         sheet = _row_by_row(text, separator, name, header, wanted)
     kind = _SEPARATORS.get(separator, f"text separated by '{separator}'")
@@ -124,7 +127,7 @@ def _split(text: str, separator: str, name: str) -> _Split:
     return split
 
 
-def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int) -> Sheet | None:
+def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int, wanted: Wanted) -> Sheet | None:
     """Read a regular file in one pass.
 
     None unless every line is one row with the header's number of cells.
@@ -140,7 +143,7 @@ def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int) ->
     count = body.count("\n") + 1
     if columns is None or len(columns[0].codes) != count:
         return None
-    sheet = sheet_from_rows(name, head.rows[: header + 1], head.numbers[: header + 1], header)
+    sheet = sheet_from_rows(name, head.rows[: header + 1], head.numbers[: header + 1], header, wanted)
     return replace(sheet, columns=columns, rows=np.arange(first, first + count))
 
 
@@ -153,7 +156,10 @@ def _with_notes_padded(body: str, separator: str, width: int) -> str:
 
 def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wanted) -> Sheet:
     split = _split(text, separator, name)
-    rows, numbers = split.rows, split.numbers
+    rows, numbers, lines = split.rows, split.numbers, text.split("\n")
+    if wanted.header_row == 0:
+        stated_header(rows, numbers, 0, name)
+        lines.insert(0, "")
     if separator.strip():
         header = with_one_header(rows, header, wanted)
     # Among commas, only R's quotes tell its row names from a number split at a decimal comma.
@@ -161,11 +167,11 @@ def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wante
         rows[header] = ["", *rows[header]]
     misshapen = {}
     if separator in ("  ", " "):
-        misshapen = _align(split, header, text.split("\n"), _TOKENS[separator])
+        misshapen = _align(split, header, lines, _TOKENS[separator])
     elif separator:
         _check_quotes(split, header, separator, name)
         misshapen = _overlong(split, header, separator, wanted)
-    return replace(sheet_from_rows(name, rows, numbers, header), misshapen=misshapen)
+    return replace(sheet_from_rows(name, rows, numbers, header, wanted), misshapen=misshapen)
 
 
 def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]]) -> bool:

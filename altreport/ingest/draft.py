@@ -3,11 +3,12 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from altreport.ingest.questions import Question
+from altreport.ingest.answers import options_for
+from altreport.ingest.questions import Choice, Question
 from altreport.observations.life_table import LifeTable
 from altreport.study.messages import BLANK
 from altreport.study.schema import Study
@@ -30,6 +31,7 @@ _OPTIONS_FOR_MEASUREMENTS = """
 @dataclass
 class Draft:
     keys: dict[str, Any] = field(default_factory=dict)
+    options: Sequence[str] = ()  # what was given
     sentences: list[str] = field(default_factory=list)  # what was inferred
     questions: list[Question] = field(default_factory=list)  # what was not
     comments: dict[tuple[str, ...], list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -52,10 +54,29 @@ class Draft:
             self.comments[line].append("Unless it is to be ignored, delete the next line.")
 
     @property
+    def study_keys(self) -> dict[str, Any]:
+        """The keys as the text has them, in its order."""
+        order = ["title", *Study.model_fields]
+        keys = {key: _without_none(self.keys[key]) for key in sorted(self.keys, key=order.index)}
+        return keys | ({"ignore": list(keys["ignore"].values())} if "ignore" in keys else {})
+
+    @property
+    def assumed(self) -> str:
+        """Say which parts of the reading are guesses, as the options that would overrule them."""
+        unasked = ("--use=", "--column=stress=", *self.options)
+        guesses = tuple(option for option in options_for(self.study_keys) if not option.startswith(unasked))
+        page = "`altreport open FILE` shows the table, and lets you point at its rows and columns."
+        if not guesses:
+            return page
+        return (
+            f"This much was assumed:\n  {Choice('', guesses).typed}\nTo undo any of it, give that option "
+            f"another value, or --ignore the column. {page}"
+        )
+
+    @property
     def text(self) -> str:
         lines = []
-        order = ["title", *Study.model_fields]
-        for key in sorted(self.keys, key=order.index):
+        for key in self.study_keys:
             value = self.keys[key]
             lines += [f"# {comment}" for comment in self.comments[key,]]
             if key not in _LINE_EACH:
@@ -69,10 +90,20 @@ class Draft:
         return "\n".join([*lines, _OPTIONS_FOR_MEASUREMENTS if "degradation" in self.keys else _OPTIONS])
 
 
+def _without_none(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return value
+    return {key: _without_none(inner) for key, inner in value.items() if inner is not None}
+
+
 def written(value: Any) -> str:
     """As YAML on one line."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {written(v)}" for key, v in value.items() if v is not None) + "}"
+        return (
+            "{"
+            + ", ".join(f"{written(key)}: {written(v)}" for key, v in value.items() if v is not None)
+            + "}"
+        )
     if isinstance(value, list):
         return "[" + ", ".join(map(written, value)) + "]"
     if not isinstance(value, str):

@@ -1,9 +1,11 @@
 """From a file of any supported kind to its table of cells."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from altreport.errors import InputError, suggestion
 from altreport.ingest import size_limits
+from altreport.ingest.amending import with_headings, with_split, without_listed_rows
 from altreport.ingest.blocks import joined
 from altreport.ingest.cells import Sheet
 from altreport.ingest.decoding import decode
@@ -18,14 +20,25 @@ _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read_sheet(path: Path, wanted: Wanted, sheet: str | None = None, encoding: str | None = None) -> Sheet:
     """The rows of data, with the wanted columns among the rest."""
     # Joining makes columns, so the header cannot be sought by the names wanted.
-    sheets = read_sheets(path, Wanted(blocks=True) if wanted.blocks else wanted, sheet, encoding)
-    return checked((joined(sheets, path.name) if wanted.blocks else None) or _only(sheets), wanted)
+    sought = replace(wanted, names=(), valued_headers=False, split=None) if wanted.blocks else wanted
+    sheets = read_sheets(path, sought, sheet, encoding)
+    whole = joined(sheets, path.name, across=wanted.blocks is True) if wanted.blocks else None
+    return checked(whole or _only(sheets), wanted)
 
 
 def read_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[Sheet]:
-    """All that lies below the header. There is one sheet, unless blocks are wanted."""
-    found = _cells(_content(path), path, wanted, sheet, encoding)
-    return found if isinstance(found, list) else [found]
+    """Read what lies below the header, as the study amends it. Only blocks make several sheets."""
+    return amended(whole_sheets(path, wanted, sheet, encoding), wanted)
+
+
+def whole_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[Sheet]:
+    """Read all that lies below the header, as the file has it."""
+    sheets = _cells(_content(path), path, wanted, sheet, encoding)
+    return sheets if isinstance(sheets, list) else [sheets]
+
+
+def amended(sheets: list[Sheet], wanted: Wanted) -> list[Sheet]:
+    return with_headings(without_listed_rows(sheets, wanted.skip_rows), wanted.headings)
 
 
 def _only(sheets: list[Sheet]) -> Sheet:
@@ -37,7 +50,7 @@ def _only(sheets: list[Sheet]) -> Sheet:
 
 
 def checked(sheet: Sheet, wanted: Wanted) -> Sheet:
-    sheet = sheet.with_names(wanted.names)
+    sheet = with_split(sheet, wanted.split).with_names(wanted.names)
     sheet.require(wanted.names)
     return data_rows(sheet, wanted)
 

@@ -1,10 +1,10 @@
 """Finding the table among titles, units, rules and notes."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import takewhile, zip_longest
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile, zip_longest
+from typing import Any, Literal
 
 import numpy as np
 
@@ -27,7 +27,7 @@ from altreport.ingest.cells import (
 from altreport.ingest.fates import says_working, word_fate
 from altreport.ingest.layouts.headings import levels_in, quantities_in
 from altreport.ingest.notation import is_measure, parse_quantity, time_unit_hours
-from altreport.ingest.vocabulary import is_worded, standard_unit
+from altreport.ingest.vocabulary import is_worded, read_heading, standard_unit
 
 SEARCHED_ROWS = 300  # for the header from the top, and for notes from the bottom
 
@@ -43,10 +43,16 @@ class Wanted:
 
     names: tuple[str, ...] = ()
     valued_headers: bool = False  # other columns are wanted too, headed by levels or times
-    blocks: bool = False  # several tables are to be joined
+    # The rest are the study's keys of the same names.
+    blocks: bool | Literal["stacked"] = False
+    header_row: int | None = None
+    skip_rows: Sequence[str] = ()
+    headings: Mapping[str, str] = field(default_factory=dict)
+    split: str | None = None
 
     def found_in(self, row: Row) -> int:
-        return len({folded(name) for name in self.names} & {folded(cell) for cell in row})
+        names = [*self.names, *self.headings, *filter(None, [self.split])]
+        return len(set(map(folded, names)) & set(map(folded, row)))
 
 
 def is_datum(cell: Cell) -> bool:
@@ -74,6 +80,9 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
     filled = {index: cells for index, row in enumerate(rows[:SEARCHED_ROWS]) if (cells := filled_cells(row))}
     if not filled:
         return None
+    for top, lower in pairwise(filled):
+        if _under_caption(rows[top], rows[lower], wanted):
+            return lower
     lines = list(filled.values())
     merits = [(wanted.found_in(line), not any(map(is_datum, line)), len(line)) for line in lines]
     if max(merits)[0]:
@@ -84,9 +93,44 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
     return next(index for index, line in filled.items() if list(map(folded, line)) == names)
 
 
+def stated_header(rows: list[list[Any]], numbers: list[int], number: int, name: str) -> int:
+    """Find the row that the study names as the header. For 0, put an empty one above all the others."""
+    if number == 0:
+        rows.insert(0, [""] * max(map(len, rows[:SEARCHED_ROWS]), default=0))
+        numbers.insert(0, 0)
+    elif number not in numbers[:SEARCHED_ROWS] or not filled_cells(rows[numbers.index(number)]):
+        raise InputError(
+            f"{name}: `header_row` is {number}, but that row is empty or lies below the first "
+            f"{SEARCHED_ROWS}. Give the row of the column names, or 0 if there is none."
+        )
+    return numbers.index(number)
+
+
+def _under_caption(upper: Row, lower: Row, wanted: Wanted) -> list[Cell] | None:
+    """Give the column names where a caption such as "Time (days)" stands over a row of rising ages."""
+    pairs = [(tidy(as_text(a)), tidy(as_text(b))) for a, b in zip_longest(upper, lower, fillvalue="")]
+    at = max((at for at, (above, _) in enumerate(pairs) if above), default=0)
+    if len(pairs) < at + 3 or not pairs[at + 1][1] or wanted.found_in([pairs[at][0]]):
+        return None
+    role, unit, _ = read_heading(pairs[at][0])
+    ages = [below for _, below in pairs[at:] if below]
+    numbers = [float(age) for age in ages if re.fullmatch(r"\d+(\.\d+)?", age)]
+    if role not in ("time", "inspection") or not unit or len(numbers) < max(3, len(ages) - 1):
+        return None
+    if any(a >= b for a, b in pairwise(numbers)) or any(b and (a or is_datum(b)) for a, b in pairs[:at]):
+        return None
+    if not (at and any(a or b for a, b in pairs[:at])):  # a bare row of rising times may well be lives
+        return None
+    return [*(a or b for a, b in pairs[:at]), *(f"{b} {unit}" if _is_bare(b) else b for _, b in pairs[at:])]
+
+
 def with_one_header(rows: list[list[Any]], header: int, wanted: Wanted) -> int:
     """Where the column names take two rows, put them all in the lower one. Returns the header's index."""
-    for top in (header, header - 1):
+    above = next((row for row in rows[:header][::-1] if filled_cells(row)), [])
+    if ages := _under_caption(above, rows[header], wanted):
+        rows[header] = ages
+        return header
+    for top in (header, header - 1) if wanted.header_row is None else (header - 1,):
         if not 0 <= top < len(rows) - 2 or any(map(is_datum, rows[top])) or len(filled_cells(rows[top])) < 2:
             continue
         pairs = [
@@ -172,7 +216,9 @@ def _header_of_values(lines: Sequence[Row]) -> int:
     return 0
 
 
-def sheet_from_rows(name: str, rows: Sequence[Row], numbers: Sequence[int], header: int) -> Sheet:
+def sheet_from_rows(
+    name: str, rows: Sequence[Row], numbers: Sequence[int], header: int, wanted: Wanted
+) -> Sheet:
     """The rows below the header, as columns."""
     width = max(map(len, rows[header:]))
     size_limits.check_shape(name, len(rows) - header - 1, width)
@@ -184,15 +230,21 @@ def sheet_from_rows(name: str, rows: Sequence[Row], numbers: Sequence[int], head
     ]
     sheet = Sheet(name, columns, np.array(numbers[header + 1 :], dtype=np.int64), numbers[header])
     titles = [(number, row) for number, row in zip(numbers, rows[:header], strict=False) if filled_cells(row)]
-    sheet = replace(sheet, titles=tuple(row for _, row in titles))
+    sheet = replace(sheet, titles=tuple(row for _, row in titles), title_rows=tuple(n for n, _ in titles))
     for number, row in titles:
         if len(filled_cells(row)) >= max(2, len(filled_cells(rows[header]))) and all(
             map(_is_plain_value, filled_cells(row))
         ):
-            raise InputError(
+            doubt = (
                 f"{name}, row {number}: {summarise(row)} looks like data, but lies above the column names "
-                f"in row {numbers[header]}. Move it below them, or delete it."
+                f"in row {numbers[header]}"
             )
+            if wanted.header_row is None:
+                raise InputError(
+                    f"{doubt}. Move it below them, or delete it. Or give the row of the names, as "
+                    "`header_row: N` in a study or --set header_row=N without one; 0 means no heading."
+                )
+            sheet = replace(sheet, cautions=(f"{doubt}, and was not read.",))
     return sheet.saying(*_skipped("above the table", titles))
 
 
@@ -245,7 +297,7 @@ def data_rows(sheet: Sheet, wanted: Wanted) -> Sheet:
         sheet = sheet.take(kept)
     if folded(columns[0].name) not in names:
         totals = sheet.rows[sheet.columns[0].where(_TOTAL.fullmatch)].tolist()
-        reason = "this looks like a total among the data. Delete the row."
+        reason = "this looks like a total among the data. Delete the row, or list it under `skip_rows`."
         sheet = replace(sheet, misshapen=sheet.misshapen | dict.fromkeys(totals, reason))
     return sheet
 

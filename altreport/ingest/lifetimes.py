@@ -11,8 +11,9 @@ Lives = tuple[Floats, Floats]  # lower and upper; NaN in a faulty row
 
 AT_ZERO = (
     "is a failure at time zero, which no life distribution allows. If the unit was dead on arrival, add "
-    "`dead_on_arrival: true` to the study, which counts such units apart. "
-    "If it failed before the first reading, give that reading's time, as in <24."
+    "`dead_on_arrival: true` to the study (--set dead_on_arrival=true), which counts such units apart. "
+    "If it failed before the first reading, give that reading's time, as in <24. If the rows are "
+    "measurements, give their limit under `degradation` (--fails-below or --fails-above)."
 )
 
 
@@ -36,7 +37,8 @@ def from_times(values: Values, column: Column, times: Measured, fates: Integers,
     values.faults.add(
         column,
         fates == Fate.INTERVAL,
-        "is one time, but the row's status is an interval. Give `lower` and `upper` under `time`.",
+        "is one time, but the row's status is an interval. Give `lower` and `upper` under `time` "
+        "(--column lower=NAME --column upper=NAME).",
     )
     if (more & ~column.missing).any():  # an empty end date marks a survivor too
         values.say("A time written with + or > was read as a survivor's.")

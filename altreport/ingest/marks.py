@@ -10,14 +10,15 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Flags, Integers
-from altreport.ingest.cells import HIDDEN, Column, Sheet, folded, summarise
+from altreport.ingest.cells import HIDDEN, MERGED, Column, Sheet, folded, summarise
 from altreport.ingest.draft import written
 from altreport.ingest.notation import split_sign
 from altreport.ingest.questions import Question, choice
 from altreport.ingest.summaries import average_rows, labelled_rows
+from altreport.ingest.vocabulary import describe, names_unit
 from altreport.observations.life_table import LifeTable
 
-SUMMARY, AVERAGE, STRUCK = "summary", "average", "struck through"
+SUMMARY, AVERAGE, STRUCK, REPEATED = "summary", "average", "struck through", "repeated"
 _SIGN = "sign "  # opens the name of a mark that is typed beside a time
 _TYPED_ROWS = 5000  # a longer table is a machine's, and can have summaries only at its foot
 # A reason to think that a row is no unit of the test.
@@ -26,6 +27,8 @@ _SET_ASIDE = {
     AVERAGE: "like an average or a sum of the rows above",
     HIDDEN: "hidden",
     STRUCK: "struck through",
+    MERGED: "merged with the row above",
+    REPEATED: "a repeat of the unit and the time in the row above",
 }
 
 
@@ -67,11 +70,34 @@ def find_marks(sheet: Sheet, times: Sequence[Column], *, wide: bool) -> Marks:
                 if _sets_apart(column, look, column in times):
                     flags = found.setdefault(look, np.zeros((len(sheet), parts), dtype=bool))
                     flags[:, part] |= marked & ~(column.empty & wide)
+    found |= _continued_units(sheet, times, wide=wide)
     for part, column in enumerate(times):
         for code, (_, mark) in _signed_texts(column).items():
             flags = found.setdefault(mark, np.zeros((len(sheet), parts), dtype=bool))
             flags[:, part if wide else 0] |= column.codes == code
     return Marks(sheet, times, wide, {name: flags for name, flags in found.items() if flags.any()})
+
+
+def _continued_units(sheet: Sheet, times: Sequence[Column], *, wide: bool) -> dict[str, Flags]:
+    """Find the rows that may only go on about the unit above, and would count it again."""
+    none = np.zeros(len(sheet), dtype=bool)
+    names = [column for column in sheet.columns if names_unit(column.name) and column not in times]
+    # A time merged over units that each have a name of their own is the time of each.
+    another = np.any([none, *(~_as_above(column) & ~column.empty for column in names)], axis=0)
+    merged = [column.looks.get(MERGED, none) & ~column.empty & ~another for column in times]
+    if wide:
+        return {MERGED: np.column_stack(merged)} if times else {}
+    counts = [c.looks[MERGED] for c in sheet.columns if MERGED in c.looks and describe(c).role == "count"]
+    continued = np.any([none, *merged, *(counts if times else [])], axis=0)
+    serials = [_as_above(c) & ~c.empty for c in names if 2 * len(np.unique(c.spelt_out().codes)) > len(sheet)]
+    repeated = np.all([*serials, *map(_as_above, times)], axis=0) if serials and times else none
+    return {MERGED: continued[:, None], REPEATED: (repeated & ~another & ~continued)[:, None]}
+
+
+def _as_above(column: Column) -> Flags:
+    numbers = np.nan_to_num(column.numbers, nan=np.inf)
+    same = (column.codes[1:] == column.codes[:-1]) & (numbers[1:] == numbers[:-1])
+    return np.append(False, same)[: len(numbers)]
 
 
 def _signed_texts(column: Column) -> dict[int, tuple[str, str]]:
@@ -102,7 +128,7 @@ def is_explained(mark: str, meanings: Mapping[str, str]) -> bool:
 
 def _sets_apart(column: Column, look: str, is_time: bool) -> bool:
     """Formatting that a whole column shares says nothing of a row."""
-    if look.startswith("format") and not is_time:
+    if look == MERGED or (look.startswith("format") and not is_time):
         return False
     if look == HIDDEN or (is_time and (look == STRUCK or shows_survivor(look))):
         return True
@@ -149,7 +175,8 @@ def doubts_on_rows(marks: Marks, meanings: Mapping[str, str]) -> Iterator[Questi
     for name, flags in marks.unexplained(meanings).items():
         if name in _SET_ASIDE:
             first = summarise(marks.sheet.row(int(flags.any(axis=1).argmax())))
-            text = f"Some data are {_SET_ASIDE[name]}, and may be no unit's: {marks.where(flags)} ({first})."
+            whose = "further unit's" if name in (MERGED, REPEATED) else "unit's"
+            text = f"Some data are {_SET_ASIDE[name]}, and may be no {whose}: {marks.where(flags)} ({first})."
             yield _question(name, text, ["skip", "keep", *["censored"] * (name == STRUCK)])
         elif name.startswith(_SIGN):
             text = f"Some times are {_described(name)}, which may mark survivors: {marks.where(flags)}."

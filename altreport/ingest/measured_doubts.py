@@ -7,9 +7,17 @@ from scipy import special
 
 from altreport.arrays import Floats, Integers
 from altreport.ingest.cells import Column, quoted
+from altreport.ingest.derived import names_summary, outside_the_series
 from altreport.ingest.draft import written
+from altreport.ingest.marks import is_explained
 from altreport.ingest.questions import TYPED, Choice, Question, choice
-from altreport.ingest.vocabulary import STRESS_ROLES, describe, holds_numbers, names_grouping, names_identity
+from altreport.ingest.vocabulary import (
+    STRESS_ROLES,
+    describe,
+    holds_numbers,
+    names_grouping,
+    names_identity,
+)
 from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
 
@@ -17,11 +25,25 @@ _DEPENDENCE = 0.001  # the p-value below which the measurements are taken to dep
 _LINES_DIFFER = 0.01  # the same for the lines of a stability study, which has few measurements
 
 
+def doubts_on_specimens(columns: Sequence[Column], study: Study) -> Iterator[Question]:
+    """Ask about each column of a wide table that is read as a specimen, but is not headed like the rest."""
+    for column in outside_the_series(columns) if study.layout == "wide" and study.time.column else []:
+        if not is_explained(name := column.name, study.marks):
+            yield Question(
+                f"The column {quoted(name)} was read as measurements, but is not headed like a specimen.",
+                [choice("leave it out", ignore=name), choice("it is one more specimen", mark=f"{name}=keep")],
+                f"List {written(name)} under `ignore`, or set it to `keep` under `marks` if it is one.",
+                ("ignore", name),
+            )
+
+
 def doubts_on_measured(
     columns: Sequence[Column], study: Study, table: Measurements, rows: Integers
 ) -> Iterator[Question]:
     """Ask about each unused column that may name units or batches, be a stress, or hold measurements."""
     for column in columns:
+        if study.layout == "wide" and names_summary(column.name):
+            continue
         name, codes = column.name, np.unique(column.take(rows).spelt_out().codes, return_inverse=True)[1]
         groups = np.unique(table.levels.of_row + 1j * codes, return_inverse=True)[1]
         splits = table.levels.size <= groups.max() < len(table) / 2
@@ -41,7 +63,10 @@ def doubts_on_measured(
             and holds_numbers(column)
             and codes.max() > len(column.codes) / 2
         ):
-            yield _doubt(name, "holds numbers, and its heading gives no age", [], "Head it with its age")
+            as_age = choice("it holds the measurements at this age", heading=f"{name}={TYPED}")
+            yield _doubt(
+                name, "holds numbers, and its heading gives no age", [as_age], "Give its age under `headings`"
+            )
         elif splits and study.ratings.shelf_life and table.batch is None and (labels or depends):
             as_batch = choice("it names the batches", column=f"batch={name}")
             yield _doubt(

@@ -1,157 +1,197 @@
 """The part of a study that says which columns of a data file are measurements, and what limit they have."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from altreport.errors import InputError
-from altreport.ingest.answers import Answers
+from altreport.ingest.ages import unit_of_age
+from altreport.ingest.answers import Answers, role_option
+from altreport.ingest.blocks import is_typed_once
 from altreport.ingest.cells import folded
+from altreport.ingest.derived import names_summary
 from altreport.ingest.draft import Draft
-from altreport.ingest.layouts.headings import quantities_in
-from altreport.ingest.notation import bracketed_unit
-from altreport.ingest.questions import TYPED, Question, Unanswered, choice
+from altreport.ingest.holdings import (
+    LIMIT_CHOICES,
+    age_columns,
+    distinct,
+    drifts,
+    headed_by_age,
+    may_be_measured,
+)
+from altreport.ingest.layouts.headings import levels_in
+from altreport.ingest.layouts.measured import age_in
+from altreport.ingest.notation import bracketed_unit, time_unit_hours
+from altreport.ingest.questions import Choice, Question, choice
 from altreport.ingest.roles import add_time_scale, add_time_unit, named
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
     Described,
     holds_numbers,
-    names_grouping,
+    names_batch,
     names_identity,
-    role_of_unit,
-    standard_unit,
 )
 
-_LIMITS = ("fails-below", "fails-above")
 _LABELS = ("specimen", "batch")
+_BY_COLUMN = {"specimen": "unit", "batch": "batch"}  # their names, where each column is one
 
 
-def gives_limit(answers: Answers) -> bool:
-    """Tell whether the options say that the file holds measurements."""
-    return any(map(answers.last, _LIMITS))
-
-
-def _distinct(each: Described) -> int:
-    return len(np.unique(each.numbers[~np.isnan(each.numbers)]))
-
-
-def _may_be_measured(columns: Sequence[Described]) -> list[Described]:
-    """Those with many different numbers, which no setting of a test has."""
-    return [
-        each
-        for each in columns
-        if holds_numbers(each.column)
-        and each.role != "time"
-        and not names_identity(each.name)
-        and not names_grouping(each.name)
-        if _distinct(each) > max(3, min(len(each.numbers) / 4, 12))
-    ]
-
-
-def ask_if_measured(name: str, columns: Sequence[Described], answers: Answers) -> None:
-    """Stop where the times repeat as ages on a schedule do, and another column drifts with them."""
-    times = [each for each in columns if each.role == "time"]
-    counted = any(each.role not in (None, "time", *STRESS_ROLES) for each in columns)
-    if len(times) != 1 or counted or answers.columns or 3 * _distinct(times[0]) > len(times[0].numbers):
-        return
-    varying = [each for each in _may_be_measured(columns) if _distinct(each) > 2 * _distinct(times[0])]
-    if not (varying := [each for each in varying if _drifts(each, times[0])]):
-        return
-    text = (
-        f"The times under '{times[0].name}' repeat as the ages of a schedule do, and '{varying[0].name}' "
-        "changes with them. If it is a measurement, at what value has a unit failed?"
-    )
-    choices = [
-        choice("it fails on falling to this value, or to a share such as 70%initial", fails_below=TYPED),
-        choice("it fails on rising to this value", fails_above=TYPED),
-        choice("these are times of failure, and no measurements", time=times[0].name),
-    ]
-    raise Unanswered(name, [Question(text, choices)])
-
-
-def _drifts(measured: Described, time: Described) -> bool:
-    known = ~np.isnan(measured.numbers + time.numbers)
-    if known.sum() < 6 or not (np.ptp(time.numbers[known]) and np.ptp(measured.numbers[known])):
-        return False
-    return bool(
-        abs(np.corrcoef(measured.numbers[known], time.numbers[known])[0, 1]) > 2 / np.sqrt(known.sum())
-    )
-
-
-def _limit(option: str, text: str) -> Any:
+def limit_from(text: str) -> Any:
+    """Read a limit as an option has it: 40, or 70%initial."""
     share = re.fullmatch(r"(.+?) ?% ?(of )?initial", text.strip())
     try:
         return {"share_of_initial": float(share[1]) / 100} if share else float(text)
     except ValueError:
         raise InputError(
-            f"--{option} {text}: give the limit as a plain number, or as a share of the value when new, "
-            "such as 70%initial."
+            f"The limit '{text}' cannot be read. Give --fails-below or --fails-above a plain number, or a "
+            "share of the value when new, such as 70%initial."
         ) from None
 
 
-def _age_unit(heading: str) -> str | None:
-    units = [standard_unit(unit) for _, unit in quantities_in(heading)]
-    return units[0] if len(units) == 1 and role_of_unit(units[0]) == "time" else None
+class MeasuredRoles:
+    """Gives each job of a table of measurements its column, and takes that column out of `free`."""
 
-
-def draft_measured(
-    draft: Draft, name: str, columns: Sequence[Described], answers: Answers
-) -> list[Described]:
-    """Put the keys of the measurements in the draft, and give the columns that are left."""
-    given = {role: named(column, columns) for role, column in answers.columns.items()}
-    free = [each for each in columns if each not in given.values()]
-    keys: dict[str, Any] = {}
-
-    def one(role: str, found: list[Described], what: str) -> Described:
-        if role in given or len(found) == 1:
-            return given.get(role) or found[0]
-        options = [
-            {"time": each.name} if role == "time" else {"column": f"{role}={each.name}"}
-            for each in found or free
-        ]
-        raise Unanswered(
-            name,
-            [Question(f"Which column holds the {what}?", [choice("this one", **each) for each in options])],
+    def __init__(self, draft: Draft, columns: Sequence[Described], answers: Answers) -> None:
+        self.draft, self.answers = draft, answers
+        self.unit = answers.pairs("unit").get("")
+        # A label that is no column stands for the headings of a wide table.
+        headed = {role for role in _LABELS if answers.last("layout") == "wide" and "time" in answers.columns}
+        names = {folded(described.name) for described in columns}
+        self.labels = {role: answers.columns[role] for role in _LABELS if role in answers.columns}
+        self.given = {
+            role: named(name, columns)
+            for role, name in answers.columns.items()
+            if role not in headed or folded(name) in names
+        }
+        self.stresses = [c for c in columns if folded(c.name) in map(folded, answers.stresses)]
+        self.free = [c for c in columns if c not in self.given.values()]
+        self.by_level: list[Described] = []  # columns of measurements that are headed by a level
+        self.stability = (
+            answers.settings.get("holds") == "stability"
+            or "batch" in self.labels
+            or folded(answers.settings.get("shelf_life", "")) == "true"
         )
 
-    by_age = [each for each in free if _age_unit(each.name)]
-    if len(by_age) > 1 and "time" not in given:
-        used = by_age
-        draft.put(("layout",), "wide")
-        add_time_unit(draft, _age_unit(by_age[0].name), answers)
-        labels = [each for each in free if each not in used and names_identity(each.name)]
-        given |= {"specimen": labels[0]} if len(labels) == 1 and not given.keys() & set(_LABELS) else {}
-    else:
-        time = one("time", [each for each in free if each.role == "time"], "ages")
-        draft.put(("time", "column"), time.name)
-        add_time_unit(draft, time.unit, answers)
-        add_time_scale(draft, time.name, answers)
-        free = [each for each in free if each is not time]
-        if answers.last("layout") == "wide":
-            used = [
-                time,
-                *(each for each in free if holds_numbers(each.column) and each.role not in STRESS_ROLES),
-            ]
-            draft.put(("layout",), "wide")
-            keys["specimen"] = "unit"
+    def assign(self) -> None:
+        self.draft.put(("degradation",), {})
+        batches = [c for c in self.free if names_batch(c.name) and c not in self.stresses]
+        if self.stability and len(batches) == 1 and "batch" not in {*self.labels, *self.answers.unfilled}:
+            self._label("batch", batches[0])
+        by_age = headed_by_age(self.free, self.unit)
+        if len(by_age) > 1 and "time" not in self.given and self.answers.last("layout") != "long":
+            self._assign_ages(by_age)
         else:
-            found = _may_be_measured(free)
-            if len(found) > 2 and "measurement" not in given:
-                choices = [choice("this one", column=f"measurement={each.name}") for each in found[:8]]
-                choices.append(choice("each column is one unit", layout="wide"))
-                raise Unanswered(name, [Question("Which column holds the measurements?", choices)])
-            measured = one("measurement", found, "measurements")
-            used = [time, measured]
-            unit = (
-                answers.about("unit", measured.name) or measured.column.unit or bracketed_unit(measured.name)
-            )
-            keys |= {"column": measured.name, "unit": unit or None}
-            draft.sentences.append(f"'{measured.name}' holds measurements, and '{time.name}' their ages.")
-    keys |= {each.replace("-", "_"): _limit(each, text) for each in _LIMITS if (text := answers.last(each))}
-    keys |= {role: given[role].name for role in _LABELS if role in given}
-    draft.put(("degradation",), keys)
-    if "batch" in keys or folded(answers.settings.get("shelf_life", "")) == "true":
-        draft.put(("ratings", "shelf_life"), True)
-    return [each for each in columns if each not in used and each not in given.values()]
+            self._assign_column_of_ages()
+        self._put_limits()
+        self.draft.keys["degradation"] |= self.labels
+        for described in self.given.values():
+            if described is not self.given.get("measurement") and is_typed_once(described.column):
+                self.draft.keys.setdefault("fill_down", []).append(described.name)
+        if self.stability:
+            self.draft.put(("ratings", "shelf_life"), True)
+        elif batches and not self.answers.settings.get("holds"):
+            self._ask_if_stability(batches[0])
+
+    def _label(self, role: str, described: Described) -> None:
+        self.labels[role], self.given[role] = described.name, described
+        self.free.remove(described)
+
+    def _assign_ages(self, by_age: dict[Described, str]) -> None:
+        """Read a column for each age."""
+        self.draft.put(("layout",), "wide")
+        add_time_unit(self.draft, next(filter(None, map(unit_of_age, by_age.values())), None), self.answers)
+        unit = self.draft.keys["time"]["unit"]
+        for described, age in by_age.items():
+            if age_in(described.name, unit) is None:
+                self.draft.put(
+                    ("headings", described.name), age if unit_of_age(age) else f"{age} {unit or ''}"
+                )
+        self.free = [c for c in self.free if c not in by_age]
+        units = [c for c in self.free if names_identity(c.name)]
+        if len(units) == 1 and not (self.labels or self.stability or "specimen" in self.answers.unfilled):
+            self._label("specimen", units[0])
+
+    def _assign_column_of_ages(self) -> None:
+        ages = age_columns([self.given["time"]] if "time" in self.given else self.free, self.unit)
+        if not (column := self._one("time", list(ages), "ages", ("time", "column"))):
+            return
+        time = ages.get(column, column)
+        add_time_unit(self.draft, time.unit, self.answers)
+        add_time_scale(self.draft, time.name, self.answers)
+        numeric = [c for c in self.free if holds_numbers(c.column) and c not in self.stresses]
+        layout = self.answers.last("layout") or ("long" if "measurement" in self.given else None)
+        by_level = [c for c in numeric if levels_in([c.name])]
+        if len(by_level) > 1 and layout != "long":
+            self.draft.put(("layout",), "wide")
+            self.by_level, self.free = by_level, [c for c in self.free if c not in by_level]
+        elif layout == "wide":
+            self.draft.put(("layout",), "wide")
+            self.free = [c for c in self.free if c not in numeric or (c.role in STRESS_ROLES and c.by_name)]
+            role = "batch" if self.stability else "specimen"
+            if not self.labels and role not in self.answers.unfilled:
+                self.labels[role] = _BY_COLUMN[role]
+        else:
+            self._assign_measurement(time, numeric, may_be_wide=layout is None)
+
+    def _assign_measurement(self, time: Described, numeric: list[Described], *, may_be_wide: bool) -> None:
+        settings = [c for c in numeric if c.role in STRESS_ROLES and c.by_name]
+        varying = may_be_measured(numeric)
+        many = max(3, min(len(time.numbers) / 4, 12))  # different numbers, which no setting of a test has
+        likely = [
+            c for c in varying if distinct(c) > many or (c not in settings and drifts(c, time, settings, []))
+        ]
+        likely = likely or [c for c in varying if c not in settings]
+        series = Counter(re.sub(r"\d+", "#", c.name) for c in numeric if not names_summary(c.name))
+        wide = [
+            choice("each column is one unit, measured again and again", layout="wide"),
+            choice("each cell is of another specimen", layout="wide", column="specimen="),
+        ]
+        wide = [choice("each column is one batch", layout="wide")] if self.stability else wide
+        if not (may_be_wide and (len(likely) > 2 or max(series.values(), default=0) > 1)):
+            wide = []
+        elif len(likely) == 1:
+            likely = numeric
+        if measured := self._one("measurement", likely, "measurements", ("degradation", "column"), wide):
+            name = measured.name
+            unit = self.answers.about("unit", name) or measured.column.unit or bracketed_unit(name)
+            self.draft.put(("degradation", "unit"), unit or None)
+            self.draft.sentences.append(f"'{name}' holds measurements, and '{time.name}' their ages.")
+
+    def _one(
+        self, role: str, likely: list[Described], what: str, key: tuple[str, ...], more: Sequence[Choice] = ()
+    ) -> Described | None:
+        """Give the role to its one likely column, or else ask."""
+        if role in self.given or len(likely) == 1:
+            described = self.given[role] = self.given.get(role) or likely[0]
+            self.free = [c for c in self.free if c is not described]
+            self.draft.put(key, described.name)
+            return described
+        if not (likely := likely or [c for c in self.free if holds_numbers(c.column)]):
+            raise InputError(f"No column could hold the {what}.")
+        choices = [*more, *(Choice(f"'{c.name}'", (role_option(role, c.name),)) for c in likely[:8])]
+        text = f"Which column holds the {what}?"
+        self.draft.ask(Question(text, choices, key=("layout",) if more else key, stops=True))
+        return None
+
+    def _put_limits(self) -> None:
+        limits = {side: text for side in ("below", "above") if (text := self.answers.last(f"fails-{side}"))}
+        for side, text in limits.items():
+            self.draft.put(("degradation", f"fails_{side}"), limit_from(text))
+        if not limits:
+            text = "At what measured value has a unit failed?"
+            self.draft.ask(Question(text, LIMIT_CHOICES, key=("degradation", "fails_below"), stops=True))
+
+    def _ask_if_stability(self, batch: Described) -> None:
+        """A shelf life is that of a batch's mean, and a B10 life that of single units."""
+        in_months = time_unit_hours(self.draft.keys.get("time", {}).get("unit")) == time_unit_hours("months")
+        accelerated = self.by_level or any(c.role in STRESS_ROLES and c.by_name for c in self.free)
+        spoken = folded(batch.name) in map(folded, self.answers.pairs("use"))
+        if self.labels or spoken or (accelerated and not in_months):
+            return
+        choices = [
+            choice("the shelf life of the product, from these batches", column=f"batch={batch.name}"),
+            choice("the life of single units", set="holds=measurements"),
+        ]
+        text = f"The column '{batch.name}' may name the batches of a stability study. What is wanted?"
+        self.draft.ask(Question(text, choices, key=("ratings", "shelf_life"), stops=True))

@@ -21,6 +21,15 @@ _SIGNED = re.compile(
 )
 _CLOCK = re.compile(r"(>)? ?(-)?(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d+)?) ?(\+)?")
 
+_DEGREES = r"(?:[°º]|deg\.? ?)? ?[CF]|K|[℃℉]"
+_SPAN_OF_DEGREES = re.compile(
+    r"(?:(?<![^\s(\[:=,;])|(?<=^T)|(?<=\bTC)|(?<=\bTS))"
+    rf"(?P<low>[-+–]?\d+(?:\.\d+)?) ?(?:(?P<own>{_DEGREES})|°)?"
+    r"[ _]?(?P<link>to|bis|à|\.\.\.?|…|<?->|[↔⇔→~/_–—-]|(?=\+))[ _]?"
+    rf"(?P<high>[-+–]?\d+(?:\.\d+)?) ?(?P<unit>{_DEGREES})(?![^\W_])"
+)
+_LEAST_SWING = 30  # degrees; ends that are closer are the tolerance of an oven
+
 
 def _style(decimal: str, grouping: str) -> re.Pattern[str]:
     whole = rf"(?:\d*|[1-9]\d{{0,2}}([{grouping} '’])\d{{3}}(?:\1\d{{3}})*)"
@@ -89,8 +98,25 @@ def split_sign(text: str) -> tuple[str, str] | None:
     return match[2], sign
 
 
+def with_swings(text: str) -> str:
+    """Write the two ends of a thermal cycle as its swing, so that "-40C to 125C" becomes "ΔT 165 K"."""
+
+    def swing(match: re.Match[str]) -> str:
+        low, high = (float(match[end].replace("–", "-")) for end in ("low", "high"))
+        scale = temperature_scale(match["unit"].replace(" ", ""))
+        if match["own"] and temperature_scale(match["own"].replace(" ", "")) != scale:
+            return match[0]  # one level in two units
+        spelt_out = match["own"] or match["link"].isalpha() or min(low, high) <= 0
+        labelled = re.search(r"[^\W\d] $", text[: match.start()]) or low < 10  # as in "oven 2 - 150 °C"
+        if scale is None or abs(high - low) < _LEAST_SWING or (labelled and not spelt_out):
+            return match[0]
+        return f"; ΔT {abs(high - low) * TEMPERATURE_SCALES[scale][1]:.10g} K;"
+
+    return _SPAN_OF_DEGREES.sub(swing, text)
+
+
 def time_unit_hours(unit: str | None) -> float | None:
-    return hours_in((unit or "").rstrip("."))
+    return hours_in(re.sub(r"(?i)^k(ilo)?[ -]?(hours?|hrs?)$", "kh", (unit or "").rstrip(".")))
 
 
 def same_unit(typed: str, stated: str) -> bool:

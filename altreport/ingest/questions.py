@@ -49,13 +49,13 @@ class Question:
 class Unanswered(InputError):
     """A data file cannot be read without more options."""
 
-    def __init__(self, name: str, questions: Sequence[Question]) -> None:
-        super().__init__(name, questions)
-        self.name, self.questions = name, questions
+    def __init__(self, name: str, questions: Sequence[Question], assumed: str = "") -> None:
+        super().__init__(name, questions, assumed)
+        self.name, self.questions, self.assumed = name, questions, assumed
 
     def __str__(self) -> str:
         opening = f"{self.name} does not settle everything. Add one line of options for each question."
-        return "\n\n".join([opening, *map(str, self.questions)])
+        return "\n\n".join([opening, *map(str, self.questions), self.assumed]).strip()
 
 
 def _quoted(value: str) -> str:

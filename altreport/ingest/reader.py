@@ -16,7 +16,7 @@ from altreport.ingest.blocks import filled_down
 from altreport.ingest.cells import Column, Sheet, folded, quoted
 from altreport.ingest.conditions import Level, shared_stresses, stresses_in_data
 from altreport.ingest.faults import BadCells
-from altreport.ingest.files import checked, read_sheet
+from altreport.ingest.files import amended, checked, read_sheet
 from altreport.ingest.framing import Wanted
 from altreport.ingest.last_times import doubt_on_last_times
 from altreport.ingest.layouts import Traced, measured
@@ -33,7 +33,7 @@ from altreport.ingest.marks import (
     without_signs,
     without_skipped,
 )
-from altreport.ingest.measured_doubts import doubts_on_measured
+from altreport.ingest.measured_doubts import doubts_on_measured, doubts_on_specimens
 from altreport.ingest.notation import scale_in
 from altreport.ingest.notes import doubt_on_legend, doubt_on_scale
 from altreport.ingest.populations import dead_in_all, read_lots, with_dead_in_shared, without_dead_on_arrival
@@ -56,6 +56,10 @@ _LAYOUTS: dict[str, Callable[[Values, Study, Level], Traced]] = {
     "readout": read_readouts,
     "summary": read_summary,
 }
+_COUNTED_AGAIN = (
+    "Repeated headings were read as tables side by side, so each time counts once for each of them. If a "
+    "row is one unit, write `blocks: stacked`."
+)
 
 
 def read_life_table(study: Study, frame: "pd.DataFrame | None" = None) -> LifeTable:
@@ -74,7 +78,8 @@ def read_with_doubts(study: Study, frame: "pd.DataFrame | None" = None) -> tuple
     else:
         from altreport.ingest.frames import read_frame
 
-        parts = [_read(checked(read_frame(frame), _wanted(study, {})), study, {}, profiles.tested)]
+        wanted = wanted_by(study, {})
+        parts = [_read(checked(amended([read_frame(frame)], wanted)[0], wanted), study, {}, profiles.tested)]
     table, doubts = _joined([table for table, _ in parts]), [each for _, found in parts for each in found]
     if not len(table):
         raise InputError("The data hold no unit with any time on test. Check the counts and the times.")
@@ -104,7 +109,7 @@ def _read_files(study: Study, profiles: Mapping[str, Profile]) -> list[tuple[Lif
     for index, source in enumerate(sources):
         if places[index] in places[:index]:
             raise InputError(f"data: {source.file.name} is listed twice, which would count its units twice.")
-        sheet = read_sheet(source.file, _wanted(study, source.level), source.sheet, study.encoding)
+        sheet = read_sheet(source.file, wanted_by(study, source.level), source.sheet, study.encoding)
         try:
             tables.append(_read(sheet, study, source.level, profiles))
         except BadCells as error:
@@ -135,13 +140,14 @@ def _named_columns(study: Study, level: Level) -> tuple[list[str], list[str]]:
     return [name for name in numeric if name is not None], [name for name in others if name is not None]
 
 
-def _wanted(study: Study, level: Level) -> Wanted:
+def wanted_by(study: Study, level: Level) -> Wanted:
     numeric, others = _named_columns(study, level)
     by_numbers = any(not stress.is_factor for stress in stresses_in_data(study, level).values())
     valued = by_numbers if study.layout == "wide" else study.layout == "readout" and not study.failures
     if study.degradation and study.layout == "wide":
         valued = not study.time.column or (not study.degradation.specimen and by_numbers)
-    return Wanted(tuple(dict.fromkeys([*numeric, *others])), valued, study.blocks)
+    names = tuple(dict.fromkeys([*numeric, *others]))
+    return Wanted(names, valued, study.blocks, study.header_row, study.skip_rows, study.headings, study.split)
 
 
 def _read(
@@ -188,7 +194,11 @@ def _read(
     doubts = list(doubts_on_rows(marks, study.marks))
     if isinstance(table, Measurements):
         named = [column for column in unused if column.name and len(table)]
+        doubts += doubts_on_specimens(marks.times, study)
         return table, [*doubts, *doubts_on_measured(named, study, table, traced.rows)]
+    if study.layout == "long" and not study.count and any(c.name in sheet.copied for c in marks.times):
+        values.cautions.append(_COUNTED_AGAIN)
+        table = replace(table, cautions=tuple(values.cautions))
     if len(table) and marks.found and study.layout in ("long", "wide"):
         doubts += doubts_on_formatting(marks, study.marks, cells, table)
     if len(table) and study.mode and not tells_status(study):
@@ -215,15 +225,17 @@ def _read(
 
 
 def _without_ignored(sheet: Sheet, study: Study, level: Level) -> Sheet:
-    names = set(map(folded, study.ignore)) - set(map(folded, _wanted(study, level).names))
+    needed = set(map(folded, wanted_by(study, level).names))
+    names = set(map(folded, [*study.ignore, *filter(None, [study.split])])) - needed
     sheet = sheet.with_names(names)
     ignored = [column for column in sheet.columns if folded(column.name) in names]
     if not ignored:
         return sheet
-    listed = wording.listing(quoted(column.name) for column in ignored)
+    listed = [quoted(column.name) for column in ignored if folded(column.name) != folded(study.split or "")]
     blank = Column.of("", [""]).take(np.zeros(len(sheet), np.int64))  # keeps the others in their places
     columns = [replace(blank) if column in ignored else column for column in sheet.columns]
-    return replace(sheet, columns=columns).saying(f"Ignored, as the study says: {listed}.")
+    sheet = replace(sheet, columns=columns)
+    return sheet.saying(f"Ignored, as the study says: {wording.listing(listed)}.") if listed else sheet
 
 
 def _filled_down(sheet: Sheet, names: Sequence[str]) -> Sheet:

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
 
 from altreport.arrays import Floats
 from altreport.errors import InputError, suggestion
-from altreport.ingest.answers import Answers
+from altreport.ingest.answers import Answers, role_option
 from altreport.ingest.blocks import typed_once_filled
 from altreport.ingest.cells import Sheet, folded
 from altreport.ingest.codes import add_status, status_columns
@@ -75,6 +76,8 @@ class Roles:
         headed = self._inspections()
         timed = "time" in self.given or any(c not in headed for c in self._with("time", "inspection"))
         started = self._for("units", self._with("started") or self._with("count"))
+        if not layout and "failures" not in self.given and self._are_codes(failures, started):
+            failures = []
         counts_up = any(c.role == "failures" or np.nanmax(c.numbers) > 1 for c in failures)
         if counted and headed and not timed:
             self._assign_inspections(headed, started)
@@ -90,6 +93,18 @@ class Roles:
             self._assign_long()
             if not layout and failures and started:
                 self._ask_if_counted(failures[0], started[0])
+
+    def _are_codes(self, failures: list[Described], started: list[Described]) -> bool:
+        """Tell a status such as 0, 1 or 2 from the failures of a read-out, by what no read-out could hold."""
+        times = self._for("time", self._with("time", "inspection"))
+        if len(failures) != 1 or failures[0].role != "status" or not 1 < np.nanmax(failures[0].numbers) <= 3:
+            return False
+        if folded(failures[0].name) == "event" or not started or len(times) != 1:
+            return not self._counts_of(Fate.SURVIVED) and folded(failures[0].name) == "event"
+        groups = [*self.stresses, *(c for c in self.free if names_grouping(c.name))]
+        keys = [*(typed_once_filled(c.column).spelt_out().codes for c in groups), times[0].numbers]
+        repeats = len(np.unique(np.column_stack(keys), axis=0)) < len(self.sheet)
+        return repeats or bool((failures[0].numbers > started[0].numbers).any())
 
     def _ask_if_counted(self, failed: Described, size: Described) -> None:
         """A 1 under "Failed" beside 77 units may be one failure or 77."""
@@ -188,9 +203,16 @@ class Roles:
         times = self._for("time", self._with("time", "inspection"))
         dated = [c for c in starts + ends if any(map(looks_like_date, c.column.texts[:50]))]
         keys = {"time": times}
-        if "time" in self.given:
+        ordered = [] if starts and ends else self._ordered_pairs([*starts, *times, *ends])
+        if "time" in self.given or "censored" in self.given:
             keys |= {"censored": []} if "censored" in self.given else {}
-        elif "start" in self.given or (starts and ends and dated and not times):
+        elif "upper" in self.given:
+            keys = {"lower": starts, "upper": ends}
+        elif len(ordered) == 1 and any(
+            "interval" in status_keys(c.column) for c in self._with("status", "outcome")
+        ):
+            keys = {"lower": [ordered[0][0]], "upper": [ordered[0][1]]}
+        elif {"start", "end"} & self.given.keys() or (starts and ends and dated and not times):
             keys = {"start": starts, "end": ends}
         elif starts and not dated and (ends or "inspect" in folded(starts[0].name) or "lower" in self.given):
             # A duration beside clock readings, or an estimate beside inspections, leaves a choice.
@@ -201,6 +223,8 @@ class Roles:
         if entries := self._for("entry", self._with("entry")):
             keys["entry"] = entries
         lives = self._put_time(keys)
+        if len(keys.get("time", ())) > 1:
+            self._offer_intervals(ordered or self._ordered_pairs(keys["time"]))
         intervals = "lower" in keys
         found = [] if "censored" in keys else status_columns(self.free, intervals=intervals)
         if status := self._put("status", found):
@@ -209,6 +233,35 @@ class Roles:
         self._put("count", [c for c in self._with("count") if _plainly_counts(c)])
         modes = self._with("mode") or ([status] if status and status.role == "mode" else [])
         self._put("mode", [c for c in modes if not c.column.missing.all()])
+
+    def _ordered_pairs(self, times: list[Described]) -> list[tuple[Described, Described]]:
+        """Give the pairs of columns that could be the two ends of intervals."""
+        numeric = [c for c in self.free if c.role is None and holds_numbers(c.column) and not c.unit]
+        numeric = [c for c in numeric if not names_identity(c.name) and not names_grouping(c.name)]
+        return [
+            (first, last)
+            for first, last in permutations((times if len(times) > 1 else times + numeric)[:6], 2)
+            if (first.numbers < last.numbers).any() and not (first.numbers > last.numbers).any()
+        ]
+
+    def _offer_intervals(self, pairs: list[tuple[Described, Described]]) -> None:
+        """Add them to the question about the column of times."""
+        at = next(
+            at for at, question in enumerate(self.draft.questions) if question.key == ("time", "column")
+        )
+        choices = [
+            choice(
+                f"each unit failed between '{a.name}' and '{b.name}'",
+                column=[f"lower={a.name}", f"upper={b.name}"],
+            )
+            for a, b in pairs[:3]
+        ]
+        question = self.draft.questions[at]
+        self.draft.questions[at] = replace(question, choices=[*choices, *question.choices])
+        if choices:
+            self.draft.comments["time",].append(
+                f"For intervals, write `lower` and `upper` ({choices[0].typed})."
+            )
 
     def _failures_beside_survivors(self) -> dict[str, list[Described]] | None:
         """Two columns of times, of which the survivors fill only one."""
@@ -292,7 +345,10 @@ class Roles:
             likely = [c for c in likely if found or not names_identity(c.name)][:12]
             if not likely:
                 grid = " If each row is one unit, write Pass and Fail in its cells." * (job == "units")
-                raise InputError(f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid}")
+                raise InputError(
+                    f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid} If the cells are "
+                    "measurements, give their limit with --fails-below or --fails-above."
+                )
             choices = [_naming(job, each) for each in likely]
             remedy = f"Choose from {', '.join(repr(each.name) for each in likely)}."
             self.draft.ask(Question(f"Which column holds {_JOBS[job]}?", choices, remedy, key))
@@ -331,7 +387,7 @@ def add_time_unit(draft: Draft, unit: str | None, answers: Answers) -> None:
     unit = standard_unit(answers.pairs("unit").get("") or unit or "") or None
     draft.put(("time", "unit"), unit)
     draft.sentences.append(
-        f"Times are in {unit}." if unit else "The file gives the times no unit; --unit h would."
+        f"Times are in {unit}." if unit else "The times have no known unit. Give it with --unit."
     )
     if not unit:
         draft.comments["time",].append("Add the unit of time, as in {..., unit: h}.")
@@ -357,9 +413,8 @@ def add_time_scale(draft: Draft, heading: str, answers: Answers) -> None:
 
 
 def _naming(job: str, column: Described) -> Choice:
-    option = {job: column.name} if job in ("time", "status", "count") else {"column": f"{job}={column.name}"}
     examples = ", ".join(column.column.spelt_out().texts[1:4])
-    return choice(f"it holds {examples}", **option)
+    return Choice(f"'{column.name}', which holds {examples}", (role_option(job, column.name),))
 
 
 def _is_spread(described: Described) -> bool:

@@ -81,12 +81,13 @@ def read_status(values: Values, status: Status, *, intervals: bool, names_modes:
     column = values.sheet.column(status.column).spelt_out()
     keys = [label_key(text, values.mark) for text in column.texts]
     present = set(keys[1:])
-    if status.failed is None and status.censored is None and not names_modes and not status.others:
+    if status.failed is status.censored is None and not (names_modes or status.others or status.left):
         meanings = default_meanings(column.name, present, intervals)
         if meanings is None:
             raise InputError(_two_readings(values.sheet.name, column, sorted(present)))
     else:
         meanings = _stated_meanings(status, present, names_modes)
+        meanings |= dict.fromkeys(map(label_key, status.left or []), Fate.LEFT)
     fates = np.array([meanings.get(key, Fate.UNSTATED) for key in keys], dtype=np.int64)[column.codes]
     values.faults.add(
         column,
@@ -117,6 +118,8 @@ def _stated_meanings(status: Status, present: set[str], names_modes: bool) -> di
     )
     if both := failed & censored:
         raise InputError(f"status: '{min(both)}' is under both `failed` and `censored`. Keep it in one.")
+    if both := (failed | censored) & set(map(label_key, status.left or [])):
+        raise InputError(f"status: '{min(both)}' is under `left` and another list too. Keep it in one.")
     meanings = dict.fromkeys(censored, Fate.SURVIVED)
     for key in failed:
         fate = word_fate(key)

@@ -12,7 +12,7 @@ from altreport.ingest.answers import Answers
 from altreport.ingest.blocks import is_typed_once, typed_once_filled
 from altreport.ingest.cells import folded, tidy
 from altreport.ingest.draft import Draft
-from altreport.ingest.notation import convert, parse_quantity, same_unit, scale_in
+from altreport.ingest.notation import convert, parse_quantity, same_unit, scale_in, with_swings
 from altreport.ingest.questions import TYPED, Choice, Question, choice
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
@@ -58,7 +58,7 @@ def parse_uses(options: Sequence[str]) -> list[Use]:
         part.strip() for option in options for part in re.split(r"(?<=[A-Za-z%]),(?= ?-?\d)", option)
     ):
         name, _, text = (tidy(part) for part in typed.rpartition("="))
-        quantity = parse_quantity(text)
+        quantity = parse_quantity(with_swings(text).removeprefix("; ΔT ").removesuffix(";"))
         if quantity and ((quantity.ambiguous and "," in text) or quantity.bound):
             raise InputError(
                 f"--use {typed}: write the number plainly, with a decimal point if it needs one."
@@ -187,7 +187,10 @@ def add_stress(draft: Draft, described: Described, use: Use | None, answers: Ans
     unclear = (
         role == "temperature" and not answers.about("kind", name) and _may_be_swing(draft, described, unit)
     )
-    relationship = relationship or (None if unclear else _USUAL_RELATIONSHIPS.get(role or ""))
+    usual = None if unclear else _USUAL_RELATIONSHIPS.get(role or "")
+    # A leg without bias, or a negative one, has no logarithm.
+    powerless = usual == "power" and bool((described.numbers <= 0).any() or value == 0)
+    relationship = relationship or (None if powerless else usual)
     kind = answers.about("kind", name) or ("swing" if role == "swing" else None)
     draft.put(key, {"unit": unit, "use": value, "relationship": relationship, "kind": kind})
     asked = len(draft.questions)
@@ -206,19 +209,32 @@ def add_stress(draft: Draft, described: Described, use: Use | None, answers: Ans
         draft.put((*key, "relationship"), relationship or BLANK)
         if use and use.unit and use.unit != unit:
             draft.put((*key, "use"), BLANK)
+    elif not relationship and powerless:
+        choices = [choice(_RELATIONSHIPS[law], relationship=f"{name}={law}") for law in ("linear", "factor")]
+        text = f"'{name}' is zero or less at times, where no power law holds. Which relationship does?"
+        ask(
+            text,
+            "relationship",
+            choices,
+            "Choose linear or factor, or leave those rows out with `skip_rows`.",
+        )
     elif not relationship:
         choices = [choice(label, relationship=f"{name}={each}") for each, label in _RELATIONSHIPS.items()]
         remedy = "Choose arrhenius, eyring, power, linear or factor."
         ask(f"How does life depend on '{name}'?", "relationship", choices, remedy)
-    if value is None:
+    if name == "swing" and use and not use.name and use.unit in ("degC", "degF") and not _in_cycles(draft):
+        choices = [choice("it is the swing", use=f"{name}={use.text}")]
+        text = f"The levels are swings of temperature. If {use.typed} is none, give --use the swing in K."
+        ask(text, "use", choices)
+    elif value is None:
         in_unit = f", in {symbol(unit)}" if unit else ""
         choices = [choice(f"the value{in_unit}", use=f"{name}={TYPED}"), _ignoring(described)]
         ask(f"What is the value of '{name}' in service?", "use", choices)
     elif len(draft.questions) == asked:
-        usual = f", the usual one for {role.replace('swing', 'a temperature swing')}" if role else ""
+        why = f", the usual one for {role.replace('swing', 'a temperature swing')}" if role else ""
         draft.sentences.append(
             f"'{name}' is a stress with the {relationship} relationship"
-            f"{'' if answers.about('relationship', name) else usual}; its use value is "
+            f"{'' if answers.about('relationship', name) else why}; its use value is "
             f"{wording.with_unit(wording.stated(value), unit)}."
         )
 
@@ -268,8 +284,11 @@ def _may_be_swing(draft: Draft, described: Described, unit: str | None) -> bool:
     """Where life is counted in cycles, degrees are a swing as often as not; so are a few kelvins."""
     if unit == "K" and np.nanmax(described.numbers) < 200:
         return True
-    cycled = is_cycles(draft.keys.get("time", {}).get("unit")) or is_cycles(described.name)
-    return cycled and not names_temperature(described.name)
+    return (_in_cycles(draft) or is_cycles(described.name)) and not names_temperature(described.name)
+
+
+def _in_cycles(draft: Draft) -> bool:
+    return is_cycles(draft.keys.get("time", {}).get("unit"))
 
 
 def _may_be_kelvin(described: Described, use: float, unit: str) -> bool:

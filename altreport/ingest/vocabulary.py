@@ -21,12 +21,14 @@ _FOREIGN_UNITS = {
 }
 _NAMED_UNITS = {word: unit for unit, words in _FOREIGN_UNITS.items() for word in words.split()}
 _SPAN = (
-    r"(time|hours?|hrs?|minutes|seconds|days|weeks|months|years|(kilo|mega|k|m)?cycles|miles|km|"
+    r"(time|(kilo ?|k)?(hours?|hrs?)|kh|minutes|seconds|days|weeks|months|years|"
+    r"(kilo|mega|k|m)?cycles|miles|km|"
     rf"{'|'.join(_NAMED_UNITS)})"
 )
 _NAMED_UNITS |= dict.fromkeys(["hours", "hour", "hrs", "hr"], "h") | {"minutes": "min", "seconds": "s"}
 _NAMED_UNITS |= {"sec": "s", "milliseconds": "ms", "microseconds": "us", "cycles": "cycles"}
 _NAMED_UNITS |= {"volt": "V", "volts": "V", "v": "V", "kv": "kV", "kilovolts": "kV", "mpa": "MPa"}
+_NAMED_UNITS |= dict.fromkeys(["kilohours", "kilohour", "kilo-hours", "khours", "khrs", "khr"], "kh")
 _NAMED_UNITS |= {"rh": "%", "%rh": "%", "% rh": "%"}
 
 _NUMBER_OF = r"(n|no|num|number|qty|#)( of)? ?"
@@ -44,6 +46,7 @@ _ROLES = {
     "time": r"((test|failure|fail|breakdown|survival|elapsed|state end|operating|run|running|life|fatigue|"
     rf"{_NUMBER_OF}) )?{_SPAN}( (to|at|until) (fail\w*|state|event|breakdown|fracture|rupture|f or s)"
     r"| on test)?|(micro|milli)seconds|(fatigue )?life ?(time)?|ttf|tbd|age|duration|n ?f|h"
+    r"|(time ?points?|pull( point)?s?|(ag(e)?ing|storage|exposure) (time|period))"
     r"|(ausfall|lauf|pruf|test)?zeit|(lebens|pruf|test)?dauer|temps|duree( de vie)?|tiempo|duracion|vida"
     r"|tempo|durata|tijd|levensduur|tid|czas",
     "status": r"status|state( f or s)?|event|fail(ed|ure)?|cens\w*( code)?|suspended|survived|f (or )?s"
@@ -146,10 +149,11 @@ def describe(column: Column, above: str = "") -> Described:
 def read_heading(heading: str, stated: str = "", in_cells: str = "") -> tuple[str | None, str | None, bool]:
     """The role, the unit, and whether the name gave the role. `stated` comes from a row of units."""
     heading, stated = scale_in(heading)[1], scale_in(stated)[1]
-    if (words := _words(heading)) == "s n":  # a serial number, and no stress in newtons
+    # A serial number is no stress in newtons, and a deviation no time in Stunden.
+    if (words := _words(heading)) == "s n" or "std dev" in words:
         return None, None, False
     role = _role(words)
-    spelt = list(filter(None, map(_unit_word, words.split())))
+    spelt = list(filter(None, map(_unit_word, words.replace("kilo hour", "kilohour").split())))
     named = spelt[-1] if spelt and (role or role_of_unit(spelt[-1]) == "time") else None
     suffixed = _SUFFIXED.fullmatch(re.sub(r"[(\[].*?[)\]]", "", heading).strip())
     suffixed = None if suffixed and suffixed[2] in ("of", "ok") else suffixed  # not °F and °K
@@ -179,6 +183,12 @@ def names_identity(name: str) -> bool:
     return bool(_IDENTITY.search(_words(name)))
 
 
+def names_unit(name: str) -> bool:
+    """Tell whether a heading is that of the units' own names, as "Serial no." and "Specimen" are."""
+    things = "unit|sample|specimen|item|part|device|dut|probe|prufling|panel|coupon|cell|board"
+    return bool(re.fullmatch(rf"(({things}) ?)?(serial|s ?n|id|name)? ?(no|nr|number)?", _words(name) or "-"))
+
+
 def names_amount(name: str) -> bool:
     """As "Parts" and "Weight" do, which may be counts."""
     return bool(re.search(rf"\b({_ITEMS}|weights?|wt|size|multiplicity|replicates)\b", _words(name)))
@@ -200,6 +210,14 @@ def names_bare_number(name: str) -> bool:
 def names_grouping(name: str) -> bool:
     """As "Lot" and "Chamber" do: its numbers are labels, though life may depend on them."""
     return bool(_GROUPING.search(_words(name)))
+
+
+def names_batch(name: str) -> bool:
+    return bool(
+        re.fullmatch(
+            r"(\w+ )?(batch|lot|lote|lotto|charge|chargen?)( ?(no|nr|number|id|code))?", _words(name)
+        )
+    )
 
 
 def is_cycles(unit: str | None) -> bool:

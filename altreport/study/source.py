@@ -1,11 +1,12 @@
 """The keys of a study that say where its data are and how to read them."""
 
 import codecs
+import re
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from altreport.errors import InputError
 from altreport.study.base import Positive, Section
@@ -24,6 +25,22 @@ Codes = Annotated[
     list[str],
     BeforeValidator(_as_codes, json_schema_input_type=list[str | float | bool] | str | float | bool),
 ]
+
+
+def row_span(text: str) -> tuple[str, range]:
+    """Give the worksheet, if one is named, and the rows of an entry such as 12, 5-9 or Oven A!12."""
+    match = re.fullmatch(r"(?:(.+)!)?([1-9]\d{0,8})(?: ?- ?([1-9]\d{0,8}))?", text.strip())
+    if not match or int(match[3] or match[2]) < int(match[2]):
+        raise ValueError(f"'{text}' names no rows. Write them as 12, 5-9 or Oven A!12.")
+    return match[1] or "", range(int(match[2]), int(match[3] or match[2]) + 1)
+
+
+def _checked_rows(text: str) -> str:
+    row_span(text)
+    return text
+
+
+Rows = Annotated[str, BeforeValidator(str, json_schema_input_type=int | str), AfterValidator(_checked_rows)]
 
 
 class Time(Section):
@@ -74,6 +91,8 @@ class Status(Section):
     """The values that mean a failure. Usual words need no list."""
     censored: Codes | None = None
     """The values that mean a survivor."""
+    left: Codes | None = None
+    """The values that mean a unit was found failed, having failed at some time before the one given."""
     others: Literal["failed", "censored"] | None = None
     """What every value that is not listed means, an empty cell included."""
 
@@ -132,8 +151,17 @@ class DataSource(Section):
     """The code page of a text file, such as cp1250. Default: found from the file."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark, where the numbers leave it open."""
-    blocks: bool = False
-    """The data are several tables, on worksheets, stacked or side by side, with levels in their titles."""
+    header_row: int | None = Field(default=None, ge=0)
+    """The row of the column names, or 0 if there is none. Default: found from the names in the study."""
+    skip_rows: list[Rows] = Field(default_factory=list)
+    """Rows to leave out, such as [12, 20-25]. The report lists them."""
+    headings: dict[str, str] = Field(default_factory=dict)
+    """Headings to read in place of the file's, such as {Release: 0 months, column 3: 150 °C}."""
+    blocks: bool | Literal["stacked"] = False
+    """The data are several tables, on worksheets, stacked or side by side, with levels in their titles. With
+    `stacked`, headings that repeat along a row do not begin another table."""
+    split: str | None = None
+    """A column of conditions, such as 85°C/85%RH or -40C to 125C, from which to make a column per stress."""
     fill_down: list[str] = Field(default_factory=list)
     """Columns whose value is typed once for each group of rows."""
     marks: dict[str, Literal["skip", "keep", "censored", "failed"]] = Field(default_factory=dict)
@@ -212,6 +240,12 @@ class DataSource(Section):
         except (LookupError, ValueError):
             raise ValueError(f"'{name}' is not an encoding. Try cp1252, cp1250 or shift_jis.") from None
         return name and codecs.lookup(name).name
+
+    @model_validator(mode="after")
+    def _rows_of_one_file(self) -> Self:
+        if self.skip_rows and len(self.sources()) > 1:
+            raise ValueError("`skip_rows` is for a study with one data file. Delete the rows from the files.")
+        return self
 
     @model_validator(mode="after")
     def _keys_suit_the_layout(self) -> Self:

@@ -52,7 +52,8 @@ def read_yaml_text(path: Path) -> str:
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8.") from None
 
 
-def parse_yaml(text: str, name: str) -> Document:
+def parse_yaml(text: str, name: str, *, drafted: bool = False) -> Document:
+    """Read the keys of a file. Only a `drafted` one may still have blanks."""
     try:
         with warnings.catch_warnings(action="ignore", category=YAMLWarning):  # about legal YAML
             _check_size(text, name)
@@ -69,7 +70,7 @@ def parse_yaml(text: str, name: str) -> Document:
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:  # from a tag or a date
         raise InputError(f"{name} is not valid YAML: {error}") from None
     document = Document(name, content, {keys: line for keys, line, _ in nodes})
-    if blanks := [(keys, line) for keys, line, node in nodes if node.value == BLANK]:
+    if not drafted and (blanks := [(keys, line) for keys, line, node in nodes if node.value == BLANK]):
         questions = {line: _comment_above(text, line) for _, line in blanks}
         raise InputError(
             "\n".join(

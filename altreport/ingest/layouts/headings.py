@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from altreport.ingest.cells import Column, Row, Sheet, as_text, folded, tidy
-from altreport.ingest.notation import NUMBER, convert, parse_quantity, same_unit
+from altreport.ingest.notation import NUMBER, convert, parse_quantity, same_unit, with_swings
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
     names_grouping,
@@ -42,7 +42,7 @@ def _is_plain_identity(name: str) -> bool:
 
 def levels_in(row: Row, *, bare: bool = False) -> dict[str, str]:
     """The stress levels in a title such as "Oven B: 150 °C", by role. With `bare`, a lone number is one."""
-    text = " ".join(tidy(as_text(cell)) for cell in row).strip()
+    text = with_swings(" ".join(tidy(as_text(cell)) for cell in row).strip())
     if bare and (alone := parse_quantity(text)) and not alone.unit:
         return {"level": text}
     found: dict[str, dict[str, None]] = {}
@@ -50,6 +50,7 @@ def levels_in(row: Row, *, bare: bool = False) -> dict[str, str]:
     for match in _VALUE.finditer(text):
         label, start = text[start : match.start()].strip(" ,;:=-"), match.end()
         digits, unit = match[1], match[2]
+        label = "ΔT" if label.endswith("; ΔT") else label
         role, stated, _ = read_heading(f"temp {label[1:]}" if re.fullmatch(r"T\b.{0,6}", label) else label)
         by_unit = role_of_unit(standard_unit(unit))
         if role not in STRESS_ROLES or role == "stress" or (by_unit and role != "swing"):
@@ -60,7 +61,7 @@ def levels_in(row: Row, *, bare: bool = False) -> dict[str, str]:
         ):  # oven 2
             shown = unit if by_unit else stated
             found.setdefault(role, {})[f"{digits} {symbol(shown)}".strip()] = None
-    # The same level in two units is one level, but "-40 °C to 125 °C" is none.
+    # The same level in two units is one level, but "150 °C to 155 °C" is none.
     return {
         role: next(iter(texts))
         for role, texts in found.items()
@@ -74,7 +75,9 @@ def without_levels(heading: str) -> str:
     def kept(match: re.Match[str]) -> str:
         return "" if role_of_unit(standard_unit(match[2])) in STRESS_ROLES else match[0]
 
-    rest = re.sub(r"\bat\b|@|[(\[] *[)\]]|\b\w+ ?=", "", _VALUE.sub(kept, heading))
+    rest = re.sub(
+        r"\bat\b|@|^T?[CS]?; ΔT|; ΔT|[(\[] *[)\]]|\b\w+ ?=", "", _VALUE.sub(kept, with_swings(heading))
+    )
     return tidy(rest.strip(" ,;:_-/"))
 
 

@@ -9,9 +9,11 @@ from altreport.ingest.cells import MISSING, Column, folded, name_rows
 from altreport.ingest.conditions import Level, read_stresses
 from altreport.ingest.dates import read_durations
 from altreport.ingest.fates import PAIRS, Fate, heading_fate, word_fate
+from altreport.ingest.faults import TwoReadings
 from altreport.ingest.layouts import Traced
 from altreport.ingest.lifetimes import Lives, from_inspections, from_times, read_times, with_entry
 from altreport.ingest.profiles import Followed
+from altreport.ingest.questions import Question, choice
 from altreport.ingest.status import PLAIN_SURVIVORS, read_status, status_keys
 from altreport.ingest.values import Measured, Values
 from altreport.ingest.vocabulary import describe
@@ -173,11 +175,19 @@ def _fates_from_modes(values: Values, column: Column) -> Integers:
     keys = status_keys(column)
     # C is plainly a mode beside B.
     for code in sorted(keys & {"s", "0", *(() if "b" in keys else ("c",))}):
-        raise InputError(
-            f"{values.sheet.name}: in the column '{column.name}', '{code.upper()}' may be a mode or a "
-            f"survivor. Add the line `status: {{column: {column.name}, censored: [{code.upper()}]}}` if it "
-            "is a survivor, or the same with `censored: []` if it is a mode."
+        name, shown = column.name, code.upper()
+        modes = sorted(status_keys(column.take(~survived)))
+        question = Question(
+            f"{values.sheet.name}: in the column '{name}', '{shown}' may be a mode or a survivor.",
+            [
+                choice("it marks a survivor", status=name, censored=[shown, *sorted(keys - set(modes))]),
+                choice("it is a failure mode", status=name, failed=modes),
+            ],
+            f"Add the line `status: {{column: {name}, censored: [{shown}]}}` if it is a survivor, or the "
+            "same with `censored: []` if it is a mode.",
+            ("status",),
         )
+        raise TwoReadings(question.for_study, question)
     values.say(
         f"A row with no failure mode in '{column.name}' was read as a survivor, and any other as a failure."
     )

@@ -1,5 +1,6 @@
 """Measurements: a row for each, or a column for each age, unit, batch or level."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,15 +10,26 @@ from numpy.typing import NDArray
 from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, StressColumns, Texts
 from altreport.errors import InputError
+from altreport.ingest.ages import age_labelled, with_plain_ages
 from altreport.ingest.cells import MISSING, Column, Sheet, folded, quoted
 from altreport.ingest.conditions import Level, read_stress, stress_numbers, stresses_in_data
+from altreport.ingest.derived import without_summaries
 from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
 from altreport.ingest.layouts.wide import levels_in_headings
+from altreport.ingest.marks import is_explained
 from altreport.ingest.values import Values, label_key
 from altreport.ingest.vocabulary import holds_numbers
 from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
+
+NO_VALUE = "no value"  # the mark of a row that gives no measurement, and does not say why
+# Not ND, which is "not detected", and so a measurement.
+_NOT_TESTED = re.compile(
+    r"n[./]? ?[tpm]\.?|not (tested|done|performed|measured|analy[sz]ed|scheduled|pulled|due)|no test|untested"
+    r"|pending|nicht (geprüft|gemessen|getestet)",
+    re.IGNORECASE,
+)
 
 
 def _labelled(study: Study) -> dict[str, str]:
@@ -51,17 +63,39 @@ def measured_columns(sheet: Sheet, study: Study) -> list[Column]:
     assert study.degradation is not None
     if study.layout == "long":
         return [sheet.column(study.degradation.name)]
+    # Columns headed by ages or levels differ by design, and one may lie midway between two others.
+    of_specimens = bool(study.time.column) and all(map(sheet.named, study.stresses))
+    return without_summaries(_numeric_columns(sheet, study), by_content=of_specimens)
+
+
+def _numeric_columns(sheet: Sheet, study: Study) -> list[Column]:
     beside = beside_the_measurements(sheet, study)
     others = [column for column in sheet.columns if column not in beside and not column.missing.all()]
     if study.time.column:
         return [column for column in others if holds_numbers(column) and not is_bookkeeping(column)]
-    return [column for column in others if _age_in(column, study) is not None]
+    return [column for column in others if age_in(column.name, study.time.unit) is not None]
 
 
-def _age_in(column: Column, study: Study) -> str | None:
-    if folded(column.name) in ("initial", "new", "unaged", "t0", "baseline"):
+def age_in(heading: str, unit: str | None) -> str | None:
+    """Give the age in a heading. A label that could head something else, as D1 could, needs `headings`."""
+    if folded(heading) in ("initial", "new", "unaged", "t0", "baseline"):
         return "0"
-    return (values_in(column.name, {"time": study.time.unit}) or {}).get("time")
+    labelled = age_labelled(heading, unit) if heading[:1].isdigit() else None
+    return labelled or (values_in(heading, {"time": unit}) or {}).get("time")
+
+
+def _without_untested(values: Values, study: Study, columns: list[Column]) -> tuple[list[Column], Flags]:
+    """Empty the cells that say that nothing was measured. Also gives the rows that have one."""
+    excused = is_explained(NO_VALUE, study.marks)
+    untested = [
+        column.where(_NOT_TESTED.fullmatch)
+        | (excused & (column.missing | column.where(lambda text: folded(text) in ("n/a", "na", "n.a."))))
+        for column in columns
+    ]
+    rows = np.asarray(np.any(untested, axis=0))
+    if rows.any():
+        values.say(f"Not tested, by the file's own account: {values.sheet.name_rows(rows)}.")
+    return [column.emptied(cells) for column, cells in zip(columns, untested, strict=True)], rows
 
 
 def read_measurements(values: Values, study: Study, level: Level) -> Traced:
@@ -71,6 +105,10 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
     if not (columns := measured_columns(sheet, study)):
         headed = "a unit's name" if study.time.column else "an age, such as '500 h'"
         raise InputError(f"{sheet.name} has no column of measurements headed by {headed}.")
+    numeric = _numeric_columns(sheet, study) if study.layout == "wide" else []
+    if summaries := [quoted(column.name) for column in numeric if column not in columns]:
+        values.say(f"Left out as worked out from the other columns: {wording.listing(summaries)}.")
+    columns, untested = _without_untested(values, study, columns)
     # In a wide table a heading gives an age or a level, whose unit is not that of the cells below it.
     read = [
         values.measured(
@@ -84,8 +122,9 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
     if study.layout == "long":
         values.faults.add(
             columns[0],
-            ~needed,
-            "gives no measurement. Fill it in, as <0.1 for one below a detection limit, or delete the row.",
+            ~needed & ~untested,
+            "gives no measurement. Fill it in, as <0.1 for one below a detection limit. If none was made, "
+            f'write NT, or `marks: {{{NO_VALUE}: skip}}` in the study, or --mark "{NO_VALUE}=skip".',
         )
     elif gaps := int((~present[:, needed]).sum()):
         values.say(f"No measurement was read from {wording.counted(gaps, 'empty cell')}.")
@@ -102,7 +141,9 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
         age = _ages(values, study, sheet.column(study.time.column), needed)[rows]
     else:
         headings = heading_sheet(
-            sheet, {"heading": [_age_in(column, study) or "" for column in columns]}, len(columns)
+            sheet,
+            {"heading": [age_in(column.name, study.time.unit) or "" for column in columns]},
+            len(columns),
         )
         reader = Values(headings, headings.columns, values.settled)
         age = _ages(reader, study, headings.columns[0], np.ones(len(columns), dtype=bool))[parts]
@@ -142,7 +183,7 @@ def _unheaded(column: Column) -> Column:
 
 
 def _ages(values: Values, study: Study, column: Column, needed: Flags) -> Floats:
-    ages = values.numbers(column, study.time.unit, optional=True)
+    ages = values.numbers(with_plain_ages(column, study.time.unit), study.time.unit, optional=True)
     values.faults.add(column, column.missing & needed, "gives no age. Fill it in, with 0 for a new unit.")
     values.faults.add(column, ages < 0, "is negative, and an age cannot be.")
     return ages + 0.0

@@ -12,6 +12,7 @@ from altreport.ingest.conditions import Level, read_stress, stresses_in_data
 from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
 from altreport.ingest.lifetimes import from_times, read_times
+from altreport.ingest.notation import with_swings
 from altreport.ingest.status import PLAIN_SURVIVORS
 from altreport.ingest.values import Values
 from altreport.observations.life_table import LifeTable
@@ -88,6 +89,13 @@ def levels_in_headings(
             else column.name
         )
         factor = next(iter(stresses.values())).is_factor
+        if any(stress.kind == "swing" for stress in stresses.values()):
+            heading = with_swings(heading)
+        elif not factor and with_swings(heading) != heading:
+            values.cautions.append(
+                f"The heading '{column.name}' gives the two ends of a cycle, but was read as one steady "
+                "level. For the swing between them, give the stress `kind: swing` and `relationship: power`."
+            )
         found = dict.fromkeys(stresses, column.name) if factor else values_in(heading, units)
         if found is None:
             example = describe_condition(

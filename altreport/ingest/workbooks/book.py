@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from altreport import wording
 from altreport.errors import InputError, suggestion
 from altreport.ingest import size_limits
-from altreport.ingest.cells import HIDDEN, Cell, Sheet, as_cell, folded, with_looks
+from altreport.ingest.cells import HIDDEN, MERGED, Cell, Sheet, as_cell, folded, with_looks
 from altreport.ingest.faults import TwoReadings
 from altreport.ingest.framing import (
     SEARCHED_ROWS,
@@ -21,6 +21,7 @@ from altreport.ingest.framing import (
     find_header,
     is_datum,
     sheet_from_rows,
+    stated_header,
     with_one_header,
 )
 from altreport.ingest.layouts.headings import levels_in
@@ -74,12 +75,15 @@ def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> 
     sheets = []
     for title, header in _choose(grids, name, wanted).items():
         rows, merged = grids[title]
+        place, numbers = f"{name}, sheet '{title}'", list(range(1, len(rows) + 1))
+        if wanted.header_row is not None:
+            header = stated_header(rows, numbers, wanted.header_row, place)
         header = with_one_header(rows, header, wanted)
-        sheet = sheet_from_rows(f"{name}, sheet '{title}'", rows, range(1, len(rows) + 1), header)
+        sheet = sheet_from_rows(place, rows, numbers, header, wanted)
         sentences = [f"The sheet '{title}' of the workbook {name} was read."]
         if merged:
             sentences.append("A cell merged over several rows was read as the value of each.")
-        cautions = () if survey_of else (unchecked,)
+        cautions = sheet.cautions if survey_of else (unchecked, *sheet.cautions)
         sheets.append(
             replace(sheet, title=title, sentences=(*sentences, *sheet.sentences), cautions=cautions)
         )
@@ -142,7 +146,7 @@ def _grid(sheet: CalamineSheet, survey: Survey, name: str) -> tuple[list[list[Ce
     for (top, left), bottom in survey.merged:
         for below in rows[top + 1 : bottom + 1]:
             if left < min(len(below), len(rows[top])) and any(map(is_datum, below)):
-                below[left], merged = rows[top][left], True
+                below[left], merged = with_looks(rows[top][left], (MERGED,)), True
     hidden = [(span, range(size_limits.COLUMNS), (HIDDEN,)) for span in survey.hidden]
     for down, across, looks in [*survey.looks, *hidden]:
         for cells in rows[down.start : down.stop]:

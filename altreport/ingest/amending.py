@@ -1,0 +1,106 @@
+"""What a study changes in a sheet before it is read: rows left out, other headings, and split conditions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Flags
+from altreport.errors import InputError, suggestion
+from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
+from altreport.ingest.layouts.headings import levels_in
+from altreport.ingest.summaries import labelled_rows
+from altreport.ingest.vocabulary import holds_numbers, rough_numbers
+from altreport.study.source import row_span
+
+_MOST_CONDITIONS = 1000
+
+
+def without_listed_rows(sheets: Sequence[Sheet], entries: Sequence[str]) -> list[Sheet]:
+    """Apply `skip_rows`."""
+    spans = list(map(row_span, entries))
+    for entry, (title, rows) in zip(entries, spans, strict=True):
+        meant = [sheet for sheet in sheets if not title or folded(title) == folded(sheet.title)]
+        if len(meant) > 1:
+            raise InputError(f"skip_rows: several sheets are read, so write {meant[0].title}!{entry}.")
+        if not meant or rows.start > meant[0].rows.max(initial=0):
+            raise InputError(f"skip_rows: {sheets[0].name} has no row {entry}. Correct it, or remove it.")
+    return [_without(sheet, listed_rows(sheet, entries)) for sheet in sheets]
+
+
+def listed_rows(sheet: Sheet, entries: Sequence[str]) -> Flags:
+    listed = np.zeros(len(sheet), dtype=bool)
+    for title, rows in map(row_span, entries):
+        if not title or folded(title) == folded(sheet.title):
+            listed |= (sheet.rows >= rows.start) & (sheet.rows < rows.stop)
+    return listed
+
+
+def _without(sheet: Sheet, listed: Flags) -> Sheet:
+    """Leaving out an early failure lengthens life, so a row that could be a unit's is warned of."""
+    if not listed.any():
+        return sheet
+    kept = sheet.take(~listed).saying(f"Left out, as the study says: {sheet.name_rows(listed)}.")
+    left_out = sheet.take(listed)
+    numeric = [at for at, column in enumerate(kept.columns) if holds_numbers(column)]
+    has_number = [~np.isnan(rough_numbers(left_out.columns[at])) for at in numeric]
+    like_data = np.any([np.zeros(len(left_out), bool), *has_number], axis=0) & ~labelled_rows(sheet)[listed]
+    if not like_data.any():
+        return kept
+    first = summarise(left_out.row(int(like_data.argmax())))
+    caution = f"The study leaves out data of {sheet.name}: {left_out.name_rows(like_data)} ({first})."
+    return replace(kept, cautions=(*kept.cautions, caution))
+
+
+def with_headings(sheets: Sequence[Sheet], headings: Mapping[str, str]) -> list[Sheet]:
+    """Apply `headings`. A column goes by its heading, or by its place, as "column 3"."""
+    new = {folded(old): heading for old, heading in headings.items()}
+    unmet, renamed = set(new), []
+    for sheet in sheets:
+        columns, changes = list(sheet.columns), []
+        for at, column in enumerate(sheet.columns):
+            for key in {folded(column.name), f"column {at + 1}"} & new.keys():
+                columns[at] = replace(column, name=new[key])
+                changes.append(f"{quoted(column.name or key)} as {quoted(new[key])}")
+                unmet.discard(key)
+        said = [f"The study reads the heading {wording.listing(changes)}."] if changes else []
+        renamed.append(replace(sheet, columns=columns).saying(*said))
+    for key in sorted(unmet):
+        hint = suggestion(key, [column.name for column in sheets[0].columns[:50] if column.name])
+        raise InputError(f"headings: {sheets[0].name} has no column '{key}'. {hint}")
+    return renamed
+
+
+def holds_conditions(column: Column) -> bool:
+    """Tell whether most cells give several stresses at once, or a swing by its two ends."""
+    if len(column.texts) > _MOST_CONDITIONS or holds_numbers(column):
+        return False
+    levels = [levels_in([text]) for text in column.texts]
+    compound = np.array([len(level) > 1 or "swing" in level for level in levels])[column.codes]
+    return bool(2 * compound.sum() > (~column.missing).sum())
+
+
+def with_split(sheet: Sheet, name: str | None) -> Sheet:
+    """Apply `split`: add a column for each stress that the cells of one column give."""
+    if name is None:
+        return sheet
+    sheet = sheet.with_names([name])
+    source = sheet.column(name).spelt_out()
+    levels = {text: levels_in([text]) for text in source.texts[:_MOST_CONDITIONS]}
+    roles = list(dict.fromkeys(role for level in levels.values() for role in level))
+    if not roles or len(source.texts) > _MOST_CONDITIONS:
+        raise InputError(
+            f"split: the column '{name}' holds no conditions such as 85°C/85%RH. Remove `split`."
+        )
+    if taken := [role for role in roles if sheet.named(role)]:
+        raise InputError(
+            f"split: {sheet.name} has a column '{taken[0]}' already. Rename it under `headings`."
+        )
+    # A cell without this stress keeps its own text, so that the fault shows it.
+    made = [
+        Column.encoded(role, [levels[text].get(role, text) for text in levels], source.codes, source.numbers)
+        for role in roles
+    ]
+    sentence = f"The conditions in '{source.name}' were read as {wording.listing(map(quoted, roles))}."
+    return replace(sheet, columns=[*sheet.columns, *made]).saying(sentence)
