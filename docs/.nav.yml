@@ -36,6 +36,7 @@ nav:
       - record.md
       - verify.md
       - revisions.md
+      - signatures.md
       - qualify.md
       - corrections.md
   - Running and developing:

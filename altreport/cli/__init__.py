@@ -1,11 +1,13 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
+import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
-from altreport.cli import demo, diff, doctor, fit, init, plan, qualify, run, verify
+from altreport.cli import demo, diff, doctor, fit, init, plan, qualify, run, sign, verify
 from altreport.cli.from_r import leave_r_libraries
 from altreport.cli.status import ExitStatus
 from altreport.cli.terminal import allow_any_text, orderly_stops
@@ -27,6 +29,7 @@ for command in (
     plan.plan,
     verify.verify,
     diff.diff,
+    sign.sign,
     qualify.qualify,
     demo.demo,
     doctor.doctor,
@@ -42,11 +45,14 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _overview(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
     """Accelerated life test data in, a report cross-checked against R out."""
+    if context.invoked_subcommand != "sign":  # or it would reach R, the jobs and a cluster's records
+        os.environ.pop(sign.PASSWORD_VARIABLE, None)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -54,6 +60,7 @@ def main(arguments: list[str] | None = None) -> None:
         leave_r_libraries()
     ours, for_snakemake = _split(sys.argv[1:] if arguments is None else arguments)
     allow_any_text()
+    warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko imports it, whatever the key
     try:
         with orderly_stops():
             app(ours, prog_name="altreport", obj=for_snakemake)

@@ -11,6 +11,7 @@ from altreport.cli.status import ExitStatus
 
 if TYPE_CHECKING:
     from altreport.pipeline.recomputing import Recomputation
+    from altreport.pipeline.signatures import Signature
     from altreport.pipeline.verification import Verification
 
 _MOST_LISTED = 20
@@ -19,6 +20,11 @@ _CAVEAT = (
     "whoever can alter a file can write a new manifest too. File the manifest's SHA-256 somewhere else, and "
     "compare it when you verify again."
 )
+_SIGNED_CAVEAT = (
+    "Intact means that nothing has changed since a key signed the report. Anyone can make a key in any name, "
+    "so only a trusted signature shows whose it is. A signature's time is from the signer's own clock, and "
+    "whether a certificate has been revoked was not checked."
+)
 
 
 def verify(
@@ -26,35 +32,58 @@ def verify(
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Also fit again from the folder, and compare the results.")
     ] = False,
+    trust: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A certificate to trust. Every signature must then lead to one."),
+    ] = None,
 ) -> None:
-    """Check a finished report folder against its manifest."""
+    """Check a finished report folder against its manifest, and check its signatures."""
     from altreport.pipeline import verification
     from altreport.results.text import paragraphs, printable
 
-    failed = False
-    for found in verification.verify(folder):
-        lines = list(_of_files(found))
-        failed |= bool(found.faults)
-        if recompute and found.listed:
+    failed, reports = False, verification.verify(folder, trust or ())
+    for report in reports:
+        lines = list(_of_files(report))
+        failed |= bool(report.faults)
+        if recompute and report.listed:
             from altreport.pipeline import recomputing
 
-            again = recomputing.recompute(found)
+            again = recomputing.recompute(report)
             lines += _of_results(again)
             failed |= again.failed
         if lines:
-            text = "\n  ".join([str(found.folder), *lines])
+            text = "\n  ".join([str(report.folder), *lines])
             print(printable(text.encode(errors="backslashreplace").decode()), end="\n\n", flush=True)
-    print(paragraphs(["NOT VERIFIED: see above." if failed else "Verified: no change was found.", _CAVEAT]))
+    signed = {bool(report.signatures) for report in reports if report.manifest_sha256}
+    caveats = [_SIGNED_CAVEAT if is_signed else _CAVEAT for is_signed in sorted(signed)]
+    print(paragraphs(["NOT VERIFIED: see above." if failed else "Verified: no change was found.", *caveats]))
     raise typer.Exit(ExitStatus.NEEDS_ATTENTION if failed else ExitStatus.DONE)
 
 
-def _of_files(found: "Verification") -> Iterator[str]:
-    if found.listed and not found.faults:
-        yield f"All {len(found.listed)} files match the manifest, and none was added."
-    yield from found.faults
-    yield from found.notes
-    if found.manifest_sha256:
-        yield f"SHA-256 of manifest.json: {found.manifest_sha256}"
+def _of_files(report: "Verification") -> Iterator[str]:
+    if report.listed and not report.faults:
+        yield f"All {len(report.listed)} files match the manifest, and none was added."
+    yield from report.faults
+    yield from report.notes
+    if report.manifest_sha256:
+        yield f"SHA-256 of manifest.json: {report.manifest_sha256}"
+    for signature in report.signatures:
+        yield from signature_lines(signature)
+
+
+def signature_lines(signature: "Signature") -> Iterator[str]:
+    """Say who signed, and then whether the signature is intact and trusted."""
+    time = f"on {signature.time:%Y-%m-%d %H:%M:%S} UTC" if signature.time else "at no stated time"
+    yield f"{(signature.meaning or 'signed').capitalize()} by {signature.signer} {time}."
+    if signature.damage:
+        yield f"  NOT INTACT: {signature.damage}."
+    else:
+        yield (
+            f"  Intact, but not trusted: {signature.distrust}."
+            if signature.distrust
+            else "  Intact and trusted."
+        )
+    yield f"  SHA-256 of the certificate: {signature.certificate_sha256}"
 
 
 def _of_results(again: "Recomputation") -> Iterator[str]:

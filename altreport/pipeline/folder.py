@@ -58,7 +58,9 @@ def refuse_others(folder: Path, kind: str) -> None:
 
 def signed_refusal(folder: Path) -> str | None:
     """Say why the report in `folder` may not be replaced, if someone has signed it or is signing it."""
-    if not any((folder / name).exists() for name in (SIGNED_PDF, SIGNING)):
+    if (folder / SIGNING).exists():
+        return f"Someone is signing {folder}. If nobody is, delete {folder / SIGNING}, and try again."
+    if not (folder / SIGNED_PDF).exists():
         return None
     return (
         f"{folder} holds a signed report, and was left as it is. Give a new folder with --out. "

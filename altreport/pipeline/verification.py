@@ -3,15 +3,20 @@
 import json
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 from altreport.errors import InputError
 from altreport.pipeline.files import sha256
 from altreport.pipeline.folder import INDEX_MARK
-from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, RESULTS, STATE
+from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, RESULTS, SIGNED_PDF, STATE
 from altreport.pipeline.manifest import FORMAT, SEAL, listed_files, sealed
+
+if TYPE_CHECKING:
+    from altreport.pipeline.signatures import Signature
 
 _LINKED_REPORT = re.compile(rf'href="\./([^"/]+)/{re.escape(HTML)}"')
 _DEMO_STUDIES = "studies"
@@ -27,19 +32,22 @@ class Verification:
     manifest_sha256: str | None = None
     listed: dict[str, str] | None = None  # None without a usable manifest
     software: dict[str, str] = field(default_factory=dict)
+    signatures: "list[Signature]" = field(default_factory=list)
 
 
-def verify(folder: Path) -> list[Verification]:
+def verify(folder: Path, trusted: Sequence[Path] = ()) -> list[Verification]:
+    """Check one report or several. If certificates are `trusted`, each report must be signed under them."""
     if not folder.is_dir():
         cause = "is a file" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {cause}. Give the folder that holds the report and its {MANIFEST}.")
     if _is_report(folder):
-        return [_verify_report(folder)]
+        return [_verify_report(folder, trusted)]
     reports = [path for path in sorted(folder.iterdir()) if not path.is_symlink() and _is_report(path)]
     index = _text(folder / INDEX)
     if not reports and INDEX_MARK not in index:
         raise InputError(f"{folder} holds no report of altreport's. Give a folder that has a {MANIFEST}.")
-    return [*map(_verify_report, reports), _verify_beside(folder, {path.name for path in reports}, index)]
+    beside = _verify_beside(folder, {path.name for path in reports}, index)
+    return [*(_verify_report(report, trusted) for report in reports), beside]
 
 
 def verify_one(folder: Path) -> Verification:
@@ -61,25 +69,49 @@ def _text(path: Path) -> str:
     return path.read_bytes().decode(errors="replace") if _is_plain_file(path) else ""
 
 
-def _verify_report(folder: Path) -> Verification:
-    found = Verification(folder)
-    if fault := _read_manifest(found):
-        found.faults.append(f"{fault}, so no file can be checked")
-        return found
-    assert found.listed is not None
+def _verify_report(folder: Path, trusted: Sequence[Path]) -> Verification:
+    checked = Verification(folder)
+    if fault := _read_manifest(checked):
+        checked.faults.append(f"{fault}, so no file can be checked")
+        return checked
+    assert checked.listed is not None
     present = _entries(folder)
-    for name in sorted({*found.listed, *present} - {MANIFEST}):
-        if fault := _fault(present.get(name), found.listed.get(name)):
-            found.faults.append(f"{fault}: {name}")
-    return found
+    if _is_plain_file(folder / SIGNED_PDF):
+        _check_signed(checked, present.pop(SIGNED_PDF), trusted)
+    elif trusted:
+        checked.faults.append(f"missing, though --trust asks for a signature: {SIGNED_PDF}")
+    for name in sorted({*checked.listed, *present} - {MANIFEST}):
+        if fault := _fault(present.get(name), checked.listed.get(name)):
+            checked.faults.append(f"{fault}: {name}")
+    return checked
 
 
-def _read_manifest(found: Verification) -> str | None:
+def _check_signed(checked: Verification, signed: Path, trusted: Sequence[Path]) -> None:
+    from altreport.pipeline.signatures import check_signatures
+
+    if not _is_plain_file(report := signed.with_name(PDF)):
+        checked.faults.append(f"{SIGNED_PDF} cannot be checked without {PDF}")
+        return
+    try:
+        files = signed.read_bytes(), report.read_bytes()
+    except OSError as error:
+        checked.faults.append(f"unreadable ({error.strerror}), so no signature was checked: {error.filename}")
+        return
+    checked.signatures, faults = check_signatures(*files, str(checked.manifest_sha256), trusted)
+    checked.faults += [f"{SIGNED_PDF} {fault}" for fault in faults]
+    for signature in checked.signatures:
+        if signature.damage:
+            checked.faults.append(f"not intact: the signature of {signature.signer}")
+        elif trusted and signature.distrust:
+            checked.faults.append(f"not trusted: the signature of {signature.signer}")
+
+
+def _read_manifest(checked: Verification) -> str | None:
     """Read the manifest, and give what is wrong with it."""
-    path = found.folder / MANIFEST
+    path = checked.folder / MANIFEST
     if not _is_plain_file(path):
         return f"{_fault(path if os.path.lexists(path) else None, '')}: {MANIFEST}"
-    found.manifest_sha256 = sha256(path)
+    checked.manifest_sha256 = sha256(path)
     try:
         manifest = json.loads(path.read_bytes())
         version = manifest["format"]
@@ -87,10 +119,10 @@ def _read_manifest(found: Verification) -> str | None:
         return f"damaged: {MANIFEST}"
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"{path} has format {version}, of a later altreport. Verify it with that release.")
-    listed = listed_files(found.folder)
+    listed = listed_files(checked.folder)
     if version not in range(1, FORMAT + 1) or not listed or not isinstance(manifest["software"], dict):
         return f"damaged: {MANIFEST}"
-    found.listed, found.software = listed, manifest["software"]
+    checked.listed, checked.software = listed, manifest["software"]
     return None
 
 
@@ -120,25 +152,25 @@ def _fault(path: Path | None, checksum: str | None) -> str | None:
 
 
 def _verify_beside(folder: Path, reports: set[str], index: str) -> Verification:
-    found = Verification(folder)
+    checked = Verification(folder)
     others = sorted({path.name for path in folder.iterdir()} - {*reports, STATE})
     linked = {unquote(name) for name in _LINKED_REPORT.findall(index)}
     if not (linked or INDEX_MARK in index or (folder / STATE).exists()):  # the user's own collection
-        found.notes += [f"{name} is part of no report, and was not checked." for name in others]
-        return found
+        checked.notes += [f"{name} is part of no report, and was not checked." for name in others]
+        return checked
     page, seal, _ = index.rpartition(f"\n{SEAL}")
     if not _is_plain_file(folder / INDEX):
-        found.faults.append(f"{_fault(folder / INDEX if INDEX in others else None, '')}: {INDEX}")
+        checked.faults.append(f"{_fault(folder / INDEX if INDEX in others else None, '')}: {INDEX}")
     elif not seal and index.endswith(INDEX_MARK):
-        found.notes.append(f"{INDEX} carries no checksum, so its text was not checked.")
+        checked.notes.append(f"{INDEX} carries no checksum, so its text was not checked.")
     elif index != sealed(page) + INDEX_MARK:
-        found.faults.append(f"changed: {INDEX}")
-    found.faults += [f"missing: the report {name}" for name in sorted(linked - reports)]
+        checked.faults.append(f"changed: {INDEX}")
+    checked.faults += [f"missing: the report {name}" for name in sorted(linked - reports)]
     if index:
-        found.faults += [f"not in the index: the report {name}" for name in sorted(reports - linked)]
+        checked.faults += [f"not in the index: the report {name}" for name in sorted(reports - linked)]
     for name in (name for name in others if name != INDEX):
         if name == _DEMO_STUDIES and (folder / name).is_dir():
-            found.notes.append(f"{name}/ is part of no report, and was not checked.")
+            checked.notes.append(f"{name}/ is part of no report, and was not checked.")
         else:
-            found.faults.append(f"{_fault(folder / name, None)}: {name}")
-    return found
+            checked.faults.append(f"{_fault(folder / name, None)}: {name}")
+    return checked

@@ -3,7 +3,8 @@
 import logging
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
@@ -13,6 +14,7 @@ import weasyprint
 from weasyprint.urls import FatalURLFetchingError, URLFetcher
 
 from altreport.errors import InputError
+from altreport.report.templating import environment
 from altreport.results.records import Provenance
 
 _MISSING_GLYPH = re.compile(r"\.notdef glyph.*U\+([0-9A-Fa-f]+)", re.DOTALL)
@@ -66,6 +68,35 @@ class _Complaints(logging.Handler):
                 self.has_cmyk |= entries.get("ColorSpace") == "/DeviceCMYK"
 
 
+@contextmanager
+def _listening() -> Iterator[_Complaints]:
+    log, complaints = logging.getLogger("weasyprint"), _Complaints()
+    log.addHandler(complaints)
+    try:
+        yield complaints
+    finally:
+        log.removeHandler(complaints)
+
+
+def signature_sheet(
+    width: float, height: float, *, margin: float = 0, name: str = "", **details: object
+) -> bytes:
+    """Print one signature, or without a name the page that holds them. The sizes are in points."""
+    template = environment().get_template("signature.html")
+    html = template.render(width=width, height=height, margin=margin, name=name, **details)
+    with _listening() as complaints:
+        document = weasyprint.HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).render()
+        content: bytes = document.write_pdf()
+    if complaints.unprintable:
+        raise InputError(
+            f"No installed font has {complaints.unprintable[0]} of the signer's name. Install a font for "
+            "that script (on Debian, fonts-noto-cjk or fonts-noto-core), and sign again."
+        )
+    if len(document.pages) > 1:
+        raise InputError(f"The signer's name is too long to be shown whole: {name}")
+    return content
+
+
 def write_pdf(
     html: str, path: Path, provenance: Provenance, attachments: Sequence[Attachment] = ()
 ) -> list[str]:
@@ -73,19 +104,16 @@ def write_pdf(
 
     Nothing is fetched: a page that refers to a file or a host is an error.
     """
-    log, complaints = logging.getLogger("weasyprint"), _Complaints()
-    log.addHandler(complaints)
     try:
-        content = _printed(html, provenance, attachments, "pdf/a-3a", complaints)
-        if complaints.unprintable or complaints.has_cmyk:  # the file must not say that it conforms
-            content = _printed(html, provenance, attachments, None, complaints)
+        with _listening() as complaints:
+            content = _printed(html, provenance, attachments, "pdf/a-3a", complaints)
+            if complaints.unprintable or complaints.has_cmyk:  # the file must not say that it conforms
+                content = _printed(html, provenance, attachments, None, complaints)
     except FatalURLFetchingError as error:
         raise InputError(
             "A template refers to something outside the report, and nothing is fetched. "
             f"{error}. Embed it as a data: URL."
         ) from None
-    finally:
-        log.removeHandler(complaints)
     path.write_bytes(content)
     return complaints.sentences()
 

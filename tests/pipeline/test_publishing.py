@@ -121,6 +121,6 @@ def test_a_report_that_was_signed_during_the_run_is_not_replaced(tmp_path, name)
     published(tmp_path, OLD)
     (tmp_path / name).touch()
     before = contents(tmp_path)
-    with pytest.raises(InputError, match="holds a signed report"):
+    with pytest.raises(InputError, match=r"holds a signed report|is signing"):
         published(tmp_path, NEW)
     assert contents(tmp_path) == before
