@@ -18,9 +18,9 @@ from scipy import special
 from altreport.arrays import Floats
 from altreport.inference import quantities
 from altreport.inference.limits import normal_root, wald_limits
-from altreport.life.fitting import Fit, fit_model
+from altreport.life.fitting import Fit
 from altreport.life.lives import SteadyLife
-from altreport.life.model import LifeModel
+from altreport.life.model import LifeModel, fit_model
 from altreport.numerics.profile_likelihood import ProfileSearch
 from altreport.numerics.quantities import Quantities
 from altreport.observations.histories import as_columns

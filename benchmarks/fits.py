@@ -21,7 +21,8 @@ import pandas as pd
 
 from altreport.ingest.reader import read_life_table
 from altreport.life.censoring import cohorts_of
-from altreport.life.fitting import Fit, fit_model
+from altreport.life.fitting import Fit
+from altreport.life.model import fit_model
 from altreport.life.resampling import Resampler
 from altreport.resources import resource
 from altreport.study.loading import load_study

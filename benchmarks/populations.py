@@ -27,8 +27,8 @@ from altreport.analysis.candidates import life_claim
 from altreport.arrays import Floats
 from altreport.diagnostics.populations import levelling_off, lot_differences
 from altreport.inference.bound import large_sample_bound
-from altreport.life.fitting import Fit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import Fit
+from altreport.life.model import LifeModel, fit_model
 from altreport.observations.life_table import LifeTable
 from altreport.study.models import model_specs
 from altreport.study.schema import Study

@@ -18,9 +18,9 @@ from study_draws import random_study, term
 from altreport.arrays import Floats
 from altreport.inference.limits import both_sides, normal_root
 from altreport.inference.predictions import use_families
-from altreport.life.fitting import Fit, fit_model
+from altreport.life.fitting import Fit
 from altreport.life.lives import coefficients
-from altreport.life.model import LifeModel
+from altreport.life.model import LifeModel, fit_model
 from altreport.numerics.quantities import Quantities
 from altreport.observations.life_table import LifeTable
 from altreport.study.models import mode_specs, model_specs

@@ -19,8 +19,8 @@ from study_draws import STRESSES, term
 from altreport.analysis.checks import model_findings, notices
 from altreport.analysis.study import analyse
 from altreport.inference.bound import large_sample_bound
-from altreport.life.fitting import Fit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import Fit
+from altreport.life.model import LifeModel, fit_model
 from altreport.observations.life_table import LifeTable
 from altreport.study.models import model_specs
 from altreport.study.schema import Study

@@ -7,7 +7,7 @@ import numpy as np
 
 from altreport.analysis.study import analyse
 from altreport.ingest.reader import read_life_table
-from altreport.life.fitting import fit_model
+from altreport.life.model import fit_model
 from altreport.observations.life_table import LifeTable
 from altreport.study.loading import load_study
 from altreport.study.models import model_specs

@@ -9,9 +9,9 @@ from altreport.inference.bound import bound_of, headline_share
 from altreport.inference.claim import Candidate, Claim, Support, choose_claim
 from altreport.inference.limits import estimate
 from altreport.life.exact import bound_without_failures, success_run_bound
-from altreport.life.fitting import Fit, NoFit, fit_model
+from altreport.life.fitting import Fit, NoFit
 from altreport.life.lives import life_under
-from altreport.life.model import LifeModel
+from altreport.life.model import LifeModel, fit_model
 from altreport.life.prior import PosteriorModel, check_priors, posterior_model, why_no_prior
 from altreport.models.expressions import evaluate
 from altreport.models.spec import ModelSpec

@@ -10,8 +10,8 @@ from altreport.degradation.model import PathModel
 from altreport.inference import quantities
 from altreport.inference.bound import headline_share
 from altreport.inference.limits import asymptotic_limits, estimates
-from altreport.life.fitting import NoFit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import NoFit
+from altreport.life.model import LifeModel, fit_model
 from altreport.methods.common import value
 from altreport.numerics.jet import Jet
 from altreport.numerics.quantities import Quantities

@@ -7,8 +7,8 @@ from altreport import wording
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
 from altreport.inference.bound import large_sample_bound
-from altreport.life.fitting import Fit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import Fit
+from altreport.life.model import LifeModel, fit_model
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.laws import LocationScale
 from altreport.models.spec import ModelSpec, Predictor

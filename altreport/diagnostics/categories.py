@@ -6,7 +6,8 @@ import numpy as np
 
 from altreport import wording
 from altreport.diagnostics.finding import Finding, informative
-from altreport.life.fitting import Fit, fit_model
+from altreport.life.fitting import Fit
+from altreport.life.model import fit_model
 from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
 from altreport.study.specs import declared_terms

@@ -10,8 +10,8 @@ from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged, not_run
 from altreport.diagnostics.levels import MOST_SEPARATE_LEVELS
 from altreport.inference.bound import large_sample_bound
-from altreport.life.fitting import Fit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import Fit
+from altreport.life.model import LifeModel, fit_model
 from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bound
 from altreport.results.records import METHOD_LABELS, Cell, Table

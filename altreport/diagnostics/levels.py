@@ -10,9 +10,9 @@ from altreport import wording
 from altreport.diagnostics.extrapolation import beyond_tested_range
 from altreport.diagnostics.finding import Finding, informative, judged, not_run
 from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
-from altreport.life.fitting import Fit, NoFit, fit_model
+from altreport.life.fitting import Fit, NoFit
 from altreport.life.likelihood import Likelihood
-from altreport.life.model import LifeModel
+from altreport.life.model import LifeModel, fit_model
 from altreport.models.expressions import Expression, Indicator, evaluate, operation
 from altreport.models.spec import ModelSpec, Predictor, Term
 from altreport.observations.life_table import LifeTable

@@ -9,8 +9,8 @@ from altreport import wording
 from altreport.diagnostics.finding import Finding, judged
 from altreport.diagnostics.residuals import cox_snell_residuals
 from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
-from altreport.life.fitting import Fit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import Fit
+from altreport.life.model import LifeModel, fit_model
 from altreport.models.distributions import DISTRIBUTIONS, Distribution
 from altreport.models.extensions import limited
 from altreport.models.populations import LevellingLaw

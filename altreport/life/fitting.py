@@ -51,6 +51,7 @@ class NoFit:
 
     status: Literal["not_estimable", "failed"]
     reason: str
+    is_simpler: bool = False  # the data are fitted best where the model turns into a simpler one
 
 
 def parametrise(spec: ModelSpec, table: LifeTable) -> Parametrisation:
@@ -60,17 +61,12 @@ def parametrise(spec: ModelSpec, table: LifeTable) -> Parametrisation:
     return Parametrisation(spec, conditions.stresses, conditions.size, log_time)
 
 
-def fit_model(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit | NoFit:
-    """Find the maximum likelihood estimate, or the reason that there is none.
+def fit_plain(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit | NoFit:
+    """Fit a distribution that has no extension to every row of the table.
 
     A large table starts from `near`, a like fit, or else from a fit to a sample of its rows.
     """
-    table = table.for_mode(spec.mode).without(spec.open_categories)
     with np.errstate(all="ignore"):
-        if spec.distribution.extension:
-            from altreport.life.populations.fitting import fit_extended  # it starts from this function's fit
-
-            return fit_extended(spec, table, near)
         if reason := unsupported(spec, table):
             return NoFit("failed", reason)
         if reason := obstacle(spec, table):
@@ -79,7 +75,7 @@ def fit_model(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit
         likelihood = Likelihood.of_table(parametrisation, table)
         optimum = None
         if len(table) > _LARGE:
-            pilot = near or fit_model(spec, table.select(np.arange(0, len(table), len(table) * 3 // _LARGE)))
+            pilot = near or fit_plain(spec, table.select(np.arange(0, len(table), len(table) * 3 // _LARGE)))
             if isinstance(pilot, Fit):
                 start = start_near(parametrisation, table, pilot.parametrisation, pilot.theta)
                 optimum = maximise(

@@ -9,15 +9,24 @@ import numpy as np
 from altreport.arrays import Floats, StressColumns
 from altreport.inference.model import ExactLimits, FittedModel, Life
 from altreport.life.exact import exact_limits
-from altreport.life.fitting import Fit
+from altreport.life.fitting import Fit, NoFit, fit_plain
 from altreport.life.lives import FirstFailure, SteadyLife, life_under
+from altreport.life.populations.fitting import fit_extended
 from altreport.life.resampling import bootstrap_of
+from altreport.models.spec import ModelSpec
 from altreport.numerics.bootstrap import Bootstrap
 from altreport.numerics.maximum import Maximum, joined, parts_of
 from altreport.observations.histories import StressHistory
 from altreport.observations.life_table import LifeTable
 from altreport.study.conditions import use_condition
 from altreport.study.schema import Study
+
+
+def fit_model(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit | NoFit:
+    """Find the maximum likelihood estimate, or the reason that there is none. `near` is a like fit."""
+    table = table.for_mode(spec.mode).without(spec.open_categories)
+    with np.errstate(all="ignore"):
+        return (fit_extended if spec.distribution.extension else fit_plain)(spec, table, near)
 
 
 @dataclass(frozen=True)

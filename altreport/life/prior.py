@@ -8,9 +8,9 @@ import numpy as np
 from altreport.arrays import Floats, Integers
 from altreport.errors import InputError
 from altreport.inference.bound import headline_share
-from altreport.life.fitting import Fit, NoFit, fit_model
+from altreport.life.fitting import Fit, NoFit
 from altreport.life.likelihood import Likelihood
-from altreport.life.model import LifeModel
+from altreport.life.model import LifeModel, fit_model
 from altreport.life.parametrisation import Parametrisation
 from altreport.models.expressions import stresses_in
 from altreport.models.laws import LocationScale

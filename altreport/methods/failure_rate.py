@@ -11,10 +11,10 @@ from altreport.arrays import Floats
 from altreport.diagnostics.plausibility import direction_of_effects
 from altreport.inference import quantities
 from altreport.inference.limits import asymptotic_limits, estimates
-from altreport.life.fitting import Fit, NoFit, fit_model, parametrise
+from altreport.life.fitting import Fit, NoFit, parametrise
 from altreport.life.likelihood import Likelihood
 from altreport.life.lives import SteadyLife, life_under
-from altreport.life.model import LifeModel
+from altreport.life.model import LifeModel, fit_model
 from altreport.methods.common import Unsuited, amount_text, result, time_text, value
 from altreport.numerics.quantities import Quantities
 from altreport.observations.life_table import LifeTable

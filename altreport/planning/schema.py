@@ -8,6 +8,7 @@ from pydantic import AfterValidator, ConfigDict, Field, ValidationError, field_v
 
 from altreport.errors import suggestion
 from altreport.study.base import Positive, Section, Share
+from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
 from altreport.study.messages import describe_errors
 from altreport.study.named_law import with_roles
@@ -24,10 +25,7 @@ Condition = dict[str, float | str]
 
 
 def _plain(model: ModelChoice) -> ModelChoice:
-    if model.extension or model.distribution == "normal":
-        raise ValueError(
-            f"a plan cannot assume `{model.extension or 'normal'}`. Use a plain distribution of log life."
-        )
+    require([model.kind], ["plan"])
     return model
 
 

@@ -53,6 +53,11 @@ class ModelChoice(Section):
     def extension(self) -> Extension | None:
         return next((key for key in EXTENDS if getattr(self, key)), None)
 
+    @property
+    def kind(self) -> str:
+        """Its row in the table of capabilities."""
+        return self.extension or ("normal" if self.distribution == "normal" else "life")
+
     @model_validator(mode="after")
     def _extension_suits(self) -> Self:
         if (key := self.extension) is None:

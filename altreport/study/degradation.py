@@ -1,15 +1,15 @@
-"""The keys of a study of degradation, and what they cannot be combined with."""
+"""The keys of a study of degradation."""
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Self
+from collections.abc import Collection, Mapping, Sequence
+from typing import Self
 
 from pydantic import BaseModel, model_validator
 
 from altreport import wording
 from altreport.study.base import Positive, Section
-
-if TYPE_CHECKING:
-    from altreport.study.schema import Study
+from altreport.study.choices import ModelChoice
+from altreport.study.source import DataSource
+from altreport.study.stresses import Stress
 
 # The keys that mean something for measurements. Any other is refused, so that none is passed over in silence.
 _STUDY_KEYS = {
@@ -17,8 +17,8 @@ _STUDY_KEYS = {
     *("header_row", "skip_rows", "headings", "split"),
     *("layout", "time", "degradation", "stresses", "models", "primary", "confidence", "intervals", "predict"),
     *("requirement", "exclude", "ratings", "replicates", "seed", "document", "law"),
+    *("use_conditions", "use_profile", "compare"),
 }
-_PROFILE_KEYS = ("profile", "profiles", "use_profile", "partially_accelerated")
 
 
 class ShareOfInitial(Section):
@@ -79,27 +79,15 @@ class Degradation(Section):
         return self
 
 
-def check_degradation(study: "Study") -> None:
-    """Refuse the keys of one kind of data in a study of the other."""
-    if study.degradation is None:
-        index = study.ratings.thermal_index
-        asked = {"a model's `path` or `response`": any(each.path for each in study.models or [])}
-        asked |= {"`shelf_life`": study.ratings.shelf_life}
-        asked |= {"`method: least_squares`": bool(index and index.method == "least_squares")}
-        for what in filter(asked.get, asked):
-            raise ValueError(f"{what} is for measurements. Name their column and limit under `degradation`.")
-        return
-    if key := next((key for key in _PROFILE_KEYS if getattr(study, key)), None):
-        raise ValueError(
-            f"`{key}` cannot be used with `degradation`: paths are fitted and predicted at constant stress "
-            "only. Give each unit's stress in a column, and one `use` value."
-        )
+def check_measured(
+    study: DataSource, measured: Degradation, stresses: Mapping[str, Stress], models: Sequence[ModelChoice]
+) -> None:
+    """Refuse the keys that describe failure times in a study of measurements."""
     _only("", study, _STUDY_KEYS)
     _only("time: ", study.time, ("column", "unit", "scale"))
-    _only("ratings: ", study.ratings, ("thermal_index", "shelf_life"))
-    for name, stress in study.stresses.items():
+    for name, stress in stresses.items():
         _only(f"stresses: {name}: ", stress, ("relationship", "unit", "use", "coefficient", "kind", "role"))
-    for model in study.models or []:
+    for model in models:
         if model.path is None:
             raise ValueError(
                 f"models: '{model.name}' is a distribution of life. With `degradation`, give a model as "
@@ -108,38 +96,14 @@ def check_degradation(study: "Study") -> None:
         _only(f"models: {model.name}: ", model, ("name", "distribution", "response", "path"))
     if study.layout not in ("long", "wide") or {"censored", "failed"} & {*study.marks.values()}:
         raise ValueError("with `degradation`, `layout` is long or wide, and a mark means skip or keep.")
-    if study.layout == "long" and study.degradation.column is None:
+    if study.layout == "long" and measured.column is None:
         raise ValueError("degradation: the key `column` is missing. It names the column of measurements.")
-    if study.requirement and study.requirement.method == "exact":
-        raise ValueError("requirement: a degradation model has no exact limits. Remove `method`.")
-    if study.requirement and study.requirement.failure_rate:
-        raise ValueError(
-            "requirement: with `degradation`, require a life or a reliability, and no failure rate."
-        )
-    if study.ratings.shelf_life:
-        _check_stability(study, study.degradation)
-    elif study.degradation.batch or len(study.degradation.limits) > 1:
-        raise ValueError(
-            "degradation: `batch`, and two limits at once, are for `ratings: {shelf_life: true}`. To predict "
-            "the life of units, give one limit, and make the batch a stress with `relationship: factor`."
-        )
 
 
-def _check_stability(study: "Study", measured: Degradation) -> None:
-    models, required = study.models or [], study.requirement
-    if measured.specimen or study.ratings.thermal_index:
-        raise ValueError("ratings: `shelf_life` goes with neither `specimen` nor `thermal_index`.")
-    if len(models) > 1 or any(each.path not in ("linear", "sqrt") for each in models):
+def check_stability_model(models: Sequence[ModelChoice], primary: str | None) -> None:
+    if len(models) > 1 or any(model.path not in ("linear", "sqrt") for model in models):
         raise ValueError("models: `shelf_life` takes at most one model, with the path linear or sqrt.")
-    if required and (required.quantile != 0.5 or required.method or required.reliability):
-        raise ValueError(
-            "requirement: a shelf life is about a batch's mean, so write `{quantile: 0.5, at_least: ...}`."
-        )
-    if study.predict != type(study.predict)():
-        raise ValueError("predict: `shelf_life` gives no life or reliability of units. Remove `predict`.")
-    if study.intervals:
-        raise ValueError("intervals: `shelf_life` always takes the exact t bound. Remove `intervals`.")
-    if not models and study.primary not in (None, "linear-linear"):
+    if not models and primary not in (None, "linear-linear"):
         raise ValueError(
             "primary: `shelf_life` fits one model, a straight line by default. Remove `primary`, and give "
             "any other as `models: [{response: log, path: linear}]`."

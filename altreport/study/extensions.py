@@ -16,29 +16,10 @@ _ADDING_A_PARAMETER = {
     "threshold": extensions.with_threshold,
     "random": extensions.over_lots,
 }
-_NOT_WITH = {
-    "limited_population": ("prior", "compare"),
-    "threshold": ("prior", "compare"),
-    "random": ("prior", "compare"),
-    "fatigue_limit": ("prior", "compare", "use_profile"),
-    "dead_on_arrival": (),
-}
 
 
-def check_extensions(
-    models: Sequence[ModelChoice],
-    source: DataSource,
-    stresses: Mapping[str, Stress],
-    asked: Mapping[str, bool],
-) -> None:
-    """Raise if the rest of the study does not suit the models' extensions. `asked` says which keys it has."""
-    keys = [
-        *filter(None, (model.extension for model in models)),
-        *["dead_on_arrival"] * source.dead_on_arrival,
-    ]
-    for key in keys:
-        for other in (each for each in ("degradation", *_NOT_WITH[key]) if asked[each]):
-            raise ValueError(f"`{key}` cannot be used with `{other}`. Remove one, or make two studies.")
+def check_lots(models: Sequence[ModelChoice], source: DataSource, stresses: Mapping[str, Stress]) -> None:
+    """Raise if the rest of the study does not suit the models that have `random`."""
     if not (lots := {model.random.strip().casefold() for model in models if model.random}):
         return
     if len(lots) > 1:

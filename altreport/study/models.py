@@ -6,6 +6,7 @@ from altreport.errors import InputError, suggestion
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
+from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
 from altreport.study.schema import Study
 from altreport.study.specs import Categories, build_spec
@@ -35,11 +36,7 @@ def mode_specs(study: Study, model: ModelSpec, table: LifeTable) -> list[ModelSp
                 f"modes: '{mode}' is the only mode analysed. Put its assumptions under `models`."
             )
         return []
-    for extended in (each for each in study.models or [] if each.extension):
-        raise InputError(
-            f"model '{extended.name}': `{extended.extension}` cannot be used with several failure modes. "
-            "Set the other modes aside under `modes`, or remove it."
-        )
+    require((model.kind for model in study.models or []), ["modes"])
     choice = next(each for each in _choices(study, table) if each.name == model.name)
     specs = {mode: _of_mode(study, choice, mode, table) for mode in modes}
     return [

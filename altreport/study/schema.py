@@ -10,10 +10,11 @@ from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.paths import DEFAULT_NAMES
 from altreport.study.base import Positive, Section, Share
+from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
-from altreport.study.degradation import Degradation, check_degradation
+from altreport.study.degradation import Degradation, check_measured, check_stability_model
 from altreport.study.document import Document
-from altreport.study.extensions import check_extensions
+from altreport.study.extensions import check_lots
 from altreport.study.methods import Methods
 from altreport.study.named_law import check_law, with_roles
 from altreport.study.profiles import (
@@ -191,6 +192,28 @@ class Study(DataSource):
         """The column that a model names under `random`."""
         return next((model.random for model in self.models or [] if model.random), None)
 
+    @property
+    def _features(self) -> list[str]:
+        """Those of `capabilities.FEATURES` that the study asks for."""
+        required, measured, index = self.requirement, self.degradation, self.ratings.thermal_index
+        keys = "partially_accelerated", "profile", "profiles", "use_profile", "use_conditions", "compare"
+        asked = {
+            **{key: getattr(self, key) for key in (*keys, "intervals")},
+            **dict(self.ratings),
+            "prior": self.has_prior,
+            "methods": self.methods != Methods(),
+            "predict": self.predict != Predict(),
+            "reliability": required and (required.reliability or required.quantile != 0.5),
+            "required_rate": required and required.failure_rate,
+            "named_method": required and required.method,
+            "exact": required and required.method == "exact",
+            "two_step": index and index.method == "least_squares",
+            "specimen": measured and measured.specimen,
+            "batch": measured and measured.batch,
+            "two_limits": measured and len(measured.limits) > 1,
+        }
+        return [feature for feature, value in asked.items() if value]
+
     def wants(self, method: IntervalMethod) -> bool:
         judges = self.requirement is not None and self.requirement.method == method
         return self.intervals is None or method in self.intervals or judges
@@ -253,8 +276,24 @@ class Study(DataSource):
         return self
 
     @model_validator(mode="after")
+    def _models_can_do_what_is_asked(self) -> Self:
+        models = self.models or []
+        if self.degradation is None:
+            if any(model.path for model in models):
+                raise ValueError(
+                    "a model's `path` or `response` is for measurements. Name their column and limit under "
+                    "`degradation`."
+                )
+            require(["life", *(model.kind for model in models)], self._features)
+            return self
+        require(["stability" if self.ratings.shelf_life else "path"], self._features)
+        check_measured(self, self.degradation, self.stresses, models)
+        if self.ratings.shelf_life:
+            check_stability_model(models, self.primary)
+        return self
+
+    @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        check_degradation(self)
         known = DEFAULT_NAMES if self.degradation else list(DISTRIBUTIONS)
         names = [model.name for model in self.models] if self.models else known
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
@@ -268,17 +307,7 @@ class Study(DataSource):
         check_law(self.law, self.time.unit)
         self.methods.check(self.stresses)
         self.ratings.check(self.stresses, self.time.unit, required=self.requirement is not None)
-        check_extensions(
-            self.models or [],
-            self,
-            self.stresses,
-            asked={
-                "degradation": self.degradation is not None,
-                "use_profile": self.use_profile is not None,
-                "prior": self.has_prior,
-                "compare": self.compare is not None,
-            },
-        )
+        check_lots(self.models or [], self, self.stresses)
         for model in (each for each in self.models or [] if not each.path):
             check_choice(model, self.stresses)
         for name in (name for exclusion in self.exclude for name in exclusion.level):

@@ -209,7 +209,7 @@ def test_an_extension_that_does_not_suit_is_refused(model, words):
 
 def test_a_prior_is_refused_with_lots_since_its_integral_would_ignore_them():
     oven = {"celsius": OVEN["celsius"] | {"prior": {"between": [0.5, 0.8], "probability": 0.99}}}
-    with pytest.raises(InputError, match="`random` cannot be used with `prior`"):
+    with pytest.raises(InputError, match="`prior` cannot be used with `random`"):
         study_of(stresses=oven, models=[{"distribution": "weibull", "random": "lot"}])
 
 

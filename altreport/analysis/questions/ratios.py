@@ -12,8 +12,8 @@ from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
 from altreport.inference.bound import asymptotic_method, headline_share, named_method
 from altreport.inference.limits import asymptotic_limits, both_sides, estimates
 from altreport.inference.model import Life
-from altreport.life.fitting import Fit, fit_model
-from altreport.life.model import LifeModel
+from altreport.life.fitting import Fit
+from altreport.life.model import LifeModel, fit_model
 from altreport.numerics.bootstrap import Bootstrap
 from altreport.numerics.quantities import Family, Quantities
 from altreport.observations.histories import StressHistory

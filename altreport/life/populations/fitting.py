@@ -15,7 +15,7 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags, Floats
 from altreport.life.existence import obstacle, unsupported
-from altreport.life.fitting import Fit, NoFit, best_of, fit_model
+from altreport.life.fitting import Fit, NoFit, best_of, fit_plain
 from altreport.life.likelihood import Likelihood
 from altreport.life.parametrisation import Parametrisation
 from altreport.life.populations import starts
@@ -79,7 +79,7 @@ def fit_extended(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> 
     if refusal := _refusal(spec, table):
         return refusal
     parametrisation = parametrise_extended(spec, table)
-    plain = fit_model(spec.plain, table)
+    plain = fit_plain(spec.plain, table)
     if extension == "limited_population":
         points = starts.limited_starts(spec, table)
     elif isinstance(plain, NoFit):
@@ -199,7 +199,7 @@ def _judged(likelihood: Likelihood, optimum: Optimum, table: LifeTable, plain: F
     values = np.nan_to_num(optimum.value, nan=-np.inf)
     own = spec.predictors[3 if spec.fatigue_stress else -1]
     if own.fixed is None and isinstance(plain, Fit) and -np.inf < values.max() < plain.loglik + _ROUNDING:
-        return NoFit("not_estimable", _NOT_SHOWN[extension])
+        return NoFit("not_estimable", _NOT_SHOWN[extension], is_simpler=True)
     best = int(np.argmax(values + _ROUNDING * optimum.converged))
     for predictor, part in zip(spec.predictors, parametrisation.slices, strict=True):
         if at_edge[best, part].any():
