@@ -1,11 +1,22 @@
-"""The error for input that the user can mend."""
+"""The errors for input that the user can mend, and for a question that the data cannot answer."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Literal
 
 
 class InputError(ValueError):
     """A study or its data cannot be used. The message names the cause and the remedy."""
+
+
+class Unsuited(Exception):
+    """These data give no answer to one question. The message says why, and what to do."""
+
+    status: Literal["not_estimable", "failed"] = "not_estimable"
+
+
+class NotConverged(Unsuited):
+    status = "failed"
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

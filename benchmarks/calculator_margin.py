@@ -15,8 +15,7 @@ from playwright.sync_api import Page, sync_playwright
 from scipy import special
 
 from altreport.analysis.calculator.assembly import calculator
-from altreport.analysis.candidates import life_claim
-from altreport.analysis.study import analyse
+from altreport.analysis.study import analyse, subject_of
 from altreport.ingest.reader import read_life_table
 from altreport.observations.life_table import LifeTable
 from altreport.report.blocks import Paragraph, Report, Section
@@ -69,9 +68,9 @@ STUDIES = {
 
 def measure(page: Page, name: str, settings: int, folder: Path) -> str:
     study, table = STUDIES[name]()
-    results, claim = analyse(study, table), life_claim(study, table := table.merged())[1]
+    results, claim = analyse(study, table), subject_of(study, table := table.merged()).claim
     started = time.process_time()
-    stored = calculator(study, claim, results.answer.bound)
+    stored = calculator(claim)
     cost = time.process_time() - started
     assert stored is not None
     origin = Provenance(created=datetime.now(UTC), software={}, inputs={}, seed=1)
@@ -85,7 +84,7 @@ def measure(page: Page, name: str, settings: int, folder: Path) -> str:
         p = float(special.expit(random.uniform(-9, 3)))
         keys = study.model_dump(exclude_unset=True) | {"predict": {"quantiles": [p]}}
         keys["stresses"] = {each: stress | {"use": use[each]} for each, stress in keys["stresses"].items()}
-        theirs = life_claim(Study.model_validate(keys), table)[1].chosen.lower
+        theirs = subject_of(Study.model_validate(keys), table).claim.chosen.lower
         if shown := page.evaluate(SET_AND_READ, [*use.values(), 100 * p]):
             ratios.append(float(shown) / theirs if theirs else np.inf)
     least, median, most = np.quantile(ratios, [0, 0.5, 1]) if ratios else [np.nan] * 3

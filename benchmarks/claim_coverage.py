@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, stats
 
-from altreport.analysis.candidates import life_claim
+from altreport.analysis.study import subject_of
 from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
 from altreport.units import BOLTZMANN_EV_PER_K
@@ -160,7 +160,7 @@ def bounds_over_truth(cell: Cell, trials: int, replicates: int) -> np.ndarray:
     for trial in range(trials):
         table = draw(cell, stops, np.random.default_rng([CELLS.index(cell), trial]))
         seeded = study.model_copy(update={"seed": 10 * trial})
-        bounds.append(life_claim(seeded, table)[1].chosen.lower or np.nan)
+        bounds.append(subject_of(seeded, table).claim.chosen.lower or np.nan)
     return np.array(bounds) / cell.quantile(cell.p, USE)
 
 

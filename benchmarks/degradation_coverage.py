@@ -13,9 +13,8 @@ import numpy as np
 from degradation_draws import SCENARIOS
 
 from altreport import Study
-from altreport.analysis.degradation.candidates import path_candidates, path_claim
+from altreport.analysis.study import subject_of
 from altreport.observations.measurements import Measurements
-from altreport.study.path_specs import prepared
 
 CASES = [f"{name}:{models}" for models in ("named", "default") for name in ("destructive", "repeated")]
 
@@ -32,7 +31,7 @@ def claimed(study: Study, frame) -> float:
         side=np.zeros(size, np.int64),
         specimen=frame.serial.to_numpy(str) if measured.specimen else None,
     )
-    return path_claim(study, path_candidates(study, prepared(study, table))[0]).chosen.lower or np.nan
+    return subject_of(study, table).claim.chosen.lower or np.nan
 
 
 def main() -> None:

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import special
 
 from altreport.life.conditional import ConditionalExponential
-from altreport.methods.run import run_methods
 from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
+from tests.methods.cases import run_methods
 
 CONFIDENCE = 0.9
 SEED = 1

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from altreport.analysis.candidates import life_claim
+from altreport.analysis.study import subject_of
 from altreport.arrays import Floats
 from altreport.diagnostics.populations import levelling_off, lot_differences
 from altreport.inference.bound import large_sample_bound
@@ -104,7 +104,7 @@ def coverage(name: str, trials: int, replicates: int) -> None:
         table = scenario.draw(np.random.default_rng([7, seed])).merged()
         keys = {"predict": {"quantiles": [scenario.p]}, "replicates": replicates, "seed": seed}
         study = study_of(scenario.model, stresses=LOAD if table.stresses else {}, **keys)
-        chosen = life_claim(study, table)[1].chosen
+        chosen = subject_of(study, table).claim.chosen
         if chosen.fitted is None:
             tally["refused"] += 1
             continue

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from altreport import Study
-from altreport.analysis.candidates import LifeCandidate
 from altreport.ingest.reader import read_life_table
 from altreport.study.models import model_specs
+from altreport.subjects.life.candidates import LifeCandidate
 
 STEPS = [{"until": 100 * (volts - 1), "volts": volts} for volts in range(2, 7)] + [{"volts": 7}]
 RAMP = [{"until": 600, "volts": [2, 8]}, {"volts": 8}]

@@ -16,15 +16,13 @@ from typing import Any
 import numpy as np
 from claim_coverage import OVENS, USE, Mode
 
-from altreport.analysis.candidates import life_claim
-from altreport.analysis.questions.common import Basis
-from altreport.analysis.questions.comparison import answer_comparison
-from altreport.analysis.questions.conditions import at_each_condition
-from altreport.analysis.questions.reliability import answer_reliability
+from altreport.analysis.study import subject_of
+from altreport.inference.reliability import claimed_reliability
 from altreport.observations.life_table import LifeTable
-from altreport.results.requirement import required_life
 from altreport.study.prior import Prior
 from altreport.study.schema import Study
+from altreport.topics.ratios import compare
+from altreport.topics.topic import Context
 
 TRUTH = Mode()
 CELSIUS = {"unit": "degC", "use": USE, "relationship": "arrhenius"}
@@ -35,7 +33,7 @@ Trial = Callable[[np.random.Generator, int], tuple[float | None, float]]
 
 def simulated(
     rng: np.random.Generator, replicates: int, makers: list[Mode], stops: Any = None, **keys: Any
-) -> Basis:
+) -> Context:
     """Test 13 units of each maker at each level. By default each level runs for the true median life."""
     celsius = np.repeat(OVENS, 13)
     life = np.concatenate([each.at(celsius).rvs(random_state=rng) for each in makers])
@@ -50,26 +48,25 @@ def simulated(
         "models": ["weibull", "lognormal"],
     }
     study = Study(**usual | keys, replicates=replicates, seed=int(rng.integers(10**6)))
-    return Basis(study, table, *life_claim(study, table))
+    return subject_of(study, table)
 
 
 def condition(rng: np.random.Generator, replicates: int) -> tuple[float | None, float]:
     basis = simulated(rng, replicates, [TRUTH], use_conditions=[{"name": "hot", "celsius": 110}])
-    return at_each_condition(basis)["hot"].claim.chosen.lower, TRUTH.at(110).ppf(0.1)
+    return basis.claim.elsewhere["hot"].chosen.lower, TRUTH.at(110).ppf(0.1)
 
 
 def reliability(rng: np.random.Generator, replicates: int) -> tuple[float | None, float]:
     time = float(TRUTH.at(USE).ppf(0.01))
     basis = simulated(rng, replicates, [TRUTH], requirement={"time": time, "reliability": 0.9})
-    answered = answer_reliability(basis, required_life(basis.study.requirement))
-    return answered and answered.fields["required_reliability"].lower, 0.99
+    return None if basis.claim.withheld else claimed_reliability(basis.claim, time).lower, 0.99
 
 
 def ratio(rng: np.random.Generator, replicates: int, other: Mode) -> tuple[float | None, float]:
     stresses = {"celsius": CELSIUS, "maker": {"use": "A", "relationship": "factor"}}
     basis = simulated(rng, replicates, [TRUTH, other], stresses=stresses, compare="maker")
-    (found,) = answer_comparison(basis).fields["comparisons"]
-    return found.limits[0], other.at(USE).ppf(0.1) / TRUTH.at(USE).ppf(0.1)
+    (found,) = compare(basis)
+    return found.result.limits[0], other.at(USE).ppf(0.1) / TRUTH.at(USE).ppf(0.1)
 
 
 def prior(

@@ -16,14 +16,15 @@ from typing import Any
 import numpy as np
 from study_draws import STRESSES, term
 
-from altreport.analysis.checks import model_findings, notices
 from altreport.analysis.study import analyse
+from altreport.diagnostics.finding import notices
 from altreport.inference.bound import large_sample_bound
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel, fit_model
 from altreport.observations.life_table import LifeTable
 from altreport.study.models import model_specs
 from altreport.study.schema import Study
+from altreport.subjects.life.checks import model_findings
 
 WEAKNESSES = {"extrapolation", "interval_choice", "identification", "untested_relationship"}
 REPLICATES = 199

@@ -101,6 +101,11 @@ def _of_results(again: "Recomputation") -> Iterator[str]:
         if found.differences:
             yield f"Fitted again: results.json differs in {wording.counted(len(found.differences), 'place')}."
             yield from _some(found.differences, _MOST_LISTED)
+        elif superseded := sum(map(len, found.superseded.values())):
+            yield (
+                "Fitted again: all came out the same but for "
+                f"{wording.counted(superseded, 'corrected value')}."
+            )
         else:
             yield f"Fitted again: all {found.compared:,} numbers and verdicts compared came out the same."
         yield (

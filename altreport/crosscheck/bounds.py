@@ -16,6 +16,7 @@ from altreport.crosscheck.checks import (
 )
 from altreport.crosscheck.populations import ceiling_checks
 from altreport.crosscheck.rcode import literal
+from altreport.crosscheck.subject import CUTOFF_GIVEN, InR
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import CLAIMED_BOUND, COMBINED_MODES, Results
@@ -24,7 +25,6 @@ from altreport.results.records import BOUND, METHOD_LABELS, Estimate
 from altreport.study.models import mode_specs, model_specs
 from altreport.study.schema import Study
 
-CUTOFF_GIVEN = "R took the bootstrap’s simulated cut-off as given."
 _EXACT_FILES = ("terms.R", "conditional.R", "exact.R")
 _JOINT_FILES: tuple[str, ...] = ("terms.R", "first_failure.R")
 _OWN_LIKELIHOOD = "a likelihood on R's distribution functions"
@@ -32,29 +32,40 @@ _OWN_LIKELIHOOD = "a likelihood on R's distribution functions"
 Specs = tuple[ModelSpec, ...]
 
 
-def bound_checks(study: Study, table: LifeTable, results: Results) -> Iterator[RCheck]:
-    """Give the checks, for the analysed table. R works a bound out once, however many of them ask for it."""
-    specs = {spec.name: spec for spec in model_specs(study, table)}
-    for model in results.models:
-        if (exact := _exact_limits(model, specs[model.name])).expected:
-            yield exact
-        yield from ceiling_checks(model, specs[model.name])
-        if _is_candidate_bound(model, results) and (
-            bound := bound_check(model.name, model.bound, (specs[model.name],))
-        ):
-            yield replace(bound, of_model=True)
+class LivesInR(InR):
+    stress_files = ("terms.R", "first_failure.R", "search.R", "ratings.R")
+    likelihood_ratio, life_ratio = "likelihood_ratio", "life_ratio"
+    comparison_files = ("terms.R", "first_failure.R", "comparison.R")
 
-    modes, supporting = modes_of(study, table, results.primary), results.modes or results.model()
-    if results.modes and results.modes.bound:
-        yield predictions_check(COMBINED_MODES, results.modes, modes)
-        if bound := bound_check(COMBINED_MODES, results.modes.bound, modes):
-            yield bound
-    if (claim := results.answer.bound) is None:
-        return
-    # A bound that was rounded to whole cycles no longer has the cut-off from which it came.
-    cutoff = claim.cutoff or (supporting.bound.cutoff if supporting.bound else None)
-    if check := bound_check(CLAIMED_BOUND, claim.model_copy(update={"cutoff": cutoff}), modes):
-        yield replace(check, call=f"in_whole_cycles({check.call}, use_profile)") if table.service else check
+    def specs(self, name: str) -> Specs:
+        return modes_of(self.study, self.table, name)
+
+    def checks(self) -> Iterator[RCheck]:
+        """R works a bound out once, however many of them ask for it."""
+        results, specs = self.results, {spec.name: spec for spec in model_specs(self.study, self.table)}
+        for model in results.models:
+            if (exact := _exact_limits(model, specs[model.name])).expected:
+                yield exact
+            yield from ceiling_checks(model, specs[model.name])
+            if _is_candidate_bound(model, results) and (
+                bound := self.bound(model.name, model.name, model.bound)
+            ):
+                yield replace(self.in_whole_cycles(bound), of_model=True)
+        if results.modes and results.modes.bound:
+            yield self.predictions(COMBINED_MODES, results.primary, results.modes)
+            if bound := self.bound(COMBINED_MODES, results.primary, results.modes.bound):
+                yield self.in_whole_cycles(bound)
+        if bound := self.bound(CLAIMED_BOUND, results.primary, results.answer.bound):
+            yield self.in_whole_cycles(bound)
+
+    def bound(self, target: str, name: str, bound: Bound | None, share: str | None = None) -> RCheck | None:
+        return _bound_check(target, bound, self.specs(name), share)
+
+    def predictions(self, target: str, name: str, lives: Predictions) -> RCheck:
+        return _predictions_check(target, lives, self.specs(name))
+
+    def stress(self, name: str, search: str, cutoff: str | None = None) -> str:
+        return f"stress_for_life({', '.join(filter(None, [rcode.modes(self.specs(name)), search, cutoff]))})"
 
 
 def modes_of(study: Study, table: LifeTable, name: str) -> Specs:
@@ -71,8 +82,7 @@ def _is_candidate_bound(model: ModelResult, results: Results) -> bool:
     return method in ("exact", "bootstrap", "credible") or (method == "wald" and model is results.model())
 
 
-def bound_check(target: str, bound: Bound | None, modes: Specs, share: str | None = None) -> RCheck | None:
-    """Have R repeat a lower bound by its own method, if there is one. `share` is R code for another p."""
+def _bound_check(target: str, bound: Bound | None, modes: Specs, share: str | None = None) -> RCheck | None:
     if bound is None or bound.lower is None:
         return None
     label, files, tolerance = PROFILE_LABEL, _JOINT_FILES, LIMIT
@@ -130,7 +140,7 @@ def _exact_limits(model: ModelResult, spec: ModelSpec) -> RCheck:
     )
 
 
-def predictions_check(target: str, combined: Predictions, modes: Specs) -> RCheck:
+def _predictions_check(target: str, combined: Predictions, modes: Specs) -> RCheck:
     """Have R repeat the predictions of these modes together, of which there may be just one."""
     expected = []
     for key, label, each in _predictions(combined):

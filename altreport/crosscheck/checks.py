@@ -7,6 +7,7 @@ from typing import Literal
 
 from altreport.models.spec import ModelSpec
 from altreport.results.records import Comparison, finite
+from altreport.study.path_specs import PathSpec
 
 Kind = Literal["loglik", "parameter", "se", "quantile", "limit", "prediction", "statistic"]
 Measure = Literal["absolute", "relative", "standard errors"]
@@ -88,5 +89,5 @@ class RCheck:
     files: tuple[str, ...] = ()  # under r/methods/
     independent: bool = True  # false where the R code is this project's own mathematics
     of_model: bool = False  # adds a run to the model called `target`
-    models: tuple[ModelSpec, ...] = ()  # those that the call refers to
+    models: tuple[ModelSpec | PathSpec, ...] = ()  # those that the call refers to
     caveat: str | None = None  # a sentence on what R takes as given

@@ -1,19 +1,19 @@
 """What R is asked to repeat of a study of measurements: each fit, each bound and each rating."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from altreport import wording
-from altreport.crosscheck.bounds import CUTOFF_GIVEN
 from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Expected, RCheck
 from altreport.crosscheck.compare import LOGLIK, LOGLIK_ROUNDING
-from altreport.crosscheck.degradation_script import degradation_script, path_model, write_measurements
-from altreport.crosscheck.rcode import columns, literal
+from altreport.crosscheck.rcode import columns, literal, path_model
+from altreport.crosscheck.subject import CUTOFF_GIVEN, InR
 from altreport.observations.measurements import Measurements
+from altreport.results.degradation import FARTHEST_TAIL
 from altreport.results.document import CLAIMED_BOUND, Results
-from altreport.results.method import MethodResult
-from altreport.results.model import Bound, ModelResult
+from altreport.results.method import CandidateCutoff, MethodResult
+from altreport.results.model import Bound, ModelResult, Predictions
 from altreport.results.records import BOUND, METHOD_LABELS
 from altreport.study.degradation import ShareOfInitial
 from altreport.study.methods import thermal_stresses
@@ -31,31 +31,58 @@ _OWN = "a likelihood on R's distribution functions"
 _GIVEN = "{} took the effect of stress and the shape of the path from R’s own likelihood."
 
 
-def prepare_degradation(
-    study: Study, table: Measurements, results: Results, folder: Path
-) -> tuple[list[RCheck], str]:
-    """Write the data for R, and give the checks and the script that makes them."""
-    found = prepared(study, table)
-    write_measurements(study, table, folder)
-    if study.ratings.shelf_life:
-        checks = list(_shelf_life(study, results))
-        return checks, degradation_script(study, found, [], checks)
-    fitted = {model.name: model for model in results.models if model.status == "ok"}
-    specs = [spec for spec in path_specs(study, found) if spec.name in fitted]
-    checks = [
-        check for spec in specs for check in _fit(study, found, spec, fitted[spec.name], results.primary)
-    ]
-    if (claim := results.answer.bound) and claim.lower:
-        checks.append(
-            _bound(CLAIMED_BOUND, next(each for each in specs if each.name == results.primary), claim)
+class PathsInR(InR):
+    stress_files = ("ratings.R",)
+    likelihood_ratio, life_ratio = "path_likelihood_ratio", "path_ratio"
+
+    def __init__(self, study: Study, as_read: Measurements, results: Results) -> None:
+        self.prepared = prepared(study, as_read)
+        super().__init__(study, self.prepared.data.select(self.prepared.data.aged), results)
+        fitted = {model.name for model in results.models if model.status == "ok"}
+        every = [] if study.ratings.shelf_life else path_specs(study, self.prepared)
+        self.fitted = {spec.name: spec for spec in every if spec.name in fitted}
+
+    @property
+    def least_hazard(self) -> float:
+        return -math.log1p(
+            -FARTHEST_TAIL * (self.study.requirement.quantile if self.study.requirement else 0.1)
         )
-    for method in (each for each in results.methods if each.status == "ok"):
-        checks += (
-            _thermal_index(study, results, method)
-            if method.name == "thermal_index"
-            else [_pseudo_times(results, method)]
+
+    def specs(self, name: str) -> tuple[PathSpec]:
+        return (self.fitted[name],)
+
+    def checks(self) -> Iterator[RCheck]:
+        results = self.results
+        for name, spec in self.fitted.items():
+            model = results.model(name)
+            yield from _fit(self.study, self.prepared, spec, model, results.primary)
+            if (
+                model.bound
+                and model.bound.method == "bootstrap"
+                and (bound := self.bound(name, name, model.bound))
+            ):
+                yield replace(self.in_whole_cycles(bound), of_model=True)
+        if self.fitted and (bound := self.bound(CLAIMED_BOUND, results.primary, results.answer.bound)):
+            yield self.in_whole_cycles(bound)
+
+    def bound(self, target: str, name: str, bound: Bound | None, share: str | None = None) -> RCheck | None:
+        return _bound(target, self.fitted[name], bound, share) if bound and bound.lower else None
+
+    def predictions(self, target: str, name: str, lives: Predictions) -> RCheck:
+        expected = tuple(_predictions(self.fitted[name], lives, with_limits=True))
+        return RCheck(target, "likelihood", _OWN, _path_call(self.study, name), expected, independent=False)
+
+    def stress(self, name: str, search: str, cutoff: str | None = None) -> str:
+        return f"path_stress({', '.join(filter(None, [path_model(name), search, cutoff]))})"
+
+    def hazard(self, target: str, source: CandidateCutoff, time: float) -> RCheck | None:
+        if (check := super().hazard(target, source, time)) is None or source.method == "wald":
+            return check
+        cutoff = f", cutoff = {literal(source.cutoff)}" if source.cutoff else ""
+        return replace(
+            check,
+            call=f"path_hazard({path_model(source.name)}, {literal(time)}, {self.least_hazard}{cutoff})",
         )
-    return checks, degradation_script(study, found, specs, checks)
 
 
 def _name(p: float) -> str:
@@ -119,46 +146,32 @@ def _fit(study: Study, found: Prepared, spec: PathSpec, model: ModelResult, prim
     expected = _estimates(
         model, terms, *((INTEGRATED_LOGLIK, LINEAR_PART) if integrated else (LOGLIK, PARAMETER))
     )
-    tolerance = INTEGRATED if integrated else LIMIT
-    for each in model.quantiles:
-        key, spread = f"quantile:{each.p:.10g}", f"quantile:{each.p:.10g}.se_of_log"
-        expected.append(
-            Expected(f"{key}.estimate", _name(each.p), "quantile", each.estimate, tolerance, spread=spread)
-        )
-        expected += [
-            Expected(
-                f"{key}.{side}", f"{_name(each.p)}, {side} Wald limit", "limit", limit, WALD, spread=spread
-            )
-            for side, limit in zip(SIDES, each.wald or (), strict=False)
-            if spec.name == primary
-        ]
-    expected += [
-        Expected(
-            f"reliability:{each.time:.10g}",
-            f"Reliability at {wording.stated(each.time)}",
-            "prediction",
-            each.estimate,
-            tolerance,
-            "absolute",
-        )
-        for each in model.reliability
-        if each.estimate is not None
-    ]
-    times = f", times = {literal(study.predict.times)}" * bool(study.predict.times)
-    yield RCheck(
-        spec.name,
-        "likelihood",
-        _OWN,
-        f"check_path({name}{times})",
-        tuple(expected),
-        independent=False,
-        of_model=True,
-    )
-    if model.bound and model.bound.lower and model.bound.method == "bootstrap":
-        yield replace(_bound(spec.name, spec, model.bound), of_model=True)
+    expected += _predictions(spec, model, with_limits=spec.name == primary)
+    call = _path_call(study, spec.name)
+    yield RCheck(spec.name, "likelihood", _OWN, call, tuple(expected), independent=False, of_model=True)
 
 
-def _bound(target: str, spec: PathSpec, bound: Bound) -> RCheck:
+def _path_call(study: Study, name: str) -> str:
+    times = f", times = {literal(study.predict.times)}" if study.predict.times else ""
+    return f"check_path({path_model(name)}{times})"
+
+
+def _predictions(spec: PathSpec, lives: Predictions, *, with_limits: bool) -> Iterator[Expected]:
+    tolerance = INTEGRATED if _integrated(spec) else LIMIT
+    for life in lives.quantiles:
+        key, name = f"quantile:{life.p:.10g}", _name(life.p)
+        spread = f"{key}.se_of_log"
+        yield Expected(f"{key}.estimate", name, "quantile", life.estimate, tolerance, spread=spread)
+        for side, limit in zip(SIDES, life.wald or () if with_limits else (), strict=False):
+            yield Expected(f"{key}.{side}", f"{name}, {side} Wald limit", "limit", limit, WALD, spread=spread)
+    for share in (share for share in lives.reliability if share.estimate is not None):
+        name = f"Reliability at {wording.stated(share.time)}"
+        yield Expected(
+            f"reliability:{share.time:.10g}", name, "prediction", share.estimate, tolerance, "absolute"
+        )
+
+
+def _bound(target: str, spec: PathSpec, bound: Bound, share: str | None) -> RCheck:
     how = {"bootstrap": f", cutoff = {literal(bound.cutoff)}", "wald": ", wald = TRUE"}.get(bound.method, "")
     name = f"{_name(bound.p)}, {wording.lower_bound(bound.level, METHOD_LABELS[bound.method])}"
     tolerance = INTEGRATED if _integrated(spec) or bound.method == "wald" else LIMIT
@@ -166,22 +179,22 @@ def _bound(target: str, spec: PathSpec, bound: Bound) -> RCheck:
         target,
         BOUND,
         _OWN if bound.method == "wald" else PROFILE_LABEL,
-        f"path_bound({path_model(spec.name)}, p = {literal(bound.p)}{how})",
+        f"path_bound({path_model(spec.name)}, p = {share or literal(bound.p)}{how})",
         (Expected("lower", name, "limit", bound.lower, tolerance, spread="se_of_log"),),
         independent=False,
         caveat=CUTOFF_GIVEN if bound.method == "bootstrap" else None,
     )
 
 
-def _pseudo_times(results: Results, method: MethodResult) -> RCheck:
+def pseudo_times(r: InR, method: MethodResult) -> Iterator[RCheck]:
     expected = tuple(
         Expected(each.name, each.label, "quantile", each.estimate, INTEGRATED) for each in method.values
     )
-    return RCheck(
+    yield RCheck(
         method.name,
         "survival",
         "stats::lm and survival::survreg",
-        f"check_pseudo_times({path_model(results.primary)})",
+        f"check_pseudo_times({path_model(r.results.primary)})",
         expected,
     )
 
@@ -194,7 +207,8 @@ def _limit(given: float | ShareOfInitial | None) -> str:
     )
 
 
-def _thermal_index(study: Study, results: Results, method: MethodResult) -> Iterator[RCheck]:
+def two_steps(r: InR, method: MethodResult) -> Iterator[RCheck]:
+    study = r.study
     wanted, (stress,) = study.ratings.thermal_index, thermal_stresses(study.stresses)
     assert wanted is not None
     assert study.degradation is not None
@@ -225,42 +239,14 @@ def _thermal_index(study: Study, results: Results, method: MethodResult) -> Iter
         )
         arguments += f"to_kelvin = function(degrees) (degrees + {shift}) * {factor}, {from_kelvin}"
         yield RCheck(method.name, "lm", "stats::lm", f"check_two_step({arguments})", tuple(expected))
-    if index := values.get("index_by_model"):
-        goal = f"{literal(column)}, life = {life}, share = {literal(wanted.quantile)}, {from_kelvin}"
-        call = f"check_model_index({path_model(results.primary)}, {goal})"
-        yield RCheck(
-            method.name,
-            "likelihood",
-            _OWN,
-            call,
-            (degrees("index", index.label, index.estimate),),
-            independent=False,
-        )
-        if (bound := values["lower_bound"]).estimate is not None:
-            models, cutoffs = (
-                ", ".join(path_model(each.name) for each in bound.candidates),
-                [each.cutoff for each in bound.candidates],
-            )
-            call = f"check_index_bound(list({models}), {literal(cutoffs)},\n  {goal})"
-            caveat = CUTOFF_GIVEN if any(cutoffs) else None
-            yield RCheck(
-                method.name,
-                BOUND,
-                PROFILE_LABEL,
-                call,
-                (degrees("lower", bound.label, bound.estimate),),
-                independent=False,
-                caveat=caveat,
-            )
 
 
-def _shelf_life(study: Study, results: Results) -> Iterator[RCheck]:
+def shelf_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
+    study, results = r.study, r.results
     assert study.degradation is not None
-    if (model := results.model()).status != "ok":
-        return
-    choice, (method,), limits = (
+    model, choice, limits = (
+        results.model(),
         study.models[0] if study.models else None,
-        results.methods,
         study.degradation.limits,
     )
     response, power = (choice.response, 0.5 if choice.path == "sqrt" else 1) if choice else ("linear", 1)

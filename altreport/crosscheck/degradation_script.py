@@ -10,20 +10,18 @@ from numpy.typing import NDArray
 
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.data import DATA_FILE, text_cells, write_csv
-from altreport.crosscheck.rcode import call, columns, expression, literal, printed_name, rows_at
+from altreport.crosscheck.profiles import profile_lines
+from altreport.crosscheck.rcode import call, columns, expression, literal, path_model, rows_at
 from altreport.crosscheck.script import HEADER, general_code, stress_types, study_code
 from altreport.models.expressions import Expression, Number, operation
 from altreport.models.paths import PLAIN_LOG
 from altreport.observations.measurements import Measurements
+from altreport.study.conditions import nominal_use
+from altreport.study.exclusion import spares_unaged
 from altreport.study.path_specs import PathSpec, Prepared
-from altreport.study.schema import Study
+from altreport.study.schema import Exclusion, Study
 
-_FILES = ("degradation/search.R", "degradation/paths.R", "degradation/ratings.R")
-
-
-def path_model(name: str) -> str:
-    """Refer to one of the script's models."""
-    return f"models[[{printed_name(name)}]]"
+_FILES = ("methods/search.R", "degradation/paths.R", "degradation/ratings.R")
 
 
 def write_measurements(study: Study, table: Measurements, folder: Path) -> None:
@@ -46,23 +44,33 @@ def degradation_script(
     """Write the script. It holds no estimate of ours."""
     names = columns(study.stresses)
     types = stress_types(study)
-    use = ", ".join(f"{names[name]} = {literal(value)}" for name, value in study.use.items())
+    use = ", ".join(
+        f"{names[name]} = {literal(value)}" for name, value in nominal_use(study, found.data).items()
+    )
     reading = [
         f"measured <- read_measurements({literal(DATA_FILE)}, columns = c({', '.join(types)}))",
         *(
-            f"# Left out: {literal(each.reason)}\nmeasured <- measured[!({_rows(each.level, study)}), ]"
+            f"# Left out: {literal(each.reason)}\nmeasured <- measured[!({_excluded(each, study)}), ]"
             for each in study.exclude
         ),
         *_left_out(study, found),
         f"use <- data.frame({use or 'row.names = 1'})",
+        *profile_lines(study, found.data),
     ]
-    models = {path_model(spec.name): _model(spec, names) for spec in specs}
+    further = [spec for check in checks for spec in check.models if isinstance(spec, PathSpec)]
+    models = {path_model(spec.name): _model(spec, names) for spec in [*specs, *further]}
+    files = {f"methods/{file}": None for check in checks for file in check.files}
     own = study_code(study, reading, study.quantiles, models, checks)
-    return "\n".join([HEADER, general_code(found.data, _FILES), own])
+    return "\n".join([HEADER, general_code(found.data, [*_FILES, *files]), own])
 
 
 def _rows(level: Mapping[str, float | str], study: Study) -> str:
     return f"(function(life) {rows_at(level, study)})(measured)"
+
+
+def _excluded(exclusion: Exclusion, study: Study) -> str:
+    rows = _rows(exclusion.level, study)
+    return f"{rows} & measured$age > 0" if spares_unaged(study, exclusion) else rows
 
 
 def _left_out(study: Study, found: Prepared) -> list[str]:
@@ -94,6 +102,9 @@ def _model(spec: PathSpec, names: Mapping[str, str]) -> str:
     settings = [
         ", ".join(f"{key} = {literal(value)}" for key, value in each.items()) for each in (form, failure)
     ]
+    if spec.open_categories:
+        rows = " | ".join(f"{names[name]} == {literal(category)}" for name, category in spec.open_categories)
+        settings.append(f"left_out = quote({rows})")
     return call(
         "list",
         [*settings, f"terms = alist({', '.join(free)})", f"offset = quote({expression(offset, names)})"],

@@ -1,41 +1,25 @@
-"""The R checks of the ratings, and of the methods beside the parametric models."""
+"""The R checks of the methods from the papers."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import get_args
 
-from altreport.crosscheck.bounds import CUTOFF_GIVEN, modes_of
-from altreport.crosscheck.checks import FORMULA, PROFILE_LABEL, SIDES, Expected, Kind, RCheck, expected_number
-from altreport.crosscheck.profiles import changing_use
-from altreport.crosscheck.rcode import columns, expression, literal, modes, rows_at
+from altreport.crosscheck.checks import FORMULA, SIDES, Expected, Kind, RCheck, expected_number
+from altreport.crosscheck.rcode import columns, expression, literal, rows_at
+from altreport.crosscheck.subject import TopicCheck
 from altreport.models.expressions import Expression, Number, operation
 from altreport.models.spec import Predictor
 from altreport.observations.life_table import LifeTable
-from altreport.results.document import Results
 from altreport.results.method import MethodResult, MethodValue
-from altreport.results.questions import QUESTIONS
-from altreport.results.records import BOUND
-from altreport.study.conditions import tested_conditions
-from altreport.study.methods import declared_predictor, thermal_stresses
+from altreport.study.methods import SemiparametricModel, declared_predictor, thermal_stresses
 from altreport.study.schema import Study
-from altreport.units import TEMPERATURE_SCALES, hours_in
+from altreport.units import TEMPERATURE_SCALES
 
 DRAWN_TOLERANCE = 1e-3  # for what both sides take from a lattice of draws
 
 
-def method_checks(study: Study, table: LifeTable, results: Results) -> list[RCheck]:
-    """List the checks of the methods, for the analysed table. One with no check is reported as not run."""
-    code = _Code(study, table)
-    checks: list[RCheck] = []
-    for method in (each for each in results.methods if each.status == "ok" and each.name not in QUESTIONS):
-        if method.name in ("thermal_index", "highest_stress"):
-            checks += _stress_rating(code, method, results.primary)
-        else:
-            checks += _CHECKS.get(method.name, _semiparametric)(code, method)
-    return [replace(check, files=("terms.R", *check.files)) for check in checks if check.expected]
-
-
 @dataclass(frozen=True)
-class _Code:
+class StudyCode:
     """Parts of a study as R code."""
 
     study: Study
@@ -64,7 +48,7 @@ class _Code:
         return f"times = {literal(times) if times else 'numeric()'}"
 
 
-def _least_squares(code: _Code, method: MethodResult) -> list[RCheck]:
+def _least_squares(code: StudyCode, method: MethodResult) -> list[RCheck]:
     study = code.study
     arguments = f"{code.design(code.declared)}, distribution = {literal(study.methods.least_squares)}"
     thermal = ""
@@ -77,7 +61,7 @@ def _least_squares(code: _Code, method: MethodResult) -> list[RCheck]:
             f"p = {literal(p)}, life = {literal(study.requirement.at_least if study.requirement else None)})"
         )
     direct = ("intercept", "effect:", "sigma.estimate", "lack_of_fit", "bartlett")
-    fitted, derived = _split(method, lambda key: key.startswith(direct))
+    fitted, derived = split_expected(method, lambda key: key.startswith(direct))
     files = ("least_squares.R",)
     return [
         RCheck(
@@ -95,14 +79,14 @@ def _least_squares(code: _Code, method: MethodResult) -> list[RCheck]:
     ]
 
 
-def _shifted_exponential(code: _Code, method: MethodResult) -> list[RCheck]:
+def _shifted_exponential(code: StudyCode, method: MethodResult) -> list[RCheck]:
     call = f"check_threshold({code.design(code.declared)}, {code.times()})"
     label = "a search of the threshold lines in R, with stats::glm for the scale"
     files = ("conditional.R", "threshold.R")
     return [RCheck(method.name, "formulas", label, call, tuple(_expected(method)), files, independent=False)]
 
 
-def _distribution_free(code: _Code, method: MethodResult) -> list[RCheck]:
+def _distribution_free(code: StudyCode, method: MethodResult) -> list[RCheck]:
     study, known = code.study, code.study.methods.distribution_free
     assert known is not None
     if known.factors:
@@ -119,7 +103,7 @@ def _distribution_free(code: _Code, method: MethodResult) -> list[RCheck]:
     arguments = f"factors = {factors},\n  {code.times(*claim[:1])}, claim = {literal(claim)}"
     at_claim = (each for each in method.values if claim and each.name == f"reliability:{claim[0]:.10g}")
     own = ("quantile:",) if any("exact" in each.limits for each in at_claim) else ("quantile:", "warranty")
-    derived, fitted = _split(method, lambda key: key.startswith(own) or ".beta-product." in key)
+    derived, fitted = split_expected(method, lambda key: key.startswith(own) or ".beta-product." in key)
     compared = literal(any(test.name == "agreement" for test in method.tests))
     files = ("known_factors.R",)
     return [
@@ -143,7 +127,7 @@ def _distribution_free(code: _Code, method: MethodResult) -> list[RCheck]:
     ]
 
 
-def _factor_tests(code: _Code, method: MethodResult) -> list[RCheck]:
+def _factor_tests(code: StudyCode, method: MethodResult) -> list[RCheck]:
     calls = [
         f"  `{test.name}` = check_factor({rows_at(each.level, code.study)}, "
         f"{rows_at(each.against, code.study)}, "
@@ -155,7 +139,7 @@ def _factor_tests(code: _Code, method: MethodResult) -> list[RCheck]:
     return [RCheck(method.name, "rank tests", label, call, tuple(_expected(method)), ("known_factors.R",))]
 
 
-def _semiparametric(code: _Code, method: MethodResult) -> list[RCheck]:
+def _semiparametric(code: StudyCode, method: MethodResult) -> list[RCheck]:
     study = code.study
     times = code.times(*([study.requirement.at_least] if study.requirement else []))
     arguments = f"terms = {code.vector(*(term.expression for term in code.declared.terms))}, {times}"
@@ -171,77 +155,22 @@ def _semiparametric(code: _Code, method: MethodResult) -> list[RCheck]:
     return [RCheck(method.name, engine, label, call, expected, ("semiparametric.R",), engine == "coxph")]
 
 
-def _failure_rate(code: _Code, method: MethodResult) -> list[RCheck]:
-    if code.table.profile is not None or changing_use(code.table):
-        return []
-    hours = hours_in(code.study.time.unit) or 1
-    call = f"failure_rate({code.design(code.declared)}, hours = {literal(hours)})"
-    expected = _split(method, lambda key: not key.startswith("average"))[0]
-    return [RCheck(method.name, "qchisq", "survreg and qchisq", call, expected, ("ratings.R",))]
+def _of_the_papers(check: Callable[[StudyCode, MethodResult], list[RCheck]]) -> TopicCheck:
+    return lambda r, method: [
+        replace(each, files=("terms.R", *each.files)) for each in check(StudyCode(r.study, r.table), method)
+    ]
 
 
-def _stress_rating(code: _Code, method: MethodResult, primary: str) -> Iterator[RCheck]:
-    """Check a rated stress with its lower limit, and then the lower bound that the first page quotes."""
-    study, files = code.study, ("first_failure.R", "ratings.R")
-    if method.name == "thermal_index" and (index := study.ratings.thermal_index):
-        (name,) = thermal_stresses(study.stresses)
-        p, goal = index.quantile, index.hours / (hours_in(study.time.unit) or 1)
-    else:
-        assert study.requirement is not None
-        name = study.ratings.highest_stress or ""
-        p, goal = study.requirement.quantile, study.requirement.at_least
-    stress, tested = study.stresses[name], tested_conditions(study, code.table).stresses[name]
-
-    def search(life: float) -> str:
-        column, ends = literal(columns(study.stresses)[name]), literal([tested.min(), tested.max()])
-        logged = literal(stress.relationship == "power")
-        return f"stress_search({column}, {ends}, logged = {logged}, p = {literal(p)}, goal = {literal(life)})"
-
-    def compared(key: str) -> bool:
-        return key in ("halving.estimate", f"{rated.name}.estimate", f"{rated.name}.likelihood-ratio.lower")
-
-    rated, specs = method.values[0], modes_of(study, code.table, primary)
-    expected = tuple(each for each in _split(method, compared)[0] if each.python is not None)
-    limit = literal(any(each.kind == "limit" for each in expected))
-    call = f"{rated.name} = rated_stress({modes(specs)}, {search(goal)}, limit = {limit})"
-    if method.name == "thermal_index":
-        halved, whole = (f"stress_for_life({modes(specs)}, {search(life)})" for life in (goal / 2, goal))
-        degree = literal(TEMPERATURE_SCALES[stress.unit or ""][1])
-        call += f",\n  halving.estimate = {degree} * ({halved} -\n    {whole})"
-    label = "a likelihood on R's distribution functions"
-    yield RCheck(method.name, "likelihood", label, f"list({call})", expected, files, False, models=specs)
-
-    for bound in (each for each in method.values if each.candidates and each.estimate is not None):
-        candidates = [(modes_of(study, code.table, each.name), each.cutoff) for each in bound.candidates]
-        calls = [
-            f"stress_for_life({modes(specs)}, {search(goal)}, {cutoff or 'normal_cutoff()'})"
-            for specs, cutoff in candidates
-        ]
-        # A stress may be near zero on its own scale, so the tested range counts towards its size.
-        size = max(abs(bound.estimate or 0), float(tested.max() - tested.min()))
-        yield RCheck(
-            method.name,
-            BOUND,
-            PROFILE_LABEL,
-            "c(lower = min(" + ",\n  ".join(calls) + "))",
-            (Expected("lower", bound.label, "limit", bound.estimate, FORMULA * size, "absolute"),),
-            files,
-            independent=False,
-            models=tuple(spec for specs, _ in candidates for spec in specs),
-            caveat=CUTOFF_GIVEN if any(cutoff for _, cutoff in candidates) else None,
-        )
-
-
-_CHECKS = {
-    "least_squares": _least_squares,
-    "shifted_exponential": _shifted_exponential,
-    "distribution_free": _distribution_free,
-    "factor_tests": _factor_tests,
-    "failure_rate": _failure_rate,
+PAPERS = {
+    "least_squares": _of_the_papers(_least_squares),
+    "shifted_exponential": _of_the_papers(_shifted_exponential),
+    "distribution_free": _of_the_papers(_distribution_free),
+    "factor_tests": _of_the_papers(_factor_tests),
+    **dict.fromkeys(get_args(SemiparametricModel), _of_the_papers(_semiparametric)),
 }
 
 
-def _split(
+def split_expected(
     method: MethodResult, chosen: Callable[[str], bool]
 ) -> tuple[tuple[Expected, ...], tuple[Expected, ...]]:
     """The numbers whose key is chosen, and the rest."""

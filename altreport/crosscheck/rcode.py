@@ -9,6 +9,7 @@ from zlib import crc32
 
 from altreport.models.expressions import Expression, Indicator, Number, Operation, Stress
 from altreport.models.spec import ModelSpec
+from altreport.study.path_specs import PathSpec
 from altreport.study.schema import Study
 
 Value: TypeAlias = "str | float | Iterable[Value] | None"
@@ -57,12 +58,12 @@ def printed_name(text: str) -> str:
     return literal(text if len(text) <= 200 else f"{text[:190]} {crc32(text.encode()):08x}")
 
 
-def model_name(spec: ModelSpec) -> str:
+def model_name(spec: ModelSpec | PathSpec) -> str:
     """Write a model's name in the script's list `models`."""
-    return printed_name(spec.name if spec.mode is None else f"{spec.name}, one mode")
+    return printed_name(f"{spec.name}, one mode" if isinstance(spec, ModelSpec) and spec.mode else spec.name)
 
 
-def model(spec: ModelSpec) -> str:
+def model(spec: ModelSpec | PathSpec) -> str:
     """Refer to one of the script's models."""
     return f"models[[{model_name(spec)}]]"
 
@@ -123,3 +124,8 @@ def _written(tree: Expression, names: Mapping[str, str]) -> tuple[str, int]:
             return f"{operand(left, binding)} {name} {operand(right, binding + 1)}", binding
         case _:
             return f"{tree.name}({', '.join(expression(each, names) for each in tree.operands)})", _ATOM
+
+
+def path_model(name: str) -> str:
+    """Refer to one of the script's models."""
+    return f"models[[{printed_name(name)}]]"

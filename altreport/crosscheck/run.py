@@ -5,25 +5,24 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from altreport.crosscheck.bounds import bound_checks
+from altreport.crosscheck.bounds import LivesInR
 from altreport.crosscheck.bridge import ask_r
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.compare import call_runs, model_runs, profiled_limits, verdict
 from altreport.crosscheck.data import write_data
-from altreport.crosscheck.degradation import prepare_degradation
-from altreport.crosscheck.methods import method_checks
+from altreport.crosscheck.degradation import PathsInR
+from altreport.crosscheck.degradation_script import degradation_script, write_measurements
 from altreport.crosscheck.predictions import predicted
 from altreport.crosscheck.profiles import write_points
-from altreport.crosscheck.questions import question_checks
 from altreport.crosscheck.script import SCRIPT_FILE, ModelCheck, write_script
 from altreport.crosscheck.short.check import judged_script
 from altreport.crosscheck.short.script import write_short_script
+from altreport.crosscheck.topics import topic_checks
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.results.document import CLAIMED_BOUND, COMBINED_MODES, Answer, CompetingModes, Results
 from altreport.results.method import MethodResult
 from altreport.results.model import ModelResult
-from altreport.results.questions import QUESTIONS
 from altreport.results.records import EngineRun
 from altreport.study.exclusion import analysed_part
 from altreport.study.models import mode_specs, model_specs
@@ -41,13 +40,20 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
     bound = results.model().bound
     shares = sorted({*study.quantiles, *([bound.p] if bound else [])})
     if isinstance(table, Measurements):
-        checks, script = prepare_degradation(study, table, results, folder)
+        paths = PathsInR(study, table, results)
+        checks = [*paths.checks(), *topic_checks(paths)]
         plan = list(_with_targets(checks, results))
+        write_measurements(study, table, folder)
+        script = degradation_script(study, paths.prepared, list(paths.fitted.values()), checks)
     else:
-        plan = list(_plan(study, analysed_part(study, table), results))
+        lives = LivesInR(study, analysed_part(study, table), results)
+        plan = [
+            *_fits(study, lives.table, results),
+            *_with_targets([*lives.checks(), *topic_checks(lives)], results),
+        ]
         write_data(study, table, folder)
-        write_points(study, table, folder)
         script = write_script(study, table, shares, [check for _, check in plan])
+    write_points(study, table, folder)
     (folder / SCRIPT_FILE).write_text(script, "utf-8", newline="\n")
     short = write_short_script(study, table, results, folder)
     # The driver runs the short script as one more check, if that computes anything.
@@ -58,7 +64,9 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
     for (target, check), outcome in zip(plan, outcomes[: len(plan)], strict=True):
         if isinstance(check, RCheck):
             runs[id(target)] += call_runs(check, outcome.answers)
-            if check.target in QUESTIONS and not outcome.answers:  # its other checks must not hide this
+            if (
+                isinstance(target, MethodResult) and not outcome.answers
+            ):  # its other checks must not hide this
                 lost = outcome.failure or "R gave no answer"
                 runs[id(target)] += [
                     EngineRun(engine=check.engine, label=check.label, independent=False, failure=lost)
@@ -93,8 +101,8 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
     )
 
 
-def _plan(study: Study, table: LifeTable, results: Results) -> Iterator[tuple[Target, ModelCheck | RCheck]]:
-    """Give each check with the result that it bears on: the fits, the methods, and then the bounds."""
+def _fits(study: Study, table: LifeTable, results: Results) -> Iterator[tuple[Target, ModelCheck | RCheck]]:
+    """Give the check of each fit to failure times, with the result that it bears on."""
     specs = {spec.name: spec for spec in model_specs(study, table)}
     by_mode = {spec.mode: spec for spec in mode_specs(study, specs[results.primary], table)}
     for model in [*results.models, *(results.modes.models if results.modes else [])]:
@@ -105,9 +113,6 @@ def _plan(study: Study, table: LifeTable, results: Results) -> Iterator[tuple[Ta
             yield model, ModelCheck(specs[model.name], profile, predicted(study, table, model))
         else:
             yield model, ModelCheck(specs[model.name] if model.mode is None else by_mode[model.mode])
-
-    for checks in (method_checks, bound_checks, question_checks):
-        yield from _with_targets(checks(study, table, results), results)
 
 
 def _with_targets(checks: Iterable[RCheck], results: Results) -> Iterator[tuple[Target, ModelCheck | RCheck]]:

@@ -82,6 +82,7 @@ def _study_part(
         model_name(spec): spec
         for check in checks
         for spec in (check.models if isinstance(check, RCheck) else [check.spec])
+        if isinstance(spec, ModelSpec)
     }
     reading = [
         f"life <- read_life({literal(DATA_FILE)}, columns = c({', '.join(types)}))",

@@ -21,10 +21,11 @@ _TRIED, _CLIMBED, _MOST_ROWS = 300, 4, 400
 _START_RANGES = {"slope": 3.5, "log_c": 3.0, "log_m": 1.2}
 _LOOSEST = 1e3  # a standard error on the working scale, beyond which the data do not fix a coordinate
 _FAR = 15.0  # a coordinate this large is on its way to infinity
-SIMPLER_FORM = NoFit(
+_SIMPLER_FORM = NoFit(
     "not_estimable",
     "The measurements do not settle the shape of this path: its likelihood has no peak, and is highest where "
     "the path turns into a simpler one.",
+    is_simpler=True,
 )
 _NO_PEAK = NoFit(
     "not_estimable",
@@ -40,6 +41,7 @@ def likelihood_of(form: Parametrisation) -> PathLikelihood:
 
 def fit_path(spec: PathSpec, data: Measurements) -> PathModel | NoFit:
     """Maximise the likelihood, from the best of many starts."""
+    data = data.without(spec.open_categories)
     if np.ptp(data.value) == 0:
         return _NO_SCATTER
     if reason := _unsuited(spec, data):
@@ -98,7 +100,7 @@ def _accepted(likelihood: PathLikelihood, found: Optimum) -> PathModel | NoFit:
             )
     runs_off = np.abs(theta).max() > _FAR
     if found.escaped[best] or found.levelled[best] or not peaked or runs_off:
-        return SIMPLER_FORM if form.path.flexible else _NO_PEAK
+        return _SIMPLER_FORM if form.path.flexible else _NO_PEAK
     return NoFit("failed", "The search for the maximum of the likelihood did not converge.")
 
 

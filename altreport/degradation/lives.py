@@ -7,6 +7,7 @@ from scipy import special
 
 from altreport.arrays import Floats, Integers
 from altreport.degradation.batches import total
+from altreport.degradation.clocks import Clock, SteadyClock
 from altreport.degradation.parametrisation import Coefficients, Parametrisation, inverse, root, squared
 from altreport.inference.model import Life
 from altreport.models.laws import implicit_quantile, invert_cdf
@@ -37,10 +38,10 @@ class PathLife(Life):
     """Life where every unit has the same time scale, so that the response at each age is normal."""
 
     form: Parametrisation
-    clock: Floats  # a row for each condition
+    clock: Clock
 
     def take(self, conditions: Integers) -> "PathLife":
-        return self if len(self.clock) == 1 else replace(self, clock=self.clock[conditions])
+        return replace(self, clock=self.clock.take(conditions))
 
     def _margin(self, at: Coefficients) -> tuple[Jet, Jet, tuple[Jet, Jet, Jet]]:
         """Give the distance to the limit when new, the rate towards it, and how units scatter in the two."""
@@ -54,7 +55,7 @@ class PathLife(Life):
     def ordinate(self, theta: Floats, log_time: Jet) -> Jet:
         at = self.form.at(theta)
         gap, rate, (aa, ab, bb) = self._margin(at)
-        h = self.form.path.curve((log_time - at.log_stretch(self.clock)) * at.m)
+        h = self.form.path.curve(self.clock.age(at, log_time) * at.m)
         return (rate * h - gap) * inverse(root(aa + (ab * 2.0 + bb * h) * h))
 
     def log_sf(self, theta: Floats, log_time: Jet) -> Jet:
@@ -74,14 +75,15 @@ class PathLife(Life):
             valid &= (rate.value > 0) | (sd > 0)
         else:
             h, valid = (gap + at.log_sigma.exp() * z) * inverse(rate), rate.value > 0
-        return _where_valid(valid, self.form.path.inverse(h) * inverse(at.m) + at.log_stretch(self.clock))
+        return self.clock.time(at, _where_valid(valid, self.form.path.inverse(h) * inverse(at.m)))
 
     def share_failed(self, theta: Floats, *, ever: bool) -> float:
         """Give the share that is past the limit when new, or in the end."""
         at = self.form.at(theta)
-        log_time = at.log_stretch(self.clock).value + _EVER * (1 if ever else -1) / at.m.value
+        steady = replace(self, clock=SteadyClock(self.form.clock[:1]))  # neither depends on the stresses
+        log_time = steady.clock.time(at, Jet(_EVER * (1 if ever else -1) / at.m.value)).value
         with np.errstate(all="ignore"):
-            return float(-np.expm1(self.log_sf(theta, Jet(log_time)).value[0]))
+            return float(-np.expm1(steady.log_sf(theta, Jet(log_time)).value[0]))
 
 
 @dataclass(frozen=True)
@@ -131,7 +133,7 @@ class MixedScaleLife(PathLife):
         return Life.ordinate(self, theta, log_time)
 
     def log_sf(self, theta: Floats, log_time: Jet) -> Jet:
-        return self._log_share(theta, log_time - self.form.at(theta).log_stretch(self.clock), -1)
+        return self._log_share(theta, self.clock.age(self.form.at(theta), log_time), -1)
 
     def log_quantile(self, theta: Floats, p: Value) -> Jet:
         def log_share(u: Jet) -> Jet:
@@ -147,8 +149,10 @@ class MixedScaleLife(PathLife):
             else zero
         )
         found = implicit_quantile(u, lambda own: self._log_share(theta, own))
-        return _where_valid(valid, found + self.form.at(theta).log_stretch(self.clock))
+        return self.clock.time(self.form.at(theta), _where_valid(valid, found))
 
 
-def life_at(form: Parametrisation, clock: Floats) -> PathLife:
-    return (MixedScaleLife if form.scale_varies else PathLife)(form, clock)
+def life_at(form: Parametrisation, clock: Clock | Floats) -> PathLife:
+    """Give life on a clock, or at the constant conditions that have these rows of terms."""
+    kind = MixedScaleLife if form.scale_varies else PathLife
+    return kind(form, clock if isinstance(clock, Clock) else SteadyClock(clock))

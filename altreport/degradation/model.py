@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Floats
+from altreport.arrays import Floats, StressColumns
 from altreport.degradation.batches import PathLikelihood
+from altreport.degradation.clocks import clock_under
 from altreport.degradation.lives import PathLife, life_at
 from altreport.degradation.parametrisation import Coefficients
 from altreport.inference.bound import headline_share
@@ -15,6 +16,8 @@ from altreport.inference.model import FittedModel
 from altreport.numerics.bootstrap import Bootstrap, Replicates, refit
 from altreport.numerics.maximum import Maximum
 from altreport.observations.histories import StressHistory, as_columns
+from altreport.observations.measurements import Measurements
+from altreport.study.conditions import nominal_use, use_condition
 from altreport.study.schema import Study
 
 # The work that one limit may take, as replicates times the likelihood's width times its parameters squared.
@@ -41,14 +44,22 @@ class PathModel(FittedModel):
     def estimates(self) -> Coefficients:
         return self.form.at(self.maximum.theta, derivatives=False)
 
-    def use_condition(self, study: Study) -> StressHistory:
-        return StressHistory(study.use)
+    @property
+    def table(self) -> Measurements:
+        return self.form.data
 
     def under(self, history: StressHistory) -> PathLife:
-        return life_at(self.form, self.form.clock_at(as_columns(history.values)))
+        return life_at(self.form, clock_under(self.form, history))
+
+    def life(self, stresses: StressColumns, count: int = 1) -> PathLife:
+        return life_at(self.form, self.form.clock_at(stresses))
 
     def at_use(self, study: Study) -> PathLife:
-        return self.under(self.use_condition(study))
+        return self.under(use_condition(study, self.table))
+
+    def nominal_clock(self, study: Study) -> Floats:
+        """Give the terms at use, with the time average of a stress that follows a profile."""
+        return self.form.clock_at(as_columns(nominal_use(study, self.table)))
 
     def bootstrap(self, study: Study, *, claim_only: bool = False) -> Bootstrap | str:
         data, work = self.form.data, self.likelihood.width * len(self.maximum.theta) ** 2

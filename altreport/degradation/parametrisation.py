@@ -40,6 +40,7 @@ class Coefficients:
     ln c + c1 z1 for the log of its time scale, b + b1 z1 + b2 z2 for b, and a + a1 z1 + a2 z2 + a3 z3 for a.
     """
 
+    theta: Floats
     a: Jet
     b: Jet
     log_c: Jet
@@ -158,6 +159,7 @@ class Parametrisation:
             own |= {name: own[name] * gain for name in ("b", "b1", "b2") if name in own}
         plain = ("a", "b", "log_c", "log_sigma", "c1", "b1", "b2", "a1", "a2", "a3")
         return Coefficients(
+            theta=theta,
             m=m,
             slopes=[each for name, each in own.items() if name.startswith("slope")],
             bends=[each for name, each in own.items() if name.startswith("bend")],

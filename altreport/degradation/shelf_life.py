@@ -8,8 +8,7 @@ from scipy import special
 
 from altreport.arrays import Floats, Integers
 from altreport.degradation.lives import first_reach
-from altreport.errors import InputError
-from altreport.methods.common import Unsuited
+from altreport.errors import InputError, Unsuited
 from altreport.models.paths import PATHS, RESPONSES
 from altreport.numerics.jet import Jet
 from altreport.study.degradation import ShareOfInitial

@@ -8,7 +8,7 @@ from scipy import special
 
 from altreport import wording
 from altreport.arrays import Floats
-from altreport.methods.common import Unsuited
+from altreport.errors import Unsuited
 from altreport.study.methods import thermal_stresses
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
@@ -34,6 +34,13 @@ class TwoStep:
     index: float  # as 1/kT
     limits: tuple[float, float] | None  # as 1/kT, the lower temperature first; NaN where open
 
+    @property
+    def halving_interval(self) -> float:
+        """The rise from the index that halves the life, in kelvin."""
+        return float(
+            temperature_at(self.index - np.log(2) / self.energy, "K") - temperature_at(self.index, "K")
+        )
+
 
 def inverse_energy(temperatures: Floats | float, unit: str | None) -> Floats:
     shift, factor = TEMPERATURE_SCALES[unit or ""]
@@ -57,7 +64,9 @@ def ovens_of(study: Study, found: Prepared) -> list[Oven]:
     if data.side.any():
         raise Unsuited("The two-step method needs means, and some measurements are only bounds.")
     if any(
-        np.any(data.stresses[other][data.aged] != use) for other, use in study.use.items() if other != name
+        np.any(data.stresses[other][data.aged] != stress.use)
+        for other, stress in study.stresses.items()
+        if other != name
     ):
         raise Unsuited("The two-step method needs every stress but temperature to be at its use value.")
     ovens = []

@@ -1,30 +1,14 @@
-"""Each unit's own path by least squares, and the usual analysis of their times to the limit."""
+"""Each unit's own path by least squares, and its time to the limit."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from altreport import wording
 from altreport.arrays import Floats, Integers
 from altreport.degradation.model import PathModel
-from altreport.inference import quantities
-from altreport.inference.bound import headline_share
-from altreport.inference.limits import asymptotic_limits, estimates
-from altreport.life.fitting import NoFit
-from altreport.life.model import LifeModel, fit_model
-from altreport.methods.common import value
 from altreport.numerics.jet import Jet
-from altreport.numerics.quantities import Quantities
-from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult
-from altreport.results.records import METHOD_LABELS
-from altreport.study.choices import ModelChoice
-from altreport.study.schema import Study
-from altreport.study.specs import build_spec
 
-_NAME = {"name": "pseudo_failure_times", "title": "Pseudo failure times, for comparison"}
 SCALE_REACH = 6.0  # how far a unit's log time scale is sought from that of its level
-MEEKER = "Meeker, W. Q. and Escobar, L. A. (1998). Statistical Methods for Reliability Data. Wiley."
 
 
 @dataclass(frozen=True)
@@ -70,61 +54,3 @@ def own_paths(model: PathModel) -> OwnPaths:
     ages = np.bincount(unit, np.append(True, (np.diff(data.age) != 0) | (np.diff(unit) != 0)))
     times[(ages < 1 + free + form.path.scaled) | past_when_new] = np.nan
     return OwnPaths(gaps, residuals, first, times)
-
-
-def pseudo_failure_times(study: Study, model: PathModel, own: OwnPaths) -> MethodResult:
-    """Treat each unit's time to the limit as a life, and fit the lognormal distribution to those."""
-    data, known = model.form.data, ~np.isnan(own.times)
-    last = np.maximum.reduceat(data.age, own.first_rows)[known]
-    times, rows = own.times[known], own.first_rows[known]
-    stresses = {name: column[rows] for name, column in data.stresses.items()}
-    table = LifeTable(np.where(np.isinf(times), last, times), times, np.ones(len(rows), np.int64), stresses)
-    choice = ModelChoice(name="lognormal", distribution="lognormal")
-    if not table.failures:
-        return MethodResult(**_NAME, status="not_estimable", reason="No unit's own path reaches the limit.")
-    if isinstance(
-        fit := fit_model(build_spec(choice, study.stresses, table.categories()), table.merged()), NoFit
-    ):
-        return MethodResult(**_NAME, status=fit.status, reason=fit.reason)
-    family = quantities.quantiles(LifeModel([fit]).at_use(study), study.quantiles)
-    limits = asymptotic_limits(fit, Quantities(family), study.confidence, ["likelihood"])
-    values = [
-        value(
-            f"quantile:{p:.10g}",
-            wording.capitalised(wording.quantile_name(p)),
-            each.estimate,
-            {METHOD_LABELS["likelihood"]: each.likelihood} if each.likelihood else {},
-            unit=study.time.unit,
-        )
-        for p, each in zip(study.quantiles, estimates(fit, family, limits, ""), strict=True)
-    ]
-    p = headline_share(study)
-    lives = values[study.quantiles.index(p)].estimate, float(model.times(model.at_use(study), p)[0])
-    ours, mixed = (wording.with_unit(wording.number(each, 3), study.time.unit) for each in lives)
-    notes = [
-        f"Of the {wording.counted(table.units, 'path')}, {int((times <= last).sum()):,} reached the limit "
-        f"within the test, {int(np.isfinite(times[times > last]).sum()):,} were extended to it, and "
-        f"{table.units - table.failures:,} never get there and count as survivors of the test."
-    ]
-    if left := int((~known).sum()):
-        notes.append(
-            "Left out here, with too few ages or a path that starts past the limit: "
-            f"{wording.counted(left, 'unit')}."
-        )
-    return MethodResult(
-        **_NAME,
-        status="ok",
-        summary=(
-            "Taking the time at which each unit's own path reaches the limit as its life, the "
-            f"{wording.quantile_name(p)} at use is {ours}, against {mixed} by the primary model. This "
-            "method takes those times as known exactly and as lognormal, so nothing is claimed from it."
-        ),
-        description=(
-            "The primary model's path is fitted to each unit alone by least squares, with any exponent at "
-            "its common value. The times at which those paths reach the limit are then fitted as lognormal "
-            "lives."
-        ),
-        references=[MEEKER],
-        values=values,
-        notes=notes,
-    )

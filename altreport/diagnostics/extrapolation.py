@@ -5,6 +5,7 @@ import numpy as np
 from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged
 from altreport.inference.bound import headline_share
+from altreport.inference.claim import FEW_CYCLES
 from altreport.observations.life_table import LifeTable
 from altreport.study.conditions import nominal_use, stresses_at
 from altreport.study.schema import Study
@@ -14,12 +15,14 @@ from altreport.study.schema import Study
 _FAR, _USUAL = 2.0, 1.0
 _FAR_IN_SHARE = 5.0  # times the share of units that failed
 _FAR_IN_TIME, _LONG_IN_TIME = 1000.0, 100.0  # times the longest time on test
-_FEW_CYCLES = 20
 _REACH = "extrapolation", "Distance from the tested range"
 
 
 def _tested_ranges(study: Study, table: LifeTable) -> dict[str, tuple[float, float, float]]:
-    """Give each numeric stress's lowest and highest level with failures, and its value in use."""
+    """Give each numeric stress's lowest and highest level with failures, and its value in use.
+
+    Of a profile in service, that is the value which lies outside the range, if any does.
+    """
     if study.partially_accelerated:
         return {}
     at_failure, in_service = stresses_at(table, table.rough_times), nominal_use(study, table)
@@ -29,6 +32,10 @@ def _tested_ranges(study: Study, table: LifeTable) -> dict[str, tuple[float, flo
             continue
         values = at_failure[name][~table.survived if table.failures else slice(None)]
         low, high, use = values.min(), values.max(), float(in_service[name])
+        if table.service and name in table.service.varying:
+            # The harshest part of a profile does the most harm, however mild the average is.
+            least, most = table.service.extremes(name)
+            use = most if most > high else use if use < low else least
         if not table.constant_stress or stress.use is None:
             low, high, use = (float(f"{value:.4g}") for value in (low, high, use))
         ranges[name] = low, high, use
@@ -47,6 +54,7 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
     """
     parts, far, seen = [], [], "with failures" if table.failures else "tested"
     ranges, longest = _tested_ranges(study, table), float(table.last_times.max())
+    average = nominal_use(study, table)
     long_in_time = bool(life and life > _LONG_IN_TIME * longest and not table.totals_only)
     for name, (low, high, use) in ranges.items():
         stress = study.stresses[name]
@@ -54,10 +62,10 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
             continue
         ends = stress.term(np.array([low, high, low if use < low else high, use]))
         at, start, end = (wording.with_unit(wording.stated(value), stress.unit) for value in (use, low, high))
-        place = (
-            f"{'Average use' if stress.use is None else 'Use'} at {at if stress.unit else f'{name} {at}'} "
-            f"lies {'below' if use < low else 'above'}"
-        )
+        whose = "Use"
+        if stress.use is None:
+            whose = "Average use" if np.isclose(use, float(average[name]), rtol=1e-3) else "Part of the use"
+        place = f"{whose} at {at if stress.unit else f'{name} {at}'} lies {'below' if use < low else 'above'}"
         if low == high:
             parts.append(f"{place} the one level {seen}, {start}.")
             continue
@@ -66,7 +74,9 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
             f"{place} the levels {seen} ({start} to {end}) by {wording.number(widths, 2)} times the "
             "width of that range."
         )
-        if widths > (_USUAL if long_in_time else _FAR):
+        # A mild part of a profile does less harm than the tested part, wherever it lies.
+        mild_part = use < low <= float(average[name]) and stress.use is None
+        if widths > (_USUAL if long_in_time else _FAR) and not mild_part:
             far.append(parts[-1])
     if ranges and not parts:
         parts.append("The use condition lies within the range of each stress that the test covers.")
@@ -94,7 +104,7 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
 def long_cycles(study: Study, table: LifeTable, life: float | None) -> list[Finding]:
     """Warn of a use cycle too long beside the life for its average ageing rate to stand for it."""
     periods = table.service.periods if table.service else np.empty(0)
-    if not life or (period := periods[np.isfinite(periods)].max(initial=0)) < life / _FEW_CYCLES:
+    if not life or (period := periods[np.isfinite(periods)].max(initial=0)) < life / FEW_CYCLES:
         return []
     length = wording.with_unit(wording.stated(period), study.time.unit)
     warning = (

@@ -4,30 +4,18 @@ from collections.abc import Sequence
 
 from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged
-from altreport.results.document import PLAUSIBLE_AICC_GAP
+from altreport.inference.claim import is_rejected
 from altreport.results.model import Bound, ModelResult
 from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import IntervalMethod, Study
 
-_BETTER, _CLEARLY_BETTER = 2.0, 10.0  # in AICc
+_BETTER = 2.0  # in AICc
 _WIDE_RATIO = 2.0
 _FEW_FAILURES = 20
 _OPPOSITE = {"demonstrated", "not_demonstrated"}
 _MODEL = "model_choice", "Sensitivity to the model"
 # The Weibull's own bound already allows for each of these shapes, as far as the data do.
 _SPECIAL_CASES = ("exponential", "rayleigh")
-
-
-def with_plausibility(models: Sequence[ModelResult], primary: str) -> list[ModelResult]:
-    """Mark the models that the data cannot reject in favour of the primary one."""
-    own = next(model for model in models if model.name == primary)
-
-    def plausible(model: ModelResult) -> bool | None:
-        if model.status != "ok" or own.status != "ok":
-            return None
-        return model.aicc is None or own.aicc is None or model.aicc <= own.aicc + PLAUSIBLE_AICC_GAP
-
-    return [model.model_copy(update={"plausible": plausible(model)}) for model in models]
 
 
 def _contenders(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[ModelResult]:
@@ -122,14 +110,10 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
     findings = [judged(*_MODEL, f"{sentence} {warning}" if opposed else sentence, warning)]
 
     best = min(fitted, key=lambda model: model.aicc if model.aicc is not None else float("inf"))
-    if (
-        best.aicc is not None
-        and primary.aicc is not None
-        and (gap := primary.aicc - best.aicc) >= _CLEARLY_BETTER
-    ):
+    if best.aicc is not None and primary.aicc is not None and is_rejected(_aic(primary), _aic(best)):
         text = (
             f"The {best.label} model fits the data clearly better than the primary one (AICc lower by "
-            f"{gap:.1f})."
+            f"{primary.aicc - best.aicc:.1f})."
         )
         advice = " A better fit within the tested range does not show that it extrapolates better."
         name, title = "better_model", "A better-fitting model"
@@ -140,6 +124,10 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
             finding = informative(name, title, text + advice)
         findings.append(Finding(finding.check) if opposed and opposed[0] is best else finding)
     return findings
+
+
+def _aic(model: ModelResult) -> float:
+    return 2 * (model.free_parameters or 0) - 2 * (model.loglik or 0)
 
 
 def _undercut(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> bool:

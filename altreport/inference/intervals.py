@@ -1,25 +1,26 @@
-"""The interval methods. Each says whether it applies to a model, and gives its limits.
+"""The interval methods, and the one road from a model to a limit that the report states.
 
-To add one, subclass `Method` and put it in `METHODS`. Its name and its words go in `results/records.py`, and
-its name in the study's `IntervalMethod`.
+To add a method, subclass `Method` and put it in `METHODS`. Its name and its words go in `results/records.py`,
+and its name in the study's `IntervalMethod`.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from altreport.arrays import Floats
 from altreport.inference.bound import asymptotic_method, headline_share, named_method
 from altreport.inference.credible import credible_limits
-from altreport.inference.limits import asymptotic_limits, both_sides
-from altreport.inference.model import FittedModel
+from altreport.inference.limits import asymptotic_limits, both_sides, estimate, estimates, natural_limits
+from altreport.inference.model import FittedModel, Model
 from altreport.numerics.bootstrap import Bootstrap, Calibration
-from altreport.numerics.branches import one_side
+from altreport.numerics.branches import Search, profile_search
 from altreport.numerics.quantities import Family, Quantities, values_between
 from altreport.results import model as records
-from altreport.results.records import Chart, finite
+from altreport.results.records import Chart, Estimate, finite
+from altreport.results.records import Limits as Pair
 from altreport.study.schema import IntervalMethod, Study
 
 # The first is the study's quantiles. `parameters` and `factors` are not predictions at use.
@@ -39,8 +40,38 @@ class Limits:
     notes: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     bootstrap: records.Bootstrap | None = None
-    cutoff: float | None = None  # the root of the likelihood ratio at the claim's bound
-    median: float | None = None  # the posterior's, of the first quantile, which then stands as the estimate
+    cutoffs: Pair = (None, None)  # the bootstrap's root of the likelihood ratio at each stated limit
+    median: float | None = None  # the posterior's, of the first quantity, which then stands as the estimate
+
+
+@dataclass(frozen=True)
+class Question:
+    """One quantity to be bounded."""
+
+    family: Family
+    sides: tuple[int, ...] = (-1,)  # on the working scale: -1 for the lower limit, and 1 for the upper
+    at_use: bool = True  # it depends on nothing but the distribution of life at use
+    cutoff: float | None = None  # to take in place of simulating one
+
+    def search(self, model: FittedModel) -> Search:
+        which = np.zeros(len(self.sides), dtype=np.int64)
+        return profile_search(model.maximum, Quantities(self.family), which, np.array(self.sides, float))
+
+    def placed(self, values: Floats) -> Floats:
+        """Put a value for each of the sides into a pair. The other side is left open."""
+        pair = np.array([-np.inf, np.inf])
+        pair[[int(side > 0) for side in self.sides]] = values
+        return pair
+
+
+@dataclass(frozen=True)
+class Stated:
+    """A quantity's limits by the method that the claim's rule chooses."""
+
+    method: IntervalMethod
+    working: Floats  # the two limits on the working scale, as in `Limits`
+    estimate: Estimate  # with those limits, on the natural scale
+    details: Limits
 
 
 class Method(ABC):
@@ -54,9 +85,9 @@ class Method(ABC):
     def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
         """Give two-sided limits. Where the method does not apply there are none, and perhaps a note."""
 
-    def for_claim(self, study: Study, model: FittedModel, headline: Family) -> Limits:
-        """Give the limits of the headline quantile, of which only the lower is used."""
-        return self.limits(study, model, {"quantiles": headline})
+    def answer(self, study: Study, model: FittedModel, question: Question) -> Limits:
+        """Give the limits of one quantity, under the name `quantiles`."""
+        return self.limits(study, model, {"quantiles": question.family})
 
     def may_decide(self, limits: Limits) -> bool:
         """Whether these limits give the claim when the study names no method."""
@@ -84,7 +115,7 @@ class Credible(Method):
 class Exact(Method):
     name = "exact"
 
-    def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
+    def limits(self, study: Study, model: Model, families: Families) -> Limits:
         if (exact := model.exact_limits(study)) is None:
             return Limits()
         pairs = {
@@ -96,6 +127,9 @@ class Exact(Method):
         if exact.slope is not None and "factors" in families:
             pairs["factors"] = values_between(families["factors"], exact.slope)
         return Limits(pairs, not exact.holds, exact.notes, exact.charts)
+
+    def answer(self, study: Study, model: Model, question: Question) -> Limits:
+        return self.limits(study, model, {"quantiles": question.family}) if question.at_use else Limits()
 
     def may_decide(self, limits: Limits) -> bool:
         return not limits.approximate
@@ -113,13 +147,18 @@ class Bootstrapped(Method):
         summary = self._summary(study, bootstrap, found, 2 * study.quantiles.index(headline_share(study)))
         return Limits(_by_family(at_use, found.limits), bootstrap=summary)
 
-    def for_claim(self, study: Study, model: FittedModel, headline: Family) -> Limits:
+    def answer(self, study: Study, model: FittedModel, question: Question) -> Limits:
         if isinstance(bootstrap := model.bootstrap(study, claim_only=True), str):
             return Limits(notes=[bootstrap])
-        search = one_side(model.maximum, headline, -1)
-        found = bootstrap.calibrate(search, study.confidence)
-        limits = Limits({"quantiles": np.array([[found.limits[0], np.inf]])}, cutoff=finite(found.cutoffs[0]))
-        return replace(limits, bootstrap=self._summary(study, bootstrap, found, 0))
+        search, summary = question.search(model), None
+        if question.cutoff is None:
+            calibration = bootstrap.calibrate(search, study.confidence)
+            limits, cutoffs = calibration.limits, calibration.cutoffs
+            summary = self._summary(study, bootstrap, calibration, 0)
+        else:
+            limits = search.limits(cutoffs := np.full(len(question.sides), question.cutoff))
+        lower, upper = map(finite, question.placed(cutoffs))
+        return Limits({"quantiles": question.placed(limits)[None]}, cutoffs=(lower, upper), bootstrap=summary)
 
     def _summary(
         self, study: Study, bootstrap: Bootstrap, found: Calibration, headline: int
@@ -156,17 +195,36 @@ METHODS: tuple[Method, ...] = (
 )
 
 
-def deciding_limits(study: Study, model: FittedModel, headline: Family) -> tuple[IntervalMethod, Limits]:
-    """Give the limits by the method that the requirement names, or else by the first that applies.
+def stated_limit(study: Study, model: Model, question: Question) -> Stated:
+    """Bound a quantity by the method that the requirement names, or else by the first that applies.
 
     A method that applies and then fails leaves no bound, since the next would be more hopeful.
     """
-    if named := named_method(study):
-        return named, next(each for each in METHODS if each.name == named).for_claim(study, model, headline)
+    family, unfound = question.family, np.full((1, 2), np.nan)
+    if not isinstance(model, FittedModel):
+        limits = Exact().answer(study, model, question)
+        pair = limits.pairs.get("quantiles", unfound)
+        return Stated(
+            "exact", pair[0], estimate(None, None, {"exact": natural_limits(family, pair)[0]}), limits
+        )
+    method, limits = _deciding(study, model, question)
+    pair = limits.pairs.get("quantiles", unfound)
+    (value,) = estimates(model.maximum, family, {method: pair}, "It is too extreme to be computed.")
+    if limits.median:
+        value = value.model_copy(update={"estimate": limits.median})
+    return Stated(method, pair[0], value, limits)
+
+
+def _deciding(study: Study, model: FittedModel, question: Question) -> tuple[IntervalMethod, Limits]:
+    named = named_method(study)
+    if named and (question.at_use or named != "exact"):
+        return named, next(method for method in METHODS if method.name == named).answer(
+            study, model, question
+        )
     return next(
         (method.name, limits)
         for method in METHODS
         if method.wanted(study)
-        and (limits := method.for_claim(study, model, headline)).pairs
+        and (limits := method.answer(study, model, question)).pairs
         and method.may_decide(limits)
     )

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from altreport.arrays import Floats, Integers
+from altreport.arrays import Floats, Integers, StressColumns
 from altreport.models.laws import probit
 from altreport.models.standard import NORMAL, Standard
 from altreport.numerics.bootstrap import Bootstrap
@@ -18,7 +18,9 @@ from altreport.numerics.jet import Jet, Value
 from altreport.numerics.maximum import Maximum
 from altreport.numerics.posterior import Posterior
 from altreport.observations.histories import StressHistory
+from altreport.observations.life_table import LifeTable
 from altreport.results.records import Chart
+from altreport.study.conditions import use_condition
 from altreport.study.schema import Study
 
 
@@ -77,29 +79,38 @@ class ExactLimits:
     holds: bool = True  # false where the test was not run in the way that makes them exact
 
 
-class FittedModel(ABC):
+class Model(ABC):
+    """Life at any stresses as a function of theta. That is all that a test without failures gives."""
+
+    @property
+    @abstractmethod
+    def table(self) -> LifeTable:
+        """The data that it rests on."""
+
+    @abstractmethod
+    def under(self, history: StressHistory) -> Life:
+        """Give life under these stresses."""
+
+    @abstractmethod
+    def life(self, stresses: StressColumns, count: int = 1) -> Life:
+        """Give life at each of several constant conditions."""
+
+    def at_use(self, study: Study) -> Life:
+        return self.under(use_condition(study, self.table))
+
+    def exact_limits(self, study: Study) -> ExactLimits | None:
+        return None
+
+
+class FittedModel(Model):
     @property
     @abstractmethod
     def maximum(self) -> Maximum:
         """The log-likelihood and its maximum."""
 
-    @abstractmethod
-    def use_condition(self, study: Study) -> StressHistory:
-        """The stresses in service."""
-
-    @abstractmethod
-    def under(self, history: StressHistory) -> Life:
-        """Life under these stresses."""
-
-    def at_use(self, study: Study) -> Life:
-        return self.under(self.use_condition(study))
-
     def bootstrap(self, study: Study, *, claim_only: bool = False) -> Bootstrap | str:
         """Set up repeats of the test, or say why there are none. The claim can afford a larger test."""
         return "This model has no bootstrap."
-
-    def exact_limits(self, study: Study) -> ExactLimits | None:
-        return None
 
     @property
     def posterior(self) -> Posterior | None:
@@ -119,3 +130,6 @@ class FittedModel(ABC):
         with np.errstate(all="ignore"):
             values = np.exp(np.atleast_1d(life.log_quantile(self.maximum.theta, p).value))
         return np.where(np.isfinite(values) & (values > 0), values, np.nan)
+
+    def quantiles(self, stresses: StressColumns, count: int, p: float) -> Floats:
+        return np.broadcast_to(self.times(self.life(stresses, count), p), (count,))

@@ -8,25 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from altreport.arrays import Floats, Integers
+from altreport.arrays import Floats
+from altreport.inference.clock import RateTerms
 from altreport.life.parametrisation import Parametrisation, Rows
 from altreport.models.spec import LINKS
 from altreport.numerics.jet import Jet
-
-
-@dataclass(frozen=True)
-class RateTerms:
-    """The terms of the time scale at some stresses, with their signs changed.
-
-    The last axis but one has a place for each member of a batch, or one for them all.
-    """
-
-    columns: dict[int, Floats]  # by the coordinate of theta that each multiplies
-    offset: Floats | None
-
-    def of(self, members: Integers) -> "RateTerms":
-        columns = {i: each.take(members, axis=-2) for i, each in self.columns.items()}
-        return RateTerms(columns, None if self.offset is None else self.offset.take(members, axis=-2))
 
 
 @dataclass(frozen=True)
@@ -55,8 +41,6 @@ class AgeingRate:
 
     def log(self, theta: Floats, terms: RateTerms) -> Jet:
         """Give the log of the rate, less `common`."""
-        parts = [theta[:, i, None] * each for i, each in terms.columns.items()]
-        first, *others = parts + ([] if terms.offset is None else [terms.offset])
-        jet = Jet(sum(others, first), terms.columns if self.derivatives else {})
+        jet = terms.summed(theta, derivatives=self.derivatives)
         link = self.parametrisation.spec.predictors[0].link
         return jet if link == "log" else -LINKS[link].log_parameter(-jet)

@@ -8,8 +8,9 @@ gamma variate G of shape r.
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from altreport import wording
 from altreport.arrays import Floats
@@ -148,7 +149,7 @@ def rising_root(
     while function(guess - theta_bounds) > 0 or function(guess + theta_bounds) < 0:
         theta_bounds *= 3
     return float(
-        optimize.brentq(function, guess - theta_bounds, guess + theta_bounds, xtol=tolerance * width)
+        scipy.optimize.brentq(function, guess - theta_bounds, guess + theta_bounds, xtol=tolerance * width)
     )
 
 

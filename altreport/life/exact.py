@@ -4,10 +4,7 @@
   is exponential.
 - Conditional limits, for the same with one estimated slope.
 - Binomial limits, for any other model in which only the time scale is unknown.
-- The bounds from a test without failures, with a known shape or with none.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 from scipy import special
@@ -15,15 +12,14 @@ from scipy import special
 from altreport.arrays import Floats
 from altreport.inference.model import ExactLimits
 from altreport.life.binomial import binomial_limits
-from altreport.life.fitting import Fit, parametrise
-from altreport.life.likelihood import Likelihood
-from altreport.life.parametrisation import Parametrisation, free_columns, known_part
+from altreport.life.conditional import ConditionalExponential
+from altreport.life.fitting import Fit
+from altreport.life.parametrisation import free_columns, known_part
 from altreport.life.stopping import stopping
 from altreport.models.laws import LocationScale
 from altreport.models.spec import ModelSpec
 from altreport.models.standard import SMALLEST_EXTREME
 from altreport.observations.histories import as_columns
-from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
 
 _MOST_LEVELS = 1000  # the conditional integrals cost time for each
@@ -94,8 +90,6 @@ def _conditional(study: Study, fit: Fit, shape: float) -> ExactLimits:
         direction = np.linalg.inv(fit.parametrisation.to_coefficients)[:, coefficient]
         return np.asarray(fit.theta + np.outer(shifts, direction))
 
-    from altreport.life.conditional import ConditionalExponential  # its root finder is slow to import
-
     centre = coefficients[1] * shape * x[:, 0].mean()
     total = total * np.exp(np.clip(coefficients[1] * shape * x[:, 0] - centre, -600, 600))
     conditional = ConditionalExponential(shape * x[:, 0], table.per_level(table.exact), total)
@@ -115,57 +109,3 @@ def _conditional(study: Study, fit: Fit, shape: float) -> ExactLimits:
         [conditional.density_chart(label, confidence)],
         holds=at_failures,
     )
-
-
-def bound_without_failures(
-    spec: ModelSpec, table: LifeTable, confidence: float
-) -> tuple[Parametrisation, Floats] | None:
-    """The shortest life under which seeing no failure is still as likely as the bound's error rate.
-
-    None unless nothing failed and the study fixed everything but the intercept.
-    """
-    terms = [term for predictor in spec.predictors for term in predictor.terms]
-    free = any(p.fixed is None for p in spec.predictors[1:]) or any(term.fixed is None for term in terms)
-    if table.failures or free or spec.distribution.extension or not spec.log_linear or not table.lower.any():
-        return None
-    parametrisation = parametrise(spec, table)
-    likelihood = Likelihood.of_table(parametrisation, table)
-    offset = known_part(spec.predictors[0], table.levels.stresses, table.levels.size)[table.levels.of_row]
-    with np.errstate(all="ignore"):
-        intercept = _crossing(
-            lambda values: likelihood(values[:, None], np.arange(len(values)))[0],
-            np.log((1 - confidence) / 2),
-            float((np.log(table.lower) - offset).max()),
-        )
-    return parametrisation, np.array([intercept])
-
-
-def success_run_bound(study: Study, spec: ModelSpec, table: LifeTable, p: float) -> float | None:
-    """Bound the p quantile, whatever the distribution, by the time at use that enough units outlived.
-
-    None unless nothing failed, the acceleration is assumed, and there were enough units.
-    """
-    scale = spec.predictors[0]
-    if table.failures or table.truncated or not spec.log_linear or spec.distribution.extension:
-        return None
-    if any(term.fixed is None for term in scale.terms) or not table.constant_stress or table.service:
-        return None
-    factors = np.exp(
-        known_part(scale, as_columns(study.use), 1) - known_part(scale, table.stresses, len(table))
-    )
-    at_use = table.lower * factors
-    longest_first = np.argsort(-at_use)
-    all_pass = np.exp(np.cumsum(table.count[longest_first]) * np.log1p(-p))
-    enough = at_use[longest_first][all_pass <= (1 - study.confidence) / 2 * (1 + 1e-12)]
-    return float(enough[0]) if len(enough) and 0 < enough[0] < np.inf else None
-
-
-def _crossing(rising: Callable[[Floats], Floats], level: float, near: float) -> float:
-    low, high = near - 200, near + 200
-    for _ in range(14):
-        grid = np.linspace(low, high, 12)
-        above = int(np.argmax(rising(grid) > level))
-        if above == 0:
-            return np.nan
-        low, high = grid[above - 1], grid[above]
-    return low

@@ -5,22 +5,22 @@ changes the shape, a unit carries its chance of having failed from one step to t
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from altreport.arrays import Floats, Integers, StressColumns
-from altreport.life.ageing import AgeingRate, RateTerms
+from altreport.inference.clock import Located, ProfileClock, RateTerms
+from altreport.life.ageing import AgeingRate
 from altreport.life.parametrisation import Parametrisation, Rows
+from altreport.models.expressions import stresses_in
 from altreport.models.laws import Law, implicit_quantile
 from altreport.numerics.jet import Jet, Value, where
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
-from altreport.observations.profiles import Place, Profile
+from altreport.observations.profiles import Profile
 
 MOST_SEDYAKIN_STEPS = 60
-_NODES = 6  # of Gauss-Legendre quadrature on each panel
-_gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 @dataclass(frozen=True)
@@ -33,37 +33,11 @@ class Age:
 
 
 @dataclass(frozen=True)
-class Located:
-    """Times on a profile, with all that is known of them before theta is. Arrays are (B, n) or (1, n)."""
-
-    log_times: Floats
-    panel: Integers
-    elapsed: Floats  # within the panel
-    terms: RateTerms
-    nodes: RateTerms | None  # along the elapsed part of the panel, unless stress holds still there
-    repeats: tuple[Integers, Floats] | None  # the stretch and its completed cycles, where any repeats
-
-    def of(self, members: Integers) -> "Located":
-        if len(self.panel) == 1:
-            return self
-        return Located(
-            self.log_times.take(members, axis=0),
-            self.panel.take(members, axis=0),
-            self.elapsed.take(members, axis=0),
-            self.terms.of(members),
-            self.nodes and self.nodes.of(members),
-            self.repeats and (self.repeats[0][members], self.repeats[1][members]),
-        )
-
-
-@dataclass(frozen=True)
-class Exposure:
+class Exposure(ProfileClock):
     parametrisation: Parametrisation
     profile: Profile
-    constants: StressColumns  # one value of each stress; the profile overrides those that it sets
+    constants: StressColumns
     first: int = 0  # where this model's parameters begin in theta
-    # In service a cycle ages a unit at its average rate. That is exact at every whole cycle, and it keeps a
-    # quantile's limits from depending on the phase in which the estimate happens to fall.
     averaged: bool = False
     derivatives: bool = True
 
@@ -77,69 +51,44 @@ class Exposure:
             cls(parametrisation, profile, as_columns(table.levels.values(level)), first) if profile else None
         )
 
+    @cached_property
+    def rescales_time(self) -> bool:
+        """Whether the profile leaves the shapes alone. In service they may depend on a steady stress."""
+        spec = self.parametrisation.spec
+        if spec.accelerates_time or not self.averaged or spec.driven != 0:
+            return spec.accelerates_time
+        shaping = {
+            name
+            for shape in spec.predictors[1:]
+            for term in shape.terms
+            for name in stresses_in(term.expression)
+        }
+        return not shaping & {*self.profile.values}
+
     def age(self, theta: Floats, times: Floats) -> Age:
         """Theta is (B, P), and times are (B, n) or (1, n). Derivatives are in the coordinates of theta."""
-        if not self.parametrisation.spec.accelerates_time:
+        if not self.rescales_time:
             return self._by_sedyakin(theta, times)
         return self.age_at(theta, self.locate(times))
 
-    def locate(self, times: Floats) -> Located:
-        """Do the part of `age` that serves every theta, for a model that only accelerates time."""
-        profile, place = self.profile, self._place(times)
-        share = np.minimum(place.elapsed / profile.lengths[place.panel], 1)
-        nodes = None if profile.stepped else self._terms(place.panel, share * self._quadrature[0])
-        repeats = (place.stretch, place.cycles) if self._has_cycles else None
-        terms = self._terms(place.panel, share)
-        return Located(np.log(times), place.panel, place.elapsed, terms, nodes, repeats)
-
     def age_at(self, theta: Floats, times: Located) -> Age:
-        log_rate = self._rate.log(theta, times.terms)
-        exposure = self._within_panel(theta, times, log_rate)
-        before = self._integral(theta, self._whole_panels, self._finite_lengths).map(_running_total)
-        if times.repeats:
-            stretch, cycles = times.repeats
-            before, per_cycle = self._with_cycles(theta, before)
-            cycle = _pick(per_cycle, stretch)
-            exposure = exposure + cycle * cycles
-            if self.averaged:
-                period = self.profile.periods[stretch]
-                log_rate = where(np.isfinite(period), cycle.log() - np.log(period), log_rate)
-        log_exposure = (_pick(before, times.panel) + exposure).log()
-        log_speed = log_rate - log_exposure + times.log_times
+        log_exposure, log_speed = self.log_exposure(theta, times)
         return Age(log_exposure + self._rate.common(theta), self._shapes(theta), log_speed)
+
+    def _log_rate(self, theta: Floats, terms: RateTerms) -> Jet:
+        return self._rate.log(theta, terms)
 
     def average(self, theta: Floats) -> tuple[Jet, list[Jet]]:
         """The log time scale and shapes, each (B, 1), under a profile that is one cycle."""
-        lengths = self.profile.lengths
-        panels = self._integral(theta, self._whole_panels, lengths)
-        total = panels.map(lambda part: part.sum(axis=1, keepdims=True))
-        return np.log(lengths.sum()) - total.log() - self._rate.common(theta), self._shapes(theta)
+        return self.log_average_scale(theta) - self._rate.common(theta), self._shapes(theta)
 
     @cached_property
     def _rate(self) -> AgeingRate:
         return AgeingRate(self.parametrisation, self.first, self.derivatives)
 
-    @cached_property
-    def _has_cycles(self) -> bool:
-        return bool(np.isfinite(self.profile.periods).any())
-
-    def _place(self, times: Floats) -> Place:
-        profile, place = self.profile, self.profile.locate(times)
-        if not self.averaged:
-            return place
-        cycles = (times - profile.starts[place.stretch]) / profile.periods[place.stretch]
-        panel = np.where(cycles > 0, profile.firsts[place.stretch], place.panel)
-        return Place(place.stretch, cycles, panel, np.where(cycles > 0, 0, place.elapsed))
-
     def _rows(self, panel: Integers, share: Floats) -> Rows:
-        stresses = self.profile.within(panel, share)
-        shape = np.broadcast_shapes(panel.shape, share.shape)
-        size = int(np.prod(shape))
-        columns = {
-            name: np.broadcast_to(values, shape).ravel()
-            for name, values in {**self.constants, **stresses}.items()
-        }
-        return self.parametrisation.rows(columns, size).reshaped(shape)
+        columns, shape = self._stresses(panel, share)
+        return self.parametrisation.rows(columns, int(np.prod(shape))).reshaped(shape)
 
     def _terms(self, panel: Integers, share: Floats) -> RateTerms:
         return self._rate.terms(self._rows(panel, share), share.shape)
@@ -159,58 +108,6 @@ class Exposure:
     @cached_property
     def _first_panel(self) -> Rows:
         return self._rows(np.zeros((1, 1), dtype=np.int64), np.full(1, 0.5))
-
-    @cached_property
-    def _quadrature(self) -> tuple[Floats, Floats]:
-        """The nodes, on the first of three axes, and their weights."""
-        nodes, weights = _gauss_legendre(1 if self.profile.stepped else _NODES)
-        return (nodes[:, None, None] + 1) / 2, weights / 2
-
-    def _integral(self, theta: Floats, nodes: RateTerms, elapsed: Floats) -> Jet:
-        """Integrate the ageing rate from the start of each panel."""
-        weights = self._quadrature[1]
-        rate = self._rate.log(theta, nodes).exp()
-        return rate.map(
-            lambda part: (weights @ part.reshape(len(weights), -1)).reshape(part.shape[1:]) * elapsed
-        )
-
-    @cached_property
-    def _whole_panels(self) -> RateTerms:
-        panels = np.arange(len(self.profile.lengths))
-        return self._terms(panels, self._quadrature[0] + np.zeros(len(panels)))
-
-    @cached_property
-    def _finite_lengths(self) -> Floats:
-        return np.where(np.isinf(self.profile.lengths), 0, self.profile.lengths)
-
-    @cached_property
-    def _ends_of_stretches(self) -> Located:
-        return self.locate(self.profile.starts[None, 1:])
-
-    def _within_panel(self, theta: Floats, times: Located, log_rate: Jet) -> Jet:
-        if times.nodes:
-            return self._integral(theta, times.nodes, times.elapsed)
-        return log_rate.exp() * times.elapsed
-
-    def _with_cycles(self, theta: Floats, through: Jet) -> tuple[Jet, Jet]:
-        """Give the exposure up to the first arrival at each panel, and that of one cycle of each stretch.
-
-        `through` counts each stretch once, and one that repeats adds more than that, or less.
-        """
-        firsts = self.profile.firsts
-        per_cycle = through.map(lambda part: np.diff(part[:, firsts]))
-        if np.isinf(self.profile.periods[:-1]).all():
-            return through, per_cycle
-        ends = self._ends_of_stretches
-        assert ends.repeats
-        stretch, cycles = ends.repeats
-        reached = _pick(through, ends.panel) + self._within_panel(
-            theta, ends, self._rate.log(theta, ends.terms)
-        )
-        surplus = reached + _pick(per_cycle, stretch) * cycles - _pick(through, firsts[None, 1:-1])
-        stretch_of_panel = np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))
-        earlier = _pick(surplus.map(_running_total), stretch_of_panel[None])
-        return through.map(lambda part: part[:, :-1]) + earlier, per_cycle
 
     def _by_sedyakin(self, theta: Floats, times: Floats) -> Age:
         law = self.parametrisation.law
@@ -256,18 +153,3 @@ def _either(condition: Value, one: Age, other: Age) -> Age:
         shapes,
         where(condition, one.log_speed or Jet(0.0), other.log_speed or Jet(0.0)),
     )
-
-
-def _running_total(part: Floats) -> Floats:
-    total = np.zeros((len(part), part.shape[1] + 1))
-    np.cumsum(part, axis=1, out=total[:, 1:])
-    return total
-
-
-def _pick(jet: Jet, columns: Integers) -> Jet:
-    """Take each member's own columns. Either the jet or the columns may have one row for all members."""
-    rows, width = np.shape(jet.value)
-    if len(columns) == 1:
-        return jet.map(lambda part: part.take(columns[0], axis=1))
-    flat = columns + np.arange(rows)[:, None] * width
-    return jet.map(lambda part: part.take(flat))

@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 
 from altreport.arrays import Floats, Integers
-from altreport.life.exposure import Age, Exposure, Located
+from altreport.inference.clock import Located
+from altreport.life.exposure import Age, Exposure
 from altreport.life.parametrisation import Parametrisation, Rows
 from altreport.numerics.jet import Jet, Pair
 from altreport.numerics.newton import Evaluation

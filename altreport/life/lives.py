@@ -13,7 +13,7 @@ from altreport.inference.model import Life
 from altreport.life.exposure import Exposure
 from altreport.life.parametrisation import Parametrisation, Rows
 from altreport.models.laws import implicit_quantile, invert_cdf
-from altreport.models.populations import LevellingLaw
+from altreport.models.populations import LevellingLaw, NormalLife
 from altreport.models.standard import Standard
 from altreport.numerics.jet import Jet, Value
 from altreport.numerics.quantities import Family
@@ -68,6 +68,10 @@ class SteadyLife(Life):
     def has_mean(self) -> bool:
         return not isinstance(self.parametrisation.law, LevellingLaw)
 
+    @property
+    def is_normal(self) -> bool:
+        return isinstance(self.parametrisation.law, NormalLife)
+
     def log_mean(self, theta: Floats) -> Jet:
         log_scale, shapes = self.parameters(theta)
         return log_scale + self.parametrisation.law.log_mean(shapes)
@@ -92,7 +96,7 @@ class DutyLife(SteadyLife):
 
     def parameters(self, theta: Floats) -> tuple[Jet, list[Jet]]:
         assert self.exposure is not None
-        if not self.parametrisation.spec.accelerates_time:
+        if not self.exposure.rescales_time:
             log_scale, shapes = super().parameters(theta)
             return log_scale + np.nan, shapes
         log_scale, shapes = self.exposure.average(np.atleast_2d(theta))
@@ -163,8 +167,7 @@ def life_under(
         return SteadyLife.at(parametrisation, constants, 1, first)
     profile = history.profile
     exposure = Exposure(parametrisation, profile, constants, first, averaged=history.in_service)
-    one_cycle = profile.mixed or (len(profile.periods) == 1 and np.isfinite(profile.periods[0]))
-    if history.in_service and one_cycle:
+    if history.in_service and profile.is_one_cycle:
         return DutyLife(parametrisation, parametrisation.rows(constants, 1), first, exposure)
     return ProfiledLife(exposure)
 
@@ -195,7 +198,10 @@ class FirstFailure(Life):
 
     @property
     def has_mean(self) -> bool:
-        return all(mode.has_mean for mode in self.modes)
+        # The area under the curve is taken from time zero, and normal life begins before that.
+        return all(
+            isinstance(mode, SteadyLife) and mode.has_mean and not mode.is_normal for mode in self.modes
+        )
 
     def log_mean(self, theta: Floats) -> Jet:
         """The log of the area under the reliability curve, by Gauss-Legendre quadrature in log time."""

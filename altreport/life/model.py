@@ -13,12 +13,12 @@ from altreport.life.fitting import Fit, NoFit, fit_plain
 from altreport.life.lives import FirstFailure, SteadyLife, life_under
 from altreport.life.populations.fitting import fit_extended
 from altreport.life.resampling import bootstrap_of
+from altreport.models.populations import NormalLife
 from altreport.models.spec import ModelSpec
 from altreport.numerics.bootstrap import Bootstrap
 from altreport.numerics.maximum import Maximum, joined, parts_of
 from altreport.observations.histories import StressHistory
 from altreport.observations.life_table import LifeTable
-from altreport.study.conditions import use_condition
 from altreport.study.schema import Study
 
 
@@ -42,8 +42,9 @@ class LifeModel(FittedModel):
         """Each fit, with the place in theta at which its parameters begin."""
         return [(fit, part.start) for fit, part in zip(self.fits, parts_of(self.fits), strict=True)]
 
-    def use_condition(self, study: Study) -> StressHistory:
-        return use_condition(study, self.fits[0].table)
+    @property
+    def table(self) -> LifeTable:
+        return self.fits[0].table
 
     def under(self, history: StressHistory) -> Life:
         return _together([life_under(fit.parametrisation, history, first) for fit, first in self._placed])
@@ -52,13 +53,9 @@ class LifeModel(FittedModel):
         return self.under(table.history(level))
 
     def life(self, stresses: StressColumns, count: int = 1) -> Life:
-        """Life at each of several constant conditions."""
         return _together(
             [SteadyLife.at(fit.parametrisation, stresses, count, first) for fit, first in self._placed]
         )
-
-    def quantiles(self, stresses: StressColumns, count: int, p: float) -> Floats:
-        return np.broadcast_to(self.times(self.life(stresses, count), p), (count,))
 
     def typical(self, stresses: StressColumns, count: int, p: float = 0.5) -> Floats:
         """The median, or another quantile, of those units that can fail."""
@@ -82,6 +79,8 @@ class LifeModel(FittedModel):
         rows = (*life.rows.designs, *life.rows.offsets) if isinstance(life, SteadyLife) else ()
         if not all(part is None or np.isfinite(part).all() for part in rows):
             return f"{start}: one of its terms has no finite value there."
+        if any(isinstance(fit.parametrisation.law, NormalLife) for fit in self.fits) and spec.log_linear:
+            return "It does not exist: the normal model puts it below zero."
         parameter = spec.predictors[spec.driven].parameter.symbol
         return f"{start}: its equation, carried that far, makes {parameter} zero or negative."
 

@@ -2,32 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats, Integers
+from altreport.errors import Unsuited
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodValue
-from altreport.results.model import Status
+from altreport.results.method import MethodValue
 from altreport.results.records import Chart, Series, finite
 from altreport.study.schema import Study
 
-TITLES = {
-    "least_squares": "Least-squares analysis",
-    "shifted_exponential": "Exponential life with a threshold",
-    "distribution_free": "Distribution-free reliability",
-    "factor_tests": "Tests of stated acceleration factors",
-    "cox": "Cox proportional hazards",
-    "proportional_odds": "Proportional odds (log-logistic resource)",
-    "probit": "Probit model (lognormal resource)",
-    "gamma_resource": "Gamma resource model",
-    "additive_hazards": "Additive hazards",
-    "thermal_index": "Thermal index and halving interval",
-    "highest_stress": "The highest stress that meets the requirement",
-    "failure_rate": "Failure rate in FIT",
-}
 THESIS = "D. Sen (1999), Accelerated Life Testing: Concepts and Models, MSc thesis, Concordia University."
 CRUZ_DE_GUZMAN = (
     "E. Cruz and A. de Guzman (2004), Some aspects of the design and analysis of simple accelerated life "
@@ -37,16 +22,6 @@ TOO_LARGE = "The extrapolation runs beyond any number that can be stated."
 SIGNIFICANCE = 0.05
 MOST_LEVELS = 50  # beyond this the stress is in effect continuous, and a row per level helps nobody
 _CHART_POINTS = 400
-
-
-class Unsuited(Exception):
-    """The method gives no answer on these data. The message says why, and what to do."""
-
-    status: Status = "not_estimable"
-
-
-class NotConverged(Unsuited):
-    status: Status = "failed"
 
 
 def require_unit_times(table: LifeTable, *, inspections: bool = False) -> None:
@@ -73,10 +48,6 @@ def tails(confidence: float) -> Floats:
 
 def time_text(study: Study, time: float) -> str:
     return wording.with_unit(wording.stated(time), study.time.unit)
-
-
-def result(name: str, **findings: Any) -> MethodResult:
-    return MethodResult(name=name, title=TITLES[name], status="ok", **findings)
 
 
 def value(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from altreport.arrays import Floats, StressColumns
+from altreport.errors import Unsuited
 from altreport.life.parametrisation import known_part
-from altreport.methods.common import Unsuited
 from altreport.models.expressions import evaluate
 from altreport.models.spec import Predictor, Term
 from altreport.observations.life_table import LifeTable

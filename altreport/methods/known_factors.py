@@ -4,6 +4,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats
+from altreport.errors import Unsuited
 from altreport.methods import common
 from altreport.methods.design import Design, term_values
 from altreport.methods.ranks import log_rank
@@ -29,14 +30,14 @@ def known_factors(study: Study, table: LifeTable) -> Floats:
     use, tested = as_columns(study.use), table.levels.stresses
     away = (term_values(design.free, tested) != term_values(design.free, use)).any(axis=0)
     if unknown := dict.fromkeys(t.name.split("=")[0] for t, a in zip(design.free, away, strict=True) if a):
-        raise common.Unsuited(
+        raise Unsuited(
             f"It needs the acceleration to be known, and the study does not state that of "
             f"{wording.listing(unknown)}. Give an activation energy, the stress's coefficient, or the factor "
             "of each level."
         )
     log_factors = design.offset(use) - design.offset(tested)
     if np.abs(log_factors).max() > _LARGEST_LOG_FACTOR:
-        raise common.Unsuited(
+        raise Unsuited(
             "The stated coefficients give an absurd acceleration factor. Check their units: an activation "
             "energy is in eV."
         )
@@ -52,7 +53,7 @@ def _listed(listed: list[KnownFactor], study: Study, table: LifeTable) -> Floats
     ):
         if wrong.any():
             level = describe_level(study, table, int(wrong.argmax()))
-            raise common.Unsuited(f"The study gives {text} for {level}. Give one for each tested level.")
+            raise Unsuited(f"The study gives {text} for {level}. Give one for each tested level.")
     return np.where(given, np.array([each.factor for each in listed]) @ matches, 1.0)
 
 

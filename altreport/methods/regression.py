@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from altreport.arrays import Floats, StressColumns
-from altreport.methods.common import Unsuited
+from altreport.errors import Unsuited
 from altreport.methods.design import Design, standardised, term_values
 from altreport.models.standard import NORMAL, SMALLEST_EXTREME, Standard
 from altreport.observations.life_table import LifeTable

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -171,7 +171,7 @@ class LifeTable:
         working = self.units_from(self.lower, times)
         return working if self.entry is None else working - self.units_from(self.entry, times)
 
-    def select(self, rows: NDArray[Any]) -> "LifeTable":
+    def select(self, rows: NDArray[Any]) -> Self:
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         profile = None if self.profile is None else self.profile[rows]
         part = replace(
@@ -207,7 +207,7 @@ class LifeTable:
         firsts = np.flatnonzero(np.append(True, changes))
         return self.select(order[firsts]).with_columns(count=np.add.reduceat(self.count[order], firsts))
 
-    def without(self, categories: Sequence[tuple[str, str]]) -> "LifeTable":
+    def without(self, categories: Sequence[tuple[str, str]]) -> Self:
         """Leave out the units of some categories, each given with its factor."""
         if not categories:
             return self

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,9 +52,8 @@ class Measurements(LifeTable):
             return None
         return float(first[0]) if first[0] == 0 or (first[0] in (1, 100) and len(first) > 1) else None
 
-    def select(self, rows: NDArray[Any]) -> "Measurements":
+    def select(self, rows: NDArray[Any]) -> Self:
         part = super().select(rows)
-        assert isinstance(part, Measurements)
         own = {name: getattr(self, name) for name in MEASURED}
         return replace(part, **{name: each[rows] for name, each in own.items() if each is not None})
 

@@ -81,6 +81,15 @@ class Profile:
     def varying(self) -> list[str]:
         return [name for name, v in self.values.items() if np.ptp(v[:, :2]) > 0 or v[:, 2].any()]
 
+    @property
+    def is_one_cycle(self) -> bool:
+        return self.mixed or (len(self.periods) == 1 and bool(np.isfinite(self.periods[0])))
+
+    def extremes(self, name: str) -> tuple[float, float]:
+        """Give the lowest and the highest value of a stress."""
+        ends, amplitude = self.values[name][:, :2], np.abs(self.values[name][:, 2:])
+        return float((ends - amplitude).min()), float((ends + amplitude).max())
+
     @cached_property
     def _begins(self) -> Floats:
         """When each panel begins, on a clock that runs through every stretch once."""

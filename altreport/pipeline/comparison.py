@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from altreport.pipeline.corrections import Correction
 from altreport.results.addresses import Address, Leaf, leaves
 from altreport.results.document import Results
 
@@ -28,7 +29,11 @@ _ALWAYS_RECORDED = re.compile(
     r"|models/[^/]+/(status|loglik|(mean|(parameters|quantiles|reliability)/[^/]+)/(estimate|se|wald/.))"
 )
 # Later releases may judge the assumptions otherwise, with no change to any estimate or limit.
-_JUDGEMENTS = re.compile(r"(checks|warnings|assumptions|answer/ratings)/.*|.*/bootstrap/(most_)?failed")
+_JUDGEMENTS = re.compile(
+    r"(checks|warnings|assumptions|answer/ratings)/.*|primary_reason|script/(text|note)|.*/(plausible|bootstrap/(most_)?failed)"
+)
+# Another search now finds the bound on a rated stress, and ends a little elsewhere.
+_OF_A_RATED_STRESS = re.compile(r"methods/[^/]+/values/lower_bound/.*")
 # A limit that an earlier release did not find, and what it said of that.
 _UNFOUND = re.compile(r".*/((likelihood|bootstrap|exact)/[01]|unbounded/\d+)")
 _HEADLINE = ("answer", "sentence"), ("answer", "requirement")
@@ -41,16 +46,23 @@ class Comparison:
     differences: list[str] = field(default_factory=list)
     reworded: dict[str, tuple[str, str]] = field(default_factory=dict)  # by address: recorded and fresh
     revised: list[str] = field(default_factory=list)  # checks and refusals that a later release has changed
+    superseded: dict[str, list[str]] = field(default_factory=dict)  # differences, by the fault behind them
     unrecorded: list[str] = field(default_factory=list)  # addresses that only the fresh document has
     unrepeated: list[str] = field(default_factory=list)  # addresses of R's work that was not done again
 
 
 def compare(
-    recorded: dict[str, Any], results: Results, others: Sequence[Results] = (), *, same_release: bool
+    recorded: dict[str, Any],
+    results: Results,
+    others: Sequence[Results] = (),
+    *,
+    same_release: bool,
+    corrections: Sequence[Correction] = (),
 ) -> Comparison:
     """Compare a record with fresh results. Within one release everything must match, wording too.
 
     `others` are results under choices that an earlier release may have made. Any may confirm a value.
+    A difference that one of the `corrections` explains is set apart.
     """
     found, old = Comparison(), dict(leaves(recorded))
     new, *alternatives = (dict(leaves(each.model_dump(mode="json"))) for each in [results, *others])
@@ -78,6 +90,12 @@ def compare(
             _compare(found, address, None, value)
         elif not _is_wording(address, value):
             found.unrecorded.append(place)
+    for correction in corrections:
+        if explained := [
+            each for each in found.differences if correction.covers(each.partition(": recorded")[0])
+        ]:
+            found.superseded[correction.fault] = explained
+            found.differences = [each for each in found.differences if each not in explained]
     return found
 
 
@@ -142,7 +160,9 @@ def _compare_earlier(
 ) -> None:
     """Compare a value of an earlier release, which may have been worded or judged otherwise."""
     old, place = record[address], "/".join(address)
-    within = _tolerance(address, record)
+    within = (
+        (CURVATURE_RELATIVE, ABSOLUTE) if _OF_A_RATED_STRESS.fullmatch(place) else _tolerance(address, record)
+    )
     new = next((each for each in news if _same(old, each, within)), news[0])
     if _JUDGEMENTS.fullmatch(place) or (_UNFOUND.fullmatch(place) and not isinstance(old, float)):
         if not _same(old, new) and not _is_wording(address, old):

@@ -10,8 +10,6 @@ from dataclasses import replace
 from pydantic import ValidationError
 
 from altreport import wording
-from altreport.analysis.answer import life_sentence, requirement_sentence
-from altreport.analysis.partial import acceleration_sentence
 from altreport.analysis.study import analyse
 from altreport.errors import InputError
 from altreport.inference.bound import bound_of
@@ -21,6 +19,8 @@ from altreport.results.document import Results
 from altreport.results.model import Bound, ModelResult, Predictions, Reliability
 from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import Study
+from altreport.subjects.life.partial import acceleration_sentence
+from altreport.subjects.statement import life_sentence, requirement_sentence
 
 # Four standard errors of the difference of two simulated 95% cut-offs, as a share of the cut-off, times the
 # root of the number of replicates.
@@ -35,14 +35,28 @@ def as_results(document: dict[str, object]) -> Results:
         raise InputError(f"results.json is not a results document: see {place}.") from None
 
 
-def repeated(
-    study: Study, table: LifeTable, today: Results, recorded: Results
-) -> tuple[Study, list[Results]]:
+def under_earlier_rules(study: Study) -> Study:
+    earlier = study.model_copy()
+    earlier._earlier_release = True
+    return earlier
+
+
+def repeated_as_0_2(study: Study, table: LifeTable, recorded: Results) -> tuple[Study, Results]:
+    """Analyse again under the recorded model. It is named only if the rule would now choose another."""
+    results = analyse(study, table)
+    if results.primary != recorded.primary and recorded.primary in {model.name for model in results.models}:
+        study = study.model_copy(update={"primary": recorded.primary})
+        results = analyse(study, table)
+    return study, results
+
+
+def repeated_as_0_1(study: Study, table: LifeTable, recorded: Results) -> tuple[Study, list[Results]]:
     """Analyse again under the recorded model, in each way that release 0.1.0 could choose by itself.
 
     Where a test may have stopped at a failure, it took that for its exact limits, and guessed again for the
     bootstrap. It also gave bootstrap limits for failure modes pooled. The study is that of the first results.
     """
+    today = analyse(study, table)
     if recorded.primary not in {model.name for model in today.models}:
         raise InputError(f"the study has no model called '{recorded.primary}', which the record rests on.")
     named = study.model_copy(update={"primary": study.primary or recorded.primary})
@@ -133,9 +147,13 @@ def _with_recorded_bootstrap(fresh: ModelResult, old: ModelResult | None) -> Mod
     )
 
 
-def what_today_gives(today: Results, recorded: Results) -> str | None:
+def what_today_gives(study: Study, table: LifeTable, recorded: Results) -> str | None:
     """Say how today's answer differs from the recorded one, if it does."""
-    then, now = _claim(recorded), _claim(today)
+    then = _claim(recorded)
+    try:
+        now = _claim(analyse(study, table))
+    except InputError as error:
+        now = f"no answer, and stops with this: “{error}”"
     if then == now:
         return None
     return (

@@ -14,6 +14,7 @@ from altreport.ingest.reader import read_life_table
 from altreport.observations.life_table import LifeTable
 from altreport.pipeline import earlier
 from altreport.pipeline.comparison import Comparison, compare
+from altreport.pipeline.corrections import CORRECTIONS
 from altreport.pipeline.layout import INPUTS, PLAN_RESULTS, QUALIFICATION_RESULTS, RESULTS, STUDY
 from altreport.pipeline.software import versions
 from altreport.pipeline.verification import Verification
@@ -38,28 +39,48 @@ def recompute(found: Verification) -> Recomputation:
     """Fit the folder's study again, and compare the outcome with its results."""
     if RESULTS not in (listed := found.listed or {}) and {PLAN_RESULTS, QUALIFICATION_RESULTS} & {*listed}:
         return Recomputation(notes=["Nothing was recomputed: this is not the report of a study."])
-    same_release = found.software.get("altreport") == VERSION
     try:
         recorded = _recorded(_own(found.folder, Path(RESULTS)))
         study, table = _inputs(found.folder)
-        results, others, notes = analyse(study, table), list[Results](), []
-        if not same_release:
-            old = earlier.as_results(recorded)
-            notes = [note] if (note := earlier.what_today_gives(results, old)) else []
-            if any(model.bootstrap for model in old.models):
-                notes.append(
-                    "Bootstrap limits of an earlier release are compared within their simulation error."
-                )
-            study, (results, *others) = earlier.repeated(study, table, results, old)
-        # R gets a script written afresh: code from a folder that may have been altered is never run.
-        with TemporaryDirectory(prefix="altreport-") as scratch:
-            results = run_crosscheck(study, table, results, Path(scratch))
-        if not same_release:
-            results, *others = (earlier.judged_as_recorded(study, each, old) for each in [results, *others])
+        if found.software.get("altreport") != VERSION:
+            return _of_an_earlier_release(found, study, table, recorded)
+        results = _checked(study, table, analyse(study, table))
     except InputError as error:
         return Recomputation(obstacle=str(error))
-    comparison = compare(recorded, results, others, same_release=same_release)
+    comparison = compare(recorded, results, same_release=True)
+    return Recomputation(comparison, notes=_other_versions(found.software, results))
+
+
+def _of_an_earlier_release(
+    found: Verification, study: Study, table: LifeTable, recorded: dict[str, object]
+) -> Recomputation:
+    old, others = earlier.as_results(recorded), list[Results]()
+    notes = [note] if (note := earlier.what_today_gives(study, table, old)) else []
+    study = earlier.under_earlier_rules(study)
+    if found.software.get("altreport", "").startswith("0.1."):
+        if any(model.bootstrap for model in old.models):
+            notes.append("Bootstrap limits of an earlier release are compared within their simulation error.")
+        study, (results, *others) = earlier.repeated_as_0_1(study, table, old)
+        readings = [_checked(study, table, results), *others]
+        results, *others = (earlier.judged_as_recorded(study, reading, old) for reading in readings)
+    else:
+        study, results = earlier.repeated_as_0_2(study, table, old)
+        results = _checked(study, table, results)
+    corrections = [correction for correction in CORRECTIONS if correction.applies(study, old)]
+    comparison = compare(recorded, results, others, same_release=False, corrections=corrections)
+    notes += [
+        f"Run this study again. The release that wrote it {fault}, so "
+        f"{wording.counted(len(values), 'value')} "
+        f"could not be confirmed, such as {values[0]}."
+        for fault, values in comparison.superseded.items()
+    ]
     return Recomputation(comparison, notes=notes + _other_versions(found.software, results))
+
+
+def _checked(study: Study, table: LifeTable, results: Results) -> Results:
+    # R gets a script written afresh: code from a folder that may have been altered is never run.
+    with TemporaryDirectory(prefix="altreport-") as scratch:
+        return run_crosscheck(study, table, results, Path(scratch))
 
 
 def _own(folder: Path, file: Path) -> Path:

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from altreport import wording
-from altreport.analysis.answer import FEW_CYCLES
 from altreport.crosscheck.bridge import Outcome, ask_r
 from altreport.crosscheck.checks import FORMULA, LIMIT, Expected, RCheck
 from altreport.crosscheck.compare import FITTERS, call_runs, verdict
 from altreport.crosscheck.profiles import changing_use, profile_lines, write_points
 from altreport.crosscheck.rcode import call, columns, literal, printed_name
 from altreport.crosscheck.script import SCRIPT_FILE, general_code, model_definition
+from altreport.inference.claim import FEW_CYCLES
 from altreport.ingest.profiles import read_profiles
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable

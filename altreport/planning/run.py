@@ -3,7 +3,6 @@
 import numpy as np
 
 from altreport import wording
-from altreport.analysis.equations import equations
 from altreport.errors import InputError
 from altreport.planning import advice
 from altreport.planning.charts import charts
@@ -17,6 +16,7 @@ from altreport.planning.simulation import simulations
 from altreport.planning.values import PlanningValues, planning_model, planning_values, reference_life
 from altreport.results.document import Notice
 from altreport.results.planning import DesignName, Evaluation, PlanningValue, PlanResults
+from altreport.subjects.life.equations import equations
 
 
 def evaluate_plan(loaded: LoadedPlan) -> PlanResults:

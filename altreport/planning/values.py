@@ -8,7 +8,6 @@ import numpy as np
 from scipy import linalg
 
 from altreport import wording
-from altreport.analysis.equations import symbol_of
 from altreport.arrays import Floats, Integers
 from altreport.errors import InputError, suggestion
 from altreport.inference import quantities
@@ -26,6 +25,7 @@ from altreport.planning.schema import Condition, GivenValues, KnownLife, PlanFil
 from altreport.study.conditions import nominal_use, use_condition
 from altreport.study.schema import Study
 from altreport.study.specs import build_spec, declared_terms
+from altreport.subjects.life.equations import symbol_of
 
 _ENGINEERS_NAMES = {"arrhenius": "activation_energy", "eyring": "activation_energy", "power": "exponent"}
 

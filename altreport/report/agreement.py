@@ -121,7 +121,8 @@ def _question_repeated(results: Results, question: MethodResult) -> bool:
 
 
 def _rating_repeated(rating: MethodResult) -> bool:
-    bounded = any(each.name == "lower_bound" and each.estimate is not None for each in rating.values)
+    bounds = (each for each in rating.values if each.name in ("lower_bound", "average_bound"))
+    bounded = any(each.estimate is not None for each in bounds)
     return any(run.comparisons and (run.engine == BOUND or not bounded) for run in _runs(rating))
 
 

@@ -5,6 +5,10 @@ from typing import Literal
 from altreport import wording
 from altreport.results.records import Record, Series, Table
 
+# A bound on the share failed is at least this part of what the requirement allows. Normal scatter would
+# otherwise vouch for one unit in a billion.
+FARTHEST_TAIL = 0.01
+
 
 class DegradationSummary(Record):
     kind: Literal["destructive", "repeated", "stability"]

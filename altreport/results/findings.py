@@ -17,8 +17,6 @@ from altreport.results.records import Chart, Crosscheck, Record, Table
 from altreport.results.requirement import RequiredLife
 
 FORMAT: Literal[1] = 1
-# A model this far behind on AICc has a twentieth of the support.
-PLAUSIBLE_AICC_GAP = 6.0
 # The names under which `crosschecked` lists R's verdicts on the answer and on the failure modes together.
 CLAIMED_BOUND, COMBINED_MODES = "the claimed bound", "the combined modes"
 SHORT_SCRIPT = "the short script"
@@ -148,7 +146,7 @@ class Findings(Record):
     assumptions: list[str] = []  # what the study fixed or left out, a sentence each
     primary: str
     primary_reason: str
-    plausible_gap: float = PLAUSIBLE_AICC_GAP  # in AICc, above the primary model's
+    plausible_gap: float = 6.0  # in AIC, above the best candidate's; the default is that of release 0.2
     data: DataSummary
     degradation: DegradationSummary | None = None  # where the data are measurements
     models: list[ModelResult]

@@ -2,6 +2,7 @@
 
 from altreport.results.model import Status
 from altreport.results.records import Chart, Crosscheck, Limits, Record, Table
+from altreport.study.schema import IntervalMethod
 
 
 class CandidateCutoff(Record):
@@ -9,6 +10,7 @@ class CandidateCutoff(Record):
 
     name: str
     cutoff: float | None = None  # the bootstrap's root of the likelihood ratio; null for the normal one
+    method: IntervalMethod | None = None
 
 
 class MethodValue(Record):

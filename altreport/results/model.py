@@ -94,7 +94,7 @@ class ModelResult(Predictions):
     free_parameters: int | None = None
     aicc: float | None = None
     bic: float | None = None
-    plausible: bool | None = None  # the data cannot reject it in favour of the primary model
+    plausible: bool | None = None  # the data do not reject it beside the best candidate for the claim
     l1: float | None = None  # complete data: summed absolute and squared distances from the fitted means
     l2: float | None = None
     parameters: list[Parameter] = []

@@ -16,6 +16,7 @@ QUESTIONS = {
     "use_conditions": "Elsewhere",
     "compare": "Comparison",
 }
+Verdict = Literal["at_least_as_good", "worse", "not_shown", "undetermined"]
 # Beyond these cumulative hazards a bound on reliability is given as 1 - 1e-9, and as 0.
 HAZARD_RANGE = 1e-9, 14.0
 
@@ -85,6 +86,6 @@ class CategoryComparison(Record):
     candidates: list[RatioLimits] = []
     limits: Limits = (None, None)  # the widest of those
     own_slopes: list[RatioLimits] = []  # with a slope for each category; a verdict must hold there too
-    verdict: Literal["at_least_as_good", "worse", "not_shown", "undetermined"]
+    verdict: Verdict
     needs_common_slope: bool = False  # `limits` would give a verdict, and `own_slopes` do not
     sentence: str

@@ -31,7 +31,7 @@ def measure(required: RequiredLife, unit: str | None) -> str:
     return f"reliability at {time}" if required.reliability else f"average failure rate over {time}"
 
 
-def demanded(required: RequiredLife, unit: str | None) -> str:
+def demanded(required: RequiredLife, unit: str | None, *, at_least: bool = True) -> str:
     """State the requirement, as in "B10 life of at least 20,000 h"."""
     time = wording.with_unit(wording.stated(required.at_least), unit)
     if required.reliability:
@@ -41,7 +41,7 @@ def demanded(required: RequiredLife, unit: str | None) -> str:
         digits = len(f"{rate:.9e}".partition("e")[0].replace(".", "").rstrip("0"))
         most = _rate(required, wording.number(rate, digits), unit)
         return f"average failure rate of at most {most} over {time}"
-    return f"{wording.quantile_name(required.quantile)} of at least {time}"
+    return f"{wording.quantile_name(required.quantile)} of {'at least ' if at_least else ''}{time}"
 
 
 def in_its_terms(required: RequiredLife, reliability: float, unit: str | None, *, bound: bool = False) -> str:

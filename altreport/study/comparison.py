@@ -2,14 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, TypeVar
 
 from altreport.models.expressions import Indicator, operation, stresses_in
-from altreport.models.spec import ModelSpec, Term
+from altreport.models.spec import ModelSpec, Predictor, Term
 from altreport.observations.life_table import LifeTable
+from altreport.study.path_specs import PathSpec
 from altreport.study.schema import Study
 
 Trait = Literal["shape", "slope"]  # what two categories may or may not have in common
+Spec = TypeVar("Spec", bound=ModelSpec | PathSpec)
+
+
+def _changed(
+    spec: Spec, name: str, predictors: Sequence[Predictor], left_out: Sequence[tuple[str, str]]
+) -> Spec:
+    terms = {"clock": predictors[0]} if isinstance(spec, PathSpec) else {"predictors": tuple(predictors)}
+    return replace(spec, name=f"{spec.name}, {name}", open_categories=tuple(left_out), **terms)
 
 
 class Pair:
@@ -24,41 +33,42 @@ class Pair:
             each for each in table.categories()[self.factor] if each not in (category, self.against)
         ]
 
-    def effect(self, spec: ModelSpec) -> int | None:
+    def effect(self, spec: ModelSpec | PathSpec) -> int | None:
         """Give the place of the log ratio among the free coefficients of log life, if it is estimated."""
         scale = spec.predictors[0]
         free = [term.expression for term in scale.terms if term.fixed is None]
-        usable = spec.driven == 0 and scale.link == "log" and self.indicator in free
+        usable = (
+            (isinstance(spec, PathSpec) or spec.driven == 0)
+            and scale.link == "log"
+            and self.indicator in free
+        )
         return free.index(self.indicator) + 1 if usable else None
 
-    def is_open(self, spec: ModelSpec) -> bool:
+    def is_open(self, spec: ModelSpec | PathSpec) -> bool:
         return (self.factor, self.category) in spec.open_categories
 
-    def alike(self, spec: ModelSpec) -> ModelSpec:
+    def alike(self, spec: Spec) -> Spec:
         """Hold the ratio of the time scales at 1. Its term comes last."""
         scale, *shapes = spec.predictors
         kept = [term for term in scale.terms if term.expression != self.indicator]
         held = Term("ratio", "", "", self.indicator, fixed=0.0)
-        return replace(
-            spec,
-            name=f"{spec.name}, {self.category} alike",
-            predictors=(replace(scale, terms=(*kept, held)), *shapes),
-            open_categories=tuple(
-                each for each in spec.open_categories if each != (self.factor, self.category)
-            ),
+        left_out = [each for each in spec.open_categories if each != (self.factor, self.category)]
+        return _changed(
+            spec, f"{self.category} alike", [replace(scale, terms=(*kept, held)), *shapes], left_out
         )
 
-    def shared(self, spec: ModelSpec) -> list[Trait]:
+    def shared(self, spec: ModelSpec | PathSpec) -> list[Trait]:
         """List what this model estimates once for both categories."""
         _, *shapes = spec.predictors
         free_shape = shapes and shapes[0].fixed is None
         traits: dict[Trait, object] = {
-            "shape": free_shape and all(term.expression != self.indicator for term in shapes[0].terms),
+            "shape": isinstance(spec, PathSpec)
+            or (free_shape and all(term.expression != self.indicator for term in shapes[0].terms)),
             "slope": self._slopes(spec),
         }
         return [trait for trait, present in traits.items() if present]
 
-    def apart(self, spec: ModelSpec, own: Sequence[Trait]) -> ModelSpec:
+    def apart(self, spec: Spec, own: Sequence[Trait]) -> Spec:
         """Give the model of these two categories' units alone, in which each has its `own` traits."""
         others = [Indicator(self.factor, each) for each in self.others]
         added: dict[int, list[Term]] = {}
@@ -74,10 +84,10 @@ class Pair:
             for k, each in enumerate(spec.predictors)
         )
         left_out = dict.fromkeys([*spec.open_categories, *((self.factor, each) for each in self.others)])
-        name = f"{spec.name}, {self.category} apart ({', '.join(['scale', *own])})"
-        return replace(spec, name=name, predictors=predictors, open_categories=tuple(left_out))
+        name = f"{self.category} apart ({', '.join(['scale', *own])})"
+        return _changed(spec, name, predictors, list(left_out))
 
-    def _slopes(self, spec: ModelSpec) -> list[Term]:
+    def _slopes(self, spec: ModelSpec | PathSpec) -> list[Term]:
         """List the estimated terms for which the model does not already give this category its own slope."""
         terms = spec.predictors[0].terms
         present = [term.expression for term in terms if term.fixed is None]

@@ -7,6 +7,7 @@ import numpy as np
 from altreport.arrays import Flags
 from altreport.errors import InputError, suggestion
 from altreport.observations.life_table import LifeTable
+from altreport.observations.measurements import Measurements
 from altreport.study.conditions import describe_level
 from altreport.study.schema import Exclusion, Study
 from altreport.study.stresses import describe_condition
@@ -62,4 +63,13 @@ def excluded_rows(study: Study, exclusion: Exclusion, table: LifeTable) -> Flags
         tested = "; ".join(describe_level(study, table, level) for level in shown)
         asked = describe_condition(study.stresses, exclusion.level)
         raise InputError(f"exclude: no unit was tested at {asked}. The levels include: {tested}.")
+    if isinstance(table, Measurements) and spares_unaged(study, exclusion):
+        return rows & table.aged
     return rows
+
+
+def spares_unaged(study: Study, exclusion: Exclusion) -> bool:
+    """Say whether unaged samples stay. They never met the level under which they happen to be listed."""
+    of_new_units = study.degradation is not None and study.degradation.specimen is None
+    by_stress = any(not study.stresses[name].is_factor for name in exclusion.level if name in study.stresses)
+    return of_new_units and by_stress and not study.repeats_earlier_release

@@ -1,13 +1,14 @@
 """The keys of a study that ask for analyses beside the parametric models."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from altreport.errors import InputError, suggestion
 from altreport.models.relationships import RELATIONSHIPS
-from altreport.models.spec import Predictor
+from altreport.models.spec import ModelSpec, Predictor
 from altreport.study.base import Positive, Section, Share
 from altreport.study.choices import ModelChoice
 from altreport.study.specs import Categories, build_spec
@@ -104,3 +105,18 @@ def thermal_stresses(stresses: Mapping[str, Stress]) -> list[str]:
     """The names of those whose coefficient is an activation energy."""
     thermal = [name for name, relationship in RELATIONSHIPS.items() if relationship.needs_temperature]
     return [name for name, stress in stresses.items() if stress.relationship in thermal]
+
+
+def exponential_like(spec: ModelSpec, stresses: Mapping[str, Stress], categories: Categories) -> ModelSpec:
+    """Give the exponential model that has this model's acceleration, with whatever it assumes of that."""
+    exponential = build_spec(
+        ModelChoice(name="exponential", distribution="exponential"), stresses, categories
+    )
+    declared, own = exponential.predictors[0], spec.predictors[0]
+    if not spec.log_linear:
+        return exponential
+    if not (spec.declared or spec.open_categories or spec.fatigue_stress):
+        return replace(exponential, predictors=(replace(declared, terms=own.terms, offsets=own.offsets),))
+    assumed = {term.name: term.fixed for term in own.terms if term.fixed is not None}
+    terms = tuple(replace(term, fixed=assumed.get(term.name, term.fixed)) for term in declared.terms)
+    return replace(exponential, predictors=(replace(declared, terms=terms),))

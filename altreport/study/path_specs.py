@@ -35,6 +35,11 @@ class PathSpec:
     direction: int  # in which the limit is crossed
     limit: float  # as measured; or the share of the initial value
     relative: bool
+    open_categories: tuple[tuple[str, str], ...] = ()  # whose units the fit leaves out
+
+    @property
+    def predictors(self) -> tuple[Predictor, ...]:
+        return (self.clock,)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, ValidationError, model_validator
 
 from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
@@ -120,6 +120,12 @@ class Study(DataSource):
     seed: int = Field(default=1, ge=0)
     document: Document = Document()
     """Document control, and the look of the report."""
+    _earlier_release: bool = PrivateAttr(default=False)
+
+    @property
+    def repeats_earlier_release(self) -> bool:
+        """Whether the rules of release 0.2 hold, as they do only while a record of that time is verified."""
+        return self._earlier_release
 
     @property
     def use(self) -> dict[str, float | str]:

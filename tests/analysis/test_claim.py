@@ -6,8 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import altreport
-from altreport.analysis.candidates import life_claim
-from altreport.analysis.study import analyse, analyse_for_report
+from altreport.analysis.study import analyse, analyse_for_report, subject_of
 from altreport.crosscheck.run import run_crosscheck
 from altreport.errors import InputError
 from altreport.numerics import bootstrap
@@ -21,7 +20,7 @@ B10 = -np.log(0.9)
 
 def claim_of(table, **keys):
     study = study_of(**{"models": None, "intervals": None, "replicates": 199, "stresses": {}, **keys})
-    return life_claim(study, table)[1]
+    return subject_of(study, table).claim
 
 
 def names(candidates):
@@ -245,8 +244,8 @@ def test_a_long_cycle_in_service_rounds_the_bound_down(period, cycles):
     study = study_of(stresses=stresses, use_profile=cycle, models=["exponential"], status={"column": "state"})
     frame = pd.DataFrame({"hours": [1000] * 5, "state": "S", "celsius": 125})
     results = altreport.fit(study, frame)
-    assert 20_000 < results.model().bound.lower < 40_000
-    assert results.answer.bound.lower == (cycles * period or None)
+    assert 20_000 < results.model().quantile(0.1).exact[0] < 40_000
+    assert results.answer.bound.lower == results.model().bound.lower == (cycles * period or None)
 
 
 def test_a_failure_rate_alone_answers_a_test_without_failures():

@@ -169,7 +169,7 @@ def test_pooled_modes_get_no_chi_square_rate():
     results = analyse(
         study_of(ratings={"failure_rate": {"over": 1000}}, predict={"times": [1000]}), two_modes()
     )
-    (average,) = results.methods[0].values
+    average, _ = results.methods[0].values
     assert average.estimate == pytest.approx(-np.log(results.modes.reliability[0].estimate) * 1e6)
 
 

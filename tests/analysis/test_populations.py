@@ -9,8 +9,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from altreport.analysis.candidates import life_claim
-from altreport.analysis.study import analyse
+from altreport.analysis.study import analyse, subject_of
 from altreport.errors import InputError
 from altreport.life.populations.lots import LotLikelihood
 from altreport.life.populations.parametrisations import parametrise_extended
@@ -144,7 +143,7 @@ def test_a_life_that_is_never_reached_does_not_outvote_another_candidate():
     table = table_of([1, 2, 3, 5, 8, 30], [1, 2, 3, 5, 8, INF], [1, 1, 1, 1, 1, 195])
     models = [{"name": "few", "distribution": "weibull", "limited_population": True}, "lognormal"]
     study = study_of(stresses={}, models=models, requirement={"quantile": 0.1, "at_least": 1e6})
-    claim = life_claim(study, table)[1]
+    claim = subject_of(study, table).claim
     assert [each.support.bound.verdict for each in claim.compared] == ["demonstrated", "not_demonstrated"]
     assert analyse(study, table).answer.bound.verdict == "not_demonstrated"
 
@@ -188,7 +187,7 @@ def test_the_bootstrap_over_lots_recovers_the_t_bound():
     table = lot_table(factors)
     model = {"distribution": "lognormal", "random": "lot"}
     study = plain_study(model, intervals=["bootstrap"], replicates=999, predict={"quantiles": [0.5]})
-    bound = life_claim(study, table)[1].chosen.support.bound
+    bound = subject_of(study, table).claim.chosen.support.bound
     error = stats.sem(np.log(factors))
     assert np.log(bound.estimate / bound.lower) / error == pytest.approx(stats.t.ppf(0.95, 4), abs=0.25)
 

@@ -75,7 +75,7 @@ def simulated(seed, rows=90, *, inspected=False, aged=False, modes=None, categor
 
 def unexamined(study, table):
     """Without the checks of assumptions, which are slow and which R does not repeat."""
-    with mock.patch("altreport.analysis.study.model_findings", return_value=[]):
+    with mock.patch("altreport.subjects.life.life_test.model_findings", return_value=[]):
         return Fitted(study, table, analyse(study, table))
 
 

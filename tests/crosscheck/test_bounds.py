@@ -161,7 +161,7 @@ def test_r_decides_for_itself_how_the_test_was_stopped(tmp_path):
 
 def test_the_cycles_case_is_rounded_and_the_weak_mode_case_has_a_second_branch():
     results = study_of("bootstrap, whole cycles").results
-    assert results.answer.bound.lower < results.model().bound.lower
+    assert results.answer.bound.lower < results.model().quantile(0.1).bootstrap[0]
     assert (results.answer.bound.lower - 200) % 168 == 0
     modes = study_of("modes, weak branch").results.modes
     (weak,) = (each for each in modes.models if each.mode != modes.dominant)

@@ -24,7 +24,7 @@ def _with_calls(class_b, folder, monkeypatch, calls):
     """Each call is the check of a method, and should yield the 40 units."""
     expected = (Expected("units", "Units", "statistic", 40, 1e-12),)
     checks = [RCheck(name, "base", "base R", call, expected) for name, call in calls.items()]
-    monkeypatch.setattr(run, "method_checks", lambda *_: checks)
+    monkeypatch.setattr(run, "topic_checks", lambda *_: checks)
     methods = [MethodResult(name=name, title=name, status="ok") for name in [*calls, "unchecked"]]
     results = class_b.checked(folder, class_b.results.model_copy(update={"methods": methods}))
     assert results.model().crosscheck.verdict == "agrees"
@@ -56,7 +56,7 @@ def test_a_slow_crashing_or_failing_check_loses_no_other(class_b, tmp_path, monk
 
 def test_a_script_that_r_cannot_load_is_not_run(class_b, tmp_path, monkeypatch):
     check = RCheck("lognormal", "base", "base R", "not R at all", (), of_model=True)
-    monkeypatch.setattr(run, "method_checks", lambda *_: [check])
+    monkeypatch.setattr(run, "topic_checks", lambda *_: [check])
     crosscheck = class_b.checked(tmp_path).model().crosscheck
     assert crosscheck.verdict == "not_run"
     assert crosscheck.reason.startswith("R could not run the check")

@@ -1,16 +1,24 @@
 """Small studies and tables for the tests of the methods."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from altreport.ingest.reader import read_life_table
-from altreport.methods.run import run_methods
 from altreport.observations.life_table import LifeTable
 from altreport.resources import resource
 from altreport.study.loading import load_study
 from altreport.study.schema import Study
+from altreport.topics.catalogue import PAPERS
 
 SEMIPARAMETRIC = ["cox", "proportional_odds", "probit", "gamma_resource", "additive_hazards"]
 LINEAR = {"x": {"use": 0, "relationship": "linear"}}
+
+
+def run_methods(study, table):
+    """The methods from the papers need no claim, so no model is fitted."""
+    context = SimpleNamespace(study=study, table=table)
+    return [topic.answer(context).method for topic in PAPERS if topic.asked(context)]
 
 
 def study_of(stresses=LINEAR, **keys):

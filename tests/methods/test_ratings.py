@@ -68,18 +68,19 @@ def test_no_stress_is_rated_where_life_rises_with_it():
     assert (index.status, "does not fall" in index.reason) == ("not_estimable", True)
 
 
-def test_with_a_prior_the_highest_stress_is_refused_and_the_others_say_that_they_ignore_it():
+def test_with_a_prior_the_highest_stress_is_where_the_credible_bound_is_the_required_life():
     stress = {**OVEN["celsius"], "prior": {"between": [0.5, 0.8], "probability": 0.95}}
-    ratings = {"thermal_index": True, "highest_stress": "celsius", "failure_rate": True}
-    study = study_of(
-        stresses={"celsius": stress}, requirement={"quantile": 0.1, "at_least": 9}, ratings=ratings
-    )
-    index, highest, rate = analyse(study, weibull_test(np.random.default_rng(4), units=8)).answer.ratings
-    assert "none is given. The verdict rests on a prior" in highest
-    assert all("from the data alone" in each for each in (index, rate))
+    table, required = weibull_test(np.random.default_rng(4), units=8), {"quantile": 0.1, "at_least": 9000}
+    ratings = {"highest_stress": "celsius", "failure_rate": True}
+    results = analyse(study_of(stresses={"celsius": stress}, requirement=required, ratings=ratings), table)
+    there = {"celsius": {**stress, "use": results.methods[0].values[-1].estimate}}
+    assert analyse(study_of(stresses=there), table).answer.bound.lower == pytest.approx(9000, rel=5e-3)
+    highest, rate = results.answer.ratings
+    assert "given the prior" in highest
+    assert "from the data alone" in rate
 
 
-@pytest.mark.parametrize(("wanted", "given"), [(True, []), ({"over": 5}, ["average"])])
+@pytest.mark.parametrize(("wanted", "given"), [(True, []), ({"over": 5}, ["average", "average_bound"])])
 def test_device_hours_are_withheld_where_their_acceleration_runs_backwards(wanted, given):
     table = table_of([10, 14, 100, 130], celsius=[100, 100, 150, 150])
     results = analyse(study_of(ratings={"failure_rate": wanted}), table)

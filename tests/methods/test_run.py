@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from altreport.methods.run import run_methods
 from benchmarks.method_coverage import coverage
-from tests.methods.cases import SEMIPARAMETRIC, example, numbers, study_of, table_of
+from tests.methods.cases import SEMIPARAMETRIC, example, numbers, run_methods, study_of, table_of
 
 EVERY = {
     "least_squares": "lognormal",
@@ -62,13 +61,10 @@ def test_mistakes_in_the_study_are_named(methods, message):
         run_methods(study_of(methods=methods), TABLE)
 
 
-def test_no_method_is_imported_unasked():
-    code = "import sys, altreport.methods.run; print(*sys.modules)"
+def test_no_slow_library_is_imported_unasked():
+    code = "import sys, altreport.analysis.study; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert sorted(name for name in loaded.split() if name.startswith("altreport.methods.")) == [
-        "altreport.methods.common",
-        "altreport.methods.run",
-    ]
+    assert not {"scipy.optimize", "scipy.stats", "scipy.linalg"} & {*loaded.split()}
 
 
 @pytest.mark.parametrize(

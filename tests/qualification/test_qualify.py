@@ -1,10 +1,10 @@
 import json
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
 from pypdf import PdfReader
 
-from altreport.analysis import candidates as analysis
 from altreport.cli import main
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.relationships import FACTOR, RELATIONSHIPS
@@ -13,6 +13,7 @@ from altreport.pipeline.stages import STAGES, run_stage
 from altreport.qualification import catalogue, run
 from altreport.report.qualification import summary
 from altreport.resources import resource
+from altreport.subjects.life import candidates as analysis
 
 
 def only(*names):
@@ -50,7 +51,8 @@ def one_benchmark(monkeypatch):
         return 0
 
     monkeypatch.setenv("ALTREPORT_NO_FORK", "1")
-    monkeypatch.setattr("altreport.pipeline.launch.run_snakemake", in_turn)
+    monkeypatch.setattr("altreport.pipeline.launch.start", lambda *_, **__: nullcontext())
+    monkeypatch.setattr("altreport.pipeline.launch.follow", in_turn)
 
 
 @pytest.fixture

@@ -10,18 +10,16 @@ from scipy import special
 from altreport import wording
 from altreport.analysis.calculator.bounds import log_bounds
 from altreport.analysis.calculator.grid import Grid, arithmetic, grid_of
-from altreport.analysis.candidates import LifeCandidate
 from altreport.arrays import Floats
 from altreport.inference.claim import Claim
-from altreport.life.exact import bound_without_failures
 from altreport.life.lives import SteadyLife
 from altreport.models.expressions import Expression, Number, evaluate, operation
 from altreport.observations.life_table import LifeTable
 from altreport.results.calculator import Calculator, Tabulated
-from altreport.results.model import Bound
 from altreport.results.records import METHOD_LABELS
 from altreport.study.ordinary import is_ordinary
 from altreport.study.schema import Study
+from altreport.subjects.life.candidates import LifeCandidate
 
 _SHARES = (1e-5, 1e-3, 0.01, 0.05, 0.2, 0.5, 0.8, 0.99)
 _LOGITS = 401
@@ -39,13 +37,11 @@ _ROUNDING = 1e-4  # of a log bound, which is stored to four decimals
 _ZERO: Expression = Number(0)
 
 
-def calculator(study: Study, claim: Claim[LifeCandidate], claimed: Bound | None) -> Calculator | None:
+def calculator(claim: Claim[LifeCandidate]) -> Calculator | None:
     """Tabulate the claim's candidates, unless the claim was withheld or one of them cannot be served."""
-    chosen = claim.chosen
+    study, chosen, claimed = claim.study, claim.chosen, claim.bound
     models = [chosen, *(each for each in claim.compared if each is not chosen)]
     if claimed is None or claimed.lower is None or not all(_can_serve(study, each) for each in models):
-        return None
-    if claimed.lower != chosen.lower:
         return None
     table = chosen.table.without([category for each in models for category in each.spec.open_categories])
     shares = np.array(sorted({*_SHARES, claimed.p}))
@@ -117,8 +113,8 @@ def _tabulated(
     assert support is not None
     if model.fitted:
         parametrisation, theta = model.fitted.fits[0].parametrisation, model.fitted.maximum.theta
-    elif found := bound_without_failures(model.spec, model.table, study.confidence):
-        parametrisation, theta = found
+    elif unfailed := model.without_failures:
+        parametrisation, theta = unfailed.parametrisation, unfailed.theta
     else:
         return None
     lives = SteadyLife.at(parametrisation, grid.stresses, grid.size)

@@ -17,7 +17,7 @@ from scipy import special
 from altreport.analysis.calculator.grid import Grid
 from altreport.arrays import Floats
 from altreport.inference import quantities
-from altreport.inference.intervals import Bootstrapped
+from altreport.inference.intervals import Bootstrapped, Question
 from altreport.inference.limits import normal_root
 from altreport.life.model import LifeModel
 from altreport.life.parametrisation import free_columns
@@ -70,12 +70,11 @@ def _safe_cutoff(
     smaller = study.model_copy(update={"replicates": min(repeats, study.replicates)})
     cutoffs, fewest = [claimed.cutoff or np.nan], study.replicates
     for row, p in probes:
-        found = Bootstrapped().for_claim(
-            smaller, model, quantities.quantiles(model.life(grid.take([row])), [p])
-        )
-        if found.cutoff is None or found.bootstrap is None:
+        question = Question(quantities.quantiles(model.life(grid.take([row])), [p]))
+        found = Bootstrapped().answer(smaller, model, question)
+        if (cutoff := found.cutoffs[0]) is None or found.bootstrap is None:
             return np.nan
-        cutoffs.append(found.cutoff)
+        cutoffs.append(cutoff)
         fewest = min(fewest, found.bootstrap.replicates - found.bootstrap.failed)
     # The standard error of a sample quantile of roots that are about normal.
     density = np.exp(-0.5 * special.ndtri(tail) ** 2) / np.sqrt(2 * np.pi)

@@ -16,6 +16,7 @@ from altreport.study.path_specs import PathSpec, path_specs, prepared
 from altreport.study.schema import Study
 
 _KNOWN = {"name", "label", "response", "path", "clock", "repeated", "start", "direction", "limit", "relative"}
+_KNOWN |= {"open_categories"}
 _CURVES = {
     **dict.fromkeys(("linear", "sqrt", "power"), "exp({})"),
     "log": "log1p(exp({}))",
@@ -36,7 +37,7 @@ def write(script: Listing, study: Study, table: Measurements, results: Results, 
     assert study.degradation is not None
     found = prepared(study, table)
     data, frame = found.data, Frame(study, found.data)
-    if data.side.any() or not has_ordinary_stresses(study):
+    if data.side.any() or data.service or not has_ordinary_stresses(study):
         return None
     age = frame.column(None if study.time.scale else study.time.column, "age", data.age)
     value = frame.column(study.degradation.column, "value", data.value)

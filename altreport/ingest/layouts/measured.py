@@ -237,7 +237,7 @@ def _stresses(
             values.faults.add(
                 column, column.missing & needed, "gives no value. Only an unaged unit may lack one."
             )
-        found[name] = np.where(blank, study.use[name], read)[rows]
+        found[name] = np.where(blank, study.use.get(name, read[~blank][0]), read)[rows]
     return found
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from altreport.arrays import Floats
-from altreport.methods.common import Unsuited
+from altreport.errors import Unsuited
 from altreport.methods.risk import RiskSets
 from altreport.observations.life_table import LifeTable
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from altreport.arrays import Flags, Floats, Integers
+from altreport.errors import NotConverged
 from altreport.life.conditional import rising_root
-from altreport.methods.common import NotConverged
 from altreport.numerics.newton import Evaluation, maximise
 
 Derivatives = tuple[float, Floats, Floats]  # a log-likelihood, its gradient and its Hessian

@@ -1,7 +1,7 @@
 """Whether the order of the failures lets the stress effect grow without limit."""
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from altreport.arrays import Floats
 from altreport.observations.life_table import LifeTable
@@ -33,7 +33,7 @@ def is_separated(table: LifeTable, z: Floats, *, ties_overlap: bool) -> bool:
     # There is a rule for each pair of levels, but few matter: add them as they are broken.
     rules = np.zeros((1, z.shape[1]))
     for goal in np.vstack([np.eye(z.shape[1]), -np.eye(z.shape[1])]):
-        while (found := optimize.linprog(goal, rules, np.zeros(len(rules)), bounds=(-1, 1))).fun < -0.5:
+        while (found := scipy.optimize.linprog(goal, rules, np.zeros(len(rules)), bounds=(-1, 1))).fun < -0.5:
             if (rule := broken_rule(found.x)) is None:
                 return True
             rules = np.vstack([rules, rule / np.abs(rule).max()])

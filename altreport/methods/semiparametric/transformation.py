@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from altreport.arrays import Floats
-from altreport.methods.common import NotConverged
+from altreport.errors import NotConverged
 from altreport.methods.risk import RiskSets
 from altreport.methods.semiparametric.likelihood import NOT_CONVERGED, Derivatives, ResourceModel
 from altreport.models import loggamma
@@ -53,8 +53,8 @@ class _Surface:
     own: Floats
 
     def solve(self, right: Floats) -> Floats:
-        solution: Floats = linalg.cho_solve_banded(
-            (linalg.cholesky_banded(self.steps, lower=True), True), right
+        solution: Floats = scipy.linalg.cho_solve_banded(
+            (scipy.linalg.cholesky_banded(self.steps, lower=True), True), right
         )
         return solution
 
@@ -96,7 +96,9 @@ class Transformation(ResourceModel):
         # The diagonal of a tridiagonal matrix's inverse comes from its pivots, taken from each end.
         diagonal, beside = surface.steps
         mirrored = np.array([diagonal[::-1], np.roll(beside[::-1], -1)])
-        down, up = (linalg.cholesky_banded(bands, lower=True)[0] ** 2 for bands in (surface.steps, mirrored))
+        down, up = (
+            scipy.linalg.cholesky_banded(bands, lower=True)[0] ** 2 for bands in (surface.steps, mirrored)
+        )
         return self._baseline + z @ self.coefficients, 1 / (down + up[::-1] - diagonal), z + self._drift
 
     def survival(self, log_resource: Floats) -> Floats:
@@ -114,7 +116,7 @@ class Transformation(ResourceModel):
                 return None
             try:
                 solved = surface.solve(np.column_stack([surface.step_score, surface.cross]))
-            except linalg.LinAlgError:
+            except scipy.linalg.LinAlgError:
                 return None
             step, rounding = solved[:, 0], 1e-13 * (10 + abs(surface.value))
             if step @ surface.step_score < rounding:

@@ -8,10 +8,9 @@ import numpy as np
 from scipy import special
 
 from altreport import wording
-from altreport.analysis.answer import FEW_CYCLES
-from altreport.analysis.equations import equations
 from altreport.analysis.study import analyse
 from altreport.errors import InputError
+from altreport.inference.claim import FEW_CYCLES
 from altreport.ingest.profiles import read_profiles
 from altreport.ingest.vocabulary import is_cycles
 from altreport.life.exact import known_weibull_shape
@@ -42,6 +41,7 @@ from altreport.study.conditions import use_condition
 from altreport.study.schema import Study
 from altreport.study.specs import build_spec
 from altreport.study.stresses import describe_condition
+from altreport.subjects.life.equations import equations
 
 _DURATIONS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4)  # as multiples of the plan's
 _CHANCES = (0.25, 0.5, 0.8, 0.9, 0.95, 0.99)

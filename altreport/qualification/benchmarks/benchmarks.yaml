@@ -135,6 +135,24 @@ benchmarks:
       models: [weibull, lognormal, loglogistic, exponential, rayleigh, frechet]
       intervals: [wald, likelihood]
 
+  - name: ratings
+    title: A thermal index and the highest stress
+    about: The Class-B insulation again, with the temperatures at which it lasts 20,000 h.
+    example: class-b
+    study:
+      models: [weibull]
+      intervals: [likelihood]
+      requirement: {quantile: 0.1, at_least: 20000}
+      ratings: {thermal_index: true, highest_stress: temp}
+
+  - name: failure-rate
+    title: A failure rate in FIT
+    about: The Class-B insulation again, with an activation energy of 0.7 eV that the model assumes.
+    example: class-b
+    study:
+      models: [{distribution: exponential, fixed: {temp: 0.7}}]
+      ratings: {failure_rate: true}
+
   - name: class-h
     title: The gamma family and the fatigue distributions
     about: The Class-H insulation of Nelson (1971), with the Arrhenius relationship. Every unit failed.

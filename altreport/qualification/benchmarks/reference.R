@@ -53,6 +53,21 @@ for (dist in c("weibull", "lognormal", "loglogistic", "exponential", "rayleigh")
   limits <- sapply(c(-0.7, 0.7), function(step) uniroot(held, sort(centre + c(0, step)), tol = 1e-11)$root)
   keep("class-b", "profile", paste0("models/", dist), pair("quantiles/0.1/likelihood", exp(limits)))
 }
+# The temperature at which a Weibull quantile is 20,000 h, and that at which its profile reaches the cut-off.
+fit <- survreg(Surv(time, status) ~ x, b, control = tight)
+celsius_at <- function(x) 1 / (x * 8.617333262e-5 + 1 / 403.15) - 273.15
+x_for <- function(p) (log(20000) - coef(fit)[[1]] - fit$scale * log(-log(1 - p))) / coef(fit)[[2]]
+held_at <- function(x0) optimize(function(s) {
+  b$at <- log(20000) - s * log(-log(0.9))
+  survreg(Surv(time, status) ~ 0 + I(x - x0) + offset(at), b, scale = s, init = coef(fit)[[2]], control = tight)$loglik[2]
+}, c(0.2, 1.2), maximum = TRUE, tol = 1e-9)$objective - fit$loglik[2] + z^2 / 2
+keep("ratings", "survreg", "methods/thermal_index/values", c("index/estimate" = celsius_at(x_for(0.5))))
+keep("ratings", "survreg", "methods/highest_stress/values", c("stress/estimate" = celsius_at(x_for(0.1))))
+keep("ratings", "profile", "methods/highest_stress/values", c(
+  "lower_bound/estimate" = celsius_at(uniroot(held_at, x_for(0.1) + c(0, 1), tol = 1e-11)$root)))
+hours <- sum(b$time * exp(-0.7 * b$x))
+keep("failure-rate", "stats", "methods/failure_rate/values", c(
+  "device_hours/estimate" = hours, "upper:0.9/estimate" = 1e9 * qchisq(0.9, 2 * sum(b$status) + 2) / 2 / hours))
 # Life is Frechet when its reciprocal is Weibull.
 fit <- survreg(Surv(1 / time, status, type = "left") ~ x, b, control = tight)
 keep("class-b", "survreg", "models/frechet", setNames(c(
@@ -231,6 +246,13 @@ failed <- function(h) pnorm(sum(nlme::fixef(mixed) * c(1, h)), 1, sqrt(drop(c(1,
 keep("repeated", "lme", "models/root", c(
   loglik = logLik(mixed)[1], "parameters/celsius/estimate" = energy,
   setNames((100 * uniroot(function(h) failed(h) - 0.1, c(0.5, 5), tol = 1e-12)$root)^2, B10)))
+pseudo <- do.call(rbind, lapply(split(drift, drift$serial), function(unit) {
+  line <- coef(lm(drift ~ sqrt(hours), unit))
+  data.frame(time = ((1 - line[[1]]) / line[[2]])^2, x = arrhenius(unit$celsius[1], 55))
+}))
+fit <- survreg(Surv(time) ~ x, pseudo, dist = "lognormal", control = tight)
+keep("repeated", "survreg", "methods/pseudo_failure_times/values", c(
+  "quantile:0.1/estimate" = exp(coef(fit)[[1]] + fit$scale * qnorm(0.1))))
 
 tablets <- example("tablet-stability")
 own_lines <- lm(assay ~ batch * months, tablets)

@@ -163,7 +163,7 @@ def comparison(results: Results) -> Table:
         "The fitted models, best AICc first" if len(models) > 1 else "The fitted model", columns, caption
     )
     gap = wording.stated(results.plausible_gap)
-    rejected = f"The data reject this model: its AICc is more than {gap} above the primary model’s."
+    rejected = f"The data reject this model: its AIC is more than {gap} above the best candidate’s."
     for model in models:
         name = Cell(name_of(model), mark=table.footnote(rejected if model.plausible is False else None))
         criteria = map(Cell.decimals, (model.loglik, model.aicc, model.bic))

@@ -23,6 +23,7 @@ unit_numbers <- function(rows) {
 }
 
 path_design <- function(model, rows = measured) {
+  if (!is.null(model$left_out)) rows <- rows[!eval(model$left_out, rows), ]
   response <- RESPONSES[[model$response]]
   terms <- function(at) {
     values <- vapply(model$terms, function(term) rep_len(eval(term, at), nrow(at)), numeric(nrow(at)))
@@ -181,15 +182,42 @@ failed_score <- function(design, p, log_time) {
   qnorm(min(max(share, 1e-300), 1 - 1e-16))
 }
 
+# Turns a log time in service into a log age on the path's own scale, and back. `at` has the constant stresses.
+path_service <- function(design, at = use) {
+  if (!use_varies) {
+    clock <- design$clock(at)
+    scale <- function(theta) log_scale_at(parameters_of(theta), clock)
+    return(list(age = function(theta, log_time) log_time - scale(theta),
+                time = function(theta, log_age) log_age + scale(theta)))
+  }
+  ageing <- list(parts = list(scale = function(stresses) {
+    clock <- design$clock(stresses)
+    function(theta) exp(log_scale_at(parameters_of(theta), clock))
+  }))
+  whole <- exposure_of_segments(ageing, use_profile, at)
+  list(
+    age = function(theta, log_time) {
+      place <- place_of(use_profile, use_profile$width, exp(log_time))
+      log(amount_before(use_profile, whole(theta), place) +
+            exposure_over(ageing, use_profile, at, place$segment, 0, place$into)(theta))
+    },
+    time = function(theta, log_age) log(time_of_exposure(ageing, use_profile, at, whole(theta), theta, exp(log_age)))
+  )
+}
+
+path_log_quantile <- function(design, theta, share, service) {
+  unname(service$time(theta, log_age_at_share(design, theta, share)))
+}
+
 # NA where that share never reaches the limit, or is past it when new.
-path_log_quantile <- function(design, theta, share, at = use) {
+log_age_at_share <- function(design, theta, share) {
   p <- parameters_of(theta)
   excess <- function(log_time) failed_score(design, p, log_time) - qnorm(share)
   ends <- c(-1, 1)
   while (isTRUE(excess(ends[1]) > 0) && ends[1] > -200) ends <- ends[1] * c(2, 1)
   while (isTRUE(excess(ends[2]) < 0) && ends[2] < 200) ends <- ends[2] * c(1, 2)
   if (!isTRUE(excess(ends[1]) <= 0 && excess(ends[2]) >= 0)) return(NA_real_)
-  uniroot(excess, ends, tol = 1e-13)$root + log_scale_at(p, design$clock(at))
+  uniroot(excess, ends, tol = 1e-13)$root
 }
 
 # The parameters as the report gives them: at the use condition, and in the units of the data.
@@ -206,14 +234,15 @@ reported <- function(design, theta) {
 # The fit by this project's own likelihood, with the lives and their Wald limits.
 check_path <- function(model, times = numeric()) {
   fit <- path_fit(model)
+  service <- path_service(fit$design)
   lives <- lapply(shares, function(share) {
-    g <- function(theta) path_log_quantile(fit$design, theta, share)
+    g <- function(theta) path_log_quantile(fit$design, theta, share, service)
     error <- standard_error(g, fit)
     c(exp(g(fit$theta) + c(estimate = 0, lower = -1, upper = 1) * qnorm((1 + confidence) / 2) * error),
       se_of_log = error)
   })
   p <- parameters_of(fit$theta)
-  working <- function(time) pnorm(-failed_score(fit$design, p, log(time) - log_scale_at(p, fit$design$clock(use))))
+  working <- function(time) pnorm(-failed_score(fit$design, p, service$age(fit$theta, log(time))))
   c(list(loglik = fit$loglik), reported(fit$design, fit$theta), setNames(lives, sprintf("quantile:%.10g", shares)),
     setNames(lapply(times, working), sprintf("reliability:%.10g", times)))
 }
@@ -263,12 +292,38 @@ check_linear_part <- function(model) {
 path_bound <- function(model, p, cutoff = qnorm((1 + confidence) / 2), wald = FALSE) {
   remembered(list("path bound", model, p, cutoff, wald), {
     fit <- path_fit(model)
-    g <- function(theta) path_log_quantile(fit$design, theta, p)
+    service <- path_service(fit$design)
+    g <- function(theta) path_log_quantile(fit$design, theta, p, service)
     error <- standard_error(g, fit)
     c(lower = exp(if (wald) g(fit$theta) - cutoff * error else least_within(g, fit, fit$likelihood, cutoff)),
       se_of_log = error)
   })
 }
+
+# The upper bound on the cumulative hazard at a time in service, which is given as no less than `least`.
+path_hazard <- function(model, time, least, cutoff = qnorm((1 + confidence) / 2)) {
+  fit <- path_fit(model)
+  service <- path_service(fit$design)
+  g <- function(theta) -failed_score(fit$design, parameters_of(theta), service$age(theta, log(time)))
+  score <- least_within(g, fit, fit$likelihood, cutoff)
+  # An error in the score is that many times greater in the log of a small hazard.
+  c(lower = max(least, -pnorm(score, log.p = TRUE)), se_of_log = max(1, score) * max(1, standard_error(g, fit)))
+}
+
+# The ratio of the p quantiles at the conditions `other` and `against`, with its limits.
+path_ratio <- function(model, other, against, p, wald = FALSE, cutoffs = rep(qnorm((1 + confidence) / 2), 2)) {
+  fit <- path_fit(model)
+  services <- lapply(list(against, other), path_service, design = fit$design)
+  g <- function(theta) diff(sapply(services, path_log_quantile, design = fit$design, theta = theta, share = p))
+  error <- standard_error(g, fit)
+  limit <- function(side, cutoff) {
+    if (is.na(cutoff)) NA else if (wald) g(fit$theta) + side * cutoff * error
+    else -side * least_within(function(theta) -side * g(theta), fit, fit$likelihood, cutoff)
+  }
+  c(estimate = exp(g(fit$theta)), se_of_log = error, exp(mapply(limit, c(lower = -1, upper = 1), cutoffs)))
+}
+
+path_likelihood_ratio <- function(narrow, wider) 2 * (path_fit(wider)$loglik - path_fit(narrow)$loglik)
 
 # Each unit's own path by least squares, and survreg on the times at which those reach the limit.
 check_pseudo_times <- function(model) {
@@ -295,10 +350,11 @@ check_pseudo_times <- function(model) {
   }, 0)
   first <- sapply(units, `[`, 1)
   last <- sapply(units, function(rows) max(design$rows$age[rows]))
-  # Terms are measured from the use condition, so that the intercept is the log of the median there.
-  x <- sweep(design$tested[first, , drop = FALSE], 2, design$clock(use))
+  x <- design$tested[first, , drop = FALSE]
   lives <- Surv(ifelse(is.finite(times), times, last) / exp(x[, 1]), is.finite(times))
   terms <- cbind(1, x[, -1, drop = FALSE])
   found <- survreg(lives ~ 0 + terms, subset = !is.na(times), dist = "lognormal")
-  setNames(exp(coef(found)[[1]] + found$scale * qnorm(shares)), sprintf("quantile:%.10g", shares))
+  slopes <- setNames(coef(found)[-1], sprintf("slope%d", seq_len(ncol(x) - 1)))
+  at_use <- sapply(coef(found)[[1]] + found$scale * qnorm(shares), path_service(design)$time, theta = slopes)
+  setNames(exp(at_use), sprintf("quantile:%.10g", shares))
 }

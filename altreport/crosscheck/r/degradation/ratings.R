@@ -27,32 +27,21 @@ check_two_step <- function(temperature, life, limit, direction, initial, to_kelv
   c(index = at(index), limits, activation_energy = coef(line)[[2]])
 }
 
-# Minus 1/kT at which the model has the stated life, as a function of its parameters.
-index_of <- function(fit, stress, life, share, from_kelvin) function(theta) {
-  p <- parameters_of(theta)
-  at_use <- path_log_quantile(fit$design, theta, share) - log_scale_at(p, fit$design$clock(use))
-  excess <- function(x) {
-    at <- use
-    at[[stress]] <- from_kelvin(1 / (8.617333262e-5 * exp(x)))
-    at_use + log_scale_at(p, fit$design$clock(at)) - log(life)
+# The x of a `stress_search` at which the model has the stated life, as a function of its parameters.
+path_x <- function(fit, search) function(theta) {
+  age <- log_age_at_share(fit$design, theta, search$p)
+  gap <- function(x) {
+    at <- replace(use, search$goal[[1]], search$value(x))
+    log(search$goal[[3]]) - age - log_scale_at(parameters_of(theta), fit$design$clock(at))
   }
-  if (!isTRUE(excess(0) < 0 && excess(7) > 0)) return(NA_real_)
-  -exp(uniroot(excess, c(0, 7), tol = 1e-13)$root)
+  tryCatch(uniroot(gap, c(0, 1), extendInt = "upX", tol = 1e-13)$root, error = function(e) NA_real_)
 }
 
-check_model_index <- function(model, stress, life, share, from_kelvin) {
+# That stress; with a `cutoff`, its lower limit.
+path_stress <- function(model, search, cutoff = NULL) {
   fit <- path_fit(model)
-  c(index = from_kelvin(-1 / (8.617333262e-5 * index_of(fit, stress, life, share, from_kelvin)(fit$theta))))
-}
-
-# The lowest of the candidates' bounds. A cut-off of NA is the normal one.
-check_index_bound <- function(candidates, cutoffs, stress, life, share, from_kelvin) {
-  cutoffs[is.na(cutoffs)] <- qnorm((1 + confidence) / 2)
-  bounds <- mapply(function(model, cutoff) {
-    fit <- path_fit(model)
-    least_within(index_of(fit, stress, life, share, from_kelvin), fit, fit$likelihood, cutoff)
-  }, candidates, cutoffs)
-  c(lower = from_kelvin(-1 / (8.617333262e-5 * min(bounds))))
+  x <- path_x(fit, search)
+  search$value(if (length(cutoff)) least_within(x, fit, fit$likelihood, cutoff) else x(fit$theta))
 }
 
 # Least-squares lines through the means of `groups`, with a slope each or one for all. The groups are centred,

@@ -7,20 +7,26 @@ likelihood_ratio <- function(narrow, wider) 2 * (suppressWarnings(fit_of(wider)$
 life_ratio <- function(model, other, against, p, place, wald = FALSE, cutoffs = rep(normal_cutoff(), 2)) {
   design <- design_of(model)
   fit <- fit_of(model)
-  ends <- lapply(list(other, against), function(stresses) used_at(design, stresses)$service$quantile)
+  ends <- lapply(list(other, against), function(stresses) {
+    (if (use_varies) build_design(model, life, stresses, profiles, use_profile) else used_at(design, stresses))$service$quantile
+  })
   log_ratio <- function(theta) suppressWarnings(log(ends[[1]](theta, p) / ends[[2]](theta, p)))
   x <- log_ratio(fit$theta)
   gradient <- drop(gradient_along(log_ratio, fit))
   se <- sqrt(sum(gradient^2))
 
-  # A step along this direction multiplies the ratio by e, and leaves the other category alone.
+  # A step along this direction multiplies the ratio by e, and leaves the other category alone. Along a
+  # mission it does so only roughly, and the step is sought.
   scale <- design$parts$scale
   unit <- replace(numeric(length(scale$index)), place + 1, 1)
   direction <- replace(0 * fit$theta, scale$index, solve(scale$basis, unit))
   limit <- function(side, cutoff) {
     if (wald) return(x + side * normal_cutoff() * se)
     if (is.na(cutoff)) return(NA)
-    holding <- function(wanted) function(theta) theta + direction * (-side * wanted - log_ratio(theta))
+    holding <- function(wanted) function(theta) {
+      gap <- function(by) -side * wanted - log_ratio(theta + direction * by)
+      theta + direction * if (use_varies) secant_root(gap) else gap(0)
+    }
     from <- list(x = -side * x, theta = fit$theta)
     -side * limit_of(suppressWarnings(
       cut_profile(log_likelihood(design), fit, from, -side * gradient, holding, scale$index[place + 1], cutoff)

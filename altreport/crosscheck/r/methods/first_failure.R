@@ -49,6 +49,7 @@ gradient_of_x <- function(joint, theta, p, x, setting = at_log_time) {
 # The log time by which the share p has failed in service, and its standard error.
 first_failure <- function(joint, p) {
   alone <- mapply(function(design, fit) design$service$quantile(fit$theta, p), joint$designs, joint$fits)
+  if (!isTRUE(all(alone > 0))) return(c(x = NA, se = NA))
   x <- if (length(alone) == 1) log(alone) else x_for_share(joint, joint$theta, p, log(min(alone)))
   c(x = x, se = sqrt(sum(gradient_of_x(joint, joint$theta, p, x)^2)))
 }

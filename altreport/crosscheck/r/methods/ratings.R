@@ -15,7 +15,10 @@ stress_search <- function(stress, tested, logged, p, goal) {
 stress_for_life <- function(modes, search, cutoff = NULL) remembered(list(modes, search$goal, cutoff), {
   joint <- joint_fit(modes)
   x <- suppressWarnings(x_for_share(joint, joint$theta, search$p, 0, search$setting))
-  if (length(cutoff)) x <- suppressWarnings(lowest_x(joint, search$p, cutoff, x, search$setting))
+  # Near a fatigue limit no stretch of life can hold the share failed, so that profile is searched freely.
+  if (length(cutoff)) x <- suppressWarnings(if (grepl("fatigue_limit", modes[[1]]$law)) {
+    least_within(function(theta) x_for_share(joint, theta, search$p, x, search$setting), joint, joint$f, cutoff)
+  } else lowest_x(joint, search$p, cutoff, x, search$setting))
   search$value(x)
 })
 

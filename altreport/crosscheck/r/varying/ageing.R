@@ -20,6 +20,7 @@ GAUSS_PAIR <- with(list(five = gauss_rule(5), seven = gauss_rule(7)), list(
 
 # One parameter at these stresses, as a function of theta.
 parameter_under <- function(part, stresses) {
+  if (is.function(part)) return(part(stresses))
   part$here <- design_rows(part, stresses)
   function(theta) LINKS[[part$link]]$inverse(linear_predictor(part, theta, "here"))
 }
@@ -110,9 +111,12 @@ exposure_clock <- function(design, profile, constants, times,
 
 # The times at which the exposure reaches the quantiles, as a function of theta and p.
 exposure_quantile <- function(design, profile, constants, whole) function(theta, p) {
-  each <- whole(theta)
-  wanted <- design$law$q(p, unit_scale(design, theta))
-  if (anyNA(c(each, wanted))) return(NaN * p)
+  time_of_exposure(design, profile, constants, whole(theta), theta, design$law$q(p, unit_scale(design, theta)))
+}
+
+# `each` is the exposure of every segment.
+time_of_exposure <- function(design, profile, constants, each, theta, wanted) {
+  if (anyNA(c(each, wanted))) return(NaN * wanted)
   place <- place_of(profile, each, wanted)
   into <- mapply(place$segment, place$into, FUN = function(segment, left) {
     up_to <- function(time) exposure_over(design, profile, constants, segment, 0, time)(theta)

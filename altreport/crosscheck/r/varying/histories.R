@@ -131,9 +131,10 @@ fit_survreg_on_equivalent_times <- function(design, start) {
 }
 
 # As steady_service. One endless cycle is steady life at the average rate of ageing, which exists only
-# where stress stretches time. A mission has no one set of parameters.
+# where the stresses that change only stretch time. A mission has no one set of parameters.
 profiled_service <- function(design, profile, constants) {
-  stretched <- stretches_time(design)
+  shape_terms <- unlist(lapply(design$model$predictors[-1], `[[`, "terms"))
+  stretched <- design$driven == "scale" && !any(unlist(lapply(shape_terms, all.vars)) %in% colnames(profile$first))
   if (identical(unname(profile$averaged), TRUE)) {
     scale <- if (stretched) scale_in(design, profile, constants, 1, 0)
     return(steady_service(design, function(theta) {

@@ -1,1 +1,0 @@
-"""The further questions that a study may ask of its claim."""

@@ -1,0 +1,27 @@
+"""R's check of each topic, under the topic's name. The report says so where a topic has none."""
+
+from collections.abc import Iterator
+
+from altreport.crosscheck import degradation, questions, ratings
+from altreport.crosscheck.checks import RCheck
+from altreport.crosscheck.methods import PAPERS
+from altreport.crosscheck.subject import InR, TopicCheck
+
+CHECKS: dict[str, TopicCheck] = {
+    "shelf_life": degradation.shelf_life,
+    "thermal_index": ratings.thermal_index,
+    "highest_stress": ratings.highest_stress,
+    "failure_rate": ratings.failure_rate,
+    "pseudo_failure_times": degradation.pseudo_times,
+    "required_reliability": questions.reliability,
+    "prior": questions.prior,
+    "use_conditions": questions.conditions,
+    "compare": questions.comparisons,
+    **PAPERS,
+}
+
+
+def topic_checks(r: InR) -> Iterator[RCheck]:
+    for method in r.results.methods:
+        if method.status == "ok" and method.name in CHECKS:
+            yield from (check for check in CHECKS[method.name](r, method) if check.expected)

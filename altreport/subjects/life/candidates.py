@@ -1,0 +1,155 @@
+"""One model as a candidate for the claim: its fit to each failure mode, and the bound that it supports."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from altreport.inference.bound import bound_of, headline_share
+from altreport.inference.claim import Candidate, Support
+from altreport.inference.limits import estimate
+from altreport.life.fitting import Fit, NoFit
+from altreport.life.model import LifeModel, fit_model
+from altreport.life.no_failures import NoFailures, model_without_failures, success_run_bound
+from altreport.life.prior import PosteriorModel, posterior_model, why_no_prior
+from altreport.models.expressions import evaluate
+from altreport.models.spec import ModelSpec
+from altreport.observations.histories import as_columns
+from altreport.observations.life_table import LifeTable
+from altreport.results.model import Bound
+from altreport.study.conditions import use_condition
+from altreport.study.models import mode_specs
+from altreport.study.schema import Study
+from altreport.subjects.life.unreached import judged_by_reliability
+
+_SUCCESS_RUN = "So many units survived that long that the bound needs no assumed distribution."
+_NEEDS_TIMES = NoFit(
+    "not_estimable",
+    "The data give only each level's total time on test, which is enough for exponential life alone. "
+    "Give each unit's time to fit this model.",
+)
+
+
+class LifeCandidate(Candidate):
+    usual = ("weibull", "lognormal")
+
+    def __init__(self, study: Study, spec: ModelSpec, table: LifeTable) -> None:
+        self.study, self.spec, self.table = study, spec, table
+        self.name, self.label, self.eligible = spec.name, spec.label, spec.declared
+        plain = spec.distribution.name in self.usual and not spec.distribution.extension
+        if plain and spec.predictors[1].fixed is None:
+            self.default_name = spec.distribution.name
+
+    @cached_property
+    def pooled(self) -> Fit | NoFit:
+        """The fit to all failures, whatever their mode."""
+        if self.table.totals_only and (
+            self.spec.distribution.name != "exponential" or self.spec.distribution.extension
+        ):
+            return _NEEDS_TIMES
+        return fit_model(self.spec, self.table)
+
+    @cached_property
+    def modes(self) -> list[tuple[ModelSpec, Fit | NoFit]]:
+        """The fit to each failure mode, where there are several."""
+        specs = mode_specs(self.study, self.spec, self.table)
+        return [(spec, fit_model(spec, self.table)) for spec in specs]
+
+    @cached_property
+    def fitted(self) -> LifeModel | None:
+        """What life at use is predicted from. Modes are never pooled for it: that can overstate life."""
+        outcomes = [outcome for _, outcome in self.modes] or [self.pooled]
+        fits = [each for each in outcomes if isinstance(each, Fit)]
+        return LifeModel(fits) if len(fits) == len(outcomes) else None
+
+    @cached_property
+    def with_prior(self) -> PosteriorModel | NoFit | None:
+        """The model combined with the study's priors, if it has any and this model can take them."""
+        if not self.study.has_prior or why_no_prior(self.study, self.spec):
+            return None
+        if self.pooled is _NEEDS_TIMES:
+            return _NEEDS_TIMES
+        return posterior_model(self.study, self.spec, self.table)
+
+    @property
+    def left_out_category(self) -> tuple[str, str] | None:
+        """A category in use whose units the fit leaves out, which happens only at a further condition."""
+        specs = [spec for spec, _ in self.modes] or [self.spec]
+        left_out = (each for spec in specs for each in spec.open_categories)
+        return next((each for each in left_out if each in self.study.use.items()), None)
+
+    @cached_property
+    def without_failures(self) -> NoFailures | None:
+        if self.modes or not isinstance(self.pooled, NoFit) or self.pooled.status == "failed":
+            return None
+        return model_without_failures(self.spec, self.table, self.study.confidence)
+
+    @property
+    def lacking_modes(self) -> list[str]:
+        """The failure modes that have no headline life at use, any of which could strike first there."""
+
+        def has_life(fit: Fit | NoFit) -> bool:
+            if isinstance(fit, NoFit):
+                return False
+            model = LifeModel([fit])
+            return bool(np.isfinite(model.times(model.at_use(self.study), headline_share(self.study))).all())
+
+        return [str(spec.mode) for spec, fit in self.modes if not has_life(fit)]
+
+    @property
+    def for_claim(self) -> LifeModel | NoFailures | None:
+        if self.left_out_category or self.lacking_modes:
+            return None
+        if not self.study.rests_on_prior:
+            return self.fitted or self.without_failures
+        return self.with_prior if isinstance(self.with_prior, PosteriorModel) else None
+
+    def turns_into(self, others: Sequence[Self]) -> bool:
+        # Lots that seem alike may still differ, which the plain model would not allow for.
+        at_its_edge = isinstance(self.pooled, NoFit) and self.pooled.is_simpler
+        if not at_its_edge or self.spec.distribution.extension == "random":
+            return False
+        return any(_form(other.spec) == _form(self.spec.plain) for other in others if other.fitted)
+
+    @property
+    def defined_at_use(self) -> bool:
+        use = as_columns(use_condition(self.study, self.table).values)
+        terms = [term for predictor in self.spec.predictors for term in predictor.terms]
+        with np.errstate(all="ignore"):
+            return all(np.isfinite(evaluate(term.expression, use, 1)).all() for term in terms)
+
+    def too_little_data(self) -> str | None:
+        fits = self.fitted.fits if self.fitted else []
+        if not (
+            thin := next((fit for fit in fits if fit.table.failures == 1 and fit.spec.estimates_shape), None)
+        ):
+            return None
+        if mode := thin.spec.mode:
+            return f"Mode {mode} has one failure, which cannot show its shape. Assume that under `modes`."
+        return (
+            "One failure cannot show the shape of the distribution. Assume it from other evidence, as in "
+            "`models: [{distribution: weibull, fixed: {shape: 2}}]`."
+        )
+
+    def without_life(self, bound: Bound) -> Bound:
+        model = self.for_claim
+        return judged_by_reliability(self.study, model, bound) if isinstance(model, LifeModel) else bound
+
+    def support_without_model(self) -> Support | None:
+        """Give the bound of a success run, if nothing failed."""
+        study = self.study
+        if self.modes or not isinstance(self.pooled, NoFit) or self.pooled.status == "failed":
+            return None
+        if not (outlived := success_run_bound(study, self.spec, self.table, headline_share(study))):
+            return None
+        life = estimate(None, None, {"exact": np.array([outlived, np.inf])})
+        return Support(bound_of(study, life, "exact"), remark=_SUCCESS_RUN)
+
+
+def _form(spec: ModelSpec) -> object:
+    """Give what makes two models the same, whatever they and their terms are called."""
+    return spec.distribution, [
+        (each.link, each.fixed, each.offsets, {(term.expression, term.fixed) for term in each.terms})
+        for each in spec.predictors
+    ]

@@ -1,0 +1,167 @@
+"""Failure times as the subject of an analysis."""
+
+from functools import cached_property
+
+from altreport import wording
+from altreport.diagnostics.claim import choice_findings
+from altreport.diagnostics.finding import Finding
+from altreport.diagnostics.sensitivity import interval_sensitivity, model_sensitivity, rivals
+from altreport.inference.claim import Candidate
+from altreport.life.fitting import Fit, NoFit
+from altreport.life.model import LifeModel
+from altreport.life.populations.resampling import repeats_by_time
+from altreport.life.prior import check_priors
+from altreport.life.stopping import check_stopping
+from altreport.models.spec import ModelSpec
+from altreport.observations.life_table import LifeTable
+from altreport.results.document import CompetingModes, Results
+from altreport.results.model import ConditionPredictions, ModelResult
+from altreport.results.plots import PlotData
+from altreport.study.exclusion import analysed_part
+from altreport.study.models import model_specs
+from altreport.study.schema import Study
+from altreport.subjects.life.candidates import LifeCandidate
+from altreport.subjects.life.checks import findings_without_failures, model_findings
+from altreport.subjects.life.credible import with_credible_limits, with_credible_predictions
+from altreport.subjects.life.data import data_summary
+from altreport.subjects.life.estimates import model_result
+from altreport.subjects.life.modes import combined_models, competing_modes
+from altreport.subjects.life.partial import acceleration_sentence
+from altreport.subjects.life.plots.assembly import plot_data
+from altreport.subjects.life.populations import unreached_sentence
+from altreport.subjects.statement import assumed_value, reason_given
+from altreport.subjects.subject import Subject, predictions_at
+from altreport.subjects.summary import Tested
+
+_UNCLEAR_STOP = (
+    "The study does not say whether the test was stopped at a set time or at a failure (`stopped_at`), so "
+    "the bound is the one that holds either way."
+)
+
+
+class LifeTest(Subject[LifeCandidate]):
+    def __init__(self, study: Study, as_read: LifeTable) -> None:
+        self.study, self.as_read, self.table = study, as_read, analysed_part(study, as_read).merged()
+        check_stopping(study, self.table)
+        specs = model_specs(study, self.table)
+        check_priors(study, specs, self.table)
+        self.candidates = [LifeCandidate(study, spec, self.table) for spec in specs]
+
+    @property
+    def rows_judge(self) -> bool:
+        return len(self.table.modes) < 2
+
+    def estimates(self, candidate: LifeCandidate) -> ModelResult:
+        primary = candidate is self.claim.chosen and self.rows_judge
+        result = model_result(self.study, candidate.spec, self.table, candidate.pooled, primary=primary)
+        return with_credible_limits(self.study, candidate, result)
+
+    def predictions(self, candidate: Candidate, name: str, *, bootstrapped: bool) -> ConditionPredictions:
+        assert isinstance(candidate, LifeCandidate)
+        if candidate.left_out_category:
+            return ConditionPredictions(name=name)
+        pooled = LifeModel([candidate.pooled]) if isinstance(candidate.pooled, Fit) else None
+        result = predictions_at(candidate.study, pooled, name, bootstrapped=bootstrapped)
+        return with_credible_predictions(candidate.study, candidate, result)
+
+    @cached_property
+    def modes(self) -> CompetingModes | None:
+        return competing_modes(self.claim)
+
+    @cached_property
+    def tested(self) -> Tested:
+        return Tested(
+            self.table.units, self.table.failures, data_summary(self.study, self.as_read, self.table)
+        )
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        study, claim, table = self.study, self.claim, self.table
+        findings, model, support = choice_findings(study, claim), claim.chosen.fitted, claim.support
+        if model is None or support is None:
+            if self.modes:
+                return findings
+            unfailed = claim.chosen.without_failures
+            return findings + findings_without_failures(study, unfailed, table, self.models, self.primary)
+        compared = combined_models(claim) if self.modes else self.models
+        if study.rests_on_prior:  # a model without it would differ for that reason, and not as a model
+            compared = [each for each in compared if each.bound and each.bound.method == "credible"]
+        findings += model_findings(study, model, table, support.bound)
+        primary = next(each for each in compared if each.name == claim.chosen.name)
+        findings += model_sensitivity(study, compared, primary)
+        life = (self.modes or self.primary).quantile(support.bound.p)
+        if support.approximate and support.bound.estimate and life:
+            fewest = min(fit.table.failures for fit in model.fits)
+            findings += interval_sensitivity(study, fewest, life, support.bound)
+        return findings
+
+    def why_no_life(self) -> str:
+        if self.modes:
+            return self.no_estimate(self.modes.sentence)
+        if self.study.rests_on_prior and isinstance(failure := self.claim.chosen.with_prior, NoFit):
+            return self.no_estimate(failure.reason)
+        return unreached_sentence(self.study, self.primary) or super().why_no_life()
+
+    def remarks(self) -> list[str | None]:
+        if self.modes:
+            return [_dead_on_arrival(self.table)]
+        population = self.primary.population.sentence if self.primary.population else None
+        return [population, _dead_on_arrival(self.table), acceleration_sentence(self.study, self.primary)]
+
+    def assumptions(self) -> list[str]:
+        study, chosen, data = self.study, self.claim.chosen, self.tested.data
+        sentences = [
+            f"Set aside: mode {mode.label} ({wording.counted(mode.failures, 'failure')}, counted as "
+            f"surviving). The claim does not cover this mode. {reason_given(mode.reason)}"
+            for mode in data.set_aside
+        ]
+        sentences += _assumed(chosen.spec)
+        for spec, _ in chosen.modes:
+            sentences += [f"Mode {spec.mode}. {each}" for each in _assumed(spec) if each not in sentences]
+        if study.survivors_at == [] and not study.status and not self.table.survived.any():
+            sentences.append("The data have no status column, and the study says that every unit failed.")
+        for level in data.excluded:
+            units = f"{wording.counted(level.units, 'unit')}, {level.failures:,} failed"
+            sentences.append(f"Left out: {level.label} ({units}). {reason_given(level.reason)}")
+        if repeats_by_time(chosen.spec):
+            if data.stopped_at in ("failure", "mixed", "unclear") and chosen.lower:
+                sentences.append("This model's bootstrap takes the test as stopped at a set time.")
+        elif (
+            data.stopped_at == "unclear"
+            and chosen.lower
+            and chosen.support
+            and not chosen.support.approximate
+        ):
+            sentences.append(_UNCLEAR_STOP)
+        return sentences + [
+            each.check.sentence for each in self.findings if each.check.name == "open_category"
+        ]
+
+    def plots(self, results: Results) -> PlotData:
+        model = self.claim.chosen.for_claim  # the figures show what the claim rests on
+        shown = model if isinstance(model, LifeModel) else None
+        left_out = [each for fit in shown.fits for each in fit.spec.open_categories] if shown else []
+        fits = {each.name: each.pooled for each in self.candidates if isinstance(each.pooled, Fit)}
+        opposed = [fits[rival.name] for rival in rivals(self.study, self.models, self.primary)]
+        return plot_data(self.study, self.as_read, self.table.without(left_out), self.primary, shown, opposed)
+
+
+def _dead_on_arrival(table: LifeTable) -> str | None:
+    if not (dead := table.dead_on_arrival):
+        return None
+    return (
+        f"This leaves out {wording.counted(dead, 'unit')} dead on arrival, beside the {table.units:,} "
+        "analysed: it applies only to units that work at the start."
+    )
+
+
+def _assumed(spec: ModelSpec) -> list[str]:
+    return [
+        assumed_value(
+            each.label,
+            each.fixed,
+            spec.predictors[each.predictor].terms[each.column - 1].unit if each.column else None,
+        )
+        for each in spec.coefficients
+        if each.fixed is not None
+    ]

@@ -1,0 +1,156 @@
+"""Measurements of units that degrade, as the subject of an analysis."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Floats
+from altreport.degradation import checks
+from altreport.degradation.freer_models import freer_model_findings
+from altreport.degradation.model import PathModel
+from altreport.degradation.units import OwnPaths, own_paths
+from altreport.diagnostics.claim import choice_findings
+from altreport.diagnostics.extrapolation import extrapolation, long_cycles
+from altreport.diagnostics.finding import Finding, informative, judged
+from altreport.inference.bound import headline_share
+from altreport.observations.measurements import Measurements
+from altreport.results.document import Results
+from altreport.results.model import ModelResult
+from altreport.results.plots import PlotData
+from altreport.study.path_specs import prepared
+from altreport.study.schema import Study
+from altreport.subjects.measured.figures import path_plots
+from altreport.subjects.measured.path_estimates import path_result
+from altreport.subjects.measured.paths import PathCandidate, path_candidates
+from altreport.subjects.measured.schedule import not_analysed, what_was_measured
+from altreport.subjects.statement import assumed_value
+from altreport.subjects.subject import Subject
+from altreport.subjects.summary import Tested
+
+_WIDE_RATIO = 2.0
+
+
+class DegradationTest(Subject[PathCandidate]):
+    as_read: Measurements
+
+    def __init__(self, study: Study, as_read: Measurements) -> None:
+        self.study, self.as_read, self.prepared = study, as_read, prepared(study, as_read)
+        self.table = self.prepared.data.select(self.prepared.data.aged)
+        self.candidates, self._starts = path_candidates(study, self.prepared)
+
+    def estimates(self, candidate: PathCandidate) -> ModelResult:
+        return path_result(self.study, candidate, primary=candidate is self.claim.chosen)
+
+    @property
+    def tested(self) -> Tested:
+        return what_was_measured(self.study, self.as_read, self.prepared)
+
+    @cached_property
+    def own_paths(self) -> OwnPaths | None:
+        """Each unit's own path, where units were measured repeatedly."""
+        model = self.claim.chosen.fitted
+        return own_paths(model) if model and model.spec.repeated else None
+
+    @property
+    def _not_rejected(self) -> list[ModelResult]:
+        return [model for model in self.models if model.plausible]
+
+    @property
+    def findings(self) -> list[Finding]:
+        study, model, own = self.study, self.claim.chosen.fitted, self.own_paths
+        findings = [*self._starts, *choice_findings(study, self.claim)]
+        findings += _spread(study, self._not_rejected, self.primary)
+        if model is None:
+            return findings
+        progress = model.form.progress(model.estimates, np.arange(len(model.table))).value
+        life = self.claim.bound.estimate if self.claim.bound else None
+        return [
+            *findings,
+            *checks.direction_of_stress(study, model),
+            checks.nearness(study, model, self.prepared.initial),
+            checks.turning_back(study, model, own),
+            *freer_model_findings(model),
+            checks.growing_scatter(progress, _residuals(model, own)),
+            *extrapolation(study, self.table, life),
+            *long_cycles(study, self.table, life),
+        ]
+
+    def statement(self, digits: int, *, placed: bool) -> list[str | None]:
+        assert self.study.degradation is not None
+        criterion = f"A unit fails when its {self.study.degradation.criterion}."
+        return [criterion, *super().statement(digits, placed=placed)]
+
+    def why_primary(self) -> str:
+        return wording.sentences(super().why_primary(), _range_of_lives(self.study, self._not_rejected))
+
+    def assumptions(self) -> list[str]:
+        fixed = [parameter for parameter in self.primary.parameters if parameter.fixed]
+        values = [assumed_value(each.label, each.estimate or 0, each.unit) for each in fixed]
+        return values + not_analysed(self.study, self.prepared)
+
+    def plots(self, results: Results) -> PlotData:
+        claim, own = self.claim, self.own_paths
+        model = claim.chosen.fitted
+        others = [each.fitted for each in claim.compared if each.fitted and each is not claim.chosen]
+        residuals = _residuals(model, own) if model else np.empty(0)
+        return path_plots(self.study, self.as_read, self.prepared, results, model, others, own, residuals)
+
+
+def _residuals(model: PathModel, own: OwnPaths | None) -> Floats:
+    """Give each measurement's distance from its path, in standard deviations. A bound has none."""
+    form, at = model.form, model.estimates
+    gaps = own.residuals if own else form.y - (at.a + at.b * form.progress(at, np.arange(len(form.y)))).value
+    return np.where(form.data.side == 0, gaps / np.exp(at.log_sigma.value), np.nan)
+
+
+def _lives(models: Sequence[ModelResult]) -> list[float]:
+    """The headline life under each model; infinite where there is none."""
+    return sorted(each.bound.estimate or np.inf for each in models if each.bound)
+
+
+def _range_of_lives(study: Study, models: Sequence[ModelResult]) -> str | None:
+    lives = _lives(models)
+    if len(lives) < 2 or np.isinf(lives[0]):
+        return None
+    known = [wording.with_unit(wording.number(each, 3), study.time.unit) for each in lives if each < np.inf]
+    name, never = wording.quantile_name(headline_share(study)), len(lives) - len(known)
+    span = f"runs from {known[0]} to {known[-1]}" if len(known) > 1 else f"is {known[0]} in one"
+    return (
+        f"Among the {len(lives)} models that fit the test, the estimated {name} "
+        f"{span}{f', and does not exist in {never}' * bool(never)}."
+    )
+
+
+def _spread(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[Finding]:
+    """Show how far the paths that fit the test part when they are extended."""
+    if not (sentence := _range_of_lives(study, models)):
+        return []
+    name, lives = ("model_spread", "Sensitivity to the path"), _lives(models)
+    if lives[-1] < _WIDE_RATIO * lives[0]:
+        return [informative(*name, sentence)]
+    ratio = max(each for each in lives if each < np.inf) / lives[0]
+    how = (
+        f"differ by a factor of {wording.number(ratio, 2)} in life"
+        if ratio >= _WIDE_RATIO
+        else "differ on whether the limit is ever reached"
+    )
+    lowest = min((each.bound.lower or np.inf for each in models if each.bound), default=np.inf)
+    cautious = primary.bound and (primary.bound.lower or 0) <= lowest
+    remedy = (
+        "The claim is the most cautious."
+        if cautious and not study.primary
+        else "The claim rests on the primary model being right."
+    )
+    warning = (
+        f"Paths that fit the test about equally well {how}. "
+        f"{remedy if primary.bound and primary.bound.lower else ''}"
+    ).strip()
+    return [
+        judged(
+            *name,
+            f"{sentence} Only knowledge of the mechanism, or a longer test, can choose among them.",
+            warning,
+        )
+    ]

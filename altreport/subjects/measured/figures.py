@@ -1,0 +1,331 @@
+"""The numbers behind the figures of a study of measurements."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+from scipy import special
+
+from altreport import wording
+from altreport.arrays import Floats, Integers
+from altreport.degradation.clocks import Clock, SteadyClock
+from altreport.degradation.model import PathModel, unit_coefficients
+from altreport.degradation.shelf_life import Stability
+from altreport.degradation.two_step import ovens_of
+from altreport.degradation.units import OwnPaths
+from altreport.errors import Unsuited
+from altreport.inference.bound import headline_share
+from altreport.inference.limits import wald_limits
+from altreport.numerics.jet import Jet
+from altreport.numerics.quantities import Family, Quantities
+from altreport.observations.measurements import Measurements
+from altreport.results.degradation import PathFigure, PathPanel
+from altreport.results.document import Results
+from altreport.results.plots import PlotData
+from altreport.results.records import METHOD_LABELS, Series
+from altreport.study.conditions import describe_level
+from altreport.study.methods import thermal_stresses
+from altreport.study.path_specs import Prepared
+from altreport.study.schema import Study
+from altreport.subjects.measured.life_stress import life_stress_plots
+from altreport.subjects.measured.schedule import listing
+
+_MOST_POINTS, _MOST_TRACES, _MOST_LEVELS, _MOST_RIVALS, _MOST_BATCHES = 400, 25, 9, 5, 8
+_ALONG = np.linspace(0, 1, 61) ** 2  # closer near the start, where paths bend most
+
+
+def _series(label: str, x: Floats, y: Floats, **bounds: Floats) -> Series:
+    kept = np.isfinite([x, y, *bounds.values()]).all(axis=0)
+    return Series.model_validate(
+        {"label": label} | {key: each[kept].tolist() for key, each in {"x": x, "y": y, **bounds}.items()}
+    )
+
+
+def _thinned(rows: Integers, most: int = _MOST_POINTS) -> Integers:
+    return rows if len(rows) <= most else np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
+
+
+def _axes(study: Study) -> dict[str, str]:
+    assert study.degradation is not None
+    measured = wording.heading(wording.capitalised(study.degradation.name), study.degradation.unit)
+    return {"x_label": wording.heading("Age", study.time.unit), "y_label": measured}
+
+
+def _panel(study: Study, **parts: object) -> PathPanel:
+    return PathPanel.model_validate(_axes(study) | parts)
+
+
+def _typical(model: PathModel, theta: Floats, clock: Clock, ages: Floats) -> Jet:
+    """Give the path of the typical unit on the working scale."""
+    at = model.form.at(theta)
+    return at.a + at.b * model.form.path.curve(clock.age(at, Jet(np.log(ages))) * at.m)
+
+
+def _line(label: str, model: PathModel, clock: Clock, ages: Floats) -> Series:
+    return _series(label, ages, model.form.measured(_typical(model, model.maximum.theta, clock, ages).value))
+
+
+def _limit(study: Study, found: Prepared, model: PathModel | None) -> list[float]:
+    assert study.degradation is not None
+    if model:
+        k, c = model.form.limit
+        return [float(model.form.measured(k * model.estimates.a.value + c))]
+    return [limit for each in study.degradation.limits.values() if (limit := found.limit(each)) is not None]
+
+
+def path_plots(
+    study: Study,
+    as_read: Measurements,
+    found: Prepared,
+    results: Results,
+    model: PathModel | None,
+    others: Sequence[PathModel],
+    own: OwnPaths | None,
+    residuals: Floats,
+) -> PlotData:
+    """Give the figures' numbers. The path at use leads the report."""
+    table, note = listing(study, as_read)
+    limits = _limit(study, found, model)
+    with np.errstate(all="ignore"):
+        figures = [_at_use(study, results, model, others, limits)] if model else []
+        figures += [*_by_level(study, found.data, model, limits), *_ovens(study, found)]
+        figures += [_residuals(study, model, residuals)] if model else []
+        life_stress = life_stress_plots(study, model, own) if model else []
+    return PlotData(
+        band_method=METHOD_LABELS["wald"],
+        listing=table,
+        listing_note=note,
+        paths=figures,
+        life_stress=life_stress,
+    )
+
+
+def _at_use(
+    study: Study, results: Results, model: PathModel, others: Sequence[PathModel], limits: list[float]
+) -> PathFigure:
+    life, form, p, bound = model.at_use(study), model.form, headline_share(study), results.answer.bound
+    tested = form.log_age - model.estimates.log_stretch(form.clock[form.data.levels.of_row]).value
+    covered = float(np.exp(life.clock.time(model.estimates, Jet(tested[form.data.aged].max())).value[0]))
+    lives = model.times(life, np.array([p, 0.5]))
+    marks = {wording.lower_bound(bound.level): bound.lower} if bound and bound.lower else {}
+    marks |= {"Required life": study.requirement.at_least} if study.requirement else {}
+    end = 1.3 * min(np.nanmax(lives), 4 * np.nanmin(lives)) if np.isfinite(lives).any() else 2 * covered
+    ages = max([end, *(1.05 * each for each in marks.values())]) * _ALONG[1:]
+
+    band = Family(len(ages), lambda theta, index: _typical(model, theta, life.clock, ages[index]), np.asarray)
+    lower, upper = form.measured(wald_limits(model.maximum, Quantities(band), study.confidence)).T
+    typical = form.measured(_typical(model, model.maximum.theta, life.clock, ages).value)
+    lines = [_series("Typical unit", ages, typical, lower=lower, upper=upper)]
+    lines += [
+        _series(f"Worst {wording.percent(p)} of units", ages, _share_path(model, life.clock, ages, p))
+    ] * (p < 0.5)
+    rivals = [
+        _line(wording.capitalised(each.spec.label), each, each.at_use(study).clock, ages)
+        for each in others[:_MOST_RIVALS]
+    ]
+    caption = wording.sentences(
+        f"The typical unit has a pointwise {wording.band(study.confidence, METHOD_LABELS['wald'])}.",
+        f"The {wording.quantile_name(p)} is where the line of the worst {wording.percent(p)} meets the limit."
+        * (p < 0.5),
+        "Thin lines are the typical unit under the other candidates." * bool(rivals),
+    )
+    title = f"The fitted path at {study.use_label}" if study.stresses else "The fitted path"
+    return PathFigure(
+        name="path-at-use",
+        section="predictions",
+        title=title,
+        caption=caption,
+        panels=[_panel(study, lines=lines, rivals=rivals, limits=limits, marks=marks)],
+    )
+
+
+def _share_path(model: PathModel, clock: Clock, ages: Floats, p: float) -> Floats:
+    """Give the value that this share of units has passed at each age."""
+    form, at, direction = model.form, model.estimates, model.spec.direction
+    if not model.spec.repeated:
+        typical = _typical(model, model.maximum.theta, clock, ages).value
+        return form.measured(typical - direction * special.ndtri(p) * np.exp(at.log_sigma.value))
+    a, b, log_scale = unit_coefficients(at, np.random.default_rng(0).standard_normal((3, 20_000, 1)))
+    curve = form.path.curve((clock.age(at, Jet(np.log(ages))).value - log_scale) * at.m).value
+    # A limit that is a share of the initial value is each unit's own.
+    paths = a - form.limit[0] * (a - at.a.value) + b * curve
+    return form.measured(np.quantile(paths, 1 - p if direction > 0 else p, axis=0))
+
+
+def _by_level(
+    study: Study, data: Measurements, model: PathModel | None, limits: list[float]
+) -> Iterator[PathFigure]:
+    tested = np.unique(data.levels.of_row[data.aged])
+    shown = tested[np.unique(np.linspace(0, len(tested) - 1, _MOST_LEVELS).round().astype(np.int64))]
+    panels, thinned = [], len(shown) < len(tested)
+    for level in shown:
+        rows = np.flatnonzero((data.levels.of_row == level) | (~data.aged & (data.specimen is None)))
+        ages, traces = data.age[rows].max() * _ALONG[1:], []
+        if data.specimen is None:
+            kept = _thinned(rows)
+        else:
+            units = _thinned(np.unique(data.unit_of_row[rows]), _MOST_TRACES)
+            each_unit = [_thinned(rows[data.unit_of_row[rows] == unit], 100) for unit in units]
+            traces, kept = (
+                [_series("Unit", data.age[each], data.value[each]) for each in each_unit],
+                np.concatenate(each_unit),
+            )
+        thinned |= len(kept) < len(rows)
+        kinds = {"Measurement": kept[data.side[kept] == 0], "Only a bound": kept[data.side[kept] != 0]}
+        points = [
+            _series(label, data.age[each], data.value[each])
+            for label, each in kinds.items()
+            if len(each) and not traces
+        ]
+        lines = [_line("Fitted path", model, SteadyClock(model.form.clock[level]), ages)] if model else []
+        title = describe_level(study, data, level) if study.stresses else ""
+        panels.append(_panel(study, title=title, points=points, traces=traces, lines=lines, limits=limits))
+    caption = wording.sentences(
+        "Each point is one unit."
+        if data.specimen is None
+        else "Each thin line joins the measurements of one unit.",
+        "Unaged units are shown at every level."
+        * bool(study.stresses and data.specimen is None and not data.aged.all()),
+        "A square is only a bound." * bool(data.side.any()),
+        "The heavy line is the typical unit under the primary model." * bool(model),
+        "The dashed line is the limit." * bool(limits),
+        "A sample of the data is shown." * thinned,
+    )
+    yield from _in_rows(
+        "paths", "data", "The measurements" + " and the fitted path" * bool(model), caption, panels
+    )
+
+
+def _in_rows(
+    name: str, section: str, title: str, caption: str, panels: list[PathPanel]
+) -> Iterator[PathFigure]:
+    across = 2 if len(panels) == 4 else 3
+    for row, first in enumerate(range(0, len(panels), across), 1):
+        fields = (
+            {"name": f"{name}-{row}", "title": f"{title}, continued", "caption": ""}
+            if first
+            else {"name": name, "title": title, "caption": caption}
+        )
+        yield PathFigure.model_validate(
+            fields | {"section": section, "panels": panels[first : first + across]}
+        )
+
+
+def _ovens(study: Study, found: Prepared) -> Iterator[PathFigure]:
+    if not study.ratings.thermal_index:
+        return
+    panels, unit = [], study.stresses[thermal_stresses(study.stresses)[0]].unit
+    with suppress(Unsuited):  # the rating gives the reason
+        for oven in ovens_of(study, found)[:_MOST_LEVELS]:
+            ages = np.linspace(0, oven.ages[-1], 41)
+            panels.append(
+                _panel(
+                    study,
+                    title=wording.with_unit(wording.stated(oven.temperature), unit)
+                    + ", left out" * (not oven.time),
+                    points=[_series("Mean", oven.ages, oven.means)],
+                    lines=[_series("Least-squares curve", ages, oven.curve(ages))] if oven.curve else [],
+                    limits=_limit(study, found, None),
+                    marks={"Time to the end point": oven.time} if oven.time else {},
+                )
+            )
+    caption = (
+        "Points are means. The dashed line is the end point, and the upright line the oven's time to reach "
+        "it."
+    )
+    yield from _in_rows("ovens", "thermal_index", "The first of the two steps", caption, panels)
+
+
+def _residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) -> PathFigure:
+    rows = np.flatnonzero(~np.isnan(residuals))
+    ordered, shown = np.sort(residuals[rows]), _thinned(rows)
+    ranks = (
+        np.unique(np.linspace(0, len(rows) - 1, _MOST_POINTS).round().astype(np.int64)) if len(rows) else rows
+    )
+    scores, y_label = special.ndtri((ranks + 0.5) / max(len(rows), 1)), "Residual, in standard deviations"
+    panels = [
+        PathPanel(
+            x_label=x_label,
+            y_label=y_label,
+            points=[_series("Residual", ages[shown], residuals[shown])],
+            limits=[0],
+        ),
+        PathPanel(
+            x_label="Normal score",
+            y_label=y_label,
+            points=[_series("Residual", scores, ordered[ranks])],
+            rivals=[_series("Normal", scores, scores)],
+        ),
+    ]
+    caption = (
+        f"Residuals are about {whose}. Left: if the model is right, they have the same centre and spread "
+        "throughout. Right: if the scatter is normal, the points follow the line."
+    )
+    return PathFigure(
+        name="residuals",
+        section="checks",
+        title="Residuals of the primary model",
+        caption=caption,
+        panels=panels,
+    )
+
+
+def _residuals(study: Study, model: PathModel, residuals: Floats) -> PathFigure:
+    form, at = model.form, model.estimates
+    age = form.log_age - at.log_stretch(form.clock[form.data.levels.of_row]).value
+    at_use = np.exp(model.at_use(study).clock.time(at, Jet(age)).value) * form.data.aged
+    label = wording.heading("Equivalent age at use" if study.stresses else "Age", study.time.unit)
+    whose = "each unit's own path" if model.spec.repeated else "the fitted path"
+    return _residual_figure(at_use, label, residuals, whose)
+
+
+def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:
+    """Give the deciding line with its bound, each batch with its own, and the residuals."""
+    data, limits = fit.data, list(fit.limits.values())
+    ages = np.linspace(0, 1.08 * max(data.age.max(), fit.supported, min(fit.crossing, 1.5 * fit.cap)), 61)
+    names = [f"Batch {name}" if name else "Measurement" for name in fit.batches.tolist()]
+    rows = [_thinned(np.flatnonzero(fit.batch == each)) for each in range(min(len(names), _MOST_LEVELS))]
+    points = [
+        _series(name, data.age[each], data.value[each]) for name, each in zip(names, rows, strict=False)
+    ]
+    several = len(fit.lines.coefficients) > 1
+
+    def line(number: int) -> Series:
+        mean, lower, upper = fit.band(number * several, ages)
+        bounds = {
+            key: each for key, each, way in (("lower", lower, -1), ("upper", upper, 1)) if way in fit.limits
+        }
+        return _series(f"Mean of batch {fit.batches[number]}" if several else "Mean", ages, mean, **bounds)
+
+    bound = f"{'two' if len(limits) > 1 else 'one'}-sided {wording.percent(fit.level)} bound"
+    marks = {"Supported shelf life": fit.supported} if fit.supported else {}
+    panel = _panel(
+        study, points=points[:_MOST_BATCHES], lines=[line(fit.deciding)], limits=limits, marks=marks
+    )
+    caption = (
+        f"The line is the mean{' of the batch that decides' * several}, and the shading reaches to its "
+        f"{bound}."
+    )
+    figures = [
+        PathFigure(
+            name="shelf-life",
+            section="shelf_life",
+            title="The mean and its bound against the limit",
+            caption=caption,
+            panels=[panel],
+        )
+    ]
+    if len(names) > 1:
+        panels = [
+            _panel(study, title=names[k], points=[each], lines=[line(k)], limits=limits)
+            for k, each in enumerate(points)
+        ]
+        figures += _in_rows(
+            "batches",
+            "shelf_life",
+            "Each batch",
+            f"Each has its fitted mean, shaded to its {bound}. The dashed line is the limit.",
+            panels,
+        )
+    residuals = fit.lines.residuals / np.sqrt(fit.lines.squares / fit.lines.freedom)
+    return [*figures, _residual_figure(data.age, _axes(study)["x_label"], residuals, "the fitted lines")]

@@ -1,0 +1,184 @@
+"""What the results say of the measurements themselves."""
+
+import numpy as np
+
+from altreport import wording
+from altreport.arrays import Flags
+from altreport.observations.measurements import Measurements
+from altreport.results.degradation import DegradationSummary
+from altreport.results.document import Condition, DataSummary, Excluded
+from altreport.results.records import Cell, Table
+from altreport.study.exclusion import excluded_rows
+from altreport.study.path_specs import Prepared
+from altreport.study.schema import Study
+from altreport.study.stresses import describe_condition
+from altreport.subjects.statement import reason_given
+from altreport.subjects.summary import Tested, condition_rows, describe_range
+
+_MOST_LISTED_ROWS = 100
+
+
+def what_was_measured(study: Study, as_read: Measurements, found: Prepared) -> Tested:
+    """Summarise the measurements. A failure is a unit measured past the limit."""
+    assert study.degradation is not None
+    data = found.data
+    parts = _parts(study, data)
+    conditions = [_condition(study, found, label, part) for label, part in parts]
+    excluded = [
+        Excluded(
+            label=describe_condition(study.stresses, each.level),
+            units=part.units,
+            failures=_failures(study, found, part),
+            reason=each.reason,
+        )
+        for each in study.exclude
+        if len(part := as_read.select(excluded_rows(study, each, as_read)))
+    ]
+    summary = DegradationSummary(
+        kind="stability"
+        if study.ratings.shelf_life
+        else "destructive"
+        if data.specimen is None
+        else "repeated",
+        name=study.degradation.name,
+        unit=study.degradation.unit,
+        criterion=study.degradation.criterion,
+        measurements=len(data),
+        censored=int(np.count_nonzero(data.side)),
+        batches=0 if data.batch is None else len(np.unique(data.batch)),
+        schedule=_schedule(study, found, parts),
+    )
+    read = DataSummary(
+        files=[path.name for path in study.data_files()],
+        source=study.source,
+        reading=[*as_read.reading, *left_out(study, found)],
+        censoring={},
+        levels=len(np.unique(data.levels.of_row[data.aged])),
+        conditions=conditions,
+        excluded=excluded,
+    )
+    return Tested(data.units, _failures(study, found, data), read, summary)
+
+
+def not_analysed(study: Study, found: Prepared) -> list[str]:
+    """Say which levels the study excludes, and which other rows were left out."""
+    levels = [
+        f"Left out: {describe_condition(study.stresses, exclusion.level)}. {reason_given(exclusion.reason)}"
+        for exclusion in study.exclude
+    ]
+    return levels + left_out(study, found)
+
+
+def left_out(study: Study, found: Prepared) -> list[str]:
+    """Say which rows were read and not analysed."""
+    if not found.left_out:
+        return []
+    rows = wording.counted(found.left_out, "measurement")
+    if found.start is None:
+        return [f"Left out: {rows} at other conditions than {study.use_label}, the storage condition."]
+    return [
+        f"Left out: {rows} at time zero, which {'is' if found.left_out == 1 else 'are'} {found.start:g} by "
+        "definition."
+    ]
+
+
+def past_limit(study: Study, found: Prepared, part: Measurements) -> Flags:
+    """Flag the measurements at or past a limit."""
+    assert study.degradation is not None
+    past = np.zeros(len(part), dtype=bool)
+    for direction, given in study.degradation.limits.items():
+        if (limit := found.limit(given)) is not None:
+            past |= ((part.value - limit) * direction >= 0) & (part.side != -direction)
+    return past
+
+
+def _failures(study: Study, found: Prepared, part: Measurements) -> int:
+    return len(np.unique(part.unit_of_row[past_limit(study, found, part)]))
+
+
+def _parts(study: Study, data: Measurements) -> list[tuple[str, Measurements]]:
+    """Divide the measurements by batch, or else by condition. Unaged units belong to no condition."""
+    if data.batch is not None:
+        return [(f"Batch {name}", data.select(data.batch == name)) for name in np.unique(data.batch).tolist()]
+    if not study.stresses or study.ratings.shelf_life:
+        return [("All", data)]
+    apart = data.specimen is None and not data.aged.all()
+    rest = data.select(data.aged) if apart else data
+    parts = [(describe_range(study, part), part) for part in map(rest.select, condition_rows(rest))]
+    return [("Unaged", data.select(~data.aged)), *parts] if apart else parts
+
+
+def _condition(study: Study, found: Prepared, label: str, part: Measurements) -> Condition:
+    past, failures = past_limit(study, found, part), _failures(study, found, part)
+    return Condition(
+        label=label,
+        stresses=part.history(0).steady if part.levels.size == 1 and part.aged.any() else {},
+        units=part.units,
+        failures=failures,
+        survivors=part.units - failures,
+        first_failure=part.age[past].min() if failures else None,
+        last_time=part.age.max(),
+    )
+
+
+def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements]]) -> Table:
+    assert study.degradation is not None
+    repeated = found.data.specimen is not None
+    columns = [
+        "Condition" if found.data.batch is None else "Batch",
+        *["Units"] * repeated,
+        "Measurements",
+        "Ages",
+    ]
+    columns += [
+        wording.heading("Last age", study.time.unit),
+        wording.heading("Mean then", study.degradation.unit),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            label.removeprefix("Batch "),
+            *[part.units] * repeated,
+            len(part),
+            len(np.unique(part.age)),
+            wording.stated(part.age.max()),
+            None
+            if part.side[part.age == part.age.max()].any()
+            else float(part.value[part.age == part.age.max()].mean()),
+            _failures(study, found, part),
+        ]
+        for label, part in parts
+    ]
+    return Table(title="What was measured", columns=[*columns, "Past the limit"], rows=rows)
+
+
+def listing(study: Study, as_read: Measurements) -> tuple[Table, str | None]:
+    """List the measurements as they were read, with a note when they are cut short."""
+    assert study.degradation is not None
+    shown = as_read.in_order().select(np.arange(min(len(as_read), _MOST_LISTED_ROWS)))
+    columns = [
+        (wording.heading(name, study.stresses[name].unit), each) for name, each in shown.stresses.items()
+    ]
+    columns += [
+        (name, each) for name, each in (("Unit", shown.specimen), ("Batch", shown.batch)) if each is not None
+    ]
+    columns.append((wording.heading("Age", study.time.unit), shown.age))
+    cells: list[list[Cell]] = [list(map(wording.stated, each.tolist())) for _, each in columns]
+    cells.append(
+        [
+            ("", "> ", "< ")[side] + wording.stated(value)
+            for side, value in zip(shown.side, shown.value, strict=True)
+        ]
+    )
+    headings = [
+        *(name for name, _ in columns),
+        wording.heading(study.degradation.name, study.degradation.unit),
+    ]
+    note = None
+    if len(shown) < len(as_read):
+        note = (
+            f"These are the first {len(shown):,} of {len(as_read):,} measurements. The file tables/data.csv "
+            "has them all."
+        )
+    return Table(
+        title="The data as read", columns=headings, rows=[list(row) for row in zip(*cells, strict=True)]
+    ), note

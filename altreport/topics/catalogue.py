@@ -1,0 +1,41 @@
+"""Every topic, in the order of the report's sections."""
+
+from typing import Any
+
+from altreport.topics import (
+    comparison,
+    conditions,
+    distribution_free,
+    factor_tests,
+    failure_rate,
+    highest_stress,
+    least_squares,
+    prior,
+    pseudo_failure_times,
+    reliability,
+    semiparametric,
+    shelf_life,
+    shifted_exponential,
+    thermal_index,
+)
+from altreport.topics.topic import Topic
+
+PAPERS: tuple[Topic[Any], ...] = (
+    least_squares.TOPIC,
+    shifted_exponential.TOPIC,
+    distribution_free.TOPIC,
+    factor_tests.TOPIC,
+    *semiparametric.TOPICS,
+)
+TOPICS: tuple[Topic[Any], ...] = (
+    shelf_life.TOPIC,
+    thermal_index.TOPIC,
+    highest_stress.TOPIC,
+    failure_rate.TOPIC,
+    pseudo_failure_times.TOPIC,
+    *PAPERS,
+    reliability.TOPIC,
+    prior.TOPIC,
+    conditions.TOPIC,
+    comparison.TOPIC,
+)
