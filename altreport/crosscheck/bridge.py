@@ -133,7 +133,8 @@ def _run(command: list[str], folder: Path, log: _Log, limit: float) -> str:
             try:
                 ending = _follow(process, answers, log, limit) or _cause(process.returncode, output)
             finally:
-                process.kill()
+                if process.returncode is None:
+                    process.kill()
                 process.wait()
     log.fail(ending)
     log.check = None

@@ -10,7 +10,7 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from altreport.errors import InputError
 from altreport.pipeline import servers
@@ -45,16 +45,12 @@ class Request:
         keys = {"studies"} if in_state else {"studies", "out"}
         if unknown := config.keys() - keys:
             known = " and ".join(sorted(keys))
-            raise SystemExit(
-                f"Error: '{min(unknown)}' is not a key of altreport's config, which has {known}."
-            )
+            _stop(f"'{min(unknown)}' is not a key of altreport's config, which has {known}.")
         if not in_state and "studies" not in config:
-            raise SystemExit("Error: altreport's config needs `studies`: a study file, a folder or a list.")
+            _stop("altreport's config needs `studies`: a study file, a folder or a list.")
         state = Path() if in_state else Path(str(config.get("out", "reports")), STATE)
         if {"{", "}"} & {*str(state)}:
-            raise SystemExit(
-                f"Error: Snakemake takes the braces in {state.parent} for a wildcard. Rename it."
-            )
+            _stop(f"Snakemake takes the braces in {state.parent} for a wildcard. Rename it.")
         given, base = config.get("studies", "data"), resource("Snakefile").parent if in_state else Path()
         studies = tuple(base / str(path) for path in (given if isinstance(given, list) else [given]))
         return cls(state, studies, prepared=is_job or (in_state and PREPARED_VARIABLE in os.environ))
@@ -94,9 +90,9 @@ class Request:
             try:
                 _runs[state] = self, Run.load(state) if self.prepared else self._prepare()
             except InputError as error:
-                raise SystemExit(f"Error: {error}") from None
+                _stop(str(error))
         if _runs[state][0] != self:
-            raise SystemExit(f"Error: two modules write in {state.parent}. Give each its own `out`.")
+            _stop(f"two modules write in {state.parent}. Give each its own `out`.")
         return _runs[state][1]
 
     def begun(self) -> Run | None:
@@ -119,6 +115,12 @@ class Request:
         state = claim(out)
         atexit.register(lock_run(state).close)
         return prepare_run(studies, state)
+
+
+def _stop(message: str) -> NoReturn:
+    """End Snakemake without a traceback. After a checkpoint it would drop the message of a SystemExit."""
+    print(f"Error: {message}", file=sys.stderr, flush=True)
+    raise SystemExit(1)
 
 
 def lift_rate_limit(workflow: Any) -> None:

@@ -43,6 +43,8 @@ def test_the_manuals_workflow_reports_on_the_data_that_its_own_rule_has_just_mad
         assert (tmp_path / "filed.pdf").read_bytes() == (tmp_path / "reports" / "report.pdf").read_bytes()
         assert "Nothing to be done" in snakemake(cwd=tmp_path).stderr
         edit(export, "8064,0", "8064,1")
+    edit(tmp_path / "Snakefile", '"out": "reports"', '"out": "."')
+    assert "holds files that altreport did not write" in snakemake(cwd=tmp_path).stderr
 
 
 @pytest.mark.parametrize(
@@ -53,10 +55,11 @@ def test_the_manuals_workflow_reports_on_the_data_that_its_own_rule_has_just_mad
         ({"studies": "a", "out": "{b}"}, "braces"),
     ],
 )
-def test_a_config_that_cannot_be_used_is_refused(config, cause, monkeypatch):
+def test_a_config_that_cannot_be_used_is_refused(config, cause, monkeypatch, capsys):
     monkeypatch.setattr(os, "environ", dict(os.environ))
-    with pytest.raises(SystemExit, match=cause):
+    with pytest.raises(SystemExit):
         Request.of(config, object())
+    assert cause in capsys.readouterr().err
 
 
 def test_a_snakemake_whose_insides_have_changed_stops_no_run(monkeypatch):
