@@ -9,6 +9,7 @@ import typer
 
 from altreport.cli import demo, diff, doctor, fit, init, plan, qualify, run, sign, verify
 from altreport.cli.from_r import leave_r_libraries
+from altreport.cli.open import open_page
 from altreport.cli.status import ExitStatus
 from altreport.cli.terminal import allow_any_text, orderly_stops
 from altreport.errors import InputError
@@ -22,6 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.command("open")(open_page)
 for command in (
     run.run,
     fit.fit,

@@ -1,18 +1,28 @@
 """Bad cells, collected so that one message lists them all."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Flags
+from altreport.arrays import Flags, Integers
 from altreport.errors import InputError
 from altreport.ingest.cells import Column, Sheet, as_text, quoted, summarise
 from altreport.ingest.questions import Question, choice
 
 MAX_LISTED = 20
+
+
+class FaultyCells(NamedTuple):
+    """Cells of one column that have the same fault."""
+
+    sheet: Sheet
+    column: str  # empty where whole rows are at fault
+    rows: Integers  # as indices into the sheet
+    reason: str
 
 
 class Faults:
@@ -24,6 +34,7 @@ class Faults:
         self._misshapen = np.isin(sheet.rows, list(sheet.misshapen))
         self._reported: dict[str, Flags] = defaultdict(self._misshapen.copy)
         self.count = int(self._misshapen.sum())
+        self._cells = [FaultyCells(sheet, "", np.flatnonzero(self._misshapen), "does not fit the table.")]
         for index in np.flatnonzero(self._misshapen)[:MAX_LISTED]:
             number = int(sheet.rows[index])
             self._lines.append((int(index), f" ({summarise(sheet.row(index))}): {sheet.misshapen[number]}"))
@@ -35,6 +46,7 @@ class Faults:
         new = np.flatnonzero(rows & ~self._reported[column.name])
         self._reported[column.name] |= rows
         self.count += len(new)
+        self._cells.append(FaultyCells(self._sheet, column.name, new, reason))
         for index in new[:MAX_LISTED]:
             text = as_text(column.cell(index))
             line = f", column '{column.name}': {quoted(text) if text else 'the cell'} {reason}"
@@ -49,7 +61,8 @@ class Faults:
         if self.count:
             lines = sorted(self._lines, key=lambda line: line[0])[:MAX_LISTED]
             sheet = self._sheet
-            raise BadCells([f"{sheet.name}, {sheet.place(index)}{line}" for index, line in lines], self.count)
+            listed = [f"{sheet.name}, {sheet.place(index)}{line}" for index, line in lines]
+            raise BadCells(listed, self.count, self._cells)
 
 
 class TwoReadings(InputError):
@@ -69,9 +82,9 @@ class TwoReadings(InputError):
 
 
 class BadCells(InputError):
-    def __init__(self, lines: list[str], count: int) -> None:
+    def __init__(self, lines: list[str], count: int, cells: Sequence[FaultyCells] = ()) -> None:
         super().__init__(lines, count)
-        self.lines, self.count = lines[:MAX_LISTED], count
+        self.lines, self.count, self.cells = lines[:MAX_LISTED], count, cells
 
     def __str__(self) -> str:
         if self.count == 1:

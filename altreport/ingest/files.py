@@ -11,6 +11,7 @@ from altreport.ingest.cells import Sheet
 from altreport.ingest.decoding import decode
 from altreport.ingest.delimited import read_text
 from altreport.ingest.framing import Wanted, data_rows
+from altreport.ingest.keeping import kept
 
 _COMPRESSED = (b"\x1f\x8b", b"BZh91AY", b"\xfd7zXZ")
 _R = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0", b"A\n2\n1", b"A\n3\n1", b"A\n2\n2", b"A\n3\n2")
@@ -33,12 +34,22 @@ def read_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | N
 
 def whole_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[Sheet]:
     """Read all that lies below the header, as the file has it."""
-    sheets = _cells(_content(path), path, wanted, sheet, encoding)
+    key = path, repr(replace(wanted, skip_rows=())), sheet, encoding
+    sheets = kept(key, lambda: _cells(_content(path), path, wanted, sheet, encoding))
     return sheets if isinstance(sheets, list) else [sheets]
 
 
 def amended(sheets: list[Sheet], wanted: Wanted) -> list[Sheet]:
     return with_headings(without_listed_rows(sheets, wanted.skip_rows), wanted.headings)
+
+
+def worksheet_titles(path: Path) -> list[str]:
+    """List the worksheets of a workbook. Any other file has none."""
+    if not (raw := _content(path)).startswith(_WORKBOOK):
+        return []
+    from altreport.ingest.workbooks.book import worksheets
+
+    return list(worksheets(raw, path.name))
 
 
 def _only(sheets: list[Sheet]) -> Sheet:

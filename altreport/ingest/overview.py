@@ -8,8 +8,8 @@ from altreport.study.schema import Study
 _MOST_LEVELS = 20
 
 
-def overview(study: Study, table: LifeTable) -> str:
-    """The units, failures and survivors of each level."""
+def level_counts(study: Study, table: LifeTable) -> list[tuple[str, ...]]:
+    """Tabulate each level's units, failures and survivors, or its measurements. Headings come first."""
     units, survivors = table.per_level(), table.per_level(table.survived)
     shown = range(min(table.levels.size, _MOST_LEVELS)) if table.levels.size > 1 else []
     counts = [(describe_level(study, table, level), units[level], survivors[level]) for level in shown]
@@ -17,9 +17,16 @@ def overview(study: Study, table: LifeTable) -> str:
         rest = slice(_MOST_LEVELS, None)
         counts.append((f"{len(units[rest]):,} more levels", units[rest].sum(), survivors[rest].sum()))
     counts.append(("All", units.sum(), survivors.sum()))
-    rows = [("Read as", "Units", "Failures", "Survivors")]
     if isinstance(table, Measurements):
-        return "\n".join(["Read as measurements", *(f"{total:>10,}  {name}" for name, total, _ in counts)])
-    rows += [(name, f"{total:,}", f"{total - left:,}", f"{left:,}") for name, total, left in counts]
+        return [("Read as", "Measurements"), *((name, f"{total:,}") for name, total, _ in counts)]
+    rows = [(name, f"{total:,}", f"{total - left:,}", f"{left:,}") for name, total, left in counts]
+    return [("Read as", "Units", "Failures", "Survivors"), *rows]
+
+
+def overview(study: Study, table: LifeTable) -> str:
+    """Set out those counts as text."""
+    rows = level_counts(study, table)
+    if isinstance(table, Measurements):
+        return "\n".join(["Read as measurements", *(f"{total:>10}  {name}" for name, total in rows[1:])])
     width = max(len(row[0]) for row in rows)
     return "\n".join(f"{name:{width}}" + "".join(f" {cell:>10}" for cell in cells) for name, *cells in rows)

@@ -115,9 +115,9 @@ def _read_files(study: Study, profiles: Mapping[str, Profile]) -> list[tuple[Lif
         except BadCells as error:
             faulty.append(error)
     if faulty:
-        raise BadCells(
-            [line for error in faulty for line in error.lines], sum(error.count for error in faulty)
-        )
+        lines = [line for error in faulty for line in error.lines]
+        cells = [cells for error in faulty for cells in error.cells]
+        raise BadCells(lines, sum(error.count for error in faulty), cells)
     return tables
 
 
@@ -154,9 +154,7 @@ def _read(
     sheet: Sheet, study: Study, level: Level, profiles: Mapping[str, Profile]
 ) -> tuple[LifeTable, list[Question]]:
     """Tidy the sheet, read it by its layout, and account for what that leaves out."""
-    sheet = with_timeless_survivors(_without_ignored(sheet, study, level), study)
-    marks = find_marks(sheet, _time_columns(sheet, study), wide=study.layout == "wide")
-    marks = without_skipped(without_signs(marks, study.marks), study.marks)
+    marks = _marked(sheet, study, level)
     sheet = _filled_down(marks.sheet, study.fill_down)
 
     numeric, others = _used_columns(sheet, study, level)
@@ -222,6 +220,19 @@ def _read(
         # What tells the survivors may well account for a note about them.
         doubts += [] if any(doubt.on_survivors for doubt in doubts) else unlisted
     return table, doubts
+
+
+def _marked(sheet: Sheet, study: Study, level: Level) -> Marks:
+    sheet = with_timeless_survivors(_without_ignored(sheet, study, level), study)
+    marks = find_marks(sheet, _time_columns(sheet, study), wide=study.layout == "wide")
+    return without_skipped(without_signs(marks, study.marks), study.marks)
+
+
+def cells_used(sheet: Sheet, study: Study, level: Level) -> Sheet:
+    """Give only the rows and the columns that the study reads."""
+    sheet = _marked(sheet, study, level).sheet
+    numeric, others = _used_columns(sheet, study, level)
+    return replace(sheet, columns=[*numeric, *others])
 
 
 def _without_ignored(sheet: Sheet, study: Study, level: Level) -> Sheet:

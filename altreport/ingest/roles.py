@@ -78,6 +78,7 @@ class Roles:
         started = self._for("units", self._with("started") or self._with("count"))
         if not layout and "failures" not in self.given and self._are_codes(failures, started):
             failures = []
+        paired = layout == "long" and bool({"failures", "survivors"} & self.given.keys())
         counts_up = any(c.role == "failures" or np.nanmax(c.numbers) > 1 for c in failures)
         if counted and headed and not timed:
             self._assign_inspections(headed, started)
@@ -85,7 +86,7 @@ class Roles:
             self._assign_counts("summary", self._with("total"), failures, started)
         elif counted and timed and fractions and not failures:
             self._assign_counts("readout", self._with("time", "inspection"), fractions, [])
-        elif timed and failures and survivors and not (started and counted):
+        elif (timed and failures and survivors and not (started and counted)) or paired:
             self._assign_failures_and_survivors(failures, survivors)
         elif layout == "readout" or (counted and timed and failures and (counts_up or self._with("started"))):
             self._assign_counts("readout", self._with("time", "inspection"), failures, started)
@@ -157,13 +158,14 @@ class Roles:
     def _assign_failures_and_survivors(self, failures: list[Described], survivors: list[Described]) -> None:
         """The failures may be exact or found at inspections; the survivors may have left the test or not."""
         times = self._for("time", self._with("time", "inspection"))
-        layout, name = self.answers.last("layout"), survivors[0].name
+        layout = self.answers.last("layout")
         job: str | None = next((job for job in ("removed", "remaining") if job in self.given), None)
         if not (job or layout == "long") and len(times) == len(failures) == len(survivors) == 1:
             job = self._how_counted(
                 times[0].numbers, *(np.nan_to_num(c[0].numbers) for c in (failures, survivors))
             )
             if job is None or (job == "exact" and layout):
+                name = survivors[0].name
                 choices = [
                     choice("at those very times, and the survivors left the test then", layout="long"),
                     choice("at inspections, and the survivors left the test then", column=f"removed={name}"),
@@ -177,8 +179,8 @@ class Roles:
             self._assign_counts("readout", times, failures, [])
             return
         self._put_time({"time": times})
-        self._put("failures", failures, ("count", "failed"))
-        self._put("survivors", survivors, ("count", "censored"))
+        self._put("failures", failures, ("count", "failed"), needed=True)
+        self._put("survivors", survivors, ("count", "censored"), needed=True)
         self._put("mode", self._with("mode"))
 
     def _how_counted(self, times: Floats, failed: Floats, survived: Floats) -> str | None:

@@ -81,13 +81,9 @@ def read_status(values: Values, status: Status, *, intervals: bool, names_modes:
     column = values.sheet.column(status.column).spelt_out()
     keys = [label_key(text, values.mark) for text in column.texts]
     present = set(keys[1:])
-    if status.failed is status.censored is None and not (names_modes or status.others or status.left):
-        meanings = default_meanings(column.name, present, intervals)
-        if meanings is None:
-            raise InputError(_two_readings(values.sheet.name, column, sorted(present)))
-    else:
-        meanings = _stated_meanings(status, present, names_modes)
-        meanings |= dict.fromkeys(map(label_key, status.left or []), Fate.LEFT)
+    meanings = status_meanings(status, present, intervals=intervals, names_modes=names_modes)
+    if meanings is None:
+        raise InputError(_two_readings(values.sheet.name, column, sorted(present)))
     fates = np.array([meanings.get(key, Fate.UNSTATED) for key in keys], dtype=np.int64)[column.codes]
     values.faults.add(
         column,
@@ -110,6 +106,16 @@ def read_status(values: Values, status: Status, *, intervals: bool, names_modes:
     if readings:
         values.say(f"The column '{column.name}' was read with {wording.listing(readings)}.")
     return fates
+
+
+def status_meanings(
+    status: Status, present: set[str], *, intervals: bool, names_modes: bool
+) -> dict[str, Fate] | None:
+    """Give the meaning of each value that has one, or None if the column has two readings."""
+    if status.failed is status.censored is None and not (names_modes or status.others or status.left):
+        return default_meanings(status.column, present, intervals)
+    left = dict.fromkeys(map(label_key, status.left or []), Fate.LEFT)
+    return _stated_meanings(status, present, names_modes) | left
 
 
 def _stated_meanings(status: Status, present: set[str], names_modes: bool) -> dict[str, Fate]:

@@ -3,7 +3,8 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -24,6 +25,7 @@ from altreport.ingest.framing import (
     stated_header,
     with_one_header,
 )
+from altreport.ingest.keeping import kept
 from altreport.ingest.layouts.headings import levels_in
 from altreport.ingest.questions import Question, choice
 from altreport.ingest.workbooks.ods import survey_ods
@@ -42,25 +44,46 @@ _DAMAGE = (
     StopIteration,
     ValueError,
 )
+_Grid = tuple[list[list[Cell]], bool]  # every row from the first, and whether any were merged
 
 
-def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> list[Sheet]:
-    """The worksheet that has the wanted columns, or all that have data if their tables are to be joined."""
+def worksheets(raw: bytes, name: str) -> dict[str, bool]:
+    """Give the title of each worksheet, and whether it is hidden."""
+    return _opened(raw, name).hidden
+
+
+class _Book:
+    def __init__(self, raw: bytes, name: str) -> None:
+        self.name = name
+        with _damage_named(name):
+            self.survey_of = _surveyor(raw, name)
+            self.book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
+        self.hidden = {
+            sheet.name: sheet.visible != SheetVisibleEnum.Visible
+            for sheet in self.book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+        self._grids: dict[tuple[str, bool], _Grid] = {}
+
+    def grid(self, title: str, *, as_hidden: bool) -> _Grid:
+        if (title, as_hidden) not in self._grids:
+            with _damage_named(self.name):
+                survey = self.survey_of(title) if self.survey_of else Survey()  # first: it checks the size
+                if as_hidden:
+                    survey = replace(survey, hidden=[range(size_limits.ROWS)])
+                self._grids[title, as_hidden] = _grid(self.book.get_sheet_by_name(title), survey, self.name)
+        rows, merged = self._grids[title, as_hidden]
+        return list(rows), merged  # a copy, in which the header may be rewritten
+
+
+def _opened(raw: bytes, name: str) -> _Book:
+    return kept(("workbook", name, len(raw), zlib.crc32(raw)), lambda: _Book(raw, name))
+
+
+@contextmanager
+def _damage_named(name: str) -> Iterator[None]:
     try:
-        survey_of = _surveyor(raw, name)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        titles = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        if chosen is not None:
-            if not (matching := [title for title in titles if folded(title) == folded(chosen)]):
-                raise InputError(f"{name} has no sheet '{chosen}'. {suggestion(chosen, titles)}")
-            titles = matching
-        unseen = {sheet.name for sheet in book.sheets_metadata if sheet.visible != SheetVisibleEnum.Visible}
-        grids = {}
-        for title in titles:
-            survey = survey_of(title) if survey_of else Survey()  # first, since it checks the size
-            if len(titles) > 1 and title in unseen and wanted.blocks:
-                survey.hidden.append(range(size_limits.ROWS))
-            grids[title] = _grid(book.get_sheet_by_name(title), survey, name)
+        yield
     except InputError:
         raise
     except _DAMAGE as error:
@@ -68,6 +91,16 @@ def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> 
             f"{name} cannot be read as a workbook ({error}). If it has a password, remove that; "
             "otherwise save it again as xlsx or CSV."
         ) from None
+
+
+def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> list[Sheet]:
+    """The worksheet that has the wanted columns, or all that have data if their tables are to be joined."""
+    book = _opened(raw, name)
+    titles = [title for title in book.hidden if chosen is None or folded(title) == folded(chosen)]
+    if chosen is not None and not titles:
+        raise InputError(f"{name} has no sheet '{chosen}'. {suggestion(chosen, book.hidden)}")
+    joining = len(titles) > 1 and bool(wanted.blocks)
+    grids = {title: book.grid(title, as_hidden=joining and book.hidden[title]) for title in titles}
     unchecked = (
         f"In the binary workbook {name}, a spreadsheet error cannot be told from an empty cell, nor a "
         "hidden row from the others. Save it as xlsx to have them checked."
@@ -83,7 +116,7 @@ def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> 
         sentences = [f"The sheet '{title}' of the workbook {name} was read."]
         if merged:
             sentences.append("A cell merged over several rows was read as the value of each.")
-        cautions = sheet.cautions if survey_of else (unchecked, *sheet.cautions)
+        cautions = sheet.cautions if book.survey_of else (unchecked, *sheet.cautions)
         sheets.append(
             replace(sheet, title=title, sentences=(*sentences, *sheet.sentences), cautions=cautions)
         )
@@ -108,7 +141,7 @@ def _surveyor(raw: bytes, name: str) -> Callable[[str], Survey] | None:
     return lambda title: survey_xlsx(archive, title, name)
 
 
-def _choose(grids: dict[str, tuple[list[list[Cell]], bool]], name: str, wanted: Wanted) -> dict[str, int]:
+def _choose(grids: dict[str, _Grid], name: str, wanted: Wanted) -> dict[str, int]:
     """The sheets to read, each with its header."""
     headers, merits = {}, {}
     for title, (rows, _) in grids.items():
@@ -128,8 +161,7 @@ def _choose(grids: dict[str, tuple[list[list[Cell]], bool]], name: str, wanted: 
     return {title: headers[title] for title in best}
 
 
-def _grid(sheet: CalamineSheet, survey: Survey, name: str) -> tuple[list[list[Cell]], bool]:
-    """Every row from the first, and whether any were merged."""
+def _grid(sheet: CalamineSheet, survey: Survey, name: str) -> _Grid:
     if sheet.end is None:
         return [], False
     size_limits.check_shape(name, sheet.end[0] + 1, sheet.end[1] + 1, size_limits.WORKBOOK_CELLS)

@@ -1,0 +1,164 @@
+"""Changing the reading of a study that is already written, by the options that would have drafted it so.
+
+The study is drafted twice, without the new options and with them, and only the difference is carried over. So
+whatever the options cannot say, such as a prior or a model, stays as it was written.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from altreport.errors import InputError
+from altreport.ingest.answers import key_at, options_for, role_option, roles_in
+from altreport.ingest.cells import folded
+from altreport.ingest.draft import Draft
+from altreport.ingest.inference import propose
+from altreport.ingest.trial import is_readable
+from altreport.study.messages import BLANK
+from altreport.study.source import DataSource
+
+KeyPath = tuple[str, ...]
+Edits = dict[KeyPath, Any]  # None removes the key
+
+_FILE = ("--set=encoding", "--set=decimal")
+_SHEET = (*_FILE, "--sheet", "--set=skip_rows")
+_TABLE = (*_SHEET, "--set=header_row", "--set=blocks", "--heading", "--ignore", "--mark", "--set=split")
+_HOLDING = (*_TABLE, "--set=holds", "--fails-", "--time", "--column=batch")
+# Each of these options begins the proposal afresh, and keeps only the options that it cannot have upset.
+_AFRESH = {
+    "--sheet": _FILE,
+    "--set=header_row": _SHEET,
+    "--set=blocks": (*_SHEET, "--set=header_row", "--heading"),
+    "--set=holds": _TABLE,
+    "--layout": _HOLDING,
+}
+# Sets of roles, of which a study has one or the other.
+_RIVALS = (
+    ({"time", "censored"}, {"lower", "upper"}, {"start", "end"}),
+    ({"status", "count"}, {"failures", "survivors"}),
+    ({"specimen"}, {"batch"}),
+)
+
+
+def redrafted(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> Draft:
+    return propose(data, options, data_name=str(keys["data"]))
+
+
+def standing_options(keys: Mapping[str, Any]) -> list[str]:
+    """Give the options that a study stands for, less those that follow from a question still open."""
+    if keys.keys() & {"profile", "profiles"}:  # whose stresses are no columns
+        keys = {key: value for key, value in keys.items() if key != "stresses"}
+    open_layout = keys.get("layout") == BLANK
+    return [option for option in options_for(keys) if not open_layout or option.startswith(_HOLDING)]
+
+
+def revised(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> tuple[Edits, str | None]:
+    """Give the edits that these options make to a study, and the fault if the proposal then stops at one."""
+    standing = standing_options(keys)
+    for opening, kept in _AFRESH.items():
+        if any(option.startswith(opening) for option in options):
+            # A column of lives is none in another layout, but one of ages may well be.
+            kept = tuple(start for start in kept if start != "--time" or "degradation" in keys)
+            draft = redrafted(keys, data, [*(o for o in standing if o.startswith(kept)), *options])
+            return dict(_differences(_reading(keys), _with_stresses_of(keys, draft.study_keys))), draft.fault
+    return _revised(keys, data, standing, [*standing, *options])
+
+
+def with_role(keys: Mapping[str, Any], data: Path, column: str, role: str) -> tuple[Edits, str | None]:
+    """Give a column a role. That may be `ignore`, or empty to have one proposed."""
+    rivals = {
+        other for sets in _RIVALS if any(role in roles for roles in sets) for roles in sets for other in roles
+    }
+    rivals -= {other for sets in _RIVALS for roles in sets if role in roles for other in roles}
+    roles = roles_in(keys)
+    dropped = {job for job, name in roles.items() if job in rivals or job == role or _same(name, column)}
+    standing = standing_options(keys)
+    options = [option for option in standing if not _is_about(option, column)]
+    options = [
+        option for option in options if option not in {role_option(job, roles[job]) for job in dropped}
+    ]
+    if "status" in dropped:
+        options = [
+            option for option in options if not option.startswith(("--failed", "--censored", "--set=left"))
+        ]
+    if dropped & {"time", "lower", "start"}:  # the unit and the scale went with that column
+        options = [option for option in options if not _is_of_times(option)]
+    given = [f"--ignore={column}"] if role == "ignore" else [role_option(role, column)] if role else []
+    return _revised(keys, data, standing, [*options, *given])
+
+
+def with_heading(
+    keys: Mapping[str, Any], data: Path, key: str, old: str, new: str
+) -> tuple[Edits, str | None]:
+    """Read the column that `key` names in the file, so far called `old`, as `new`. Empty undoes that."""
+    standing = standing_options(keys)
+    own = {role_option(role, name) for role, name in roles_in(keys).items() if _same(name, old)}
+    options = [
+        o for o in standing if not (o in own or _is_about(o, old) or o.startswith(f"--heading={key}="))
+    ]
+    return _revised(keys, data, standing, [*options, *([f"--heading={key}={new}"] if new else [])])
+
+
+def with_rows_skipped(keys: Mapping[str, Any], data: Path, rows: str) -> tuple[Edits, str | None]:
+    standing = standing_options(keys)
+    options = [option for option in standing if not option.startswith("--set=skip_rows")]
+    return _revised(keys, data, standing, [*options, f"--set=skip_rows={rows}"])
+
+
+def _revised(
+    keys: Mapping[str, Any], data: Path, before: Sequence[str], after: Sequence[str]
+) -> tuple[Edits, str | None]:
+    old, new = redrafted(keys, data, before), redrafted(keys, data, after)
+    if new.fault and not old.fault:  # what it drafted up to there would take away the rest
+        raise InputError(new.fault)
+    # A study that is not yet whole has only what a draft wrote, so it is compared itself.
+    written = old.study_keys if is_readable(keys) and "time" in keys else keys
+    return dict(_differences(_reading(written), new.study_keys)), new.fault
+
+
+def _reading(keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick out the keys that a draft may write."""
+    names = DataSource.model_fields.keys() - {"data"} | {"stresses", "degradation"}
+    reading = {key: value for key, value in keys.items() if key in names}
+    shelf_life = (key_at(keys, "ratings") or {}).get("shelf_life")
+    return reading | {"ratings": {} if shelf_life is None else {"shelf_life": shelf_life}}
+
+
+def _with_stresses_of(keys: Mapping[str, Any], drafted: Mapping[str, Any]) -> dict[str, Any]:
+    """Keep all that the study said of a stress which the new draft has too, in the same unit."""
+    stresses = {
+        name: known
+        if (known := key_at(keys, "stresses", name)) and key_at(known, "unit") == key_at(stress, "unit")
+        else stress
+        for name, stress in drafted.get("stresses", {}).items()
+    }
+    return {**drafted, "stresses": stresses} if stresses else dict(drafted)
+
+
+def _differences(
+    old: Mapping[str, Any], new: Mapping[str, Any], path: KeyPath = ()
+) -> Iterator[tuple[KeyPath, Any]]:
+    new = new if path else _reading(new)
+    for key in dict.fromkeys([*new, *old]):
+        before, after = old.get(key), new.get(key)
+        if isinstance(before, Mapping) and isinstance(after, Mapping):
+            yield from _differences(before, after, (*path, key))
+        elif before != after:
+            yield (*path, key), after
+
+
+def _same(one: str, other: str) -> bool:
+    return folded(one) == folded(other)
+
+
+def _is_about(option: str, column: str) -> bool:
+    """Tell whether an option ignores this column, or says something of it as a stress."""
+    whole = any(_same(option, f"{name}={column}") for name in ("--ignore", "--column=stress"))
+    named = option.rpartition("=")[0]
+    return whole or any(
+        _same(named, f"--{name}={column}") for name in ("use", "unit", "relationship", "kind")
+    )
+
+
+def _is_of_times(option: str) -> bool:
+    return option.startswith("--set=scale") or (option.startswith("--unit") and option.count("=") == 1)

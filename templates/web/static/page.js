@@ -1,0 +1,178 @@
+// Sends what the user does to the server, and shows what comes back. All the rules are on the server.
+
+import { isUnsent, morph, morphChildren } from "./morph.js";
+
+const TYPING_PAUSE_MS = 800;
+const PROGRESS_MS = 600;
+const byId = (id) => document.getElementById(id);
+
+function notify(text) {
+  byId("notice").firstElementChild.textContent = text;
+  byId("notice").hidden = !text;
+}
+
+async function ask(address, request) {
+  const response = await fetch(address, request).catch(() => {
+    throw new Error("The page cannot reach altreport. Start `altreport open` again; your study is saved.");
+  });
+  const text = await response.text();
+  if (!response.ok) throw new Error(text);
+  return text;
+}
+
+const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
+
+// One request at a time, in the order in which things were done.
+let queue = Promise.resolve();
+let waiting = 0;
+function inTurn(task) {
+  document.body.ariaBusy = String(++waiting > 0);
+  queue = queue
+    .then(task)
+    .catch((error) => notify(error.message))
+    .finally(() => (document.body.ariaBusy = String(--waiting > 0)));
+}
+
+// The start
+
+function open(address, body) {
+  inTurn(async () => location.assign(JSON.parse(await ask(address, { method: "POST", body })).address));
+}
+
+function upload(files) {
+  const { drop, limit } = byId("home").dataset;
+  if (files.some((file) => file.size > Number(limit))) {
+    return notify(`The file is over the limit of ${Number(limit).toLocaleString("en")} bytes.`);
+  }
+  const body = new FormData();
+  for (const file of files) body.append("files", file);
+  if (files.length) open(drop, body);
+}
+
+const uploadCells = (text) => upload([new File([text], "pasted.txt")]);
+
+function startHome() {
+  byId("files").addEventListener("change", ({ target }) => {
+    upload([...target.files]);
+    target.value = "";
+  });
+  byId("read-pasted").addEventListener("click", () => uploadCells(byId("pasted").value));
+  document.addEventListener("paste", ({ target, clipboardData }) => {
+    const text = clipboardData.getData("text/plain");
+    if (target === byId("pasted")) return;
+    if (text.trim().includes("\n")) uploadCells(text);
+    else upload([...clipboardData.files]);
+  });
+  for (const kind of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(kind, (event) => {
+      event.preventDefault();
+      document.body.classList.toggle("dragging", kind === "dragover");
+      if (kind === "drop") upload([...event.dataTransfer.files]);
+    });
+  }
+  document.addEventListener("click", ({ target }) => target.dataset.example && open(target.dataset.example));
+}
+
+// A study
+
+function show(html) {
+  const page = parsed(html);
+  const focused = document.activeElement;
+  const wasAsking = byId("questions").contains(focused);
+  document.title = page.title;
+  morph(byId("place"), page.getElementById("place"));
+  morph(byId("study"), page.getElementById("study"));
+  if (wasAsking) (byId("questions").querySelector("button, input") ?? byId("next").firstElementChild)?.focus({ preventScroll: true });
+  notify(byId("study").dataset.notice);
+  settle();
+}
+
+function settle() {
+  history.replaceState(null, "", byId("study").dataset.address); // which also takes the token out of sight
+  for (const part of document.querySelectorAll("[data-load]")) {
+    const address = part.dataset.load;
+    delete part.dataset.load;
+    ask(address).then(
+      (html) => (part.innerHTML = html),
+      (error) => part.ariaLive && part.replaceChildren(problem(error.message)),
+    );
+  }
+  followReport();
+}
+
+function problem(text) {
+  return Object.assign(document.createElement("pre"), { className: "problem", textContent: text });
+}
+
+let following;
+let asked = 0;
+async function followReport(address = byId("report").dataset.follow, request = {}) {
+  const turn = ++asked;
+  clearTimeout(following);
+  try {
+    const html = await ask(address, request);
+    if (turn !== asked) return;
+    const hadFocus = byId("report").contains(document.activeElement);
+    morphChildren(byId("report"), parsed(html).body);
+    if (hadFocus && !byId("report").contains(document.activeElement)) byId("report").querySelector("a, button")?.focus();
+    if (byId("running")) following = setTimeout(followReport, PROGRESS_MS);
+  } catch (error) {
+    notify(error.message);
+  }
+}
+
+function send(control) {
+  const { action, about } = control.dataset;
+  const value = control.matches("button") ? "" : control.value;
+  if (control.matches("input, textarea")) control.sent = value;
+  inTurn(async () => {
+    const { change, version, row } = byId("study").dataset;
+    const body = JSON.stringify({ action, about: JSON.parse(about), value, version });
+    try {
+      show(await ask(`${change}&row=${row}`, { method: "POST", body }));
+    } catch (error) {
+      // The study is as it was, so the control must not seem to say otherwise. Typed text is never thrown away.
+      if (action === "text") delete control.sent;
+      else await turnTo(row);
+      throw error;
+    }
+  });
+}
+
+async function turnTo(row) {
+  show(await ask(`${byId("study").dataset.address}&row=${row}`));
+}
+
+function startStudy() {
+  const isTyped = (control) => control.matches("input[data-action], textarea[data-action]");
+  const sendTyped = (control) => isTyped(control) && isUnsent(control) && send(control);
+  let pause;
+  document.addEventListener("input", ({ target }) => {
+    clearTimeout(pause);
+    if (target === byId("text")) pause = setTimeout(sendTyped, TYPING_PAUSE_MS, target);
+  });
+  document.addEventListener("change", ({ target }) => target.matches("select") && send(target));
+  document.addEventListener("focusout", ({ target }) => sendTyped(target));
+  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches("input") && sendTyped(target));
+  document.addEventListener("click", ({ target }) => {
+    if (!target.matches("button")) return;
+    const { action, post, row } = target.dataset;
+    if (action) send(target);
+    if (post) inTurn(() => followReport(post, { method: "POST" }));
+    if (row) {
+      inTurn(async () => {
+        await turnTo(row);
+        const fault = byId("sheet").querySelector(".fault");
+        byId("sheet").scrollTop = fault ? fault.offsetTop - byId("sheet").clientHeight / 2 : 0;
+      });
+    }
+  });
+  addEventListener("beforeunload", (event) => {
+    if (waiting || [...document.querySelectorAll("input, textarea")].some(isUnsent)) event.preventDefault();
+  });
+  settle();
+}
+
+byId("notice").lastElementChild.addEventListener("click", () => notify(""));
+if (byId("home")) startHome();
+if (byId("study")) startStudy();
