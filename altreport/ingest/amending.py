@@ -1,4 +1,4 @@
-"""What a study changes in a sheet before it is read: rows left out, other headings, and split conditions."""
+"""What a study changes in a sheet before it is read: its rows, its headings, and columns of conditions."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags
 from altreport.errors import InputError, suggestion
+from altreport.ingest.blocks import typed_once_filled
 from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
 from altreport.ingest.layouts.headings import levels_in
 from altreport.ingest.summaries import labelled_rows
@@ -70,6 +71,30 @@ def with_headings(sheets: Sequence[Sheet], headings: Mapping[str, str]) -> list[
         hint = suggestion(key, [column.name for column in sheets[0].columns[:50] if column.name])
         raise InputError(f"headings: {sheets[0].name} has no column '{key}'. {hint}")
     return renamed
+
+
+def with_only(sheet: Sheet, only: Mapping[str, str]) -> Sheet:
+    """Apply `only`. The first page must say that the answer is not about all that was tested."""
+    for name, value in only.items():
+        sheet = sheet.with_names([name])
+        place = sheet.columns.index(sheet.column(name))
+        # A label that is typed once for its group may stand on a row that goes.
+        labels = [typed_once_filled(column) for column in sheet.columns[: place + 1]]
+        values = labels[place].spelt_out()
+        chosen = np.array([folded(text) == folded(value) for text in values.texts])[values.codes]
+        if not chosen.any():
+            hint = suggestion(value, values.texts[1:50])
+            raise InputError(f"only: no row of {sheet.name} has '{value}' under '{name}'. {hint}")
+        caution = (
+            f"Only the rows that have {quoted(value)} under {quoted(name)} were read: {chosen.sum():,} of "
+            f"{(~values.empty).sum():,}. Nothing is claimed about the others."
+        )
+        columns = [*labels, *sheet.columns[place + 1 :]]
+        # A row that has no value there is kept, so that it is read or reported, and never lost.
+        sheet = replace(sheet, columns=columns, cautions=(*sheet.cautions, caution)).take(
+            chosen | values.empty
+        )
+    return sheet
 
 
 def holds_conditions(column: Column) -> bool:

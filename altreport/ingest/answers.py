@@ -15,7 +15,7 @@ COLUMN_ROLES = (
 )
 SETTINGS = (
     *("blocks", "cumulative", "date_order", "dead_on_arrival", "decimal", "encoding", "header_row", "holds"),
-    *("left", "scale", "shelf_life", "skip_rows", "split", "until"),
+    *("left", "only", "scale", "shelf_life", "skip_rows", "split", "until"),
 )
 HOLDINGS = ("lives", "measurements", "stability")
 # Where a study names the column of each role.
@@ -111,6 +111,7 @@ def framing_options(keys: Mapping[str, Any]) -> Iterator[str]:
         if (value := key_at(keys, key)) is not None:
             yield f"--set={key}={_text(value)}"
     yield from (f"--set=skip_rows={rows}" for rows in _texts(key_at(keys, "skip_rows")))
+    yield from (f"--set=only={name}={_text(value)}" for name, value in _entries(keys, "only"))
     yield from (f"--heading={old}={_text(new)}" for old, new in _entries(keys, "headings"))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from altreport.errors import InputError, suggestion
 from altreport.ingest import size_limits
-from altreport.ingest.amending import with_headings, with_split, without_listed_rows
+from altreport.ingest.amending import with_headings, with_only, with_split, without_listed_rows
 from altreport.ingest.blocks import joined
 from altreport.ingest.cells import Sheet
 from altreport.ingest.decoding import decode
@@ -34,13 +34,14 @@ def read_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | N
 
 def whole_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[Sheet]:
     """Read all that lies below the header, as the file has it."""
-    key = path, repr(replace(wanted, skip_rows=())), sheet, encoding
+    key = path, repr(replace(wanted, skip_rows=(), only={})), sheet, encoding
     sheets = kept(key, lambda: _cells(_content(path), path, wanted, sheet, encoding))
     return sheets if isinstance(sheets, list) else [sheets]
 
 
 def amended(sheets: list[Sheet], wanted: Wanted) -> list[Sheet]:
-    return with_headings(without_listed_rows(sheets, wanted.skip_rows), wanted.headings)
+    sheets = with_headings(without_listed_rows(sheets, wanted.skip_rows), wanted.headings)
+    return [with_only(sheet, wanted.only) for sheet in sheets]
 
 
 def worksheet_titles(path: Path) -> list[str]:

@@ -12,6 +12,7 @@ from altreport import wording
 from altreport.arrays import Flags
 from altreport.errors import InputError
 from altreport.ingest import size_limits
+from altreport.ingest.ages import age_labelled
 from altreport.ingest.cells import (
     MISSING,
     Cell,
@@ -49,6 +50,7 @@ class Wanted:
     skip_rows: Sequence[str] = ()
     headings: Mapping[str, str] = field(default_factory=dict)
     split: str | None = None
+    only: Mapping[str, str] = field(default_factory=dict)
 
     def found_in(self, row: Row) -> int:
         names = [*self.names, *self.headings, *filter(None, [self.split])]
@@ -182,7 +184,10 @@ def _header_of_names(lines: Sequence[Row]) -> int:
 
 
 def _is_duration(cell: Cell) -> bool:
-    units = [standard_unit(unit) for _, unit in quantities_in(tidy(as_text(cell)))]
+    text = tidy(as_text(cell))
+    if text[:1].isdigit() and age_labelled(text, None):
+        return True
+    units = [standard_unit(unit) for _, unit in quantities_in(text)]
     return len(units) == 1 and bool(time_unit_hours(units[0]) or units[0] == "cycles")
 
 

@@ -1,5 +1,6 @@
 """A study from a data file alone: tidy it, give each column its job, read it, and ask about what is left."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,7 +17,7 @@ from altreport.ingest.framing import Wanted, filled_cells, is_datum
 from altreport.ingest.holdings import doubt_on_holding, says_measured
 from altreport.ingest.layouts.headings import is_bookkeeping, levels_in, quantities_in
 from altreport.ingest.marks import SUMMARY, doubts_on_rows, find_marks, shows_survivor, without_skipped
-from altreport.ingest.measured_inference import MeasuredRoles
+from altreport.ingest.measured_inference import MeasuredRoles, doubt_on_properties
 from altreport.ingest.notation import parse_quantity, with_swings
 from altreport.ingest.questions import TYPED, Question, Unanswered, choice
 from altreport.ingest.reader import read_with_doubts
@@ -25,7 +26,14 @@ from altreport.ingest.tabling import find_table, framed_by
 from altreport.ingest.trial import is_readable, trial_study
 from altreport.ingest.unlisted import NO_TIME, UNLISTED
 from altreport.ingest.use import Use, add_stress, ask_for_column, is_stress, match_uses, parse_uses
-from altreport.ingest.vocabulary import Described, describe, holds_numbers, read_heading, role_of_unit
+from altreport.ingest.vocabulary import (
+    Described,
+    describe,
+    holds_numbers,
+    names_grouping,
+    read_heading,
+    role_of_unit,
+)
 from altreport.study.loading import parse_study
 from altreport.study.messages import BLANK
 from altreport.study.schema import Study
@@ -112,11 +120,7 @@ def _propose(draft: Draft, data: Path, answers: Answers) -> None:
     if says_measured(answers):
         _draft_measurements(draft, sheet, uses, answers)
     else:
-        _ask_if_measured(draft, sheet, uses, answers)
-        if not _draft_wide(draft, data, sheet, wanted, uses, answers):
-            _draft_named(draft, sheet, uses, answers)
-            if "layout" not in draft.keys:  # the times may have been found under a heading that says nothing
-                _ask_if_measured(draft, sheet, uses, answers)
+        _draft_lives(draft, data, sheet, wanted, uses, answers)
     if "stresses" not in draft.keys:
         draft.sentences.append("No column is plainly a stress, so all units are analysed as one group.")
 
@@ -155,7 +159,26 @@ def _described(draft: Draft, sheet: Sheet, answers: Answers) -> list[Described]:
     ignored = [named(name, columns) for name in answers.every("ignore")]
     for each in ignored:
         draft.put(("ignore", each.name), each.name)
+    ignored += [each for each in columns if folded(each.name) in map(folded, draft.keys.get("only", ()))]
     return [each for each in columns if each not in ignored and not each.column.empty.all()]
+
+
+def _draft_lives(
+    draft: Draft, data: Path, sheet: Sheet, wanted: Wanted, uses: Sequence[Use], answers: Answers
+) -> None:
+    _ask_if_measured(draft, sheet, uses, answers)
+    if _draft_wide(draft, data, sheet, wanted, uses, answers):
+        return
+    layout, headed = answers.last("layout"), _headed(sheet)
+    numeric = [column for column in sheet.columns if holds_numbers(column) and not is_bookkeeping(column)]
+    unheaded = [column for column in numeric if column not in headed]
+    lettered = len(numeric) > 1 and unheaded and all(map(_is_lettered, unheaded))
+    if not answers.columns and (layout == "wide" or (lettered and not layout)):
+        _ask_for_levels(draft, unheaded or numeric)
+        return
+    _draft_named(draft, sheet, uses, answers)
+    if "layout" not in draft.keys:  # the times may have been found under a heading that says nothing
+        _ask_if_measured(draft, sheet, uses, answers)
 
 
 def _ask_if_measured(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: Answers) -> None:
@@ -172,7 +195,11 @@ def _ask_if_measured(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: A
 
 
 def _draft_measurements(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: Answers) -> None:
-    roles = MeasuredRoles(draft, _described(draft, sheet, answers), answers)
+    columns = _described(draft, sheet, answers)
+    if doubt := doubt_on_properties(columns, answers):
+        draft.ask(doubt)
+        columns = [described for described in columns if described.name != doubt.key[-1]]
+    roles = MeasuredRoles(draft, columns, answers)
     roles.assign()
     headed = {described.column: levels_in([described.name]) for described in roles.by_level}
     levels = _stresses_in_headings(headed, uses, [described.name for described in roles.free])
@@ -247,14 +274,10 @@ def _draft_wide(
     rest = [c for c in sheet.columns if c not in headed and not (is_bookkeeping(c) or c.missing.all())]
     bare = all(set(levels) == {"level"} for levels in headed.values())
     if len(headed) < 2 or len(set(map(tuple, headed.values()))) > 1 or (bare and rest and not layout):
-        if layout:
-            draft.keys |= {"layout": "wide", "time": {}}
-            raise InputError(
-                "With the layout `wide`, two columns of times or more must be headed by levels of the same "
-                'stresses. Give each its level, as in --heading "Oven A=150 °C", or choose another layout.'
-            )
         return False
 
+    if any(_is_lettered(c) and folded(c.name) not in map(folded, answers.every("ignore")) for c in rest):
+        return False
     draft.put(("layout",), "wide")
     draft.sentences.append("Each column holds the times of one level, which its heading gives.")
     headings = [f"{c.name} ({c.unit})" if c.unit else c.name for c in headed]
@@ -284,6 +307,25 @@ def _draft_wide(
         elif each not in stresses:
             draft.put(("ignore", each.name), each.name)
     return True
+
+
+def _is_lettered(column: Column) -> bool:
+    """Tell whether numbers stand under a heading such as "Oven C", whose C is no unit."""
+    lettered = re.fullmatch(r"(\w+) [A-Z]", column.name)
+    return bool(lettered and names_grouping(lettered[1]) and holds_numbers(column))
+
+
+def _ask_for_levels(draft: Draft, columns: Sequence[Column]) -> None:
+    """Read as one group, the columns of a wide table would pass for a test at the use condition."""
+    in_file = {new: old for old, new in draft.keys.get("headings", {}).items()}
+    choices = [
+        choice(f"the level of '{column.name}'", heading=f"{in_file.get(column.name, column.name)}={TYPED}")
+        for column in columns[:12]
+    ]
+    text = "In a wide table each column of times needs a level, such as 150 °C, and all of the same stresses."
+    draft.keys |= {"layout": "wide", "time": {}}
+    choices.append(choice("it is no wide table", layout="long"))
+    draft.ask(Question(text, choices, key=("stresses",), stops=True))
 
 
 def _levels(column: Column) -> dict[str, str]:

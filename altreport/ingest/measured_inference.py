@@ -21,7 +21,7 @@ from altreport.ingest.holdings import (
     may_be_measured,
 )
 from altreport.ingest.layouts.headings import levels_in
-from altreport.ingest.layouts.measured import age_in
+from altreport.ingest.layouts.measured import EACH_CELL, age_in
 from altreport.ingest.notation import bracketed_unit, time_unit_hours
 from altreport.ingest.questions import Choice, Question, choice
 from altreport.ingest.roles import add_time_scale, add_time_unit, named
@@ -33,6 +33,7 @@ from altreport.ingest.vocabulary import (
     names_identity,
 )
 
+_PROPERTY = re.compile(r"(test )?(test|attribute|parameter|property|analyte|characteristic)s?( name)?")
 _LABELS = ("specimen", "batch")
 _BY_COLUMN = {"specimen": "unit", "batch": "batch"}  # their names, where each column is one
 
@@ -47,6 +48,19 @@ def limit_from(text: str) -> Any:
             f"The limit '{text}' cannot be read. Give --fails-below or --fails-above a plain number, or a "
             "share of the value when new, such as 70%initial."
         ) from None
+
+
+def doubt_on_properties(columns: Sequence[Described], answers: Answers) -> Question | None:
+    """Ask which rows to read, where a column says that they measure different things."""
+    spoken = set(map(folded, [*answers.columns.values(), *answers.stresses, *answers.pairs("use")]))
+    for described in columns:
+        name, values = described.name, described.column.texts[1:]
+        if _PROPERTY.fullmatch(folded(name)) and folded(name) not in spoken and 1 < len(values) <= 20:
+            choices = [choice(f"only '{value}'", set=f"only={name}={value}") for value in values]
+            choices.append(choice("all of them, since they measure one thing", ignore=name))
+            text = f"The column '{name}' names several tests, and one limit holds for one. Which is wanted?"
+            return Question(text, choices, key=("only", name), stops=True)
+    return None
 
 
 class MeasuredRoles:
@@ -83,6 +97,8 @@ class MeasuredRoles:
             self._assign_ages(by_age)
         else:
             self._assign_column_of_ages()
+        if "specimen" in self.answers.unfilled and self.draft.keys.get("layout") == "wide":
+            self.draft.put(("marks", EACH_CELL), "keep")
         self._put_limits()
         self.draft.keys["degradation"] |= self.labels
         for described in self.given.values():
@@ -108,7 +124,7 @@ class MeasuredRoles:
                     ("headings", described.name), age if unit_of_age(age) else f"{age} {unit or ''}"
                 )
         self.free = [c for c in self.free if c not in by_age]
-        units = [c for c in self.free if names_identity(c.name)]
+        units = [c for c in self.free if names_identity(c.name) and not names_batch(c.name)]
         if len(units) == 1 and not (self.labels or self.stability or "specimen" in self.answers.unfilled):
             self._label("specimen", units[0])
 

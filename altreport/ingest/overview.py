@@ -1,5 +1,7 @@
 """How the data were read, as a few lines for the console."""
 
+import numpy as np
+
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.study.conditions import describe_level
@@ -12,10 +14,16 @@ def level_counts(study: Study, table: LifeTable) -> list[tuple[str, ...]]:
     """Tabulate each level's units, failures and survivors, or its measurements. Headings come first."""
     units, survivors = table.per_level(), table.per_level(table.survived)
     shown = range(min(table.levels.size, _MOST_LEVELS)) if table.levels.size > 1 else []
-    counts = [(describe_level(study, table, level), units[level], survivors[level]) for level in shown]
+    # An unaged unit that was given no stress stands at the use condition, where nothing was tested.
+    aged = table.per_level(table.aged) if isinstance(table, Measurements) else units
+    names = {level: describe_level(study, table, level) if aged[level] else "Unaged" for level in shown}
+    counts = [(name, units[level], survivors[level]) for level, name in names.items()]
     if table.levels.size > _MOST_LEVELS:
         rest = slice(_MOST_LEVELS, None)
         counts.append((f"{len(units[rest]):,} more levels", units[rest].sum(), survivors[rest].sum()))
+    if isinstance(table, Measurements) and table.batch is not None and not counts:
+        batches = zip(*np.unique(table.batch, return_counts=True), strict=True)
+        counts = [(f"Batch {name}", size, size) for name, size in batches]
     counts.append(("All", units.sum(), survivors.sum()))
     if isinstance(table, Measurements):
         return [("Read as", "Measurements"), *((name, f"{total:,}") for name, total, _ in counts)]

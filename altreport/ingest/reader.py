@@ -147,7 +147,16 @@ def wanted_by(study: Study, level: Level) -> Wanted:
     if study.degradation and study.layout == "wide":
         valued = not study.time.column or (not study.degradation.specimen and by_numbers)
     names = tuple(dict.fromkeys([*numeric, *others]))
-    return Wanted(names, valued, study.blocks, study.header_row, study.skip_rows, study.headings, study.split)
+    return Wanted(
+        names,
+        valued,
+        study.blocks,
+        study.header_row,
+        study.skip_rows,
+        study.headings,
+        study.split,
+        study.only,
+    )
 
 
 def _read(
@@ -237,12 +246,12 @@ def cells_used(sheet: Sheet, study: Study, level: Level) -> Sheet:
 
 def _without_ignored(sheet: Sheet, study: Study, level: Level) -> Sheet:
     needed = set(map(folded, wanted_by(study, level).names))
-    names = set(map(folded, [*study.ignore, *filter(None, [study.split])])) - needed
+    names = set(map(folded, [*study.ignore, *study.only, *filter(None, [study.split])])) - needed
     sheet = sheet.with_names(names)
     ignored = [column for column in sheet.columns if folded(column.name) in names]
     if not ignored:
         return sheet
-    listed = [quoted(column.name) for column in ignored if folded(column.name) != folded(study.split or "")]
+    listed = [quoted(column.name) for column in ignored if folded(column.name) in map(folded, study.ignore)]
     blank = Column.of("", [""]).take(np.zeros(len(sheet), np.int64))  # keeps the others in their places
     columns = [replace(blank) if column in ignored else column for column in sheet.columns]
     sheet = replace(sheet, columns=columns)

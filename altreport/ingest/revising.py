@@ -13,6 +13,7 @@ from altreport.ingest.answers import key_at, options_for, role_option, roles_in
 from altreport.ingest.cells import folded
 from altreport.ingest.draft import Draft
 from altreport.ingest.inference import propose
+from altreport.ingest.layouts.headings import quantities_in
 from altreport.ingest.trial import is_readable
 from altreport.study.messages import BLANK
 from altreport.study.source import DataSource
@@ -22,7 +23,16 @@ Edits = dict[KeyPath, Any]  # None removes the key
 
 _FILE = ("--set=encoding", "--set=decimal")
 _SHEET = (*_FILE, "--sheet", "--set=skip_rows")
-_TABLE = (*_SHEET, "--set=header_row", "--set=blocks", "--heading", "--ignore", "--mark", "--set=split")
+_TABLE = (
+    *_SHEET,
+    "--set=only",
+    "--set=header_row",
+    "--set=blocks",
+    "--heading",
+    "--ignore",
+    "--mark",
+    "--set=split",
+)
 _HOLDING = (*_TABLE, "--set=holds", "--fails-", "--time", "--column=batch")
 # Each of these options begins the proposal afresh, and keeps only the options that it cannot have upset.
 _AFRESH = {
@@ -31,6 +41,7 @@ _AFRESH = {
     "--set=blocks": (*_SHEET, "--set=header_row", "--heading"),
     "--set=holds": _TABLE,
     "--layout": _HOLDING,
+    "--set=only": (*_HOLDING, "--layout"),
 }
 # Sets of roles, of which a study has one or the other.
 _RIVALS = (
@@ -57,15 +68,23 @@ def revised(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> tupl
     standing = standing_options(keys)
     for opening, kept in _AFRESH.items():
         if any(option.startswith(opening) for option in options):
-            # A column of lives is none in another layout, but one of ages may well be.
-            kept = tuple(start for start in kept if start != "--time" or "degradation" in keys)
-            draft = redrafted(keys, data, [*(o for o in standing if o.startswith(kept)), *options])
-            return dict(_differences(_reading(keys), _with_stresses_of(keys, draft.study_keys))), draft.fault
+            return _afresh(keys, data, standing, kept, options)
     return _revised(keys, data, standing, [*standing, *options])
 
 
+def _afresh(
+    keys: Mapping[str, Any], data: Path, standing: Sequence[str], kept: Sequence[str], options: Sequence[str]
+) -> tuple[Edits, str | None]:
+    # A column of lives is none in another layout, but one of ages may well be.
+    kept = tuple(start for start in kept if start != "--time" or "degradation" in keys)
+    draft = redrafted(keys, data, [*(option for option in standing if option.startswith(kept)), *options])
+    return dict(_differences(_reading(keys), _with_stresses_of(keys, draft.study_keys))), draft.fault
+
+
 def with_role(keys: Mapping[str, Any], data: Path, column: str, role: str) -> tuple[Edits, str | None]:
-    """Give a column a role. That may be `ignore`, or empty to have one proposed."""
+    """Give a column a role. That may be `ignore`, `only=` and a value, or empty to have one proposed."""
+    if role.startswith("only="):
+        return revised(keys, data, [f"--set=only={column}={role.removeprefix('only=')}"])
     rivals = {
         other for sets in _RIVALS if any(role in roles for roles in sets) for roles in sets for other in roles
     }
@@ -92,11 +111,17 @@ def with_heading(
 ) -> tuple[Edits, str | None]:
     """Read the column that `key` names in the file, so far called `old`, as `new`. Empty undoes that."""
     standing = standing_options(keys)
+    given = [f"--heading={key}={new}"] if new else []
+    if quantities_in(new):  # a level or an age, which may make another layout of the table
+        kept = (*_HOLDING, "--layout=wide", "--layout=readout")
+        return _afresh(
+            keys, data, [*(option for option in standing if not _is_about(option, old))], kept, given
+        )
     own = {role_option(role, name) for role, name in roles_in(keys).items() if _same(name, old)}
     options = [
         o for o in standing if not (o in own or _is_about(o, old) or o.startswith(f"--heading={key}="))
     ]
-    return _revised(keys, data, standing, [*options, *([f"--heading={key}={new}"] if new else [])])
+    return _revised(keys, data, standing, [*options, *given])
 
 
 def with_rows_skipped(keys: Mapping[str, Any], data: Path, rows: str) -> tuple[Edits, str | None]:
@@ -155,8 +180,10 @@ def _is_about(option: str, column: str) -> bool:
     """Tell whether an option ignores this column, or says something of it as a stress."""
     whole = any(_same(option, f"{name}={column}") for name in ("--ignore", "--column=stress"))
     named = option.rpartition("=")[0]
-    return whole or any(
-        _same(named, f"--{name}={column}") for name in ("use", "unit", "relationship", "kind")
+    return (
+        whole
+        or _same(named, f"--set=only={column}")
+        or any(_same(named, f"--{name}={column}") for name in ("use", "unit", "relationship", "kind"))
     )
 
 

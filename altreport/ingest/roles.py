@@ -31,6 +31,7 @@ from altreport.ingest.vocabulary import (
     role_of_unit,
     standard_unit,
 )
+from altreport.study.messages import BLANK
 
 _JOBS = {
     "time": "the times",
@@ -204,6 +205,7 @@ class Roles:
         starts, ends = self._for("lower", self._with("lower")), self._for("upper", self._with("upper"))
         times = self._for("time", self._with("time", "inspection"))
         dated = [c for c in starts + ends if any(map(looks_like_date, c.column.texts[:50]))]
+        days = [c for c in self.free if any(map(looks_like_date, c.column.texts[1:4]))]
         keys = {"time": times}
         ordered = [] if starts and ends else self._ordered_pairs([*starts, *times, *ends])
         if "time" in self.given or "censored" in self.given:
@@ -222,6 +224,9 @@ class Roles:
             keys = {"time": times + starts + ends} if undecided else {"lower": starts, "upper": ends or times}
         else:
             keys = self._failures_beside_survivors() or {"time": times or self._unnamed_times()}
+            if not keys["time"] and len(days) > 1:
+                first = [c for c in days if c in starts] or days
+                keys = {"start": first, "end": [c for c in days if [c] != first]}
         if entries := self._for("entry", self._with("entry")):
             keys["entry"] = entries
         lives = self._put_time(keys)
@@ -346,6 +351,7 @@ class Roles:
             likely = found or [c for c in self.free if holds_numbers(c.column)]
             likely = [c for c in likely if found or not names_identity(c.name)][:12]
             if not likely:
+                self.draft.put(key, BLANK)
                 grid = " If each row is one unit, write Pass and Fail in its cells." * (job == "units")
                 raise InputError(
                     f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid} If the cells are "

@@ -37,8 +37,13 @@ def framed_by(draft: Draft, answers: Answers) -> Wanted:
         raise InputError(
             "Give rows by number, as in --set header_row=3 or --set skip_rows=5,20-25."
         ) from None
-    wanted = replace(wanted, headings=answers.pairs("heading"))
-    keys = {"skip_rows": rows, "headings": dict(wanted.headings)}
+    only = dict(text.partition("=")[::2] for text in answers.listed("only"))
+    wanted = replace(wanted, headings=answers.pairs("heading"), only=only)
+    keys = {
+        "skip_rows": [int(entry) if entry.isdigit() else entry for entry in rows],
+        "headings": dict(wanted.headings),
+        "only": only,
+    }
     draft.keys |= {key: value for key, value in keys.items() if value}
     draft.keys |= {"header_row": wanted.header_row} if header else {}
     return wanted

@@ -14,7 +14,7 @@ from altreport.study.stresses import Stress
 # The keys that mean something for measurements. Any other is refused, so that none is passed over in silence.
 _STUDY_KEYS = {
     *("title", "source", "data", "sheet", "encoding", "decimal", "blocks", "fill_down", "marks", "ignore"),
-    *("header_row", "skip_rows", "headings", "split"),
+    *("header_row", "skip_rows", "only", "headings", "split"),
     *("layout", "time", "degradation", "stresses", "models", "primary", "confidence", "intervals", "predict"),
     *("requirement", "exclude", "ratings", "replicates", "seed", "document", "law"),
     *("use_conditions", "use_profile", "compare"),

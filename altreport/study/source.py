@@ -155,6 +155,8 @@ class DataSource(Section):
     """The row of the column names, or 0 if there is none. Default: found from the names in the study."""
     skip_rows: list[Rows] = Field(default_factory=list)
     """Rows to leave out, such as [12, 20-25]. The report lists them."""
+    only: dict[str, str] = Field(default_factory=dict)
+    """Read only the rows that have this value in this column, such as {Test: Assay}."""
     headings: dict[str, str] = Field(default_factory=dict)
     """Headings to read in place of the file's, such as {Release: 0 months, column 3: 150 °C}."""
     blocks: bool | Literal["stacked"] = False

@@ -70,10 +70,11 @@ class Fits:
     def of(self, name: str, study: Study, fingerprint: str) -> Fit:
         """Give the fit of the study as it now is, and end any of what it was."""
         with self._lock:
-            if (fit := self._latest.get(name)) and fit.fingerprint != fingerprint:
+            fit = self._latest.get(name)
+            if fit and (fit.fingerprint != fingerprint or (fit.page.done() and fit.page.exception())):
                 fit.stop()
-            if not fit or fit.fingerprint != fingerprint:
-                fit = self._latest[name] = Fit(study, fingerprint)
+                fit = None
+            fit = self._latest[name] = fit or Fit(study, fingerprint)
             return fit
 
     def stop(self) -> None:

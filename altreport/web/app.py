@@ -1,13 +1,15 @@
 """The routes of the page. Each is behind the guard, which `server` puts round the whole application."""
 
 from base64 import b64encode
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from http import HTTPStatus
 from pathlib import Path
 from typing import Any
 
 from flask import Flask, Response, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 from jinja2 import StrictUndefined
-from markupsafe import Markup
 from pydantic import ValidationError
 from werkzeug.exceptions import RequestEntityTooLarge
 
@@ -20,11 +22,13 @@ from altreport.web import reporting
 from altreport.web.answering import Fit, Fits
 from altreport.web.changes import Change, changed
 from altreport.web.desk import Desk, OpenStudy
+from altreport.web.editing import edited
 from altreport.web.folder import Folder, examples, save
 from altreport.web.plot import raw_plot
 from altreport.web.view import answer_key, study_view
 
 LARGEST_REQUEST = size_limits.FILE_BYTES + 1_000_000  # with room for a study and the wrapping
+_WAIT_SECONDS = 1.5
 # A report may hold the user's own templates, so it gets an origin of its own, apart from the page's.
 _SANDBOX = {"Content-Security-Policy": "sandbox allow-scripts allow-downloads"}
 
@@ -40,11 +44,12 @@ class Page:
         self.app = app = Flask(__name__, template_folder=templates, static_folder=templates / "static")
         app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
         app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+        app.jinja_env.globals["largest_file"] = size_limits.FILE_BYTES
         app.jinja_env.filters.update(counted=wording.counted, capitalised=wording.capitalised)
         app.get("/")(self.home)
         for view in (self.study, self.plot, self.answer, self.answer_plot, self.report, self.download):
             app.get(f"/{view.__name__}")(view)
-        for action in (self.drop, self.example, self.change, self.make, self.cancel):
+        for action in (self.drop, self.example, self.change, self.correct, self.make, self.cancel):
             app.post(f"/{action.__name__}")(action)
         for kind in (InputError, OSError, RequestEntityTooLarge):
             app.register_error_handler(kind, _refusal)
@@ -56,10 +61,7 @@ class Page:
 
     def home(self) -> str:
         studies = [self.folder.name_of(path) for path in self.folder.studies()]
-        limit = size_limits.FILE_BYTES
-        return render_template(
-            "home.html", root=self.folder.root, studies=studies, examples=examples(), limit=limit
-        )
+        return render_template("home.html", root=self.folder.root, studies=studies, examples=examples())
 
     def drop(self) -> dict[str, str]:
         files = [(file.filename or "", file.stream) for file in request.files.getlist("files")]
@@ -78,11 +80,17 @@ class Page:
             raise InputError("The page sent a change that is not known here. Reload it.") from None
         with self.desk.working():
             opened = self._opened()
-            text, notice = changed(opened, change)
-            path = save(opened.path, text)
-            if path != opened.path:
-                notice = f"{opened.path.name} was left as it is. Your changes are saved in {path.name}."
-            return self._shown(self.desk.open(path), notice)
+            return self._saved(opened, *changed(opened, change))
+
+    def correct(self) -> str:
+        """Point the study at a corrected copy of its data."""
+        file = request.files["files"]
+        with self.desk.working():
+            if not (opened := self._opened()).has_one_file:
+                raise InputError("Name the corrected file under `data` in the study's text.")
+            data = self.folder.receive_beside(opened.path, file.filename or "", file.stream)
+            notice = f"The study now reads {data.name}. If rows have moved, check those that are left out."
+            return self._saved(opened, edited(opened.text, {("data",): data.name}), notice)
 
     def plot(self) -> Response:
         opened = self._opened()
@@ -90,12 +98,12 @@ class Page:
             raise InputError("The data cannot be plotted until they can be read.")
         return Response(raw_plot(opened.trial, opened.seen.table), mimetype="image/svg+xml")
 
-    def answer(self) -> str:
-        return render_template("answer.html", page=Markup(self._fit().page.result()), plot=None)
+    def answer(self) -> ResponseReturnValue:
+        return _when_done(self._fit().page, str)
 
-    def answer_plot(self) -> str:
-        return render_template(
-            "answer.html", page=None, plot=b64encode(self._fit().plot.result().encode()).decode()
+    def answer_plot(self) -> ResponseReturnValue:
+        return _when_done(
+            self._fit().plot, lambda svg: render_template("plot.html", svg=b64encode(svg.encode()).decode())
         )
 
     def report(self) -> str:
@@ -151,7 +159,14 @@ class Page:
     def _fit(self) -> Fit:
         opened = self._ready()
         assert opened.study
+        if request.args.get("state") != answer_key(opened):
+            raise InputError("The study or its data have changed since this page was shown. Reload it.")
         return self.fits.of(str(opened.path), opened.study, answer_key(opened))
+
+    def _saved(self, opened: OpenStudy, text: str, notice: str | None) -> str:
+        if (path := save(opened.path, text)) != opened.path:
+            notice = f"{opened.path.name} was left as it is. Your changes are saved in {path.name}."
+        return self._shown(self.desk.open(path), notice)
 
     def _shown(self, opened: OpenStudy, notice: str | None = None) -> str:
         view: dict[str, Any] = study_view(opened, self.folder, request.args.get("row", 0, type=int))
@@ -159,6 +174,11 @@ class Page:
 
     def _address(self, study: Path) -> dict[str, str]:
         return {"address": url_for("study", name=self.folder.name_of(study))}
+
+
+def _when_done(future: Future[str], show: Callable[[str], str]) -> ResponseReturnValue:
+    """Wait a moment, and otherwise have the page ask again, so that no thread is held by a long fit."""
+    return show(future.result()) if wait([future], _WAIT_SECONDS).done else ("", HTTPStatus.ACCEPTED)
 
 
 def _refusal(error: Exception) -> ResponseReturnValue:

@@ -36,6 +36,8 @@ def _put(document: CommentedMap, path: KeyPath, value: Any) -> None:
         if not isinstance(section.get(key), Mapping):
             _put(document, path[:depth], {})
         section = section[key]
+        if not section and path[:depth] not in _LINE_EACH:
+            section.fa.set_flow_style()
     if section is document and path[0] not in document:
         later = [at for at, key in enumerate(document) if key in _ORDER[_ORDER.index(path[0]) + 1 :]]
         document.insert(min(later, default=len(document)), path[0], _styled(value, path))

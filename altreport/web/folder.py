@@ -54,10 +54,7 @@ class Folder:
         """Give the latest study beside a data file that names it, or else save a proposal there."""
         if studies := studies_of(data):
             return studies[0]
-        try:
-            whole_sheets(data, Wanted(blocks=True, header_row=0), None, None)
-        except InputError as error:
-            raise InputError(f"{error} Nothing was kept.") from None
+        _refuse_unless_table(data)
         keys = propose(data, [], data_name=data.name).study_keys
         return _create(data.with_suffix(".yaml"), edited("", {(key,): value for key, value in keys.items()}))
 
@@ -76,6 +73,19 @@ class Folder:
                 read_yaml_text(folder / first)
             return folder / first if studies else self.study_for(folder / first)
 
+    def receive_beside(self, study: Path, name: str, content: IO[bytes]) -> Path:
+        """Copy a data file to the study's folder, under a name that no file there has."""
+        plain = Path(_plain_name(name))
+        copy = unused(numbered(study.with_name(plain.stem), plain.suffix))
+        with copy.open("xb") as file:
+            shutil.copyfileobj(content, file)
+        try:
+            _refuse_unless_table(copy)
+        except InputError:
+            copy.unlink()
+            raise
+        return copy
+
     def copy_example(self, name: str) -> Path:
         if name not in examples():
             raise InputError(f"There is no example '{name}'.")
@@ -87,7 +97,7 @@ class Folder:
     @contextmanager
     def _new_folder(self, name: str) -> Iterator[Path]:
         """Make a folder that no one has used, and take it away again if what goes in is refused."""
-        folder = next(path for path in numbered(self.root / name) if not path.exists())
+        folder = unused(numbered(self.root / name))
         folder.mkdir(parents=True)
         try:
             yield folder
@@ -134,8 +144,16 @@ def numbered(path: Path, ending: str = "") -> Iterator[Path]:
     yield from (path.with_name(f"{path.name}-{number}{ending}") for number in count(2))
 
 
+def unused(paths: Iterator[Path]) -> Path:
+    return next(path for path in paths if not (path.exists() or path.is_symlink()))
+
+
+def _refuse_unless_table(data: Path) -> None:
+    whole_sheets(data, Wanted(blocks=True, header_row=0), None, None)
+
+
 def _create(like: Path, text: str) -> Path:
-    path = next(p for p in numbered(like.with_suffix(""), ".yaml") if not (p.exists() or p.is_symlink()))
+    path = unused(numbered(like.with_suffix(""), ".yaml"))
     with path.open("x", encoding="utf-8", newline="\n") as file:
         file.write(OURS + text.replace(OURS, "", 1))
     return path

@@ -11,11 +11,13 @@ from altreport.ingest.answers import holding, key_at, roles_in
 from altreport.ingest.cells import Sheet, as_text, folded
 from altreport.ingest.inspection import Inspection
 from altreport.ingest.revising import KeyPath
+from altreport.study.messages import BLANK
 from altreport.study.source import row_span
 
 PAGE_ROWS = 100
 _MOST_CELLS = 6000  # on one page, so that a wide sheet has fewer rows
 _LONGEST_TEXT = 200
+_MOST_KINDS = 20
 
 _STRESS = {"stress": "Stress or factor"}
 _OF_LIVES = {
@@ -65,6 +67,7 @@ class GridColumn:
     unnamed: str  # what it is then
     is_read: bool
     unit: KeyPath | None
+    kinds: list[str]  # its few values, by which rows can be chosen
 
 
 @dataclass(frozen=True)
@@ -87,11 +90,9 @@ class Grid:
     faults_at: Integers  # the places of the rows that have one
 
     def roles_for(self, column: GridColumn) -> dict[str, str]:
-        return {
-            "": "Let altreport propose" if column.role else column.unnamed,
-            **self.roles,
-            "ignore": "Ignore",
-        }
+        first = {"": "Let altreport propose" if column.role else column.unnamed}
+        only = {f"only={kind}": f"Only “{kind}”" for kind in column.kinds}
+        return {**first, **self.roles, **only, "ignore": "Ignore"}
 
     @property
     def ignoring(self) -> list[str]:
@@ -166,6 +167,12 @@ def _columns(keys: Mapping[str, Any], seen: Inspection, sheet: Sheet) -> list[Gr
     roles = {folded(str(name)): "ignore" for name in ignored} if isinstance(ignored, list) else {}
     roles |= dict.fromkeys(spelt, "stress")
     roles |= {folded(name): role for role, name in reversed(roles_in(keys).items())}
+    only = key_at(keys, "only")
+    roles |= (
+        {folded(str(name)): f"only={value}" for name, value in only.items() if value != BLANK}
+        if isinstance(only, Mapping)
+        else {}
+    )
     read = {folded(column.name) for column in seen.used.columns} if seen.used else set()
     by_layout = {"readout": "Failures found", "wide": "Measurements" if "degradation" in keys else "Times"}
     columns = []
@@ -184,8 +191,14 @@ def _columns(keys: Mapping[str, Any], seen: Inspection, sheet: Sheet) -> list[Gr
             if is_read
             else "Not used"
         )
+        few = 1 < len(column.texts) - 1 <= min(_MOST_KINDS, len(sheet) / 2) and np.isnan(column.numbers).all()
+        kinds = (
+            column.texts[1:]
+            if few and (role in ("", "ignore") or role.startswith("only=")) and not is_read
+            else []
+        )
         key = own if own is None or (own and seen.headings.count(own) == 1) else f"column {place + 1}"
-        columns.append(GridColumn(column.name, key, role, unnamed, is_read, unit.get(role)))
+        columns.append(GridColumn(column.name, key, role, unnamed, is_read, unit.get(role), kinds))
     return columns
 
 

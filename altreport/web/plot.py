@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from altreport import wording
+from altreport.ingest.overview import level_counts
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.report.figures import canvas, scales
@@ -70,9 +71,7 @@ def _measurements(study: Study, table: LifeTable, rows: np.ndarray) -> Figure:
         labels = names.tolist()[: len(COLOURS)]
     else:
         groups = table.levels.of_row[rows]
-        labels = [
-            describe_level(study, table, level) for level in range(min(table.levels.size, len(COLOURS)))
-        ]
+        labels = [name for name, _ in level_counts(study, table)[1:][: min(table.levels.size, len(COLOURS))]]
     ages, values = table.age[rows], table.value[rows]
     name = wording.capitalised(study.degradation.name)
     x = scales.linear(_labelled("Age", study.time.unit), ages.tolist())

@@ -20,7 +20,7 @@ from altreport.pipeline.manifest import listed_files
 from altreport.report.agreement import Agreement, agreement
 from altreport.results.document import needs_attention
 from altreport.study.schema import Study
-from altreport.web.folder import numbered
+from altreport.web.folder import numbered, unused
 
 OFFERED = {PDF: "PDF", HTML: "HTML", COPIES["docx"]: "Word", COPIES["xlsx"]: "Excel"}
 _PATIENCE_SECONDS = 20
@@ -125,7 +125,7 @@ def latest_report(study: Path) -> Report | None:
 
 
 def new_folder(study: Path) -> Path:
-    return next(folder for folder in _folders(study) if not (folder.exists() or folder.is_symlink()))
+    return unused(_folders(study))
 
 
 def _folders(study: Path) -> Iterator[Path]:

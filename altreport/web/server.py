@@ -16,7 +16,7 @@ from altreport.web.app import LARGEST_REQUEST, Page
 from altreport.web.guard import Guard
 
 _LOOPBACK = "127.0.0.1"
-_THREADS = 12  # some only wait for a fit
+_THREADS = 8  # more than a browser has connections
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, StressColumns, Texts
 from altreport.errors import InputError
 from altreport.ingest.ages import age_labelled, with_plain_ages
-from altreport.ingest.cells import MISSING, Column, Sheet, folded, quoted
+from altreport.ingest.cells import Column, Sheet, folded, quoted
 from altreport.ingest.conditions import Level, read_stress, stress_numbers, stresses_in_data
 from altreport.ingest.derived import without_summaries
 from altreport.ingest.layouts import Traced
@@ -23,6 +23,7 @@ from altreport.ingest.vocabulary import holds_numbers
 from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
 
+EACH_CELL = "each cell"  # the mark by which a study confirms that no unit was measured twice
 NO_VALUE = "no value"  # the mark of a row that gives no measurement, and does not say why
 # Not ND, which is "not detected", and so a measurement.
 _NOT_TESTED = re.compile(
@@ -228,7 +229,9 @@ def _stresses(
         }
     for name in (name for name in wanted if name not in headed):
         column, stress = sheet.column(name), wanted[name]
-        blank = column.where(MISSING.__contains__) & column.missing & ~needed
+        if not stress.is_factor:  # such as RT or "control", beside an unaged unit
+            column = column.emptied(column.where(lambda text: not re.search(r"\d", text)) & ~needed)
+        blank = column.missing & ~needed
         if stress.is_factor:
             filled = np.where(blank, np.argmax(~blank), np.arange(len(sheet)))
             read = read_stress(values, study, name, column.take(filled))
@@ -251,11 +254,12 @@ def _say_kind(values: Values, study: Study, columns: list[Column], stresses: Str
     elif not study.ratings.shelf_life:
         values.say("Each measurement was taken to be of a different unit.")
         by_level = study.time.column and any(not values.sheet.named(name) for name in stresses)
-        if study.layout == "wide" and not by_level and len(columns) > 1:
+        if study.layout == "wide" and not (by_level or is_explained(EACH_CELL, study.marks)) and columns[1:]:
             values.cautions.append(
                 "Each cell was taken to be of a different unit. If each "
                 f"{'column' if study.time.column else 'row'} is one unit, measured again and again, the "
-                "bound is wrong: add `specimen` under `degradation`."
+                "bound is wrong: add `specimen` under `degradation`. If not, set "
+                f"`{EACH_CELL}` to `keep` under `marks`."
             )
 
 

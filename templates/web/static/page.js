@@ -4,6 +4,7 @@ import { isUnsent, morph, morphChildren } from "./morph.js";
 
 const TYPING_PAUSE_MS = 800;
 const PROGRESS_MS = 600;
+const NOT_YET = 202;
 const byId = (id) => document.getElementById(id);
 
 function notify(text) {
@@ -17,7 +18,7 @@ async function ask(address, request) {
   });
   const text = await response.text();
   if (!response.ok) throw new Error(text);
-  return text;
+  return response.status === NOT_YET ? null : text;
 }
 
 const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
@@ -33,44 +34,51 @@ function inTurn(task) {
     .finally(() => (document.body.ariaBusy = String(--waiting > 0)));
 }
 
-// The start
+// Files: at the start they make a new study, and in a study they take the place of its data.
 
 function open(address, body) {
   inTurn(async () => location.assign(JSON.parse(await ask(address, { method: "POST", body })).address));
 }
 
 function upload(files) {
-  const { drop, limit } = byId("home").dataset;
-  if (files.some((file) => file.size > Number(limit))) {
-    return notify(`The file is over the limit of ${Number(limit).toLocaleString("en")} bytes.`);
+  const limit = Number(document.body.dataset.limit);
+  if (files.some((file) => file.size > limit)) {
+    return notify(`The file is over the limit of ${limit.toLocaleString("en")} bytes.`);
   }
+  if (!files.length) return;
   const body = new FormData();
   for (const file of files) body.append("files", file);
-  if (files.length) open(drop, body);
+  if (byId("home")) open(byId("home").dataset.drop, body);
+  else inTurn(async () => show(await ask(byId("study").dataset.drop, { method: "POST", body })));
 }
 
-const uploadCells = (text) => upload([new File([text], "pasted.txt")]);
-
-function startHome() {
-  byId("files").addEventListener("change", ({ target }) => {
+function takeFiles() {
+  document.addEventListener("change", ({ target }) => {
+    if (target !== byId("files")) return;
     upload([...target.files]);
     target.value = "";
   });
-  byId("read-pasted").addEventListener("click", () => uploadCells(byId("pasted").value));
-  document.addEventListener("paste", ({ target, clipboardData }) => {
-    const text = clipboardData.getData("text/plain");
-    if (target === byId("pasted")) return;
-    if (text.trim().includes("\n")) uploadCells(text);
-    else upload([...clipboardData.files]);
-  });
   for (const kind of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(kind, (event) => {
+      if (!event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
       document.body.classList.toggle("dragging", kind === "dragover");
       if (kind === "drop") upload([...event.dataTransfer.files]);
     });
   }
+}
+
+function startHome() {
+  const uploadCells = (text) => upload([new File([text], "pasted.txt")]);
+  byId("read-pasted").addEventListener("click", () => uploadCells(byId("pasted").value));
+  document.addEventListener("paste", ({ target, clipboardData }) => {
+    const text = clipboardData.getData("text/plain");
+    if (target === byId("pasted")) return;
+    if (text.trim()) uploadCells(text);
+    else upload([...clipboardData.files]);
+  });
   document.addEventListener("click", ({ target }) => target.dataset.example && open(target.dataset.example));
+  takeFiles();
 }
 
 // A study
@@ -89,19 +97,24 @@ function show(html) {
 
 function settle() {
   history.replaceState(null, "", byId("study").dataset.address); // which also takes the token out of sight
-  for (const part of document.querySelectorAll("[data-load]")) {
-    const address = part.dataset.load;
-    delete part.dataset.load;
-    ask(address).then(
-      (html) => (part.innerHTML = html),
-      (error) => part.ariaLive && part.replaceChildren(problem(error.message)),
-    );
-  }
+  loadAnswer([...document.querySelectorAll("[data-load]")]);
   followReport();
 }
 
-function problem(text) {
-  return Object.assign(document.createElement("pre"), { className: "problem", textContent: text });
+// Fills in the answer, and then its plot. Until there is one, the server says to ask again.
+async function loadAnswer(parts) {
+  const addresses = parts.map((part) => part.dataset.load);
+  for (const part of parts) delete part.dataset.load;
+  for (const [at, part] of parts.entries()) {
+    try {
+      let html = null;
+      while (html === null && part.isConnected) html = await ask(addresses[at]);
+      part.innerHTML = html;
+    } catch (error) {
+      const problem = Object.assign(document.createElement("pre"), { className: "problem", textContent: error.message });
+      return part.replaceChildren(problem);
+    }
+  }
 }
 
 let following;
@@ -170,6 +183,7 @@ function startStudy() {
   addEventListener("beforeunload", (event) => {
     if (waiting || [...document.querySelectorAll("input, textarea")].some(isUnsent)) event.preventDefault();
   });
+  takeFiles();
   settle();
 }
 

@@ -1,0 +1,171 @@
+"""Each control of the page edits the study, and the page shows what that study reads."""
+
+import re
+
+import pytest
+
+from altreport.web.folder import examples
+from tests.ingest.laboratory import write
+from tests.web.support import LOG, Visitor
+
+USE = ["stresses", "Temperature (C)", "use"]
+OWN = "# Mine.\ndata: log.csv\ntime: {column: Hours, unit: h}  # from the logger\nstatus: {column: Status}\n"
+OWN += "stresses:\n  Temperature (C): {unit: degC, use: 130, relationship: arrhenius, coefficient: 0.8}\n"
+OWN += "models: [weibull]\n"
+
+
+def test_counts_show_before_the_use_condition_is_known(visitor):
+    visitor.drop(LOG)
+    assert visitor.counts == {"150 °C": [2, 1, 1], "170 °C": [2, 1, 1], "190 °C": [2, 2, 0], "All": [6, 4, 2]}
+    assert "Survivor" in visitor.get("/plot", name=visitor.name).text
+    assert not visitor.is_ready
+    assert visitor.change("field", USE, "130").is_ready
+
+
+def test_a_row_is_left_out_with_a_warning_and_taken_back(visitor):
+    visitor.drop(LOG).change("rows", value="6-8").change("row", ["7"])
+    assert (visitor.keys["skip_rows"], visitor.counts["All"]) == ([6, 8], [4, 3, 1])
+    assert "leaves out data" in visitor.words
+    assert "skip_rows" not in visitor.change("rows", value="").keys
+
+
+def test_a_role_moves_to_another_column_and_leaves_the_rest(visitor):
+    visitor.drop("Temp (C),Hours,Cycles,Status\n150,10,900,F\n170,20,500,S\n170,15,400,F\n")
+    visitor.change("role", ["Hours"], "time").change("field", ["stresses", "Temp (C)", "use"], "50")
+    keys = visitor.change("role", ["Cycles"], "time").keys
+    assert keys["time"] == {"column": "Cycles", "unit": "cycles"}
+    assert keys["stresses"]["Temp (C)"]["use"] == 50
+
+
+def test_the_other_columns_are_ignored_in_one_step(visitor):
+    options = re.search(r"id=\"ignore-rest\".*?data-about='\[(.*?)\]'", visitor.drop(LOG).shown)[1]
+    assert visitor.change("options", re.findall(r'"(.*?)"', options)).keys["ignore"] == ["Serial", "Bench"]
+
+
+def test_the_sheet_and_the_header_row_are_chosen(visitor, tmp_path):
+    rows = [
+        ["Rig", "Volts"],
+        *([f"R{n}", n] for n in range(9)),
+        [],
+        ["Hours", "Status"],
+        [10, "F"],
+        [20, "S"],
+    ]
+    visitor.drop(write(tmp_path, {"Notes": rows[:4], "Log": rows}).read_bytes(), "lab.xlsx")
+    assert "Which is wanted?" in visitor.words
+    visitor.change("options", ["--sheet=VALUE"], "Log").change("options", ["--set=header_row=12"])
+    assert visitor.counts == {"All": [2, 1, 1]}
+
+
+def test_columns_are_given_their_levels(visitor):
+    visitor.drop("Oven A,Oven B,Oven C\n2600,910,305\n3000+,777,212\n")
+    for oven, level in zip("ABC", (150, 170, 190), strict=True):
+        assert not visitor.counts
+        visitor.change("options", [f"--heading=Oven {oven}=VALUE"], f"{level} °C")
+    assert visitor.counts["150 °C"] == [2, 1, 1]
+    assert visitor.change("heading", ["Oven A", "150 °C"], "155 °C").counts["155 °C"] == [2, 1, 1]
+
+
+def test_one_test_is_chosen_from_a_stability_table(visitor):
+    rows = "Batch,Test,Initial,3M,6M\nA,Water,1.1,1.2,1.4\n,Assay,100.1,99.2,98.4\n"
+    rows += "B,Water,1,1.3,1.5\n,Assay,99.9,NT,98\n"
+    visitor.drop(rows).change("options", ["--set=holds=VALUE"], "stability").change(
+        "role", ["Test"], "only=Assay"
+    )
+    assert visitor.counts == {"Batch A": [3], "Batch B": [2], "All": [5]}
+    assert "Nothing is claimed about the others" in visitor.words
+    assert not visitor.is_ready
+    assert visitor.change("field", ["degradation", "fails_below"], "95").is_ready
+
+
+def test_each_status_is_given_its_meaning(visitor):
+    visitor.drop("Hours,Status\n10,x\n20,y\n30,z\n").change("status", ["x"], "failed").change(
+        "status", ["y"], "left"
+    )
+    assert not visitor.is_ready
+    assert visitor.change("status", ["z"], "censored").counts == {"All": [3, 2, 1]}
+    assert visitor.keys["status"] == {"column": "Status", "failed": ["x"], "censored": ["z"], "left": ["y"]}
+
+
+def test_a_doubt_holds_up_the_answer(visitor):
+    visitor.drop("Hours\n410\n977\n1000\n1000\n1000\n")
+    assert "The test may have stopped there" in visitor.words
+    assert visitor.post("/make", {"name": visitor.name}).status_code == 400
+    assert visitor.change("options", ["--survivors-at=1000"]).counts == {"All": [5, 2, 3]}
+    assert visitor.is_ready
+
+
+def test_a_faulty_cell_is_marked_on_its_page_and_a_corrected_file_keeps_the_study(visitor):
+    rows = [f"{100 + n},F" for n in range(250)]
+    visitor.drop("\n".join(["Hours,Status", *rows[:220], "6O0,F", *rows[220:]])).change(
+        "field", ["title"], "Mine"
+    )
+    assert 'class="fault"' not in visitor.shown
+    row = re.search(r'id="next-fault".*?data-row="(\d+)"', visitor.shown)[1]
+    assert re.findall(r'class="fault".*?>(\w+)', visitor.open(visitor.name, row=row).shown) == ["6O0"]
+    visitor.upload({"log.csv": "\n".join(["Hours,Status", *rows])}, "/correct", name=visitor.name)
+    assert (visitor.open(visitor.name).keys["title"], visitor.counts["All"][0]) == ("Mine", 250)
+    assert "6O0" in (visitor.root / "log" / "log.csv").read_text()
+
+
+def test_another_unit_takes_the_use_value_away(visitor):
+    visitor.drop(LOG.replace(" (C)", "")).change("field", ["stresses", "Temperature", "unit"], "°F")
+    assert visitor.change("field", ["stresses", "Temperature", "use"], "266").is_ready
+    assert not visitor.change("field", ["stresses", "Temperature", "unit"], "°C").is_ready
+
+
+def test_half_a_requirement_is_not_completed_by_a_guess(visitor):
+    visitor.drop(LOG).change("field", USE, "130")
+    assert not visitor.change("field", ["requirement", "at_least"], "10000").is_ready
+    assert visitor.change("field", ["requirement", "quantile"], "0.7").keys["requirement"] == {
+        "quantile": 0.007,
+        "at_least": 10000,
+    }
+
+
+@pytest.mark.parametrize(
+    ("about", "typed", "refusal"),
+    [
+        (USE, "-300", "absolute zero"),
+        (USE, "1,300", "is not a number"),
+        (["document", "revision"], "x" * 13, "12"),
+    ],
+)
+def test_the_study_itself_judges_the_form(visitor, about, typed, refusal):
+    visitor.drop(LOG).change("field", USE, "130").change("field", about, typed)
+    assert refusal in re.search(r'id="refusal".*?</div>', visitor.shown, re.DOTALL)[0]
+    assert not visitor.is_ready
+
+
+def test_a_users_study_is_left_and_its_copy_keeps_what_was_written(visitor):
+    (visitor.root / "log.csv").write_text(LOG)
+    (visitor.root / "log.yaml").write_text(OWN)
+    visitor.open("log.yaml").change("row", ["3"]).change("options", ["--set=header_row=2"])
+    assert [(visitor.root / name).read_text() for name in ("log.csv", "log.yaml")] == [LOG, OWN]
+    copy = (visitor.root / "log-2.yaml").read_text()
+    assert [line for line in OWN.splitlines() if line not in copy.splitlines()] == []
+    assert visitor.counts["All"] == [5, 4, 1]
+
+
+def test_unfinished_text_outlives_a_restart_and_a_stale_page_cannot_overwrite_it(visitor):
+    stale = visitor.drop(LOG).shown
+    visitor.change("text", value="data: log.csv\ntime: {column: Hou")
+    visitor.shown = stale
+    assert "changed elsewhere" in visitor.try_change("text", value="title: lost").text
+    words = Visitor(visitor.root).open(visitor.name).words
+    assert "time: {column: Hou" in words
+    assert "not valid YAML" in words
+
+
+def test_an_answer_is_refused_once_the_data_have_changed(visitor):
+    state = re.search(r"answer-(\w+)\"", visitor.drop(LOG).change("field", USE, "130").shown)[1]
+    (visitor.root / "log" / "log.csv").write_text(LOG.replace("408", "4080"))
+    assert "have changed" in visitor.get("/answer", name=visitor.name, state=state).text
+
+
+@pytest.mark.parametrize("example", examples())
+def test_every_example_opens_ready_and_can_be_pointed_at(visitor, example):
+    visitor.post("/example", {"example": example})
+    before = visitor.open(f"{example}/{example}.yaml").keys
+    assert visitor.is_ready
+    assert visitor.change("row", ["2"]).keys == before | {"skip_rows": [2]}
