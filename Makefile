@@ -1,10 +1,13 @@
 # Each target first installs what it needs: see docs/installation.md.
 BIN := .venv/bin
 
-.PHONY: demo test test-slow lint docs pictures setup setup-dev lock upgrade check-versions
+.PHONY: demo open test test-slow lint docs pictures setup setup-dev lock upgrade check-versions
 
 demo: setup
 	@$(BIN)/altreport run data --out reports
+
+open: setup
+	@$(BIN)/altreport open
 
 PYTEST = PATH="$$PWD/$(BIN):$$PATH" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile

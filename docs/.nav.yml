@@ -3,6 +3,7 @@ nav:
   - Home: index.md
   - Getting started:
       - installation.md
+      - browser.md
       - Tutorial: tutorial.md
       - glossary.md
   - How-to guides:

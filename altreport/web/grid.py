@@ -23,7 +23,7 @@ _STRESS = {"stress": "Stress or factor"}
 _OF_LIVES = {
     "long": {
         "time": "Time",
-        "status": "Failed or survived",
+        "status": "Status",
         **_STRESS,
         "count": "Number of units",
         "mode": "Failure mode",

@@ -1,4 +1,4 @@
-"""Renew the pictures in docs/images/ from fresh reports. It needs R and Poppler. Run it as
+"""Renew the pictures in docs/images/ from fresh reports. It needs R, Poppler and Chromium. Run it as
 
 python docs/scripts/pictures.py
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from PIL import Image, ImageOps
+from playwright.sync_api import sync_playwright
 
 DOCS = Path(__file__).resolve().parents[1]
 POINTS_PER_INCH = 72
@@ -59,6 +60,27 @@ def strip(pdf: Path, after: str | None, before: str, dpi: int = 100) -> Image.Im
     return ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 12, "white")
 
 
+def browser_page(data: Path) -> Image.Image:
+    """Photograph the page of `altreport open`, once the use condition is filled in."""
+    command = [sys.executable, "-m", "altreport", "open", data, "--no-browser"]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
+        sync_playwright() as playwright,
+    ):
+        try:
+            offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
+            page = browser.new_page(viewport={"width": 1240, "height": 1010})
+            page.goto(server.stdout.readline())
+            page.get_by_label("in service").fill("130")
+            page.keyboard.press("Enter")
+            page.locator(".fitted figure").wait_for(timeout=120_000)
+            page.evaluate("scrollTo(0, 0)")
+            return Image.open(BytesIO(page.screenshot(style="#command { display: none }"))).convert("RGB")
+        finally:
+            server.terminate()
+
+
 def save(image: Image.Image, name: str) -> None:
     few_colours = image.quantize(256, dither=Image.Dither.NONE)
     few_colours.save(DOCS / "images" / f"{name}.png", optimize=True)
@@ -67,6 +89,9 @@ def save(image: Image.Image, name: str) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        (folder / "page").mkdir()
+        save(browser_page(Path(shutil.copy(DOCS / "examples" / "motors.xlsx", folder / "page"))), "browser")
+
         class_h = report_on(DOCS.parent / "data" / "class-h" / "study.yaml", folder / "class-h")
         save(page_image(class_h, 1, dpi=100), "first-page")
 
