@@ -46,7 +46,9 @@ def _without(sheet: Sheet, listed: Flags) -> Sheet:
     left_out = sheet.take(listed)
     numeric = [at for at, column in enumerate(kept.columns) if holds_numbers(column)]
     has_number = [~np.isnan(rough_numbers(left_out.columns[at])) for at in numeric]
-    like_data = np.any([np.zeros(len(left_out), bool), *has_number], axis=0) & ~labelled_rows(sheet)[listed]
+    near = np.convolve(listed, np.ones(41))[20:-20] > 0  # a label is judged among its neighbours
+    labelled = labelled_rows(sheet.take(near))[listed[near]]
+    like_data = np.any([np.zeros(len(left_out), bool), *has_number], axis=0) & ~labelled
     if not like_data.any():
         return kept
     first = summarise(left_out.row(int(like_data.argmax())))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import time, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from itertools import compress
 from math import isfinite
 from typing import Any
 
@@ -149,7 +150,7 @@ class Column:
 
     def where(self, test: Callable[[str], object]) -> Flags:
         """The rows whose text passes."""
-        passes = np.array([bool(test(text)) for text in self.texts])
+        passes = np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))
         return np.asarray(passes[self.codes] & np.isnan(self.numbers))
 
     @cached_property
@@ -169,7 +170,7 @@ class Column:
         codes = self.codes[rows]
         kept = np.bincount(codes, minlength=len(self.texts)) > 0
         kept[0] = True
-        texts = [text for text, keep in zip(self.texts, kept.tolist(), strict=True) if keep]
+        texts = self.texts if kept.all() else list(compress(self.texts, kept.tolist()))
         looks = {look: flags[rows] for look, flags in self.looks.items()}
         codes = (np.cumsum(kept) - 1)[codes]
         return replace(self, texts=texts, codes=codes, numbers=self.numbers[rows], looks=looks)

@@ -23,6 +23,8 @@ _MOST_CODES = 12
 
 def status_columns(columns: Sequence[Described], *, intervals: bool) -> list[Described]:
     """The likeliest: by name and content, then by content, then by name."""
+    # Not the serial numbers of a long table, whose every spelling would be looked at.
+    columns = [c for c in columns if len(c.column.texts) < 1000 or c.role in ("status", "outcome")]
     coded = {c: keys for c in columns if (keys := status_keys(c.column)) and c.role != "mode"}
     named = [
         c

@@ -23,6 +23,8 @@ def decode(raw: bytes, name: str, encoding: str | None, expected: Sequence[str])
     codec, label = _encoding(raw, encoding, expected)
     try:
         text = raw.decode(codec)
+    except LookupError:
+        raise InputError(f"'{codec}' is not an encoding. Try cp1252, cp1250 or shift_jis.") from None
     except UnicodeError as error:
         line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(

@@ -10,6 +10,7 @@ from typing import Any
 from altreport.ingest.answers import options_for
 from altreport.ingest.questions import Choice, Question
 from altreport.observations.life_table import LifeTable
+from altreport.study.degradation import Degradation
 from altreport.study.messages import BLANK
 from altreport.study.schema import Study
 
@@ -58,6 +59,8 @@ class Draft:
         """The keys as the text has them, in its order."""
         order = ["title", *Study.model_fields]
         keys = {key: _without_none(self.keys[key]) for key in sorted(self.keys, key=order.index)}
+        if isinstance(measured := keys.get("degradation"), dict):
+            keys["degradation"] = {key: measured[key] for key in Degradation.model_fields if key in measured}
         return keys | ({"ignore": list(keys["ignore"].values())} if "ignore" in keys else {})
 
     @property
@@ -76,14 +79,13 @@ class Draft:
     @property
     def text(self) -> str:
         lines = []
-        for key in self.study_keys:
-            value = self.keys[key]
+        for key, value in self.study_keys.items():
             lines += [f"# {comment}" for comment in self.comments[key,]]
-            if key not in _LINE_EACH:
+            if key not in _LINE_EACH or value == BLANK:
                 lines.append(f"{key}: {written(value)}")
                 continue
             lines.append(f"{key}:")
-            for name, each in value.items():
+            for name, each in self.keys[key].items():
                 lines += [f"  # {comment}" for comment in self.comments[key, name]]
                 # `ignore` is a list, kept here by column so that each blank has its own question.
                 lines.append(f"  {'-' if key == 'ignore' else written(name) + ':'} {written(each)}")

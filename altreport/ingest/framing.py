@@ -272,8 +272,9 @@ def data_rows(sheet: Sheet, wanted: Wanted) -> Sheet:
     if not columns:
         raise InputError(f"{sheet.name} is empty.")
     blank = np.ones(len(sheet), dtype=bool)
-    for column in columns:
-        blank &= column.where(lambda text: not text or _RULE.fullmatch(text))
+    for column in _fewest_texts_first(columns):
+        if blank.any():
+            blank[blank] = column.take(blank).where(lambda text: not text or _RULE.fullmatch(text))
     repeated = repeated_headers(sheet)
     kept = np.flatnonzero(~blank & ~repeated)
     if repeated.any():
@@ -313,10 +314,15 @@ def _as_note(rows: Sequence[Row]) -> str:
 
 def repeated_headers(sheet: Sheet) -> Flags:
     repeated = np.full(len(sheet), any(column.name for column in sheet.columns))
-    for column in sheet.columns:
+    for column in _fewest_texts_first(sheet.columns):
         if repeated.any():
             repeated &= _repeats_name(column)
     return repeated
+
+
+def _fewest_texts_first(columns: Sequence[Column]) -> list[Column]:
+    """Put first the columns that rule rows out most cheaply."""
+    return sorted(columns, key=lambda column: len(column.texts))
 
 
 def _repeats_name(column: Column) -> Flags:

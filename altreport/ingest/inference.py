@@ -100,12 +100,9 @@ def propose(data: Path, options: Sequence[str], *, data_name: str) -> Draft:
 
 
 def _propose(draft: Draft, data: Path, answers: Answers) -> None:
-    stated = {
-        key: answers.settings.get(key) for key in ("encoding", "decimal", "cumulative", "dead_on_arrival")
-    }
-    draft.keys |= {
-        key: {"true": True, "false": False}.get(text, text) for key, text in stated.items() if text
-    }
+    for key in ("encoding", "decimal", "cumulative", "dead_on_arrival"):
+        if text := answers.settings.get(key):
+            draft.put((key,), text if key == "encoding" else {"true": True, "false": False}.get(text, text))
     draft.keys |= {"sheet": answers.last("sheet")} if answers.last("sheet") else {}
     for mark, meaning in answers.pairs("mark").items():
         draft.put(("marks", mark), meaning)

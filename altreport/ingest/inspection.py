@@ -50,7 +50,7 @@ def inspect(keys: Mapping[str, Any], data: Path, study: Study | None) -> Inspect
         seen.worksheets = worksheet_titles(data)
         if has_blank(keys) or "time" not in keys:
             draft = redrafted(keys, data, standing_options(keys))
-            seen.questions, seen.fault = draft.questions, draft.fault
+            seen.questions, seen.fault = list(draft.questions), draft.fault
         _show_cells(seen, keys, data, study)
         if study:
             seen.table, doubts = read_with_doubts(study)
@@ -73,7 +73,7 @@ def _show_cells(seen: Inspection, keys: Mapping[str, Any], data: Path, study: St
         title, level, wanted = source.sheet, source.level, wanted_by(study, source.level)
     else:
         blocks, split = key_at(keys, "blocks") or False, key_at(keys, "split")
-        wanted = replace(framed_by(Draft(), stated), blocks=blocks, split=split and str(split))
+        wanted = replace(framed_by(Draft(), stated), blocks=blocks, split=str(split) if split else None)
     read = None
     with suppress(InputError):
         read = read_sheet(data, wanted, title, encoding)
@@ -98,7 +98,7 @@ def _statuses(keys: Mapping[str, Any], sheet: Sheet, name: str) -> dict[str, Fat
     if len(present) > _MOST_STATUSES:
         return {}
     lists = {
-        key: [code for code in codes if code != BLANK]
+        key: [str(code) for code in codes if code != BLANK]
         for key in ("failed", "censored", "left")
         if isinstance(codes := key_at(keys, "status", key), list)
     }

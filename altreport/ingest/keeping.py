@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 Parsed = TypeVar("Parsed")
 
-_MOST = 12
+_MOST = 24
 _store: ContextVar[dict[Hashable, Any] | None] = ContextVar("store", default=None)
 
 

@@ -88,7 +88,7 @@ class MeasuredRoles:
         )
 
     def assign(self) -> None:
-        self.draft.put(("degradation",), {})
+        self._put_limits()
         batches = [c for c in self.free if names_batch(c.name) and c not in self.stresses]
         if self.stability and len(batches) == 1 and "batch" not in {*self.labels, *self.answers.unfilled}:
             self._label("batch", batches[0])
@@ -99,7 +99,6 @@ class MeasuredRoles:
             self._assign_column_of_ages()
         if "specimen" in self.answers.unfilled and self.draft.keys.get("layout") == "wide":
             self.draft.put(("marks", EACH_CELL), "keep")
-        self._put_limits()
         self.draft.keys["degradation"] |= self.labels
         for described in self.given.values():
             if described is not self.given.get("measurement") and is_typed_once(described.column):

@@ -13,6 +13,7 @@ from altreport.ingest.answers import key_at, options_for, role_option, roles_in
 from altreport.ingest.cells import folded
 from altreport.ingest.draft import Draft
 from altreport.ingest.inference import propose
+from altreport.ingest.keeping import kept
 from altreport.ingest.layouts.headings import quantities_in
 from altreport.ingest.trial import is_readable
 from altreport.study.messages import BLANK
@@ -52,7 +53,8 @@ _RIVALS = (
 
 
 def redrafted(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> Draft:
-    return propose(data, options, data_name=str(keys["data"]))
+    name = str(keys["data"])
+    return kept(("draft", data, name, *options), lambda: propose(data, options, data_name=name))
 
 
 def standing_options(keys: Mapping[str, Any]) -> list[str]:
@@ -66,18 +68,24 @@ def standing_options(keys: Mapping[str, Any]) -> list[str]:
 def revised(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> tuple[Edits, str | None]:
     """Give the edits that these options make to a study, and the fault if the proposal then stops at one."""
     standing = standing_options(keys)
-    for opening, kept in _AFRESH.items():
+    for opening, retained in _AFRESH.items():
         if any(option.startswith(opening) for option in options):
-            return _afresh(keys, data, standing, kept, options)
+            return _afresh(keys, data, standing, retained, options)
     return _revised(keys, data, standing, [*standing, *options])
 
 
 def _afresh(
-    keys: Mapping[str, Any], data: Path, standing: Sequence[str], kept: Sequence[str], options: Sequence[str]
+    keys: Mapping[str, Any],
+    data: Path,
+    standing: Sequence[str],
+    retained: Sequence[str],
+    options: Sequence[str],
 ) -> tuple[Edits, str | None]:
     # A column of lives is none in another layout, but one of ages may well be.
-    kept = tuple(start for start in kept if start != "--time" or "degradation" in keys)
-    draft = redrafted(keys, data, [*(option for option in standing if option.startswith(kept)), *options])
+    retained = tuple(start for start in retained if start != "--time" or "degradation" in keys)
+    draft = redrafted(keys, data, [*(option for option in standing if option.startswith(retained)), *options])
+    if draft.fault and "time" in keys and "time" not in draft.keys and retained != _FILE:
+        raise InputError(draft.fault)  # or a slip would take the whole reading away
     return dict(_differences(_reading(keys), _with_stresses_of(keys, draft.study_keys))), draft.fault
 
 
@@ -113,9 +121,9 @@ def with_heading(
     standing = standing_options(keys)
     given = [f"--heading={key}={new}"] if new else []
     if quantities_in(new):  # a level or an age, which may make another layout of the table
-        kept = (*_HOLDING, "--layout=wide", "--layout=readout")
+        retained = (*_HOLDING, "--layout=wide", "--layout=readout")
         return _afresh(
-            keys, data, [*(option for option in standing if not _is_about(option, old))], kept, given
+            keys, data, [*(option for option in standing if not _is_about(option, old))], retained, given
         )
     own = {role_option(role, name) for role, name in roles_in(keys).items() if _same(name, old)}
     options = [
@@ -145,7 +153,8 @@ def _reading(keys: Mapping[str, Any]) -> dict[str, Any]:
     """Pick out the keys that a draft may write."""
     names = DataSource.model_fields.keys() - {"data"} | {"stresses", "degradation"}
     reading = {key: value for key, value in keys.items() if key in names}
-    shelf_life = (key_at(keys, "ratings") or {}).get("shelf_life")
+    ratings = keys.get("ratings")
+    shelf_life = ratings.get("shelf_life") if isinstance(ratings, Mapping) else None
     return reading | {"ratings": {} if shelf_life is None else {"shelf_life": shelf_life}}
 
 
@@ -155,7 +164,7 @@ def _with_stresses_of(keys: Mapping[str, Any], drafted: Mapping[str, Any]) -> di
         name: known
         if (known := key_at(keys, "stresses", name)) and key_at(known, "unit") == key_at(stress, "unit")
         else stress
-        for name, stress in drafted.get("stresses", {}).items()
+        for name, stress in (key_at(drafted, "stresses") or {}).items()
     }
     return {**drafted, "stresses": stresses} if stresses else dict(drafted)
 

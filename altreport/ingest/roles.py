@@ -80,7 +80,7 @@ class Roles:
         if not layout and "failures" not in self.given and self._are_codes(failures, started):
             failures = []
         paired = layout == "long" and bool({"failures", "survivors"} & self.given.keys())
-        counts_up = any(c.role == "failures" or np.nanmax(c.numbers) > 1 for c in failures)
+        counts_up = any(c.role == "failures" or (c.numbers > 1).any() for c in failures)
         if counted and headed and not timed:
             self._assign_inspections(headed, started)
         elif layout == "summary" or (failures and self._with("total")):

@@ -1,5 +1,6 @@
 """A study as it stands on disk, read as far as it can be. The page holds no other state."""
 
+import logging
 import threading
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -79,6 +80,12 @@ class Desk:
                 self._read(opened)
             except InputError as error:
                 opened.study, opened.refusal = None, str(error)
+            except Exception as error:  # the text is saved, so without the page nobody could mend it here
+                logging.getLogger(__name__).exception("Reading %s broke.", path)
+                opened.study, opened.refusal = (
+                    None,
+                    f"altreport broke on this study: {error!r}. The terminal has more.",
+                )
             return opened
 
     def _read(self, opened: OpenStudy) -> None:

@@ -11,6 +11,7 @@ from altreport.ingest.answers import holding, key_at, roles_in
 from altreport.ingest.cells import Sheet, as_text, folded
 from altreport.ingest.inspection import Inspection
 from altreport.ingest.revising import KeyPath
+from altreport.ingest.trial import has_blank
 from altreport.study.messages import BLANK
 from altreport.study.source import row_span
 
@@ -154,7 +155,7 @@ def skipped(keys: Mapping[str, Any]) -> list[tuple[str, range]]:
 def _roles(keys: Mapping[str, Any]) -> dict[str, str]:
     holds, layout = holding(keys), str(key_at(keys, "layout") or "long")
     if "degradation" not in keys:
-        return _OF_LIVES.get(layout, _STRESS) if "time" in keys else {}
+        return _OF_LIVES.get(layout, _STRESS) if "time" in keys or not has_blank(keys) else {}
     if key_at(keys, "degradation") is None:
         return {}
     label = {"batch": "Batch"} if holds == "stability" else {"specimen": "Unit, measured repeatedly"}

@@ -24,7 +24,7 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
     fields = form.sections(keys, seen)
     needed = [field for section in fields.values() for field in section if field.needed]
     questions = [question for question in seen.questions if not _is_in_the_form(question)]
-    refusal = opened.refusal
+    refusal = None if seen.fault and "time" not in keys else opened.refusal  # the fault says why that lacks
     if not (opened.study or refusal or seen.fault or questions or needed):
         refusal = _refusal_of_blanks(opened)
     siblings = studies_of(opened.data) if opened.data else []
@@ -43,7 +43,7 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
         "worksheet": seen.sheet.title
         if seen.sheet and (seen.used or key_at(keys, "sheet")) and seen.sheet.worksheets is None
         else None,
-        "layout": key_at(keys, "layout") or ("long" if "time" in keys and "layout" not in keys else None),
+        "layout": "long" if "time" in keys and "layout" not in keys else str(key_at(keys, "layout") or ""),
         "quoted_path": shlex.quote(str(opened.path)),
         "holdings": grid.HOLDINGS,
         "holds": holding(keys),

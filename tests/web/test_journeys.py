@@ -129,6 +129,10 @@ def test_cells_are_pasted_and_read_by_keyboard_and_their_text_stays_text(page):
     assert totals(page) == ["5", "4", "1"]
     page.locator("#sheet .listed .gutter").hover()
     press(page, "Take back row 3")
+    press(page, "Undo")
+    assert totals(page) == ["5", "4", "1"]
+    press(page, "Undo")
+    assert totals(page) == ["6", "4", "2"]
     press(page, "Ignore the other columns")
     add_to_study(page, "intervals: [wald]\nmodels: [weibull]\n")
     page.focus("#next a")

@@ -83,8 +83,12 @@ function startHome() {
 
 // A study
 
-function show(html) {
+const earlierTexts = [];
+
+function show(html, { isUndo = false } = {}) {
   const page = parsed(html);
+  const text = byId("text").defaultValue;
+  if (!isUndo && text !== page.getElementById("text").defaultValue) earlierTexts.push(text);
   const focused = document.activeElement;
   const wasAsking = byId("questions").contains(focused);
   document.title = page.title;
@@ -134,19 +138,28 @@ async function followReport(address = byId("report").dataset.follow, request = {
   }
 }
 
+function change(action, about, value) {
+  const { change: address, version, row } = byId("study").dataset;
+  return ask(`${address}&row=${row}`, { method: "POST", body: JSON.stringify({ action, about, value, version }) });
+}
+
+async function undo() {
+  if (!earlierTexts.length) return notify("There is nothing to undo since this page was loaded.");
+  show(await change("text", [], earlierTexts.at(-1)), { isUndo: true });
+  earlierTexts.pop();
+}
+
 function send(control) {
   const { action, about } = control.dataset;
   const value = control.matches("button") ? "" : control.value;
   if (control.matches("input, textarea")) control.sent = value;
   inTurn(async () => {
-    const { change, version, row } = byId("study").dataset;
-    const body = JSON.stringify({ action, about: JSON.parse(about), value, version });
     try {
-      show(await ask(`${change}&row=${row}`, { method: "POST", body }));
+      show(await change(action, JSON.parse(about), value));
     } catch (error) {
       // The study is as it was, so the control must not seem to say otherwise. Typed text is never thrown away.
       if (action === "text") delete control.sent;
-      else await turnTo(row);
+      else await turnTo(byId("study").dataset.row);
       throw error;
     }
   });
@@ -171,6 +184,7 @@ function startStudy() {
     if (!target.matches("button")) return;
     const { action, post, row } = target.dataset;
     if (action) send(target);
+    if (target === byId("undo")) inTurn(undo);
     if (post) inTurn(() => followReport(post, { method: "POST" }));
     if (row) {
       inTurn(async () => {
