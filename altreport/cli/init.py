@@ -37,14 +37,12 @@ def init(
         print(
             f"\nWrote {target}. Replace each {BLANK} in it, or delete it and run this again with the answers:"
         )
-        print(*(f"\n{question}" for question in [*draft.questions, draft.assumed]), sep="\n")
+        print(*(f"\n{question}" for question in [draft.assumed, *draft.questions] if question), sep="\n")
     elif draft.table:
         print(f"\n{overview(settled_study(draft, data), draft.table)}")
         print(f"\nWrote {target}. Check it, then pass it to `altreport run`.")
     else:
-        print(
-            f"\nWrote {target}, but it cannot be run until this is mended:\n{draft.fault}\n\n{draft.assumed}"
-        )
+        print(f"\nWrote {target}, but it cannot be run until this is mended:\n{draft.refusal}")
 
 
 def _seen_from(study: Path, data: Path) -> str:

@@ -79,11 +79,13 @@ class _Unused:
 
     @property
     def may_be_setting(self) -> bool:
-        """Tell whether a word that can mean a lot, as "charge" and "heat" can, may head a setting here."""
+        """Tell whether what is headed like lots may be a setting, as "charge" and "heat" may."""
+        if self.is_numeric and np.nansum(self.numbers % 1):
+            return True
         if not re.search(r"\b(charge|heat|los)\b", " ".join(plain_words(self.name))):
             return False
         if self.is_numeric:
-            return bool(np.nanmin(self.numbers) < 1000 or np.nansum(self.numbers % 1))
+            return bool(np.nanmin(self.numbers) < 1000)
         return not any(len(text) == 1 or re.search(r"\d", text) for text in self.spelt.texts[1:])
 
     def texts(self, rows: Flags) -> list[str]:

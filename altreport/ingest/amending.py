@@ -11,6 +11,7 @@ from altreport.errors import InputError, suggestion
 from altreport.ingest.blocks import typed_once_filled
 from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
 from altreport.ingest.layouts.headings import levels_in
+from altreport.ingest.notation import bracketed_unit, is_measure
 from altreport.ingest.summaries import labelled_rows
 from altreport.ingest.vocabulary import holds_numbers, rough_numbers
 from altreport.study.source import row_span
@@ -99,11 +100,24 @@ def with_only(sheet: Sheet, only: Mapping[str, str]) -> Sheet:
     return sheet
 
 
+def conditions_in(column: Column) -> list[dict[str, str]]:
+    """Give the stresses in each distinct text. Its heading may hold their units, as in "Test (°C/%RH)"."""
+    units = [unit.strip() for unit in (column.unit or bracketed_unit(column.name)).split("/")]
+
+    def with_units(text: str) -> str:
+        if not all(map(is_measure, units)) or not text[-1:].isdigit():
+            return text
+        parts = text.split("/") if len(units) > 1 else [text]
+        return "; ".join(map(" ".join, zip(parts, units, strict=True))) if len(parts) == len(units) else text
+
+    return [levels_in([with_units(text)]) for text in column.texts[:_MOST_CONDITIONS]]
+
+
 def holds_conditions(column: Column) -> bool:
     """Tell whether most cells give several stresses at once, or a swing by its two ends."""
     if len(column.texts) > _MOST_CONDITIONS or holds_numbers(column):
         return False
-    levels = [levels_in([text]) for text in column.texts]
+    levels = conditions_in(column)
     compound = np.array([len(level) > 1 or "swing" in level for level in levels])[column.codes]
     return bool(2 * compound.sum() > (~column.missing).sum())
 
@@ -114,7 +128,7 @@ def with_split(sheet: Sheet, name: str | None) -> Sheet:
         return sheet
     sheet = sheet.with_names([name])
     source = sheet.column(name).spelt_out()
-    levels = {text: levels_in([text]) for text in source.texts[:_MOST_CONDITIONS]}
+    levels = dict(zip(source.texts, conditions_in(source), strict=False))
     roles = list(dict.fromkeys(role for level in levels.values() for role in level))
     if not roles or len(source.texts) > _MOST_CONDITIONS:
         raise InputError(

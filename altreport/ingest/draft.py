@@ -68,13 +68,18 @@ class Draft:
         """Say which parts of the reading are guesses, as the options that would overrule them."""
         unasked = ("--use=", "--column=stress=", *self.options)
         guesses = tuple(option for option in options_for(self.study_keys) if not option.startswith(unasked))
-        page = "`altreport open FILE` shows the table, and lets you point at its rows and columns."
         if not guesses:
-            return page
+            return ""
         return (
             f"This much was assumed:\n  {Choice('', guesses).typed}\nTo undo any of it, give that option "
-            f"another value, or --ignore the column. {page}"
+            "another value, or --ignore the column, or point at the table in `altreport open FILE`."
         )
+
+    @property
+    def refusal(self) -> str:
+        """The fault, after the guesses that may have caused it."""
+        guesses = f"{self.keys['data']} cannot be read. {self.assumed}\n\n" if self.assumed else ""
+        return f"{guesses}{self.fault}"
 
     @property
     def text(self) -> str:

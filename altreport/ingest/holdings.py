@@ -1,6 +1,7 @@
 """Whether a table holds lives or measurements. Ages fitted as failures give a confident wrong life."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -27,6 +28,7 @@ from altreport.ingest.vocabulary import (
 
 _SAMPLE = 5000  # rows
 _BY_CHANCE = {True: 0.05, False: 0.005}  # that an idle column drifts with the times, if they repeat or not
+_CYCLE = re.compile(r"cycle( (no\.?|number|index|#))?")  # beside other times, it names a profile
 _OF_LIVES = ("failures", "started", "removed", "total", "lower", "upper", "entry", "mode")
 LIMIT_CHOICES = (
     choice("it fails on falling to this value, or to a share such as 70%initial", fails_below=TYPED),
@@ -44,9 +46,11 @@ def says_measured(answers: Answers) -> bool:
 
 def age_columns(columns: Sequence[Described], unit: str | None) -> dict[Described, Described]:
     """Give each column that may hold ages, with its labels such as Initial and 3M read as numbers."""
-    ages = {}
+    ages, untimed = {}, not any(described.role == "time" for described in columns)
     for described in columns:
         column, timed = described.column, read_heading(described.name)[0] in ("time", "inspection")
+        if untimed and _CYCLE.fullmatch(folded(described.name)) and holds_numbers(column):
+            ages[described] = replace(described, role="time", unit="cycles")
         if unit_of_age(described.name):
             continue
         labels = ages_labelled(column.texts[:50], unit or described.unit)
@@ -59,20 +63,28 @@ def age_columns(columns: Sequence[Described], unit: str | None) -> dict[Describe
     return ages
 
 
-def headed_by_age(columns: Sequence[Described], unit: str | None) -> dict[Described, str]:
-    """Give the columns of numbers whose headings are ages, each with its age."""
+def headed_by_age(columns: Sequence[Described], unit: str | None, *, sure: bool) -> dict[Described, str]:
+    """Give the columns of numbers whose headings are ages, each with its age.
+
+    Bare numbers count if they rise from zero, or from anywhere if the table is `sure` to hold measurements.
+    """
     numeric = [described for described in columns if holds_numbers(described.column)]
     labels = ages_labelled([described.name for described in numeric], unit)
     # D1, D2 and D3 only number their columns.
     numbers = [re.sub(r"\D", "", label) for label in labels if label not in (None, "0")]
     counting = "0" not in labels and numbers == [str(number + 1) for number in range(len(numbers))]
-    ages = {
-        described: label if label and (described.name[0].isdigit() or not counting) else described.name
-        for described, label in zip(numeric, labels, strict=True)
+    ages = {}
+    for described, label in zip(numeric, labels, strict=True):
+        if label and (described.name[0].isdigit() or not counting):
+            ages[described] = label
+        elif unit_of_age(described.name):
+            ages[described] = described.name
+    bare = {
+        described: described.name for described in numeric if re.fullmatch(r"\d+(\.\d+)?", described.name)
     }
-    ages = {described: age for described, age in ages.items() if age.isdigit() or unit_of_age(age)}
-    bare = [described for described, age in ages.items() if age == described.name and age.isdigit()]
-    return {described: age for described, age in ages.items() if described not in bare}
+    steps = [0.0] * ("0" in labels) + [float(age) for age in bare.values()]
+    rising = len(steps) > 2 and steps == sorted(set(steps)) and (sure or steps[0] == 0)
+    return ages | bare if rising and not age_columns(columns, unit) else ages
 
 
 def may_be_measured(columns: Sequence[Described]) -> list[Described]:
@@ -82,11 +94,14 @@ def may_be_measured(columns: Sequence[Described]) -> list[Described]:
         for described in columns
         if described.role in (None, "status", "outcome", *STRESS_ROLES)
         and holds_numbers(described.column)
-        and not (
-            names_identity(described.name) or names_grouping(described.name) or names_unit(described.name)
-        )
+        and (np.nansum(described.numbers % 1) or not _names_things(described.name))
+        and not names_identity(described.name)
         and distinct(described) > 2
     ]
+
+
+def _names_things(name: str) -> bool:
+    return names_grouping(name) or names_unit(name)
 
 
 def distinct(described: Described) -> int:
@@ -115,7 +130,7 @@ def _signs_of_measurements(
     counted = (
         any(described.role in ("started", "count") for described in columns) or "units" in answers.columns
     )
-    if len(by_age := headed_by_age(columns, unit)) > 1:
+    if len(by_age := headed_by_age(columns, unit, sure=False)) > 1:
         values = np.concatenate([described.numbers for described in by_age])
         if np.nansum(values % 1) or (not counted and np.nanmedian(values) > 20):
             first, *_, last = by_age
@@ -131,21 +146,34 @@ def _signs_of_measurements(
         unaged = int((time.numbers == 0).sum())
         if (told and (unaged < 2 or counted)) or any(q and q.bound for q in time.column.quantities):
             continue
-        settings = [other for other in others if other in stresses or _is_setting(other, time)]
-        for measured in may_be_measured([other for other in others if other not in settings]):
+        settings = [
+            other
+            for other in others
+            if other in stresses
+            or _is_setting(other, time, revisited=unaged > 0 or _is_revisited(time, others))
+        ]
+        varying = may_be_measured([other for other in others if other not in settings])
+        series = Counter(re.sub(r"\d+", "#", other.name) for other in varying)
+        for measured in varying:
             if unaged:
                 yield f"The times under '{time.name}' start at zero, and '{measured.name}' varies."
-            elif _on_schedule(time) or drifts(measured, time, settings, others):
+            elif _on_schedule(time) or max(series.values()) > 2 or drifts(measured, time, settings, others):
                 yield f"The times under '{time.name}' may be the ages at which '{measured.name}' was read."
 
 
-def _is_setting(described: Described, time: Described) -> bool:
+def _is_revisited(time: Described, others: Sequence[Described]) -> bool:
+    """Tell whether the times repeat, or the names of the units do."""
+    names = [other.column.spelt_out() for other in others if names_unit(other.name)]
+    return any(2 * values <= len(time.numbers) for values in [distinct(time), *(len(c.texts) for c in names)])
+
+
+def _is_setting(described: Described, time: Described, *, revisited: bool) -> bool:
     """Tell a stress from a measurement in the same unit, by its name or by its few values."""
     if not holds_numbers(described.column):
         return False
     size, values = len(time.numbers), distinct(described)
     if described.role in STRESS_ROLES and described.by_name:
-        return 3 * values <= size or not (time.numbers == 0).any()
+        return 3 * values <= size or not revisited
     return 3 * values <= size < 2 * distinct(time)
 
 

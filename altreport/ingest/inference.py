@@ -60,7 +60,7 @@ def settled_study(draft: Draft, data: Path) -> Study:
     if draft.questions:
         raise Unanswered(data.name, draft.questions, draft.assumed)
     if draft.fault:
-        raise InputError(f"{draft.fault}\n\n{draft.assumed}")
+        raise InputError(draft.refusal)
     study = parse_study(draft.text, f"The study inferred from {data.name}")
     return study.model_copy(update={"data": data})
 
@@ -69,7 +69,7 @@ def draft_study(data: Path, options: Sequence[str], *, data_name: str) -> Draft:
     """Propose a study and try it, with a blank and a question for whatever is left open."""
     draft = propose(data, options, data_name=data_name)
     if draft.fault:
-        raise InputError(f"{draft.fault}\n\n{draft.assumed}")
+        raise InputError(draft.refusal)
     if stops := [question for question in draft.questions if question.stops]:
         raise Unanswered(data.name, stops, draft.assumed)
     if not is_readable(keys := draft.study_keys):

@@ -92,7 +92,7 @@ class MeasuredRoles:
         batches = [c for c in self.free if names_batch(c.name) and c not in self.stresses]
         if self.stability and len(batches) == 1 and "batch" not in {*self.labels, *self.answers.unfilled}:
             self._label("batch", batches[0])
-        by_age = headed_by_age(self.free, self.unit)
+        by_age = headed_by_age(self.free, self.unit, sure="time" not in self.given)
         if len(by_age) > 1 and "time" not in self.given and self.answers.last("layout") != "long":
             self._assign_ages(by_age)
         else:
@@ -157,12 +157,15 @@ class MeasuredRoles:
             c for c in varying if distinct(c) > many or (c not in settings and drifts(c, time, settings, []))
         ]
         likely = likely or [c for c in varying if c not in settings]
-        series = Counter(re.sub(r"\d+", "#", c.name) for c in numeric if not names_summary(c.name))
+        series = Counter(re.sub(r"\d+|\b[A-Z]$", "#", c.name) for c in numeric if not names_summary(c.name))
         wide = [
             choice("each column is one unit, measured again and again", layout="wide"),
             choice("each cell is of another specimen", layout="wide", column="specimen="),
         ]
-        wide = [choice("each column is one batch", layout="wide")] if self.stability else wide
+        batches = choice(
+            "each column is one batch of a stability study", layout="wide", set="holds=stability"
+        )
+        wide = [batches] if self.stability else [*wide, batches]
         if not (may_be_wide and (len(likely) > 2 or max(series.values(), default=0) > 1)):
             wide = []
         elif len(likely) == 1:

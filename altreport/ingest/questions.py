@@ -55,7 +55,7 @@ class Unanswered(InputError):
 
     def __str__(self) -> str:
         opening = f"{self.name} does not settle everything. Add one line of options for each question."
-        return "\n\n".join([opening, *map(str, self.questions), self.assumed]).strip()
+        return "\n\n".join(filter(None, [opening, self.assumed, *map(str, self.questions)]))
 
 
 def _quoted(value: str) -> str:

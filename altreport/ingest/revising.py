@@ -40,7 +40,7 @@ _AFRESH = {
     "--sheet": _FILE,
     "--set=header_row": _SHEET,
     "--set=blocks": (*_SHEET, "--set=header_row", "--heading"),
-    "--set=holds": _TABLE,
+    "--set=holds": (*_TABLE, "--fails-"),
     "--layout": _HOLDING,
     "--set=only": (*_HOLDING, "--layout"),
 }

@@ -10,16 +10,17 @@ import numpy as np
 
 from altreport import wording
 from altreport.errors import InputError
-from altreport.ingest.amending import holds_conditions, with_split
+from altreport.ingest.amending import conditions_in, holds_conditions, with_split
 from altreport.ingest.answers import Answers
 from altreport.ingest.blocks import BLOCK, Sides, UnlikeTables, joined, sides_of
 from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
 from altreport.ingest.draft import Draft
-from altreport.ingest.fates import word_fate
+from altreport.ingest.fates import heading_fate, word_fate
 from altreport.ingest.files import checked, read_sheets
 from altreport.ingest.framing import Wanted, is_datum
 from altreport.ingest.holdings import says_measured
 from altreport.ingest.layouts.headings import levels_in
+from altreport.ingest.layouts.readout import holds_fractions
 from altreport.ingest.notation import parse_quantity
 from altreport.ingest.questions import Question, Unanswered, choice
 from altreport.ingest.vocabulary import describe, holds_numbers, names_unit, rough_numbers
@@ -115,10 +116,11 @@ def _are_tables(data: Path, sides: Sides, answers: Answers) -> bool:
         describe(column).role == "status" and len(column.spelt_out().texts) < 5 for column in sides.shared
     ):
         return False  # the row is one unit, with one fate
-    if sides.differ_in_level or not sides.shared:
+    counts_failures = any(heading_fate(column.name) or holds_fractions(column) for column in sides.repeated)
+    if shared_times and not says_measured(answers):
+        return sides.differ_in_level and counts_failures
+    if sides.differ_in_level or not sides.shared or (shared_times and len(sides.repeated) == 1):
         return True
-    if shared_times and (not says_measured(answers) or len(sides.repeated) == 1):
-        return says_measured(answers)
     if own_times and not any(names_unit(c.name) and not holds_numbers(c) for c in sides.shared):
         return True
     choices = [
@@ -133,7 +135,12 @@ def _ask_if_headless(data: Path, sheet: Sheet) -> None:
     """Stop where each heading is like the cells below it, since taking it for one would lose a unit."""
     columns = [column for column in sheet.columns if column.name]
     numeric = [column for column in columns if (number := parse_quantity(column.name)) and not number.unit]
-    if not numeric or not all(map(_resembles_its_heading, columns)):
+    if not numeric or not all(_resembles_its_heading(column) for column in columns if column not in numeric):
+        return
+    # Several numbers alone may well be the levels of a wide table.
+    if len(numeric) == len(columns) > 1 and not (
+        all(map(_resembles_its_heading, numeric)) or any(map(_repeats_heading, numeric))
+    ):
         return
     choices = [choice("they are data, and the file has no heading", set="header_row=0")]
     if len(numeric) == len(columns) > 1:
@@ -147,13 +154,16 @@ def _ask_if_headless(data: Path, sheet: Sheet) -> None:
     raise Unanswered(data.name, [Question(text, choices, key=("header_row",))])
 
 
+def _repeats_heading(column: Column) -> bool:
+    return column.name in column.spelt_out().texts
+
+
 def _resembles_its_heading(column: Column) -> bool:
     """Tell whether a column's heading could be one more of its cells."""
     if not holds_numbers(column):
         shapes = {re.sub(r"\d+", "0", folded(text)) for text in column.texts[:1000]}
-        return re.sub(r"\d+", "0", folded(column.name)) in shapes or (
-            len(column.name) < 3 and bool(word_fate(column.name))
-        )
+        statuses = word_fate(column.name) and all(map(word_fate, column.texts[1:20]))
+        return bool(statuses) or re.sub(r"\d+", "0", folded(column.name)) in shapes
     numbers, heading = rough_numbers(column), rough_numbers(Column.of("", [column.name]))[0]
     return is_datum(column.name) and bool(np.nanmin(numbers) / 10 <= heading <= np.nanmax(numbers) * 3)
 
@@ -171,7 +181,7 @@ def _with_conditions(draft: Draft, sheet: Sheet, answers: Answers) -> Sheet:
         compound = [c for c in sheet.with_names().columns if holds_conditions(c)]
         compound = [c for c in compound if folded(c.name) not in map(folded, spoken)]
         if len(compound) == 1:
-            roles = {role for text in compound[0].texts for role in levels_in([text])}
+            roles = {role for level in conditions_in(compound[0]) for role in level}
             others = [c for c in sheet.columns if c.name != compound[0].name]
             taken = {describe(c).role for c in others if describe(c).by_name} | {
                 folded(c.name) for c in others

@@ -54,9 +54,7 @@ class Use:
 
 def parse_uses(options: Sequence[str]) -> list[Use]:
     uses = []
-    for typed in (
-        part.strip() for option in options for part in re.split(r"(?<=[A-Za-z%]),(?= ?-?\d)", option)
-    ):
+    for typed in (part.strip() for option in options for part in _values_in(option)):
         name, _, text = (tidy(part) for part in typed.rpartition("="))
         quantity = parse_quantity(with_swings(text).removeprefix("; ΔT ").removesuffix(";"))
         if quantity and ((quantity.ambiguous and "," in text) or quantity.bound):
@@ -70,6 +68,12 @@ def parse_uses(options: Sequence[str]) -> list[Use]:
     # Naming a value's column answers the question that the value alone raised.
     placed = {use.text for use in uses if use.name}
     return [use for use in uses if use.name or use.text not in placed]
+
+
+def _values_in(option: str) -> list[str]:
+    """Split "40C,60%" or "40°C/60%RH", but not the two ends of a cycle or the name of a category."""
+    marks = "," if "=" in option or with_swings(option) != option else ",/"
+    return re.split(rf"(?<=[A-Za-z%])[{marks}](?= ?-?\d)", option)
 
 
 def match_uses(uses: Sequence[Use], columns: Sequence[Described]) -> tuple[dict[Described, Use], list[Use]]:
@@ -151,7 +155,8 @@ def ask_for_column(draft: Draft, use: Use, columns: Sequence[Described]) -> None
     if not likely:
         raise InputError(
             f"--use {use.typed}: the file has no column of stress levels for it. Leave the option out to "
-            "analyse all units as one group, or add such a column."
+            "analyse all units as one group, or add such a column. If one holds conditions such as 85/85, "
+            'give their units, as in --heading "Condition=Condition (°C/%RH)".'
         )
     choices = [choice(f"it is for '{c.name}'", use=f"{c.name}={use.text}") for c in likely[:8]]
     remedy = (

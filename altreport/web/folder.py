@@ -76,7 +76,7 @@ class Folder:
     def receive_beside(self, study: Path, name: str, content: IO[bytes]) -> Path:
         """Copy a data file to the study's folder, under a name that no file there has."""
         plain = Path(_plain_name(name))
-        copy = unused(numbered(study.with_name(plain.stem), plain.suffix))
+        copy = _unused(numbered(study.with_name(plain.stem), plain.suffix))
         with copy.open("xb") as file:
             shutil.copyfileobj(content, file)
         try:
@@ -97,7 +97,7 @@ class Folder:
     @contextmanager
     def _new_folder(self, name: str) -> Iterator[Path]:
         """Make a folder that no one has used, and take it away again if what goes in is refused."""
-        folder = unused(numbered(self.root / name))
+        folder = _unused(numbered(self.root / name))
         folder.mkdir(parents=True)
         try:
             yield folder
@@ -144,7 +144,7 @@ def numbered(path: Path, ending: str = "") -> Iterator[Path]:
     yield from (path.with_name(f"{path.name}-{number}{ending}") for number in count(2))
 
 
-def unused(paths: Iterator[Path]) -> Path:
+def _unused(paths: Iterator[Path]) -> Path:
     return next(path for path in paths if not (path.exists() or path.is_symlink()))
 
 
@@ -153,7 +153,7 @@ def _refuse_unless_table(data: Path) -> None:
 
 
 def _create(like: Path, text: str) -> Path:
-    path = unused(numbered(like.with_suffix(""), ".yaml"))
+    path = _unused(numbered(like.with_suffix(""), ".yaml"))
     with path.open("x", encoding="utf-8", newline="\n") as file:
         file.write(OURS + text.replace(OURS, "", 1))
     return path

@@ -15,12 +15,12 @@ from typing import IO
 from altreport.errors import InputError
 from altreport.pipeline.files import sha256
 from altreport.pipeline.kinds.study import read_results
-from altreport.pipeline.layout import COPIES, HTML, INPUTS, MANIFEST, PDF, RESULTS, SIGNED_PDF
+from altreport.pipeline.layout import COPIES, HTML, INPUTS, MANIFEST, PDF, RESULTS, SIGNED_PDF, STATE
 from altreport.pipeline.manifest import listed_files
 from altreport.report.agreement import Agreement, agreement
 from altreport.results.document import needs_attention
 from altreport.study.schema import Study
-from altreport.web.folder import numbered, unused
+from altreport.web.folder import numbered
 
 OFFERED = {PDF: "PDF", HTML: "HTML", COPIES["docx"]: "Word", COPIES["xlsx"]: "Excel"}
 _PATIENCE_SECONDS = 20
@@ -125,7 +125,12 @@ def latest_report(study: Path) -> Report | None:
 
 
 def new_folder(study: Path) -> Path:
-    return unused(_folders(study))
+    """Give the first folder that is free, or holds no more than the state of a run that failed."""
+    return next(
+        folder
+        for folder in _folders(study)
+        if not folder.is_symlink() and (not folder.exists() or list(folder.glob("*")) == [folder / STATE])
+    )
 
 
 def _folders(study: Path) -> Iterator[Path]:

@@ -57,7 +57,15 @@ def gap(n):
     return 1 + (n * 7 % 5) / 10
 
 
-@pytest.mark.parametrize("headings", [["Gap"] * 2, ["Gap left", "Gap right"] * 2, ["R", "R.1", "R.2"]])
+@pytest.mark.parametrize(
+    "headings",
+    [
+        ["Gap"] * 2,
+        ["Gap left", "Gap right"] * 2,
+        ["R", "R.1", "R.2"],
+        [f"{name} at {t} °C" for t in (25, 85) for name in ("Gap", "Play")],
+    ],
+)
 @pytest.mark.parametrize("with_status", [True, False])
 def test_repeated_headings_beside_the_times_count_no_unit_twice(tmp_path, headings, with_status):
     rows = [row if with_status else row[:3] + row[4:] for row in life_rows(*((h, gap) for h in headings))]
@@ -130,6 +138,8 @@ def test_another_column_beside_specimens_is_asked_about(tmp_path):
     ("text", "options", "survivors"),
     [
         ("1340\n610\n2215\n980\n", [], 0),
+        ("1340\n61\n22\n98\n", [], 0),
+        ("1340,survived\n61,failed\n25,failed\n98,failed\n", [], 1),
         ("1340,F\n610,F\n2500,S\n980,F\n", [], 1),
         ("A1;150;1340;F\nA2;150;610;F\nA3;170;2500;S\nA4;170;980;F\n", ["--use=column 2=100C"], 1),
     ],
@@ -190,6 +200,9 @@ MEASURED = {
     "coarse": [["Weeks", "Titre"], *([w, 7.5 - w // 2 / 10] for w in range(6) for _ in range(3))],
     "a column a specimen": ageing_rows(),
     "a column a pull": [["Batch", "Initial", "3M", "6M", "9M", "12M"], *([k, *v] for k, v in ASSAYS.items())],
+    "bare ages": [["Batch", *PULLS], *([k, *v] for k, v in ASSAYS.items())],
+    "a column a lot": [["Months", "Lot A", "Lot B"], *zip(PULLS, *ASSAYS.values(), strict=True)],
+    "named like a stress": [["Panel", "Hours", "Force (N)"], *OWN_AGES[1:]],
     "a column a level": [["Hours", "150 °C", "170 °C"], [0, 180, 181], [250, 171, 150], [500, 165, 122]],
 }
 
@@ -222,6 +235,7 @@ def test_a_column_of_batches_is_offered_for_a_shelf_life(tmp_path):
         ["Release", "Month 3", "Month 6", "Month 9", "Month 12"],
         ["T=0", "M3", "M6", "M9", "M12"],
         ["0M", "3-month", "6-month", "9-month", "12-month"],
+        [0, 3, 6, 9, 12],
         ["T0", "T3", "T6", "T9", "T12"],
     ],
 )
@@ -304,6 +318,19 @@ def test_the_ends_of_a_cycle_are_a_swing(tmp_path, form, place):
     assert units(table) == {(life, life, t + 40): 1 for t, life, _ in LIVES}
 
 
+@pytest.mark.parametrize(
+    ("heading", "form", "use", "stress", "shift"),
+    [
+        ("Test (°C/%RH)", "{}/85", "40°C/60%RH", "temperature", 0),
+        ("Profile (°C)", "-40/+{}", "60K", "swing", 40),
+    ],
+)
+def test_the_units_of_conditions_may_be_in_their_heading(tmp_path, heading, form, use, stress, shift):
+    rows = [[heading, "Cycles", "Status"], *([form.format(t), life, s] for t, life, s in LIVES)]
+    table = inferred_table(write(tmp_path, rows), f"--use={use}")
+    assert table.stresses[stress].tolist() == [t + shift for t, *_ in LIVES]
+
+
 @pytest.mark.parametrize("text", ["Oven 2 - 150 °C", "1-150C", "150-155 °C", "150C/302F", "Lot 12/150 °C"])
 def test_what_is_no_swing(text):
     assert with_swings(text) == text
@@ -371,7 +398,7 @@ def test_a_leg_without_bias_asks_for_the_relationship(tmp_path):
 def test_a_stop_says_what_was_assumed_and_how_to_undo_it(tmp_path):
     rows = life_rows()
     rows[2][2] = "2OOO"
-    with pytest.raises(InputError, match=r"(?s)2OOO.*assumed.*--time Hours --status Status.*another value"):
+    with pytest.raises(InputError, match=r"(?s)assumed.*--time Hours --status Status.*another value.*2OOO"):
         inferred_table(write(tmp_path, rows), "--use=70C")
 
 

@@ -149,7 +149,7 @@ def test_cells_are_pasted_and_read_by_keyboard_and_their_text_stays_text(page):
 def test_the_server_listens_on_the_loopback_address_alone(address):
     (server,) = (child for child in psutil.Process().children() if "--no-browser" in child.cmdline())
     connections = getattr(server, "net_connections", None) or server.connections
-    listening = [each.laddr for each in connections("inet") if each.status == psutil.CONN_LISTEN]
+    listening = [socket.laddr for socket in connections("inet") if socket.status == psutil.CONN_LISTEN]
     assert [f"http://{ip}:{port}/" for ip, port in listening] == [address.partition("?")[0]]
 
 
