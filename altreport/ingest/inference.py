@@ -273,7 +273,8 @@ def _draft_wide(
     if len(headed) < 2 or len(set(map(tuple, headed.values()))) > 1 or (bare and rest and not layout):
         return False
 
-    if any(_is_lettered(c) and folded(c.name) not in map(folded, answers.every("ignore")) for c in rest):
+    beside = [column for column in rest if folded(column.name) not in map(folded, answers.every("ignore"))]
+    if any(_is_lettered(column) or (describe(column).role == "time" and not layout) for column in beside):
         return False
     draft.put(("layout",), "wide")
     draft.sentences.append("Each column holds the times of one level, which its heading gives.")

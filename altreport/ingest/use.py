@@ -120,7 +120,7 @@ def _one_in_each_unit(found: Sequence[Described], use: Use) -> bool:
 def _goes_with(one: Described, other: Described) -> bool:
     """Whether the other's value settles this one's."""
     mine, theirs = (typed_once_filled(each.column).spelt_out().codes for each in (one, other))
-    return len(np.unique(mine + 1j * theirs)) == len(np.unique(theirs))
+    return len(mine) == len(theirs) and len(np.unique(mine + 1j * theirs)) == len(np.unique(theirs))
 
 
 def is_stress(described: Described, matched: Sequence[Described]) -> bool:

@@ -17,8 +17,8 @@ from altreport.units import TEMPERATURE_SCALES, symbol
 
 _RELATIONSHIPS = {
     "arrhenius": "Arrhenius, for a temperature",
-    "power": "Power law, for voltage, load or a swing",
-    "linear": "Exponential: each step divides life alike",
+    "power": "Power law, as for voltage",
+    "linear": "Exponential in the stress",
     "eyring": "Eyring, for a temperature",
     "factor": "Categories",
 }
@@ -66,9 +66,13 @@ def _limits(keys: Mapping[str, Any]) -> list[Field]:
     if key_at(keys, "degradation") is None:
         return []
     unit, hint = symbol(str(key_at(keys, "degradation", "unit") or "")), "such as 40, or 70%initial"
-    return [
+    fields = [
         field_at(keys, ("degradation", key), label, unit=unit, hint=hint) for key, label in _LIMITS.items()
     ]
+    if key_at(keys, "layout") == "wide":  # where no heading says it
+        fields.append(field_at(keys, ("degradation", "column"), "What was measured", hint="such as strength"))
+        fields.append(field_at(keys, ("degradation", "unit"), "Its unit", hint="such as MPa"))
+    return fields
 
 
 def _use_condition(keys: Mapping[str, Any], seen: Inspection) -> list[Field]:

@@ -9,7 +9,8 @@ from altreport.errors import InputError
 from altreport.ingest.answers import options_for
 from altreport.ingest.inference import draft_study, propose
 from altreport.ingest.notation import with_swings
-from tests.ingest.laboratory import as_printed, inferred_table, questions, units, write
+from tests.ingest import laboratory
+from tests.ingest.laboratory import as_printed, inferred_table, questions, units
 from tests.ingest.reading import INF, STATE, lives, read, said
 
 LIVES = [(110, 1782, "F"), (110, 2000, "S"), (110, 1456, "F"), (130, 1092, "F"), (130, 375, "F")]
@@ -17,6 +18,11 @@ LIVES += [(130, 195, "F"), (150, 213, "F"), (150, 88, "F"), (150, 167, "F")]
 PULLS = [0, 3, 6, 9, 12]
 ASSAYS = {"K1": [100.3, 99.8, 98.8, 98.3, 96.6], "K2": [99.6, 99.4, 98.1, 97.2, 96.9]}
 STABILITY = ("--fails-below=95", "--column=batch=Batch")
+
+
+def write(folder, rows, **how):
+    """Write text, which is quicker, unless the table needs a workbook."""
+    return laboratory.write(folder, rows, **(how or ({} if isinstance(rows, dict) else {"separator": ","})))
 
 
 def life_rows(*extra):

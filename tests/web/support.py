@@ -30,8 +30,9 @@ A6,190,1344,F,x6
 class Visitor:
     """Does what the page's script does, and remembers the study that it was last shown."""
 
-    def __init__(self, root):
+    def __init__(self, root, compiled_templates=None):
         self.root, self.page = root, Page(root)
+        self.page.app.jinja_env.bytecode_cache = compiled_templates
         self.guard = Guard(self.page.app, 8123)
         self.client = Client(self.guard)
         self.get("/", token=self.guard.token)

@@ -18,6 +18,8 @@ from tests.ingest.laboratory import write
 from tests.report.test_browser import OFFLINE
 from tests.web.support import LOG, started
 
+pytestmark = pytest.mark.slow
+
 MOTORS = Path(__file__).parents[2] / "docs" / "examples" / "motors.xlsx"
 PATIENCE_MS = 180_000
 DROP = """([name, bytes]) => {
@@ -133,7 +135,14 @@ def test_cells_are_pasted_and_read_by_keyboard_and_their_text_stays_text(page):
     assert totals(page) == ["5", "4", "1"]
     press(page, "Undo")
     assert totals(page) == ["6", "4", "2"]
-    press(page, "Ignore the other columns")
+    page.focus("#role-5")
+    page.keyboard.press("ArrowDown")  # past "Time", which would take that role from its column
+    page.keyboard.press("End")
+    page.keyboard.press("Enter")
+    settled(page)
+    assert "column: Hours" in page.input_value("#text")
+    assert "ignore:" in page.input_value("#text")
+    press(page, "Ignore the other column")
     add_to_study(page, "intervals: [wald]\nmodels: [weibull]\n")
     page.focus("#next a")
     page.keyboard.press("Enter")
@@ -153,7 +162,6 @@ def test_the_server_listens_on_the_loopback_address_alone(address):
     assert [f"http://{ip}:{port}/" for ip, port in listening] == [address.partition("?")[0]]
 
 
-@pytest.mark.slow
 def test_a_life_test_gives_the_report_that_the_command_gives(page, root, tmp_path):
     drop(page, MOTORS)
     assert totals(page) == ["40", "17", "23"]
@@ -195,7 +203,6 @@ def test_a_life_test_gives_the_report_that_the_command_gives(page, root, tmp_pat
     ]
 
 
-@pytest.mark.slow
 def test_a_read_out_table(page, tmp_path):
     rows = [["THB results"], [], ["Condition", "SS", "168 hrs", "500 hrs", "1000 hrs", "2000 hrs"]]
     rows += [["85C/85%RH", 77, 0, 0, 1, 4], ["110C/85%RH", 77, 0, 3, 9, 25], ["130C/85%RH", 45, 4, 14, 12]]
@@ -208,7 +215,6 @@ def test_a_read_out_table(page, tmp_path):
     assert report_of(page)["failures"] == 82
 
 
-@pytest.mark.slow
 def test_a_polymer_ageing_table(page, tmp_path):
     noise = np.random.default_rng(3)
     rows = [["Oven", "Ageing time", "Bar 1", "Bar 2", "Bar 3", "Bar 4", "Average", "StDev"]]
@@ -227,7 +233,6 @@ def test_a_polymer_ageing_table(page, tmp_path):
     expect(page.locator(".fitted")).to_contain_text("thermal index")
 
 
-@pytest.mark.slow
 def test_a_stability_table(page, tmp_path):
     noise, pulls = np.random.default_rng(4), np.array([0, 3, 6, 9, 12, 18, 24])
     rows = [["Batch No.", "Initial", *(f"{pull}M" for pull in pulls[1:])]]
@@ -243,7 +248,6 @@ def test_a_stability_table(page, tmp_path):
     assert (summary["kind"], summary["measurements"]) == ("stability", 20)
 
 
-@pytest.mark.slow
 def test_a_restart_on_the_data_file_finds_its_study(page, tmp_path):
     (data := tmp_path / "log.csv").write_text(LOG)
     visit = page.context.browser.new_page()

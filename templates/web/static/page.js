@@ -177,9 +177,26 @@ function startStudy() {
     clearTimeout(pause);
     if (target === byId("text")) pause = setTimeout(sendTyped, TYPING_PAUSE_MS, target);
   });
-  document.addEventListener("change", ({ target }) => target.matches("select") && send(target));
-  document.addEventListener("focusout", ({ target }) => sendTyped(target));
-  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.matches("input") && sendTyped(target));
+  // An arrow key passes through the choices of a closed list, and only the one at which it stops is meant.
+  let isPassing = false;
+  let passed = null;
+  const commit = (control) => {
+    if (control === passed) send(control);
+    else sendTyped(control);
+    passed = null;
+  };
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target === passed) event.preventDefault();
+    if (event.key === "Enter" && !event.target.matches("textarea")) return commit(event.target);
+    isPassing = true;
+    setTimeout(() => (isPassing = false));
+  });
+  document.addEventListener("change", ({ target }) => {
+    if (!target.matches("select")) return;
+    passed = target;
+    if (!isPassing) commit(target);
+  });
+  document.addEventListener("focusout", ({ target }) => commit(target));
   document.addEventListener("click", ({ target }) => {
     if (!target.matches("button")) return;
     const { action, post, row } = target.dataset;
