@@ -155,6 +155,7 @@ def _reading(keys: Mapping[str, Any]) -> dict[str, Any]:
     reading = {key: value for key, value in keys.items() if key in names}
     ratings = keys.get("ratings")
     shelf_life = ratings.get("shelf_life") if isinstance(ratings, Mapping) else None
+    shelf_life = True if isinstance(shelf_life, Mapping) else shelf_life  # a draft says only whether
     return reading | {"ratings": {} if shelf_life is None else {"shelf_life": shelf_life}}
 
 

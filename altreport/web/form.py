@@ -63,7 +63,7 @@ def sections(keys: Mapping[str, Any], seen: Inspection) -> dict[str, list[Field]
 
 
 def _limits(keys: Mapping[str, Any]) -> list[Field]:
-    if key_at(keys, "degradation") is None:
+    if key_at(keys, "degradation") is None or key_at(keys, "degradation", "attributes"):
         return []
     unit, hint = symbol(str(key_at(keys, "degradation", "unit") or "")), "such as 40, or 70%initial"
     fields = [
