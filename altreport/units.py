@@ -42,3 +42,8 @@ def temperature_scale(unit: str) -> str | None:
 def hours_in(unit: str | None) -> float | None:
     """The length of a time unit in hours; None for a label such as cycles."""
     return _HOURS_IN.get((unit or "").strip().lower())
+
+
+def months_in(unit: str | None) -> float:
+    """Give the length of a unit of time in months. One that is not known counts as an hour."""
+    return (hours_in(unit) or 1) * 12 / HOURS_PER_YEAR

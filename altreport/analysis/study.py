@@ -3,6 +3,7 @@
 from altreport import wording
 from altreport.analysis.calculator.assembly import calculator
 from altreport.diagnostics.finding import notices
+from altreport.diagnostics.plausibility import assumed_energies
 from altreport.inference.claim import CLEARLY_REJECTED, Candidate
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
@@ -46,7 +47,7 @@ def analyse_for_report(
 def _results(subject: Subject[Candidate]) -> Results:
     """Choose the claim, check it, answer what else the study asks, and put it all in one document."""
     study, claim, models, tested = subject.study, subject.claim, subject.models, subject.tested
-    findings = list(subject.findings)
+    findings = [*assumed_energies(subject.predictors), *subject.findings]
     answers = [topic.answer(subject) for topic in TOPICS if topic.asked(subject)]
     findings += [finding for answer in answers for finding in answer.findings]
     cautions = [Notice(name="reading", text=text) for text in subject.as_read.cautions]

@@ -19,7 +19,8 @@ from altreport.study.degradation import ShareOfInitial
 from altreport.study.methods import thermal_stresses
 from altreport.study.path_specs import PathSpec, Prepared, path_specs, prepared
 from altreport.study.schema import Study
-from altreport.units import HOURS_PER_YEAR, TEMPERATURE_SCALES, hours_in
+from altreport.study.storage import allowance
+from altreport.units import TEMPERATURE_SCALES, hours_in, months_in
 
 # R finds the maximum by differences, and these fits are nonlinear.
 PARAMETER = 1e-3  # standard errors
@@ -36,7 +37,7 @@ class PathsInR(InR):
     likelihood_ratio, life_ratio = "path_likelihood_ratio", "path_ratio"
 
     def __init__(self, study: Study, as_read: Measurements, results: Results) -> None:
-        self.prepared = prepared(study, as_read)
+        self.as_read, self.prepared = as_read, prepared(study, as_read)
         super().__init__(study, self.prepared.data.select(self.prepared.data.aged), results)
         fitted = {model.name for model in results.models if model.status == "ok"}
         every = [] if study.ratings.shelf_life else path_specs(study, self.prepared)
@@ -250,10 +251,12 @@ def shelf_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
         study.degradation.limits,
     )
     response, power = (choice.response, 0.5 if choice.path == "sqrt" else 1) if choice else ("linear", 1)
-    year = HOURS_PER_YEAR / (hours_in(study.time.unit) or 1)
+    assert isinstance(r, PathsInR)
+    times, months = allowance(study, r.as_read, r.prepared).reach
     call = (
         f"check_shelf_life({literal(response)}, power = {power}, limits = c({_limit(limits.get(-1))}, "
-        f"{_limit(limits.get(1))}), year = {literal(year)})"
+        f"{_limit(limits.get(1))}), times = {times:g}, beyond = "
+        f"{literal(months / months_in(study.time.unit))})"
     )
     values = [Expected(each.name, each.label, "limit", each.estimate, FORMULA) for each in method.values]
     tests = [

@@ -85,6 +85,11 @@ def _left_out(study: Study, found: Prepared) -> list[str]:
         lines.append(
             "measured <- measured[stored | (measured$age == 0 & !any(stored & measured$age == 0)), ]"
         )
+    if found.young_batches:
+        lines.append(
+            f"measured <- measured[!measured$batch %in% {literal(found.young_batches)}, ]  # only just "
+            "started"
+        )
     return [*lines, "initial <- mean(measured$value[measured$age == 0])"]
 
 

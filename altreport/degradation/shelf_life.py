@@ -14,7 +14,7 @@ from altreport.numerics.jet import Jet
 from altreport.study.degradation import ShareOfInitial
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
-from altreport.units import HOURS_PER_YEAR, hours_in
+from altreport.study.storage import Allowance
 
 POOLING_LEVEL = 0.25
 
@@ -79,8 +79,9 @@ class FTest:
 class Stability:
     """The regression of a stability study. Raises `Unsuited` where the data allow none."""
 
-    def __init__(self, study: Study, found: Prepared) -> None:
+    def __init__(self, study: Study, found: Prepared, allowance: Allowance) -> None:
         assert study.degradation is not None
+        self.allowance = allowance
         self.study, self.data, choice = study, found.data, study.models[0] if study.models else None
         data = self.data
         self.response, self.path = (
@@ -189,11 +190,18 @@ class Stability:
     @property
     def covered(self) -> float:
         """The period over which every batch was measured."""
-        return float(min(self.data.age[self.batch == each].max() for each in range(len(self.batches))))
+        return float(self.last_ages.min())
+
+    @cached_property
+    def last_ages(self) -> Floats:
+        """Of each batch."""
+        last = np.zeros(len(self.batches))
+        np.maximum.at(last, self.batch, self.data.age)
+        return last
 
     @property
     def cap(self) -> float:
-        return min(2 * self.covered, self.covered + HOURS_PER_YEAR / (hours_in(self.study.time.unit) or 1))
+        return self.allowance.cap(self.covered, self.study.time.unit)
 
     @property
     def supported(self) -> float:

@@ -10,7 +10,16 @@ from altreport.results.document import Check, Notice
 _GRAVEST_FIRST = (
     *("prior", "common_start", "direction", "past_limit", "turns_back", "assumed_values", "levelling_off"),
     *("lots", "identification", "near_limit", "two_step", "model_spread", "model_choice", "interval_choice"),
-    *("sharing", "long_cycle", "batches", "path_shape", "relationship", "common_shape", "goodness_of_fit"),
+    *(
+        "sharing",
+        "long_cycle",
+        "storage",
+        "batches",
+        "path_shape",
+        "relationship",
+        "common_shape",
+        "goodness_of_fit",
+    ),
     *("scatter", "influence", "extrapolation", "far_conditions", "activation_energy", "better_model"),
 )
 

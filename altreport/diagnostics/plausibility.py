@@ -1,5 +1,7 @@
 """Checks of the effect of stress: its direction, its size, and how well a profile shows it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from altreport import wording
@@ -9,6 +11,7 @@ from altreport.inference.limits import asymptotic_limits, wald_limits
 from altreport.life.fitting import Fit
 from altreport.life.lives import SteadyLife, coefficients
 from altreport.life.parametrisation import Parametrisation
+from altreport.models.spec import Predictor
 from altreport.numerics.quantities import Quantities
 from altreport.observations.life_table import LifeTable
 from altreport.study.conditions import nominal_use, tested_conditions
@@ -136,3 +139,20 @@ def _activation_energy(lower: float, upper: float) -> Finding:
     if lower <= high and upper >= low:
         return informative(*_ENERGY, f"{sentence} It is uncertain enough to lie within it. {advice}")
     return judged(*_ENERGY, f"{sentence} {advice}", sentence)
+
+
+def assumed_energies(predictors: Sequence[Predictor]) -> list[Finding]:
+    """Warn of an assumed activation energy that is possible, but far above the usual."""
+    terms = [term for predictor in predictors for term in predictor.terms if term.unit == "eV"]
+    highest = max((term.prior[0] if term.prior else term.fixed or 0.0 for term in terms), default=0.0)
+    if highest <= USUAL_ACTIVATION_ENERGY[1]:
+        return []
+    warning = (
+        f"The assumed activation energy, {wording.with_unit(wording.number(highest, 3), 'eV')}, is above the "
+        f"usual range, which ends at {USUAL_ACTIVATION_ENERGY[1]:g} eV. The claim rises steeply with it."
+    )
+    return [
+        judged(
+            "assumed_values", "The assumed activation energy", f"{warning} Check that it is in eV.", warning
+        )
+    ]

@@ -23,6 +23,7 @@ from altreport.planning.design import Design, Group, conditions_in, stress_colum
 from altreport.planning.loading import LoadedPlan
 from altreport.planning.schema import Condition, GivenValues, KnownLife, PlanFile, checked_condition
 from altreport.study.conditions import nominal_use, use_condition
+from altreport.study.physics import check_assumed, check_energy
 from altreport.study.schema import Study
 from altreport.study.specs import build_spec, declared_terms
 from altreport.subjects.life.equations import symbol_of
@@ -50,6 +51,8 @@ class Parameter:
     def coefficient(self, stated: float) -> float:
         if self.power and stated <= 0:
             raise InputError(f"{self.name} is {stated:g}, but must be above zero.")
+        if self.unit == "eV":
+            check_energy(stated, self.name)
         return float(np.log(stated / self.times) / self.power) if self.power else stated
 
 
@@ -298,6 +301,7 @@ def planning_model(plan: PlanFile, proposed: Design) -> PlanningModel:
     columns = stress_columns(conditions)
     factors = [name for name, stress in study.stresses.items() if stress.is_factor]
     spec = build_spec(plan.model, study.stresses, {n: np.unique(columns[n]).tolist() for n in factors})
+    check_assumed(spec.predictors, columns, use)
     for predictor in spec.predictors:
         terms = free_columns(predictor, columns, len(conditions))
         if not np.isfinite(terms).all():

@@ -1,6 +1,7 @@
 """Leaving out the levels that a study excludes, and the failure modes that it sets aside."""
 
 from collections.abc import Mapping
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from altreport.observations.measurements import Measurements
 from altreport.study.conditions import describe_level
 from altreport.study.schema import Exclusion, Study
 from altreport.study.stresses import describe_condition
+
+Data = TypeVar("Data", bound=LifeTable)
 
 
 def analysed_part(study: Study, table: LifeTable) -> LifeTable:
@@ -28,7 +31,7 @@ def _without_modes(study: Study, table: LifeTable, known: list[str]) -> LifeTabl
     return table.with_columns(upper=np.where(rows, np.inf, table.upper), mode=np.where(rows, "", table.mode))
 
 
-def without_excluded_levels(study: Study, table: LifeTable) -> LifeTable:
+def without_excluded_levels(study: Study, table: Data) -> Data:
     if not study.exclude:
         return table
     kept = ~np.any([excluded_rows(study, exclusion, table) for exclusion in study.exclude], axis=0)

@@ -1,9 +1,11 @@
 """The degradation models to fit, once the measurements are known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from altreport import wording
+from altreport.arrays import Flags
 from altreport.errors import InputError, suggestion
 from altreport.models.paths import PATHS, PLAIN_LOG, RESPONSES, Path, PathName, Response, ResponseName
 from altreport.models.spec import Predictor
@@ -12,7 +14,9 @@ from altreport.study.degradation import ShareOfInitial
 from altreport.study.exclusion import levels_at, without_excluded_levels
 from altreport.study.methods import declared_predictor
 from altreport.study.schema import Study
+from altreport.units import months_in
 
+_YOUNG = 11.5  # months: short of the year that a filing usually needs
 _Pair = tuple[ResponseName, PathName]
 _REPEATED: list[_Pair] = [
     *(("linear", "linear"), ("linear", "sqrt"), ("linear", "power"), ("linear", "saturating")),
@@ -49,6 +53,7 @@ class Prepared:
     data: Measurements
     start: float | None = None  # the value at age zero by definition
     left_out: int = 0  # the rows that held it, or in a stability study those at other conditions
+    young_batches: tuple[str, ...] = ()  # those left out, as the study asks
 
     @property
     def initial(self) -> float | None:
@@ -62,11 +67,45 @@ class Prepared:
             return limit
         return None if self.initial is None else limit.share_of_initial * self.initial
 
+    def past_limit(self, study: Study, part: Measurements) -> Flags:
+        """Flag the measurements at or past a limit."""
+        assert study.degradation is not None
+        past = np.zeros(len(part), dtype=bool)
+        for direction, given in study.degradation.limits.items():
+            if (limit := self.limit(given)) is not None:
+                past |= ((part.value - limit) * direction >= 0) & (part.side != -direction)
+        return past
+
+
+def _without_young_batches(study: Study, found: Prepared) -> Prepared:
+    """Ask about the batches that have only just started, or leave them out if the study says so."""
+    data, answer = found.data, study.ratings.stability.young_batches
+    if data.batch is None or answer == "keep" or study.repeats_earlier_release:
+        return found
+    last = {name: float(data.age[data.batch == name].max()) for name in np.unique(data.batch).tolist()}
+    longest, months = max(last.values()), months_in(study.time.unit)
+    if not (young := [name for name, age in last.items() if age * months < _YOUNG and age <= longest / 2]):
+        return found
+    if answer is None:
+        ages = [
+            wording.with_unit(wording.stated(age), study.time.unit)
+            for age in (*map(last.__getitem__, young), longest)
+        ]
+        named = wording.listing(
+            f"batch {name} has been measured for {age}" for name, age in zip(young, ages, strict=False)
+        )
+        raise InputError(
+            f"ratings: shelf_life: {named}, where others reach {ages[-1]}. The shelf life can reach only so "
+            "far "
+            "beyond the youngest batch. Add `young_batches: leave_out` under `shelf_life` to base it on the "
+            "others, or `young_batches: keep` to let it limit the period."
+        )
+    return replace(found, data=data.select(~np.isin(data.batch, young)), young_batches=tuple(young))
+
 
 def prepared(study: Study, as_read: Measurements) -> Prepared:
     """Leave out the excluded levels, and the rows that carry no information."""
     data = without_excluded_levels(study, as_read)
-    assert isinstance(data, Measurements)
     assert study.degradation is not None
     stability = study.ratings.shelf_life
     start = None if stability else data.defined_start
@@ -79,6 +118,7 @@ def prepared(study: Study, as_read: Measurements) -> Prepared:
         place = f" at {study.use_label}, the storage condition" * bool(stability and study.stresses)
         raise InputError(f"No unit was measured after age zero{place}, so the data show no degradation.")
     found = Prepared(data.select(kept).in_order(), start, int((~kept).sum()))
+    found = _without_young_batches(study, found) if stability else found
     relative = any(isinstance(each, ShareOfInitial) for each in study.degradation.limits.values())
     if relative and found.initial is not None and found.initial <= 0:
         raise InputError(

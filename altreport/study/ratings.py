@@ -25,6 +25,19 @@ class FailureRate(Section):
     """A service time over which to average the primary model's failure rate too."""
 
 
+class ShelfLife(Section):
+    """What decides how far a shelf life may reach beyond the data. What is not known counts as a change."""
+
+    storage: Literal["room", "refrigerated", "frozen"] | None = None
+    """Default: from the temperature in use, if the study has one."""
+    accelerated: Literal["change", "no_change"] | None = None
+    """Whether the product showed a significant change at the accelerated condition."""
+    intermediate: Literal["change", "no_change"] | None = None
+    """The same at the intermediate condition."""
+    young_batches: Literal["leave_out", "keep"] | None = None
+    """What to do with a batch that has only just started. Kept, it limits the period that the data cover."""
+
+
 class Ratings(Section):
     thermal_index: ThermalIndex | None = None
     """The temperature that gives a stated life, and the halving interval. `true` takes the defaults."""
@@ -32,8 +45,17 @@ class Ratings(Section):
     """The stress whose highest value that still meets the requirement is wanted."""
     failure_rate: FailureRate | None = None
     """In FIT, with chi-square bounds from equivalent device-hours. `true` takes the defaults."""
-    shelf_life: bool = False
+    shelf_life: bool | ShelfLife = False
     """For the measurements of a stability study: how long the mean of every batch stays within its limits."""
+
+    @property
+    def stability(self) -> ShelfLife:
+        return self.shelf_life if isinstance(self.shelf_life, ShelfLife) else ShelfLife()
+
+    @field_validator("shelf_life", mode="before")
+    @classmethod
+    def _one_fault_for_a_wrong_key(cls, given: Any) -> Any:
+        return ShelfLife.model_validate(given) if isinstance(given, dict) else given
 
     @field_validator(
         "thermal_index",

@@ -13,10 +13,13 @@ from altreport.inference.bound import headline_share
 from altreport.inference.claim import Candidate, Chosen, Claim, choose_claim
 from altreport.inference.model import FittedModel
 from altreport.inference.predictions import predict, prediction_fields
+from altreport.models.spec import Predictor
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import CompetingModes, Results
 from altreport.results.model import Bound, ConditionPredictions, ModelResult
 from altreport.results.plots import PlotData
+from altreport.study.conditions import nominal_use, tested_conditions
+from altreport.study.physics import check_assumed, check_energy
 from altreport.study.schema import Predict, Study
 from altreport.subjects.statement import life_sentence, requirement_sentence, way_out
 from altreport.subjects.summary import Tested
@@ -50,8 +53,18 @@ class Subject(ABC, Generic[Chosen]):
     @abstractmethod
     def plots(self, results: Results) -> PlotData: ...
 
+    @property
+    def predictors(self) -> list[Predictor]:
+        """Those of every model, which hold what the study assumes."""
+        return []
+
     @cached_property
     def claim(self) -> Claim[Chosen]:
+        if not self.study.repeats_earlier_release:
+            tested = tested_conditions(self.study, self.table).stresses
+            check_assumed(self.predictors, tested, nominal_use(self.study, self.table))
+            if known := self.study.methods.distribution_free:
+                check_energy(known.activation_energy or 0, "methods: activation_energy")
         for condition in self.study.use_conditions:
             for name, categories in self.table.categories().items():
                 if (wanted := str(self.study.at(condition).use[name])) not in categories:

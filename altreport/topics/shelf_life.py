@@ -8,7 +8,8 @@ from altreport.errors import Unsuited
 from altreport.methods.common import value
 from altreport.results.method import MethodTest
 from altreport.results.records import Cell, Table
-from altreport.subjects.measured.stability import CAP, StabilityStudy, shelf_life_sentence
+from altreport.study.storage import reason_for
+from altreport.subjects.measured.stability import StabilityStudy, shelf_life_sentence
 from altreport.subjects.statement import claimed_digits
 from altreport.topics.topic import Context, Contribution, Topic, section
 
@@ -17,8 +18,11 @@ _DESCRIPTION = (
     "so are their intercepts, each at the 0.25 level. The error is that of the model so reached, pooled "
     "over the batches. The crossing is the earliest age at which the confidence bound of a batch's mean "
     "meets a limit. The bound is one-sided with one limit and two-sided with two. The supported period is "
-    "the crossing, but at most twice the period over which every batch was measured, and at most 12 months "
-    "beyond it."
+    "the crossing, but it reaches beyond the period over which every batch was measured only as far as the "
+    "storage and the results at harsher conditions allow: at most twice as long and 12 months more in a room "
+    "without a significant change, half as long again and 6 months more in a refrigerator or with a change "
+    "at "
+    "the accelerated condition alone, and otherwise not at all."
 )
 
 
@@ -70,7 +74,10 @@ def tell(fit: Stability, context: Context) -> Contribution:
                 rows=rows,
             )
         ],
-        notes=[CAP, "The bound is on the mean of the batches tested. It says nothing of single units."],
+        notes=[
+            reason_for(fit.allowance),
+            "The bound is on the mean of the batches tested. It says nothing of single units.",
+        ],
     )
     return Contribution(method)
 

@@ -4,4 +4,4 @@ source: Simulated. Every batch loses 0.16% a month, from its own initial value.
 data: data.csv
 time: {column: months, unit: months}
 degradation: {column: assay, unit: "%", fails_below: 95, batch: batch}
-ratings: {shelf_life: true}
+ratings: {shelf_life: {storage: room, accelerated: no_change}}

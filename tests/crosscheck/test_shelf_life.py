@@ -34,7 +34,7 @@ def test_the_lines_are_those_of_one_model_with_a_column_for_each_batch(starts, s
     ours, theirs, at_crossing = shown(
         f"""
     measured <- stability(5, {starts}, {slopes})
-    ours <- check_shelf_life("linear", 1, c(95, NA), 12)
+    ours <- check_shelf_life("linear", 1, c(95, NA), 2, 12)
     show(ours[c("slopes", "intercepts", "sigma", "loglik")])
     fit <- lm(value ~ {formula}, measured)
     one_slope <- lm(value ~ batch + age, measured)
@@ -55,7 +55,7 @@ def test_eight_times_the_batches_take_about_eight_times_as_long(tmp_path):
         """
     for (batches in c(25, 200)) {
       measured <- stability(batches, 1, 0.1)
-      show(min(replicate(2, system.time(check_shelf_life("linear", 1, c(95, NA), 12))[["user.self"]])))
+      show(min(replicate(2, system.time(check_shelf_life("linear", 1, c(95, NA), 2, 12))[["user.self"]])))
     }
     """,
         tmp_path,

@@ -13,7 +13,7 @@ MONTHS = {
     "stresses": {},
     "models": None,
     "intervals": None,
-    "ratings": {"shelf_life": True},
+    "ratings": {"shelf_life": {"storage": "room", "accelerated": "no_change"}},
 }
 
 

@@ -14,6 +14,7 @@ from altreport.results.model import Bound
 from altreport.study.ordinary import has_ordinary_stresses
 from altreport.study.path_specs import PathSpec, path_specs, prepared
 from altreport.study.schema import Study
+from altreport.study.storage import allowance
 
 _KNOWN = {"name", "label", "response", "path", "clock", "repeated", "start", "direction", "limit", "relative"}
 _KNOWN |= {"open_categories"}
@@ -42,7 +43,11 @@ def write(script: Listing, study: Study, table: Measurements, results: Results, 
     age = frame.column(None if study.time.scale else study.time.column, "age", data.age)
     value = frame.column(study.degradation.column, "value", data.value)
     if study.ratings.shelf_life:
-        return frame if shelf_life(script, frame, found, age, value, results) else None
+        return (
+            frame
+            if shelf_life(script, frame, found, age, value, results, allowance(study, table, found))
+            else None
+        )
     spec = next(each for each in path_specs(study, found) if each.name == results.primary)
     if not _is_known(spec) or bound.estimate is None:
         return None

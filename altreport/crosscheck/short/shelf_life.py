@@ -5,13 +5,14 @@ from altreport.crosscheck.short.data import Frame
 from altreport.crosscheck.short.listing import Listing
 from altreport.results.document import Results
 from altreport.study.path_specs import Prepared
-from altreport.units import HOURS_PER_YEAR, hours_in
+from altreport.study.storage import Allowance, reason_for
+from altreport.units import months_in
 
 _FORMS = {"linear": "{}", "log": "log({})", "sqrt": "sqrt({})"}
 
 
 def shelf_life(
-    script: Listing, frame: Frame, found: Prepared, age: str, value: str, results: Results
+    script: Listing, frame: Frame, found: Prepared, age: str, value: str, results: Results, allowed: Allowance
 ) -> bool:
     """Write the script's body, if there is a shelf life and its form is known."""
     study, data, bound = frame.study, found.data, results.answer.bound
@@ -63,11 +64,11 @@ def shelf_life(
     script.result(
         "estimate", "crossing(level = 0)", "Age at which the mean meets the limit", "quantile", bound.estimate
     )
-    year = HOURS_PER_YEAR / (hours_in(study.time.unit) or 1)
-    script.comment("The shelf life is at most twice the period that the data cover, and a year beyond it.")
+    times, months = allowed.reach
+    script.comment(f"The shelf life may reach only so far beyond the data. {reason_for(allowed)}")
     script.code(
         f"covered <- {f'min(tapply(life${age}, life${batch}, max))' if batch else f'max(life${age})'}",
-        f"cap <- min(2 * covered, covered + {year:.10g})",
+        f"cap <- min({times:g} * covered, covered + {months / months_in(study.time.unit):.10g})",
     )
     script.result(
         "bound", "if (margin(cap) > 0) cap else crossing()", "Supported shelf life", "limit", bound.lower

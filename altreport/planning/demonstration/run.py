@@ -37,7 +37,8 @@ from altreport.results.planning import (
     TradeOff,
 )
 from altreport.results.records import Chart, Series
-from altreport.study.conditions import use_condition
+from altreport.study.conditions import nominal_use, use_condition
+from altreport.study.physics import check_assumed
 from altreport.study.schema import Study
 from altreport.study.specs import build_spec
 from altreport.study.stresses import describe_condition
@@ -66,6 +67,7 @@ def assumed_model(plan: DemonstrationFile) -> tuple[Study, ModelSpec, LifeTable]
     }
     assert study.models is not None
     spec = build_spec(study.models[0], study.stresses, categories)
+    check_assumed(spec.predictors, table.stresses, nominal_use(study, table))
     if free := [each.name for each in spec.coefficients[1:] if each.fixed is None]:
         raise InputError(
             f"A demonstration estimates nothing, so assume {wording.listing(free)}. Give a stress its "

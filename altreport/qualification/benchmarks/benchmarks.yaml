@@ -297,7 +297,7 @@ benchmarks:
     about: A simulated stability study of three batches. After 18 months the cap on extrapolation is 30.
     example: tablet-stability
     study:
-      ratings: {shelf_life: true}
+      ratings: {shelf_life: {storage: room, accelerated: no_change}}
     expected:
       - source: mathematics
         values: {methods/shelf_life/values/supported/estimate: 30}

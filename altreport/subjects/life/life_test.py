@@ -12,13 +12,13 @@ from altreport.life.model import LifeModel
 from altreport.life.populations.resampling import repeats_by_time
 from altreport.life.prior import check_priors
 from altreport.life.stopping import check_stopping
-from altreport.models.spec import ModelSpec
+from altreport.models.spec import ModelSpec, Predictor
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import CompetingModes, Results
 from altreport.results.model import ConditionPredictions, ModelResult
 from altreport.results.plots import PlotData
 from altreport.study.exclusion import analysed_part
-from altreport.study.models import model_specs
+from altreport.study.models import mode_specs, model_specs
 from altreport.study.schema import Study
 from altreport.subjects.life.candidates import LifeCandidate
 from altreport.subjects.life.checks import findings_without_failures, model_findings
@@ -50,6 +50,14 @@ class LifeTest(Subject[LifeCandidate]):
     @property
     def rows_judge(self) -> bool:
         return len(self.table.modes) < 2
+
+    @property
+    def predictors(self) -> list[Predictor]:
+        specs = [candidate.spec for candidate in self.candidates]
+        if self.study.modes:
+            named = (spec for spec in specs if spec.name == (self.study.primary or specs[0].name))
+            specs += mode_specs(self.study, next(named), self.table)
+        return [predictor for spec in specs for predictor in spec.predictors]
 
     def estimates(self, candidate: LifeCandidate) -> ModelResult:
         primary = candidate is self.claim.chosen and self.rows_judge

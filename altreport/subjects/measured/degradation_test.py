@@ -15,6 +15,7 @@ from altreport.diagnostics.claim import choice_findings
 from altreport.diagnostics.extrapolation import extrapolation, long_cycles
 from altreport.diagnostics.finding import Finding, informative, judged
 from altreport.inference.bound import headline_share
+from altreport.models.spec import Predictor
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
 from altreport.results.model import ModelResult
@@ -39,6 +40,10 @@ class DegradationTest(Subject[PathCandidate]):
         self.study, self.as_read, self.prepared = study, as_read, prepared(study, as_read)
         self.table = self.prepared.data.select(self.prepared.data.aged)
         self.candidates, self._starts = path_candidates(study, self.prepared)
+
+    @property
+    def predictors(self) -> list[Predictor]:
+        return [self.candidates[0].spec.clock]
 
     def estimates(self, candidate: PathCandidate) -> ModelResult:
         return path_result(self.study, candidate, primary=candidate is self.claim.chosen)

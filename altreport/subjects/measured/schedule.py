@@ -3,7 +3,6 @@
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Flags
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import DegradationSummary
 from altreport.results.document import Condition, DataSummary, Excluded
@@ -66,6 +65,9 @@ def not_analysed(study: Study, found: Prepared) -> list[str]:
         f"Left out: {describe_condition(study.stresses, exclusion.level)}. {reason_given(exclusion.reason)}"
         for exclusion in study.exclude
     ]
+    if found.young_batches:
+        named = wording.listing(f"batch {name}" for name in found.young_batches)
+        levels.append(f"Left out as only just started: {named}. The shelf life does not cover it.")
     return levels + left_out(study, found)
 
 
@@ -82,18 +84,8 @@ def left_out(study: Study, found: Prepared) -> list[str]:
     ]
 
 
-def past_limit(study: Study, found: Prepared, part: Measurements) -> Flags:
-    """Flag the measurements at or past a limit."""
-    assert study.degradation is not None
-    past = np.zeros(len(part), dtype=bool)
-    for direction, given in study.degradation.limits.items():
-        if (limit := found.limit(given)) is not None:
-            past |= ((part.value - limit) * direction >= 0) & (part.side != -direction)
-    return past
-
-
 def _failures(study: Study, found: Prepared, part: Measurements) -> int:
-    return len(np.unique(part.unit_of_row[past_limit(study, found, part)]))
+    return len(np.unique(part.unit_of_row[found.past_limit(study, part)]))
 
 
 def _parts(study: Study, data: Measurements) -> list[tuple[str, Measurements]]:
@@ -109,7 +101,7 @@ def _parts(study: Study, data: Measurements) -> list[tuple[str, Measurements]]:
 
 
 def _condition(study: Study, found: Prepared, label: str, part: Measurements) -> Condition:
-    past, failures = past_limit(study, found, part), _failures(study, found, part)
+    past, failures = found.past_limit(study, part), _failures(study, found, part)
     return Condition(
         label=label,
         stresses=part.history(0).steady if part.levels.size == 1 and part.aged.any() else {},

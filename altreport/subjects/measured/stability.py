@@ -17,11 +17,13 @@ from altreport.results.plots import PlotData
 from altreport.results.records import finite
 from altreport.study.path_specs import Prepared, prepared
 from altreport.study.schema import Study
+from altreport.study.storage import Allowance, allowance, further_statements, reason_for
 from altreport.subjects.measured.figures import stability_figures
-from altreport.subjects.measured.schedule import listing, not_analysed, past_limit, what_was_measured
+from altreport.subjects.measured.schedule import listing, not_analysed, what_was_measured
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
 
+_MOST_NAMED = 4
 _POOLING = {
     "one_line": (
         "one line for all batches",
@@ -37,22 +39,18 @@ _POOLING = {
         "decides.",
     ),
 }
-CAP = (
-    "The cap is the most generous one. It is for storage at room temperature with no significant change at "
-    "the accelerated condition, which was not checked. Other cases allow less extrapolation, or none."
-)
 
 
 class Lines(Candidate):
     """The one model of a stability study. Its bound is Student's, and it has no distribution of life."""
 
-    def __init__(self, study: Study, found: Prepared) -> None:
+    def __init__(self, study: Study, found: Prepared, allowed: Allowance) -> None:
         self.study, self.table, self.label = study, found.data, "a line for each batch"
         self.name = study.models[0].name if study.models else "linear-linear"
         self.regression: Stability | None = None
         self.obstacle: str | None = None
         try:
-            self.regression = Stability(study, found)
+            self.regression = Stability(study, found, allowed)
         except Unsuited as error:
             self.obstacle = str(error)
 
@@ -74,7 +72,7 @@ class StabilityStudy(Subject[Lines]):
     def __init__(self, study: Study, as_read: Measurements) -> None:
         self.study, self.as_read, self.prepared = study, as_read, prepared(study, as_read)
         self.table = self.prepared.data.select(self.prepared.data.aged)
-        self.candidates = [lines := Lines(study, self.prepared)]
+        self.candidates = [lines := Lines(study, self.prepared, allowance(study, as_read, self.prepared))]
         self.fit, self.obstacle = lines.regression, lines.obstacle
 
     def _pooling(self, fit: Stability) -> tuple[str, str]:
@@ -126,7 +124,9 @@ class StabilityStudy(Subject[Lines]):
         return self._pooling(self.fit)[1] if self.fit else "It could not be fitted."
 
     def assumptions(self) -> list[str]:
-        extended = [CAP] if self.fit and self.fit.supported > self.fit.covered else []
+        extended = (
+            [reason_for(self.fit.allowance)] if self.fit and self.fit.supported > self.fit.covered else []
+        )
         return extended + not_analysed(self.study, self.prepared)
 
     def plots(self, results: Results) -> PlotData:
@@ -158,9 +158,17 @@ def shelf_life_sentence(study: Study, fit: Stability, digits: int) -> str:
         else f"{bound} never meets {limit}."
     )
     covered = wording.with_unit(wording.stated(fit.covered), study.time.unit)
-    capped = f"The measurements cover {covered}, which caps the extrapolation at {period(fit.cap)}." * (
-        fit.cap < fit.crossing
-    )
+    capped = None
+    if fit.cap < fit.crossing:
+        youngest = fit.batches[fit.last_ages == fit.covered].tolist()
+        whose = (
+            f" of batch {wording.listing(youngest[:_MOST_NAMED])}" if len(youngest) < len(fit.batches) else ""
+        )
+        capped = (
+            f"The measurements{whose} cover {covered}, which caps the extrapolation at {period(fit.cap)}."
+        )
+        if fit.cap == fit.covered:
+            capped = f"The measurements{whose} cover {covered}. {reason_for(fit.allowance)}"
     return wording.sentences(
         f"These data support a shelf life of {period(fit.supported)}{place}.", meets, capped
     )
@@ -209,9 +217,30 @@ def _regression(study: Study, name: str, label: str, fit: Stability) -> ModelRes
     )
 
 
+def _open_statements(study: Study, fit: Stability) -> list[Finding]:
+    """Say which statement would allow how much, where the cap decides and the study has left one open."""
+    unit = study.time.unit
+    periods = {
+        keys: min(fit.crossing, other.cap(fit.covered, unit))
+        for keys, other in further_statements(fit.allowance).items()
+    }
+    options = [
+        f"`{keys}` would support {wording.with_unit(wording.number(period, 3, down=True), unit)}"
+        for keys, period in periods.items()
+        if period > fit.supported
+    ]
+    if not options:
+        return []
+    warning = (
+        "The study does not say all that decides the extrapolation. Under `shelf_life`, if it is true, "
+        f"{wording.listing(options)}."
+    )
+    return [judged("storage", "What allows an extrapolation", warning, warning)]
+
+
 def _findings(study: Study, found: Prepared, fit: Stability) -> list[Finding]:
-    data, findings = fit.data, []
-    if len(early := data.age[past_limit(study, found, data) & (data.age <= fit.supported)]):
+    data, findings = fit.data, _open_statements(study, fit)
+    if len(early := data.age[found.past_limit(study, data) & (data.age <= fit.supported)]):
         first = wording.with_unit(wording.stated(early.min()), study.time.unit)
         warning = (
             f"Within the supported period, {wording.counted(len(early), 'measurement')} reached the limit, "

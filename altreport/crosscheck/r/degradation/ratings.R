@@ -62,7 +62,8 @@ pooling_test <- function(pooled, apart) {
 }
 
 # The shelf life, by analysis of covariance. `limits` has those below and above, NA where there is none.
-check_shelf_life <- function(response, power, limits, year) {
+# It is at most `times` the period that the data cover, and at most `beyond` longer.
+check_shelf_life <- function(response, power, limits, times, beyond) {
   transform <- RESPONSES[[response]]
   rows <- data.frame(y = transform$of(measured$value), x = measured$age^power)
   batches <- split(rows, measured$batch)
@@ -90,7 +91,7 @@ check_shelf_life <- function(response, power, limits, year) {
   })
   covered <- min(tapply(measured$age, measured$batch, max))
   line <- fit$lines[which.min(crossings), ]
-  c(tests, crossing = min(crossings), supported = min(crossings, 2 * covered, covered + year), covered = covered,
+  c(tests, crossing = min(crossings), supported = min(crossings, times * covered, covered + beyond), covered = covered,
     intercept = line$y - line$slope * line$x, b = line$slope, sigma = sigma,
     loglik = -nrow(rows) / 2 * (log(2 * pi * fit$rss / nrow(rows)) + 1) + sum(transform$log_slope(measured$value)))
 }
