@@ -17,7 +17,6 @@ import numpy as np
 from claim_coverage import OVENS, USE, Mode
 
 from altreport.analysis.study import subject_of
-from altreport.inference.reliability import claimed_reliability
 from altreport.observations.life_table import LifeTable
 from altreport.study.prior import Prior
 from altreport.study.schema import Study
@@ -59,7 +58,7 @@ def condition(rng: np.random.Generator, replicates: int) -> tuple[float | None, 
 def reliability(rng: np.random.Generator, replicates: int) -> tuple[float | None, float]:
     time = float(TRUTH.at(USE).ppf(0.01))
     basis = simulated(rng, replicates, [TRUTH], requirement={"time": time, "reliability": 0.9})
-    return None if basis.claim.withheld else claimed_reliability(basis.claim, time).lower, 0.99
+    return None if basis.claim.withheld or basis.claim.refuted else basis.claim.reliability(time).lower, 0.99
 
 
 def ratio(rng: np.random.Generator, replicates: int, other: Mode) -> tuple[float | None, float]:

@@ -2,12 +2,15 @@
 
 from altreport import wording
 from altreport.analysis.calculator.assembly import calculator
+from altreport.analysis.sensitivity import if_wrong, proviso, sensitivity, sensitivity_findings
+from altreport.analysis.variations import variations
 from altreport.diagnostics.finding import notices
 from altreport.diagnostics.plausibility import assumed_energies
-from altreport.inference.claim import CLEARLY_REJECTED, Candidate
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import CLEARLY_REJECTED
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
-from altreport.results.document import FORMAT, Answer, Notice, Results
+from altreport.results.document import FORMAT, Answer, Notice, Results, Sensitivity
 from altreport.results.plots import PlotData
 from altreport.results.requirement import required_life
 from altreport.study.schema import Study
@@ -45,9 +48,11 @@ def analyse_for_report(
 
 
 def _results(subject: Subject[Candidate]) -> Results:
-    """Choose the claim, check it, answer what else the study asks, and put it all in one document."""
+    """Choose the claim, check it, vary it, answer the other questions, and put it all in one document."""
     study, claim, models, tested = subject.study, subject.claim, subject.models, subject.tested
     findings = [*assumed_energies(subject.predictors), *subject.findings]
+    varied = sensitivity(study, claim.bound, variations(subject))
+    findings += sensitivity_findings(study, claim.bound, varied)
     answers = [topic.answer(subject) for topic in TOPICS if topic.asked(subject)]
     findings += [finding for answer in answers for finding in answer.findings]
     cautions = [Notice(name="reading", text=text) for text in subject.as_read.cautions]
@@ -61,7 +66,7 @@ def _results(subject: Subject[Candidate]) -> Results:
         use=study.use_label,
         stresses=stress_summaries(study, subject.table),
         requirement=study.requirement and required_life(study.requirement),
-        answer=_answer(subject, answers),
+        answer=_answer(subject, varied, answers),
         warnings=cautions + notices(findings),
         assumptions=subject.assumptions() + [each for answer in answers for each in answer.assumptions],
         primary=claim.chosen.name,
@@ -77,7 +82,7 @@ def _results(subject: Subject[Candidate]) -> Results:
     )
 
 
-def _answer(subject: Subject[Candidate], answers: list[Contribution]) -> Answer:
+def _answer(subject: Subject[Candidate], varied: list[Sensitivity], answers: list[Contribution]) -> Answer:
     bound = subject.claim.bound
     digits = claimed_digits(subject.study, bound)
     leads = [answer.lead for answer in answers if answer.lead]
@@ -86,6 +91,8 @@ def _answer(subject: Subject[Candidate], answers: list[Contribution]) -> Answer:
         bound=bound,
         digits=digits,
         sentence=wording.sentences(*leads, *subject.statement(digits, placed=not leads)),
-        requirement=subject.verdict(),
+        requirement=wording.sentences(subject.verdict(), proviso(varied)) or None,
+        sensitivity=varied,
+        if_wrong=if_wrong(bound, varied),
         ratings=[answer.rating for answer in answers if answer.rating],
     )

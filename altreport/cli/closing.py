@@ -69,7 +69,11 @@ def show_study(outcome: Outcome, folder: Path) -> bool:
         _say(f"The study that was used: {folder / INPUTS / STUDY}\n")
     answer = results.answer
     further = [*first_page_lines(results.methods).values(), *answer.ratings]
-    _say(paragraphs([answer.sentence, answer.requirement, *further, f"{r.headline}. {r.sentence}"]))
+    _say(
+        paragraphs(
+            [answer.sentence, answer.requirement, answer.if_wrong, *further, f"{r.headline}. {r.sentence}"]
+        )
+    )
     warnings = [*(warning.text for warning in results.warnings), *outcome.pdf_warnings]
     _say(paragraphs([f"Warning: {warning}" for warning in warnings]), "yellow")
     _say(paragraphs([f"Needs attention: {reason}" for reason in attention]), "red", error=True)

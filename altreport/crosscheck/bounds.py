@@ -22,7 +22,7 @@ from altreport.observations.life_table import LifeTable
 from altreport.results.document import CLAIMED_BOUND, COMBINED_MODES, Results
 from altreport.results.model import Bound, ModelResult, Predictions
 from altreport.results.records import BOUND, METHOD_LABELS, Estimate
-from altreport.study.models import mode_specs, model_specs
+from altreport.study.models import mode_specs, model_specs, with_lot_spread
 from altreport.study.schema import Study
 
 _EXACT_FILES = ("terms.R", "conditional.R", "exact.R")
@@ -38,11 +38,11 @@ class LivesInR(InR):
     comparison_files = ("terms.R", "first_failure.R", "comparison.R")
 
     def specs(self, name: str) -> Specs:
-        return modes_of(self.study, self.table, name)
+        return modes_of(self.study, self.table, self.results, name)
 
     def checks(self) -> Iterator[RCheck]:
         """R works a bound out once, however many of them ask for it."""
-        results, specs = self.results, {spec.name: spec for spec in model_specs(self.study, self.table)}
+        results, specs = self.results, specs_as_fitted(self.study, self.table, self.results)
         for model in results.models:
             if (exact := _exact_limits(model, specs[model.name])).expected:
                 yield exact
@@ -59,7 +59,9 @@ class LivesInR(InR):
             yield self.in_whole_cycles(bound)
 
     def bound(self, target: str, name: str, bound: Bound | None, share: str | None = None) -> RCheck | None:
-        return _bound_check(target, bound, self.specs(name), share)
+        return (
+            _bound_check(target, bound, self.specs(name), share, self.cutoff(bound.cutoff)) if bound else None
+        )
 
     def predictions(self, target: str, name: str, lives: Predictions) -> RCheck:
         return _predictions_check(target, lives, self.specs(name))
@@ -68,10 +70,23 @@ class LivesInR(InR):
         return f"stress_for_life({', '.join(filter(None, [rcode.modes(self.specs(name)), search, cutoff]))})"
 
 
-def modes_of(study: Study, table: LifeTable, name: str) -> Specs:
-    """Give the named model for each failure mode, or the model itself where there are not several."""
-    spec = next(each for each in model_specs(study, table) if each.name == name)
-    return tuple(mode_specs(study, spec, table)) or (spec,)
+def specs_as_fitted(study: Study, table: LifeTable, results: Results) -> dict[str, ModelSpec]:
+    """Give the study's models by name, with any spread between lots that the analysis assumed."""
+    specs = {spec.name: spec for spec in model_specs(study, table)}
+    for model in (model for model in results.models if model.extension == "random" and model.parameters):
+        if (spread := model.parameters[-1]).fixed and spread.estimate:
+            specs[model.name] = with_lot_spread(specs[model.name], spread.estimate)
+    return specs
+
+
+def modes_of(study: Study, table: LifeTable, results: Results, name: str) -> Specs:
+    """Give the model that the named one takes for each failure mode, or itself if there are not several."""
+    specs = specs_as_fitted(study, table, results)
+    stand_ins = results.modes.stand_ins.get(name, {}) if results.modes else {}
+    return tuple(
+        mode_specs(study, specs[stand_ins[own.mode]], table)[k] if own.mode in stand_ins else own
+        for k, own in enumerate(mode_specs(study, specs[name], table))
+    ) or (specs[name],)
 
 
 def _is_candidate_bound(model: ModelResult, results: Results) -> bool:
@@ -82,14 +97,21 @@ def _is_candidate_bound(model: ModelResult, results: Results) -> bool:
     return method in ("exact", "bootstrap", "credible") or (method == "wald" and model is results.model())
 
 
-def _bound_check(target: str, bound: Bound | None, modes: Specs, share: str | None = None) -> RCheck | None:
-    if bound is None or bound.lower is None:
+def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cutoff: str) -> RCheck | None:
+    if bound.lower is None:
         return None
     label, files, tolerance = PROFILE_LABEL, _JOINT_FILES, LIMIT
     share = share or literal(bound.p)
     arguments = f"{rcode.modes(modes)}, p = {share}"
     call = f"lower_bound({arguments})"
     match bound.method:
+        case "exact" if bound.rests_on == "count":
+            label, files, tolerance = (
+                "the count of failures, by R's binomial distribution",
+                _EXACT_FILES,
+                FORMULA,
+            )
+            call = f"counted_life({rcode.model(modes[0])}, p = {share})"
         case "exact":
             label, files, tolerance = "the exact bound by R's distribution functions", _EXACT_FILES, FORMULA
             call = f"exact_bound({rcode.model(modes[0])}, p = {share})"
@@ -99,7 +121,7 @@ def _bound_check(target: str, bound: Bound | None, modes: Specs, share: str | No
             call = f"credible_limits({rcode.model(modes[0])}, prior = rbind({prior}), p = {share})"
         case "bootstrap":
             label = "a profile likelihood in R, at the bootstrap's cut-off"
-            call = f"lower_bound({arguments}, cutoff = {literal(bound.cutoff)})"
+            call = f"lower_bound({arguments}, cutoff = {cutoff})"
         case "wald":
             label, call = _OWN_LIKELIHOOD, f"lower_bound({arguments}, wald = TRUE)"
     name = f"{_name(bound.p)}, {wording.percent(bound.level)} {METHOD_LABELS[bound.method]} lower bound"

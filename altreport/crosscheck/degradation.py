@@ -10,7 +10,7 @@ from altreport.crosscheck.compare import LOGLIK, LOGLIK_ROUNDING
 from altreport.crosscheck.rcode import columns, literal, path_model
 from altreport.crosscheck.subject import CUTOFF_GIVEN, InR
 from altreport.observations.measurements import Measurements
-from altreport.results.degradation import FARTHEST_TAIL
+from altreport.results.degradation import FARTHEST_REACH, FARTHEST_TAIL
 from altreport.results.document import CLAIMED_BOUND, Results
 from altreport.results.method import CandidateCutoff, MethodResult
 from altreport.results.model import Bound, ModelResult, Predictions
@@ -67,7 +67,7 @@ class PathsInR(InR):
             yield self.in_whole_cycles(bound)
 
     def bound(self, target: str, name: str, bound: Bound | None, share: str | None = None) -> RCheck | None:
-        return _bound(target, self.fitted[name], bound, share) if bound and bound.lower else None
+        return _bound(self, target, self.fitted[name], bound, share) if bound and bound.lower else None
 
     def predictions(self, target: str, name: str, lives: Predictions) -> RCheck:
         expected = tuple(_predictions(self.fitted[name], lives, with_limits=True))
@@ -79,7 +79,7 @@ class PathsInR(InR):
     def hazard(self, target: str, source: CandidateCutoff, time: float) -> RCheck | None:
         if (check := super().hazard(target, source, time)) is None or source.method == "wald":
             return check
-        cutoff = f", cutoff = {literal(source.cutoff)}" if source.cutoff else ""
+        cutoff = f", cutoff = {self.cutoff(source.cutoff)}" if source.cutoff else ""
         return replace(
             check,
             call=f"path_hazard({path_model(source.name)}, {literal(time)}, {self.least_hazard}{cutoff})",
@@ -111,13 +111,9 @@ def _estimates(model: ModelResult, terms: list[str], loglik: float, tolerance: f
     ]
 
 
-def _integrated(spec: PathSpec) -> bool:
-    return spec.repeated and spec.path.scaled
-
-
 def _fit(study: Study, found: Prepared, spec: PathSpec, model: ModelResult, primary: str) -> Iterator[RCheck]:
     name, terms = path_model(spec.name), [term.name for term in spec.clock.terms if term.fixed is None]
-    nonlinear, integrated = bool(terms or spec.path.flexible), _integrated(spec)
+    nonlinear, integrated = bool(terms or spec.path.flexible), spec.is_slow
     if not (spec.repeated or found.data.side.any()):
         engine, expected = "nls" if nonlinear else "lm", _estimates(model, terms, LOGLIK, PARAMETER)
         yield RCheck(
@@ -158,7 +154,7 @@ def _path_call(study: Study, name: str) -> str:
 
 
 def _predictions(spec: PathSpec, lives: Predictions, *, with_limits: bool) -> Iterator[Expected]:
-    tolerance = INTEGRATED if _integrated(spec) else LIMIT
+    tolerance = INTEGRATED if spec.is_slow else LIMIT
     for life in lives.quantiles:
         key, name = f"quantile:{life.p:.10g}", _name(life.p)
         spread = f"{key}.se_of_log"
@@ -172,15 +168,23 @@ def _predictions(spec: PathSpec, lives: Predictions, *, with_limits: bool) -> It
         )
 
 
-def _bound(target: str, spec: PathSpec, bound: Bound, share: str | None) -> RCheck:
-    how = {"bootstrap": f", cutoff = {literal(bound.cutoff)}", "wald": ", wald = TRUE"}.get(bound.method, "")
+def _bound(r: InR, target: str, spec: PathSpec, bound: Bound, share: str | None) -> RCheck:
+    how = {"bootstrap": f", cutoff = {r.cutoff(bound.cutoff)}", "wald": ", wald = TRUE"}.get(bound.method, "")
     name = f"{_name(bound.p)}, {wording.lower_bound(bound.level, METHOD_LABELS[bound.method])}"
-    tolerance = INTEGRATED if _integrated(spec) or bound.method == "wald" else LIMIT
+    function = {"life": "path_bound", "count": "counted_path_life", "response": "response_bound"}[
+        bound.rests_on
+    ]
+    if bound.rests_on == "response":
+        required = r.study.requirement.at_least if r.study.requirement else 0
+        how += f", required = {literal(required)}, reach = {literal(FARTHEST_REACH)}"
+    tolerance = (
+        INTEGRATED if spec.is_slow or bound.rests_on == "response" or bound.method == "wald" else LIMIT
+    )
     return RCheck(
         target,
         BOUND,
         _OWN if bound.method == "wald" else PROFILE_LABEL,
-        f"path_bound({path_model(spec.name)}, p = {share or literal(bound.p)}{how})",
+        f"{function}({path_model(spec.name)}, p = {share or literal(bound.p)}{how})",
         (Expected("lower", name, "limit", bound.lower, tolerance, spread="se_of_log"),),
         independent=False,
         caveat=CUTOFF_GIVEN if bound.method == "bootstrap" else None,

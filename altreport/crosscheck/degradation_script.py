@@ -104,6 +104,7 @@ def _model(spec: PathSpec, names: Mapping[str, str]) -> str:
     path = "plain_log" if spec.path is PLAIN_LOG else spec.path.name
     form = {"response": spec.response.name, "path": path, "repeated": spec.repeated, "start": spec.start}
     failure = {"direction": spec.direction, "limit": spec.limit, "relative": spec.relative}
+    form["lognormal_rates"] = spec.lognormal_rates
     settings = [
         ", ".join(f"{key} = {literal(value)}" for key, value in each.items()) for each in (form, failure)
     ]

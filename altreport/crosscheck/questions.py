@@ -132,9 +132,10 @@ def _ratio(r: InR, pair: Pair, spec: ModelSpec | PathSpec, found: RatioLimits) -
     ]
     arguments += [f"p = {literal(found.p)}"]
     arguments += [f"place = {pair.effect(spec)}"] if isinstance(spec, ModelSpec) else []
-    arguments += {"wald": ["wald = TRUE"], "bootstrap": [f"cutoffs = {literal(found.cutoffs)}"]}.get(
-        found.method, []
-    )
+    arguments += {
+        "wald": ["wald = TRUE"],
+        "bootstrap": [f"cutoffs = c({', '.join(map(r.cutoff, found.cutoffs))})"],
+    }.get(found.method, [])
     estimate = Expected(
         "estimate", "ratio of lives", "prediction", found.estimate, FORMULA, spread="se_of_log"
     )

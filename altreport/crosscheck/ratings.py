@@ -103,7 +103,9 @@ def _limit_of_stress(r: InR, source: CandidateCutoff, search: str, p: float) -> 
     """Give the call for one candidate's bound, and the files that it needs."""
     assert source.method is not None
     if source.method in ("likelihood", "bootstrap"):
-        return r.stress(source.name, search, str(source.cutoff or "normal_cutoff()")), r.stress_files
+        return r.stress(
+            source.name, search, r.cutoff(source.cutoff) if source.cutoff else "normal_cutoff()"
+        ), r.stress_files
     check = r.bound("", source.name, Bound(p=p, estimate=None, lower=1, method=source.method, level=0.5))
     assert check is not None
     return f"stress_at_bound(function() {check.call}, {search})", (

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
-from altreport.crosscheck.bounds import LivesInR
+from altreport.crosscheck.bounds import LivesInR, modes_of, specs_as_fitted
 from altreport.crosscheck.bridge import ask_r
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.compare import call_runs, model_runs, profiled_limits, verdict
@@ -25,7 +25,6 @@ from altreport.results.method import MethodResult
 from altreport.results.model import ModelResult
 from altreport.results.records import EngineRun
 from altreport.study.exclusion import analysed_part
-from altreport.study.models import mode_specs, model_specs
 from altreport.study.schema import Study
 
 Target = ModelResult | MethodResult | CompetingModes | Answer  # what an R verdict is stored on
@@ -103,8 +102,8 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
 
 def _fits(study: Study, table: LifeTable, results: Results) -> Iterator[tuple[Target, ModelCheck | RCheck]]:
     """Give the check of each fit to failure times, with the result that it bears on."""
-    specs = {spec.name: spec for spec in model_specs(study, table)}
-    by_mode = {spec.mode: spec for spec in mode_specs(study, specs[results.primary], table)}
+    specs = specs_as_fitted(study, table, results)
+    by_mode = {spec.mode: spec for spec in modes_of(study, table, results, results.primary)}
     for model in [*results.models, *(results.modes.models if results.modes else [])]:
         if model.status != "ok":
             continue

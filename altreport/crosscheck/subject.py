@@ -14,7 +14,7 @@ from altreport.results.model import Bound, Predictions
 from altreport.results.questions import HAZARD_RANGE
 from altreport.study.schema import Study
 
-CUTOFF_GIVEN = "R took the bootstrap’s simulated cut-off as given."
+CUTOFF_GIVEN = "R took the bootstrap’s simulated cut-off as given, if it was no lower than the usual one."
 
 
 class InR(ABC):
@@ -71,6 +71,12 @@ class InR(ABC):
             call=f"hazard_bound(function(p) {check.call}, {settings})",
             files=(*check.files, "questions.R"),
         )
+
+    def cutoff(self, simulated: float | None) -> str:
+        """Write a simulated cut-off. R raises it to the normal one, so that a lower one makes R differ."""
+        if simulated is None or self.study.repeats_earlier_release:
+            return rcode.literal(simulated)
+        return f"max(normal_cutoff(), {rcode.literal(simulated)})"
 
     def in_whole_cycles(self, check: RCheck) -> RCheck:
         if self.table.service is None:

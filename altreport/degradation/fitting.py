@@ -53,8 +53,20 @@ def fit_path(spec: PathSpec, data: Measurements) -> PathModel | NoFit:
     if form.scale_varies and not found.escaped[_highest(found)]:
         named = dict(zip(likelihood.form.names, found.point[_highest(found)], strict=True))
         likelihood = likelihood_of(form)
-        found = climb(likelihood, form.theta_of(named | {"c1": 0.15})[None])
+        found = climb(likelihood, form.theta_of(named | _varying_scale(form, named))[None])
     return _accepted(likelihood, found)
+
+
+def _varying_scale(form: Parametrisation, named: dict[str, float]) -> dict[str, float]:
+    """Give a start for how the time scale varies. Lognormal rates take over the spread of normal ones."""
+    if not form.spec.lognormal_rates:
+        return {"c1": 0.15}
+    exponent = form.path.exponent or np.exp(named["log_m"])
+    spread = np.sqrt(np.log1p((named["b2"] / named["b"]) ** 2))
+    return {
+        "c1": max(spread, 0.02) / exponent,
+        "a1": -np.sign(named["b"] * named["b2"]) * named.get("a2", 0.0),
+    }
 
 
 def loglik_with_common_scale(spec: PathSpec, data: Measurements) -> float:

@@ -13,7 +13,8 @@ from altreport.degradation.lives import PathLife, life_at
 from altreport.degradation.parametrisation import Coefficients
 from altreport.inference.bound import headline_share
 from altreport.inference.model import FittedModel
-from altreport.numerics.bootstrap import Bootstrap, Replicates, refit
+from altreport.numerics.bootstrap import Bootstrap, Replicates, batch_seed, refit
+from altreport.numerics.jet import Jet
 from altreport.numerics.maximum import Maximum
 from altreport.observations.histories import StressHistory, as_columns
 from altreport.observations.measurements import Measurements
@@ -57,6 +58,25 @@ class PathModel(FittedModel):
     def at_use(self, study: Study) -> PathLife:
         return self.under(use_condition(study, self.table))
 
+    @cached_property
+    def ages(self) -> Floats:
+        """Each measurement's age on the path's own scale, which puts all levels on one axis."""
+        form, data = self.form, self.table
+        return np.asarray(
+            np.exp(form.log_age - self.estimates.log_stretch(form.clock[data.levels.of_row]).value)
+            * data.aged
+        )
+
+    def age_in_service(self, study: Study, time: float) -> float:
+        return float(
+            np.exp(np.ravel(self.at_use(study).clock.age(self.estimates, Jet(np.log([time]))).value)[0])
+        )
+
+    def time_in_service(self, study: Study, age: float) -> float:
+        return float(
+            np.exp(np.ravel(self.at_use(study).clock.time(self.estimates, Jet(np.log(age))).value)[0])
+        )
+
     def nominal_clock(self, study: Study) -> Floats:
         """Give the terms at use, with the time average of a stress that follows a profile."""
         return self.form.clock_at(as_columns(nominal_use(study, self.table)))
@@ -73,7 +93,13 @@ class PathModel(FittedModel):
             return "This model is slow to fit, so the bootstrap is run for the first page's bound alone."
         scheme = "Each replicate measures as many new units, at the same levels and ages."
         scheme += " It has the same detection limits." * bool(data.side.any())
-        return Bootstrap(self.maximum, [_Repeats(self.likelihood, count, study.seed)], count, scheme)
+        return Bootstrap(
+            self.maximum,
+            [_Repeats(self.likelihood, count, study.seed)],
+            count,
+            scheme,
+            stated=claim_only and not study.repeats_earlier_release,
+        )
 
     @property
     def nears_limit(self) -> bool:
@@ -116,18 +142,17 @@ class _Repeats:
     count: int
     seed: int
 
-    @cached_property
-    def _scores(self) -> tuple[Floats, Floats]:
-        data, random = self.likelihood.form.data, np.random.default_rng(self.seed)
+    def _scores(self, batch: int) -> tuple[Floats, Floats]:
+        data, random = self.likelihood.form.data, np.random.default_rng(batch_seed(self.seed, batch))
         errors = random.standard_normal((self.count, len(data)))
         if data.specimen is None:
             return errors, np.zeros(3)
         return errors, random.standard_normal((3, self.count, data.units))[:, :, data.unit_of_row]
 
-    def replicates(self, truth: Floats) -> Replicates[PathLikelihood]:
-        form, (errors, z) = self.likelihood.form, self._scores
+    def replicates(self, truth: Floats, batch: int = 0) -> Replicates[PathLikelihood]:
+        form, (errors, z) = self.likelihood.form, self._scores(batch)
         at = form.at(truth, derivatives=False)
         a, b, log_scale = unit_coefficients(at, z)
-        curve = form.progress(at, np.arange(len(form.data)), log_scale if form.path.scaled else 0.0).value
+        curve = form.progress(at, np.arange(len(form.data)), log_scale if form.scale_varies else 0.0).value
         drawn = self.likelihood.simulated(a + b * curve + np.exp(at.log_sigma.value) * errors)
         return refit(drawn, truth, self.count, form.theta_bounds)

@@ -89,7 +89,7 @@ class Parametrisation:
         common_scale: bool = False,
     ) -> None:
         self.spec, self.data, self.path = spec, data, spec.path
-        self.scale_varies = spec.repeated and spec.path.scaled and not common_scale
+        self.scale_varies = spec.is_slow and not common_scale
         transformed, exact = spec.response.of(data.value), data.side == 0
         self.centre = float(transformed.mean()) if spec.start is None else spec.start
         self.spread = float(transformed.std())
@@ -128,7 +128,9 @@ class Parametrisation:
         free, scaled = self.spec.start is None, self.path.scaled
         names = ["a"] * free + ["b", *(f"slope{k}" for k in range(self.clock.shape[1] - 1))]
         names += ["log_c"] * scaled + ["log_m"] * (self.path.exponent is None) + ["log_sigma"]
-        if self.spec.repeated:
+        if self.scale_varies and self.spec.lognormal_rates:
+            names += ["c1", "a1", "a3"] if free else ["c1"]
+        elif self.spec.repeated:
             names += (
                 ["c1", "b1"] * self.scale_varies + ["b2"] + (["a1"] * self.scale_varies + ["a2", "a3"]) * free
             )

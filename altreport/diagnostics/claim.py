@@ -2,7 +2,8 @@
 
 from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged
-from altreport.inference.claim import CLEARLY_REJECTED, Candidate, Claim
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import CLEARLY_REJECTED, Claim
 from altreport.results.records import METHOD_LABELS, Cell, Table
 from altreport.study.schema import Study
 
@@ -39,7 +40,8 @@ def why_chosen(study: Study, claim: Claim[Candidate]) -> str:
 
 def choice_findings(study: Study, claim: Claim[Candidate]) -> list[Finding]:
     """Tabulate the candidates, where there were several, and warn of any that was passed over."""
-    rows = [_row(each, "Claimed" if each is claim.chosen else "Not lower") for each in claim.compared]
+    outcome = "Refuted by the data" if claim.refuted else "Claimed"
+    rows = [_row(each, outcome if each is claim.chosen else "Not lower") for each in claim.compared]
     rows += [[each.label, each.aic, None, None, "Clearly rejected"] for each in claim.rejected]
     rows += [[each.label, None, None, None, "No fit"] for each in claim.passed_over]
     if len(rows) < 2 or claim.chosen.lower is None:

@@ -5,7 +5,7 @@ import numpy as np
 from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged
 from altreport.inference.bound import headline_share
-from altreport.inference.claim import FEW_CYCLES
+from altreport.inference.candidate import FEW_CYCLES
 from altreport.observations.life_table import LifeTable
 from altreport.study.conditions import nominal_use, stresses_at
 from altreport.study.schema import Study

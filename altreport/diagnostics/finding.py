@@ -9,7 +9,7 @@ from altreport.results.document import Check, Notice
 # A check that is not listed comes after these.
 _GRAVEST_FIRST = (
     *("prior", "common_start", "direction", "past_limit", "turns_back", "assumed_values", "levelling_off"),
-    *("lots", "identification", "near_limit", "two_step", "model_spread", "model_choice", "interval_choice"),
+    *("lots", "identification", "near_limit", "two_step", "index_reach", "model_choice", "interval_choice"),
     *(
         "sharing",
         "long_cycle",
@@ -20,7 +20,7 @@ _GRAVEST_FIRST = (
         "common_shape",
         "goodness_of_fit",
     ),
-    *("scatter", "influence", "extrapolation", "far_conditions", "activation_energy", "better_model"),
+    *("scatter", "extrapolation", "far_conditions", "activation_energy", "better_model"),
 )
 
 

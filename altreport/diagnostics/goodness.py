@@ -10,12 +10,15 @@ from altreport import wording
 from altreport.arrays import Floats, Integers
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.diagnostics.significance import SIGNIFICANCE
-from altreport.life.fitting import Fit
+from altreport.life.fitting import Fit, NoFit
 from altreport.life.likelihood import Likelihood
-from altreport.life.resampling import Resampler
+from altreport.life.model import fit_model
+from altreport.life.resampling import Resampler, resampler_for
+from altreport.study.schema import Study
 
 _NAME = "goodness_of_fit", "The fit of the distribution"
 _LEAST_REPLICATES = 39
+_MOST_TIMES = 2000
 _SHARES = np.arange(1, 20) / 20
 _CANDIDATES = np.geomspace(1e-12, 10, 400)
 
@@ -74,3 +77,18 @@ def goodness_of_fit(fit: Fit, resampler: Resampler | str) -> Finding:
         f"The {label} distribution fits the failure times poorly ({p}).",
         **test,
     )
+
+
+def distribution_finding(study: Study, fit: Fit) -> Finding:
+    """Test a fit's distribution. A very large test is judged on a random sample of its units."""
+    table = fit.table
+    recorded = int(table.count @ table.exact) + int((~table.exact).sum())
+    if recorded <= _MOST_TIMES or not study.wants("bootstrap"):
+        return goodness_of_fit(fit, resampler_for(study, fit))
+    count = np.random.default_rng(study.seed).binomial(table.count, _MOST_TIMES / recorded)
+    sample = fit_model(fit.spec, table.with_columns(count=count).select(count > 0), fit)
+    if isinstance(sample, NoFit):
+        return not_run(*_NAME, f"A sample of the units has no fit. {sample.reason}")
+    finding = goodness_of_fit(sample, resampler_for(study, sample))
+    sentence = f"{finding.check.sentence} It was judged on {sample.table.units:,} units drawn at random."
+    return Finding(finding.check.model_copy(update={"sentence": sentence}), finding.warning)

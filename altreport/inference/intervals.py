@@ -164,7 +164,7 @@ class Bootstrapped(Method):
         self, study: Study, bootstrap: Bootstrap, found: Calibration, headline: int
     ) -> records.Bootstrap:
         return records.Bootstrap(
-            replicates=bootstrap.count,
+            replicates=int(found.drawn[headline]) or bootstrap.count,
             failed=int(found.lost[headline]),
             most_failed=int(found.lost.max()),
             seed=study.seed,

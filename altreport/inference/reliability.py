@@ -4,9 +4,8 @@ import numpy as np
 import scipy
 
 from altreport.arrays import Floats
-from altreport.errors import Unsuited
 from altreport.inference import quantities
-from altreport.inference.claim import Candidate, Claim
+from altreport.inference.candidate import Candidate
 from altreport.inference.intervals import Question, stated_limit
 from altreport.inference.limits import normal_root, wald_limits
 from altreport.inference.model import FittedModel, Model
@@ -21,17 +20,8 @@ from altreport.study.schema import Study
 _LEAST, _MOST = np.exp(-HAZARD_RANGE[1]), np.exp(-HAZARD_RANGE[0])
 
 
-def claimed_reliability(claim: Claim[Candidate], time: float) -> RequiredReliability:
-    """Give the chosen model's estimate, with the lowest bound among the candidates."""
-    basis = claim.basis()
-    if claim.support and claim.support.in_whole_cycles:
-        raise Unsuited("The use profile's cycle is too long for its average rate of ageing to give this.")
-    bounds = {candidate.name: _of_candidate(candidate, model, time) for candidate, model in basis}
-    lowest = min((bounds[each.name] for each in claim.compared), key=lambda bound: bound.lower or -1.0)
-    return lowest.model_copy(update={"estimate": bounds[claim.chosen.name].estimate})
-
-
-def _of_candidate(candidate: Candidate, model: Model, time: float) -> RequiredReliability:
+def reliability_of(candidate: Candidate, model: Model, time: float) -> RequiredReliability:
+    """Bound a candidate's reliability at a time."""
     assert candidate.support is not None
     study, bound = candidate.study, candidate.support.bound
     judged = study.requirement is not None and time == study.requirement.at_least
@@ -70,11 +60,15 @@ def reliability_bound(
 ) -> tuple[float | None, float, float | None]:
     """Give the estimate, the lower bound or NaN, and any cut-off, by the method of this bound on life."""
     estimate = _estimated(study, model, time)
-    if isinstance(model, FittedModel):
+    if isinstance(model, FittedModel) and bound.rests_on != "response":
         if bound.method == "wald":  # its limits on reliability itself could disagree with the verdict
             return estimate, _from_lives(study, model, time, None), None
         # Where the fit has next to no failures, as before a threshold, reliability has no profile to follow.
-        if bound.method in ("likelihood", "bootstrap") and not (estimate or 0) < _MOST:
+        if (
+            bound.method in ("likelihood", "bootstrap")
+            and not (estimate or 0) < _MOST
+            and not study.degradation
+        ):
             lower = _from_lives(study, model, time, bound.cutoff or normal_root(study.confidence))
             return estimate, lower, bound.cutoff
     family = quantities.reliabilities(model.at_use(study), [time])  # its working scale rises with failure

@@ -1,4 +1,4 @@
-"""The bounds from a test without failures, with a known shape or with none."""
+"""The bound from a test without failures, where the shape is known."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from altreport.life.likelihood import Likelihood
 from altreport.life.lives import SteadyLife, life_under
 from altreport.life.parametrisation import Parametrisation, known_part
 from altreport.models.spec import ModelSpec
-from altreport.observations.histories import StressHistory, as_columns
+from altreport.observations.histories import StressHistory
 from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
 
@@ -59,26 +59,6 @@ def model_without_failures(spec: ModelSpec, table: LifeTable, confidence: float)
             float((np.log(table.lower) - offset).max()),
         )
     return NoFailures(parametrisation, np.array([intercept]), table)
-
-
-def success_run_bound(study: Study, spec: ModelSpec, table: LifeTable, p: float) -> float | None:
-    """Bound the p quantile, whatever the distribution, by the time at use that enough units outlived.
-
-    None unless nothing failed, the acceleration is assumed, and there were enough units.
-    """
-    scale = spec.predictors[0]
-    if table.failures or table.truncated or not spec.log_linear or spec.distribution.extension:
-        return None
-    if any(term.fixed is None for term in scale.terms) or not table.constant_stress or table.service:
-        return None
-    factors = np.exp(
-        known_part(scale, as_columns(study.use), 1) - known_part(scale, table.stresses, len(table))
-    )
-    at_use = table.lower * factors
-    longest_first = np.argsort(-at_use)
-    all_pass = np.exp(np.cumsum(table.count[longest_first]) * np.log1p(-p))
-    enough = at_use[longest_first][all_pass <= (1 - study.confidence) / 2 * (1 + 1e-12)]
-    return float(enough[0]) if len(enough) and 0 < enough[0] < np.inf else None
 
 
 def _crossing(rising: Callable[[Floats], Floats], level: float, near: float) -> float:

@@ -16,7 +16,7 @@ from altreport.life.likelihood import Likelihood
 from altreport.life.populations.resampling import most_replicates, repeated, repeats_by_time
 from altreport.life.simulation import Population, likelihood_of, simulate
 from altreport.life.stopping import stopping
-from altreport.numerics.bootstrap import Bootstrap, Replicates, Simulator, refit
+from altreport.numerics.bootstrap import Bootstrap, Replicates, Simulator, batch_seed, refit
 from altreport.numerics.maximum import Maximum, parts_of, summed
 from altreport.numerics.newton import Objective
 from altreport.observations.life_table import LifeTable
@@ -27,6 +27,7 @@ ROWS_BY_DEFAULT = 200
 ROWS_ON_REQUEST = 5000
 # With this many failures in every mode, the likelihood-ratio bound needs next to no correction.
 MANY_FAILURES = 200
+_REPEATS_OF_A_LARGE_TEST = 199
 _NEXT_TO_NO_FAILURES = 2
 _BEYOND_THE_CUTOFF = 5  # replicates, where the confidence level makes the default number too few
 
@@ -40,11 +41,12 @@ class Resampler:
     count: int
     seed: int
 
-    def replicates(self, truth: Floats) -> Replicates[Likelihood]:
+    def replicates(self, truth: Floats, batch: int = 0) -> Replicates[Likelihood]:
+        seed = batch_seed(self.seed, batch)
         if self.fit.spec.distribution.extension:
-            return repeated(self.fit, self.cohorts, truth, self.count, self.seed)
+            return repeated(self.fit, self.cohorts, truth, self.count, seed)
         population = Population(self.fit.parametrisation, self.fit.table, truth)
-        observed = simulate(population, self.cohorts, self.count, np.random.default_rng(self.seed))
+        observed = simulate(population, self.cohorts, self.count, np.random.default_rng(seed))
         return refit(likelihood_of(population, observed), truth, self.count, self.fit.theta_bounds)
 
 
@@ -54,9 +56,9 @@ class _ModeByMode:
 
     modes: Sequence[Resampler]
 
-    def replicates(self, truth: Floats) -> Replicates[Objective]:
+    def replicates(self, truth: Floats, batch: int = 0) -> Replicates[Objective]:
         parts = parts_of([each.fit for each in self.modes])
-        drawn = [each.replicates(truth[part]) for each, part in zip(self.modes, parts, strict=True)]
+        drawn = [each.replicates(truth[part], batch) for each, part in zip(self.modes, parts, strict=True)]
         usable = reduce(np.intersect1d, [each.members for each in drawn])
         rows = [np.searchsorted(each.members, usable) for each in drawn]
         return Replicates(
@@ -78,7 +80,14 @@ def bootstrap_of(study: Study, maximum: Maximum, fits: Sequence[Fit], *, claim_o
         description += " Each mode is simulated by itself, with the other modes' failures as withdrawals."
     simulators: list[Simulator] = [each[0] if len(each) == 1 else _ModeByMode(each) for each in schemes]
     least = max(_cutoff_of_a_count(study, fit) for fit in fits) if claim_only else 0.0
-    return Bootstrap(maximum, simulators, schemes[0][0].count, description, least)
+    return Bootstrap(
+        maximum,
+        simulators,
+        schemes[0][0].count,
+        description,
+        least,
+        claim_only and not study.repeats_earlier_release,
+    )
 
 
 def _cutoff_of_a_count(study: Study, fit: Fit) -> float:
@@ -102,8 +111,12 @@ def _cutoff_of_a_count(study: Study, fit: Fit) -> float:
 
 
 def resampler_for(study: Study, fit: Fit) -> Resampler | str:
-    """Set up repeats of one fit's test, or say why there are none."""
-    return schemes if isinstance(schemes := _schemes(study, [fit], False), str) else schemes[0][0]
+    """Set up repeats of one fit's test for a test of fit, or say why there are none."""
+    schemes = _schemes(study, [fit], False)
+    if isinstance(schemes, str) and study.wants("bootstrap") and not fit.spec.fatigue_stress:
+        fewer = {"intervals": ["bootstrap"], "replicates": min(study.replicates, _REPEATS_OF_A_LARGE_TEST)}
+        schemes = _schemes(study.model_copy(update=fewer), [fit], False)
+    return schemes if isinstance(schemes, str) else schemes[0][0]
 
 
 def _schemes(study: Study, fits: Sequence[Fit], claim_only: bool) -> list[list[Resampler]] | str:

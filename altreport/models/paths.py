@@ -116,4 +116,17 @@ PATHS = {
 }
 # Where nothing is known of age zero, the logarithmic path needs no time scale to stay finite there.
 PLAIN_LOG = Path("log", "logarithmic", "ln τ", lambda u: u, lambda h: h)
-DEFAULT_NAMES = [f"{response}-{path}" for response in RESPONSES for path in PATHS]  # of unnamed models
+
+
+def path_name(response: str, path: str, rates: str | None = None) -> str:
+    """Give a model's default name."""
+    return f"{response}-{path}-lognormal" if rates == "lognormal" else f"{response}-{path}"
+
+
+DEFAULT_NAMES = [path_name(response, path) for response in RESPONSES for path in PATHS]
+DEFAULT_NAMES += [
+    path_name(response, name, "lognormal")
+    for response in RESPONSES
+    for name, path in PATHS.items()
+    if not path.scaled
+]

@@ -13,7 +13,7 @@ from altreport import wording
 from altreport.analysis.study import analyse
 from altreport.errors import InputError
 from altreport.inference.bound import bound_of
-from altreport.inference.claim import Support
+from altreport.inference.candidate import Support
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import Results
 from altreport.results.model import Bound, ModelResult, Predictions, Reliability

@@ -13,7 +13,7 @@ from altreport.crosscheck.compare import FITTERS, call_runs, verdict
 from altreport.crosscheck.profiles import changing_use, profile_lines, write_points
 from altreport.crosscheck.rcode import call, columns, literal, printed_name
 from altreport.crosscheck.script import SCRIPT_FILE, general_code, model_definition
-from altreport.inference.claim import FEW_CYCLES
+from altreport.inference.candidate import FEW_CYCLES
 from altreport.ingest.profiles import read_profiles
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable

@@ -79,6 +79,8 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
     behind: list[Analysis] = [*fits, *ratings, *questions]
     caveats = dict.fromkeys(run.caveat for run in chain(runs, *map(_runs, behind)))
     sentences = ["R repeated the lower bound from the data.", *caveats, _rest(every, "It also repeated")]
+    if results.answer.if_wrong:
+        sentences.append("It did not repeat the bounds under other assumptions.")
     if unrepeated := [each.title.lower() for each in ratings if not _rating_repeated(each)]:
         first = f"R did not repeat the bound on the {wording.listing(unrepeated)}."
         sentences[0] = "It repeated the lower bound on life from the data."

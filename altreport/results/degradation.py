@@ -8,6 +8,8 @@ from altreport.results.records import Record, Series, Table
 # A bound on the share failed is at least this part of what the requirement allows. Normal scatter would
 # otherwise vouch for one unit in a billion.
 FARTHEST_TAIL = 0.01
+# A bound that has no crossing to follow is sought up to this many times the greatest age tested.
+FARTHEST_REACH = 100.0
 
 
 class DegradationSummary(Record):

@@ -94,6 +94,8 @@ class CompetingModes(Predictions):
     models: list[ModelResult]
     shares: list[ModeShare]
     dominant: str | None = None
+    # For a model and a mode whose failures reject it, the model that stands in for it there.
+    stand_ins: dict[str, dict[str, str]] = {}
     bound: Bound | None = None
     conditions: list[ConditionPredictions] = []
     bootstrap: Bootstrap | None = None
@@ -103,6 +105,17 @@ class CompetingModes(Predictions):
     crosscheck: Crosscheck | None = None  # of the predictions of all the modes together
 
 
+class Sensitivity(Record):
+    """The claim's lower bound with one untested assumption changed."""
+
+    name: str  # relationship, level, slope or distribution
+    lower: float | None
+    change: str  # such as "without the harshest level (150 °C)"
+    assumption: str  # what the claim takes, to follow "depends on"
+    sentence: str
+    turns_verdict: bool = False
+
+
 class Answer(Record):
     basis: Literal["primary", "modes"]  # whose predictions these are
     bound: Bound | None
@@ -110,6 +123,8 @@ class Answer(Record):
     sentence: str  # life at use with its lower bound, or why there is none
     requirement: str | None = None  # the requirement and its verdict, in a sentence
     ratings: list[str] = []  # the finding of each rating that the study asks for
+    sensitivity: list[Sensitivity] = []  # lowest first
+    if_wrong: str | None = None  # the lowest of those, in a line for the first page
     crosscheck: Crosscheck | None = None  # of `bound.lower`; null where no life is claimed
 
 

@@ -55,6 +55,9 @@ class Bound(Record):
     never_reached: bool = False  # by the model's estimate, fewer than the share `p` ever fail
     # There, the lower bound on reliability at the required time, which gives the verdict.
     reliability: float | None = None
+    # `count`: the data refute the model, and this is what the count of failures shows by itself.
+    # `response`: the path has no crossing to bound, and this is the age up to which the measurements hold.
+    rests_on: Literal["life", "count", "response"] = "life"
 
 
 class ConditionPredictions(Predictions):

@@ -30,7 +30,7 @@ def summary(results: Findings) -> str:
     primary, pooled = results.model(), results.answer.basis == "modes"
     blocks = [
         f"{results.title}: {results.tested}",
-        paragraphs([results.answer.sentence, results.answer.requirement]),
+        paragraphs([results.answer.sentence, results.answer.requirement, results.answer.if_wrong]),
         paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
         paragraphs([_POOLED] * pooled),
         "" if results.is_stability else _models(results),

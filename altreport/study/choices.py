@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from altreport.errors import suggestion
 from altreport.models.distributions import NAMEABLE, Extension, forms_by_parameter
 from altreport.models.extensions import EXTENDS
-from altreport.models.paths import PathName, ResponseName
+from altreport.models.paths import PATHS, PathName, ResponseName, path_name
 from altreport.study.base import Section
 
 DEGRADATION = "degradation"  # the `distribution` of a model that is a path
@@ -40,6 +40,8 @@ class ModelChoice(Section):
     """For measurements: their transform."""
     path: PathName | None = None
     """For measurements, in place of `distribution`: how the transformed response moves with time."""
+    rates: Literal["normal", "lognormal"] = "normal"
+    """For repeated measurements: how the rate of a linear, sqrt or power path varies from unit to unit."""
     limited_population: bool = False
     """Only a share of the units can fail, as in infant mortality."""
     threshold: bool = False
@@ -77,14 +79,22 @@ class ModelChoice(Section):
             given = {"distribution": given}
         if isinstance(given, dict) and given.keys() & {"response", "path"} and "distribution" not in given:
             given = {"path": "linear", "distribution": DEGRADATION, **given}
-            return {"name": f"{given.get('response', 'linear')}-{given['path']}", **given}
+            return {
+                "name": path_name(given.get("response", "linear"), given["path"], given.get("rates")),
+                **given,
+            }
         return {"name": given.get("distribution"), **given} if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _in_the_catalogue(self) -> Self:
         if self.path and self.distribution == DEGRADATION:
+            if self.rates == "lognormal" and PATHS[self.path].scaled:
+                raise ValueError(
+                    "`rates: lognormal` is for a linear, sqrt or power path. The time scale of the others "
+                    "is lognormal already."
+                )
             return self
-        if self.path or self.response != "linear":
+        if self.path or self.response != "linear" or self.rates != "normal":
             raise ValueError("`response` and `path` take the place of `distribution`. Remove one.")
         if self.distribution in SHORT_NAMES:
             if self.parameter != "scale" or self.link != "log":

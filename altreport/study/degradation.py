@@ -93,7 +93,11 @@ def check_measured(
                 f"models: '{model.name}' is a distribution of life. With `degradation`, give a model as "
                 "`{response: log, path: sqrt}`, or leave `models` out."
             )
-        _only(f"models: {model.name}: ", model, ("name", "distribution", "response", "path"))
+        _only(f"models: {model.name}: ", model, ("name", "distribution", "response", "path", "rates"))
+        if model.rates == "lognormal" and not measured.specimen:
+            raise ValueError(
+                f"models: {model.name}: `rates` needs units that were measured repeatedly. Add `specimen`."
+            )
     if study.layout not in ("long", "wide") or {"censored", "failed"} & {*study.marks.values()}:
         raise ValueError("with `degradation`, `layout` is long or wide, and a mark means skip or keep.")
     if study.layout == "long" and measured.column is None:

@@ -103,3 +103,25 @@ def _suitable(study: Study, table: LifeTable) -> list[str]:
         return len(DISTRIBUTIONS[name].parameters) < 3 or table.failures >= FAILURES_FOR_THREE_PARAMETERS
 
     return [name for name in DISTRIBUTIONS if suits(name) or name == study.primary]
+
+
+def with_lot_spread(spec: ModelSpec, spread: float) -> ModelSpec:
+    return replace(spec, predictors=(*spec.predictors[:-1], replace(spec.predictors[-1], fixed=spread)))
+
+
+def unlisted_usual_specs(study: Study, name: str, table: LifeTable) -> list[ModelSpec]:
+    """Give the Weibull and the lognormal on a listed model's terms, unless the study lists them itself.
+
+    A model that assumes its shape, or has a form of its own, has no such twins.
+    """
+    choice = next((choice for choice in study.models or [] if choice.name == name), None)
+    if choice is None or len(table.modes) > 1 or table.totals_only or choice.extension or choice.shape_terms:
+        return []
+    spec = _spec(study, choice, table)
+    if not spec.log_linear or any(shape.fixed is not None for shape in spec.predictors[1:]):
+        return []
+    listed = {model.distribution for model in study.models or [] if not model.extension}
+    twins = (
+        choice.model_copy(update={"name": each, "distribution": each}) for each in ("weibull", "lognormal")
+    )
+    return [_spec(study, twin, table) for twin in twins if twin.distribution not in listed]

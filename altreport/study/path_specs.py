@@ -1,13 +1,23 @@
 """The degradation models to fit, once the measurements are known."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from altreport import wording
 from altreport.arrays import Flags
 from altreport.errors import InputError, suggestion
-from altreport.models.paths import PATHS, PLAIN_LOG, RESPONSES, Path, PathName, Response, ResponseName
+from altreport.models.paths import (
+    PATHS,
+    PLAIN_LOG,
+    RESPONSES,
+    Path,
+    PathName,
+    Response,
+    ResponseName,
+    path_name,
+)
 from altreport.models.spec import Predictor
 from altreport.observations.measurements import Measurements
 from altreport.study.degradation import ShareOfInitial
@@ -40,6 +50,12 @@ class PathSpec:
     limit: float  # as measured; or the share of the initial value
     relative: bool
     open_categories: tuple[tuple[str, str], ...] = ()  # whose units the fit leaves out
+    lognormal_rates: bool = False  # the units differ in their time scale, and not in b
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether its likelihood needs an integral over each unit's time scale."""
+        return self.repeated and (self.path.scaled or self.lognormal_rates)
 
     @property
     def predictors(self) -> tuple[Predictor, ...]:
@@ -143,24 +159,49 @@ def path_specs(study: Study, found: Prepared) -> list[PathSpec]:
     relative = isinstance(given, ShareOfInitial) and found.start is None
     limit = given.share_of_initial * (found.start or 1) if isinstance(given, ShareOfInitial) else given
 
-    def spec(name: str | None, response: ResponseName, path: PathName) -> PathSpec:
+    def spec(name: str | None, response: ResponseName, path: PathName, rates: str = "normal") -> PathSpec:
         transform = RESPONSES[response]
         start = None if found.start is None else float(transform.of(np.array(found.start)))
         start = start if start is not None and np.isfinite(start) else None
         shape = PLAIN_LOG if path == "log" and start is None and data.aged.all() else PATHS[path]
-        usual = f"{response}-{path}"
-        label = f"{shape.label} path" + f" ({response} response)" * (response != "linear")
+        usual, lognormal = path_name(response, path, rates), rates == "lognormal"
+        label = f"{shape.label} path"
+        traits = {f"{response} response": response != "linear", "lognormal rates": lognormal}
+        if any(traits.values()):
+            label += f" ({', '.join(trait for trait, has in traits.items() if has)})"
         label = name if name and name != usual else label
         repeated, tied = data.specimen is not None, start if shape.flexible else None
         return PathSpec(
-            name or usual, label, transform, shape, clock, repeated, tied, direction, limit, relative
+            name or usual,
+            label,
+            transform,
+            shape,
+            clock,
+            repeated,
+            tied,
+            direction,
+            limit,
+            relative,
+            (),
+            lognormal,
         )
 
     if study.models:
-        return [spec(each.name, each.response, each.path) for each in study.models if each.path]
+        return [spec(each.name, each.response, each.path, each.rates) for each in study.models if each.path]
     # A change from a defined zero has no logarithm where it starts.
     positive = data.value.min() > 0 and limit > 0 and found.start != 0
     pairs = _DESTRUCTIVE if data.specimen is None else _REPEATED
     pairs = [each for each in pairs if positive or each[0] == "linear"]
-    pairs += [(a, b) for a in RESPONSES for b in PATHS if f"{a}-{b}" == study.primary and (a, b) not in pairs]
-    return [spec(None, *each) for each in pairs]
+    specs = [spec(None, *each) for each in pairs]
+    if data.specimen is not None and not study.repeats_earlier_release:
+        specs += [
+            spec(None, response, path, "lognormal") for response, path in pairs if not PATHS[path].scaled
+        ]
+    if study.primary and study.primary not in {each.name for each in specs}:
+        named: list[Any] = study.primary.split("-")
+        if len(named) > 2 and data.specimen is None:
+            raise InputError(
+                f"primary: '{study.primary}' needs units that were measured repeatedly. Add `specimen`."
+            )
+        specs.append(spec(None, *named))
+    return specs

@@ -1,7 +1,8 @@
 """The sentences that state a claim: the life, its bound, the verdict, and what was assumed."""
 
 from altreport import wording
-from altreport.inference.claim import Candidate, Claim, Support
+from altreport.inference.candidate import Candidate, Support
+from altreport.inference.claim import Claim
 from altreport.results.model import Bound
 from altreport.results.records import METHOD_LABELS
 from altreport.results.requirement import demanded, in_its_terms, is_reworded, required_life
@@ -26,8 +27,17 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
         name += f" (the time by which {wording.percent(bound.p)} fail)"
     place = f"At {study.use_label}, the" if study.stresses and placed else "The"
     level, method = wording.percent(bound.level), METHOD_LABELS[bound.method]
+    if bound.rests_on == "count" and bound.lower is None:
+        return f"No {wording.quantile_name(bound.p)} is claimed."
     if bound.lower is not None:
         least = f"at least {wording.life(bound.lower, unit, digits, down=True)}"
+        if bound.rests_on == "count":
+            return f"{place} {name} is {least} with {level} confidence, from the count of failures alone."
+        if bound.rests_on == "response" and bound.estimate is None:
+            return (
+                f"{place} {name} is {least} with {level} confidence, by the {method} method. The fitted path "
+                "does not reach the limit, so this is the age up to which it is shown to stay within it."
+            )
         if bound.estimate is None:
             return (
                 f"No unit failed. {place} {name} is {least} with {level} confidence, under the stated "
@@ -60,6 +70,10 @@ def requirement_sentence(study: Study, bound: Bound | None) -> str | None:
         return f"{claim} is demonstrated with {wording.percent(bound.level)} probability, given the prior."
     if bound.verdict == "demonstrated":
         return f"{claim} is demonstrated at {wording.percent(bound.level)} confidence."
+    if bound.rests_on == "count":
+        return f"{claim} is not demonstrated: the count of failures does not show it."
+    if bound.rests_on == "response" and bound.estimate is None:
+        return f"{claim} is not demonstrated: the measurements do not show it that far."
     if bound.estimate is None and not bound.never_reached:
         return f"{claim} is not demonstrated: the test was too small or too short to show it."
     if bound.estimate is None or bound.estimate >= required.at_least:

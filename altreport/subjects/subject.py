@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Generic
 
+import numpy as np
+
+from altreport.arrays import Floats, StressColumns
 from altreport.diagnostics.claim import why_chosen
 from altreport.diagnostics.finding import Finding
 from altreport.errors import InputError, suggestion
 from altreport.inference import quantities
 from altreport.inference.bound import headline_share
-from altreport.inference.claim import Candidate, Chosen, Claim, choose_claim
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import Chosen, Claim, choose_claim
 from altreport.inference.model import FittedModel
 from altreport.inference.predictions import predict, prediction_fields
 from altreport.models.spec import Predictor
@@ -120,6 +124,23 @@ class Subject(ABC, Generic[Chosen]):
     def predictions(self, candidate: Candidate, name: str, *, bootstrapped: bool) -> ConditionPredictions:
         """Give a model's predictions at the further condition that its study has as its use."""
         return predictions_at(candidate.study, candidate.fitted, name, bootstrapped=bootstrapped)
+
+    @property
+    def acceleration(self) -> Predictor | None:
+        """The terms in log life of the chosen model, if stress only rescales its time."""
+        return None
+
+    def varied(self, study: Study, table: LifeTable) -> "Subject[Chosen] | None":
+        """Give the same analysis of another study, or of fewer rows. None where nothing is varied."""
+        return None
+
+    def log_lives(self, stresses: StressColumns, count: int) -> Floats:
+        """Give the log of a typical life at each of several conditions, apart from a constant."""
+        return np.zeros(count)
+
+    def other_models(self) -> Sequence[tuple[Chosen, Bound]]:
+        """List the models that the data do not reject, besides the chosen one, each with a quick bound."""
+        return []
 
     def statement(self, digits: int, *, placed: bool) -> list[str | None]:
         """Word the claim, or the reason that there is none. `placed` names the use condition."""

@@ -2,7 +2,8 @@
 
 from altreport import wording
 from altreport.inference.bound import headline_share
-from altreport.inference.claim import Candidate, Claim
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import Claim
 from altreport.results.records import METHOD_LABELS, Cell
 from altreport.study.schema import Study
 from altreport.subjects.statement import claimed_digits

@@ -11,7 +11,8 @@ from altreport.diagnostics.extrapolation import extrapolation
 from altreport.diagnostics.finding import Finding, judged
 from altreport.inference import quantities
 from altreport.inference.bound import headline_share
-from altreport.inference.claim import Candidate, Claim
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import Claim
 from altreport.inference.credible import credible_limits
 from altreport.inference.limits import normal_root
 from altreport.inference.model import FittedModel
@@ -50,7 +51,11 @@ class Derating:
 def compute(context: Context) -> list[Derating]:
     """Trace the curves. The bound at each condition is the claim's own, under `Claim.elsewhere`."""
     study, claim = context.study, context.claim
-    if claim.withheld or not all(isinstance(each.for_claim, FittedModel) for each in claim.compared):
+    if (
+        claim.withheld
+        or claim.refuted
+        or not all(isinstance(each.for_claim, FittedModel) for each in claim.compared)
+    ):
         return []
     every, curves = [claim, *claim.elsewhere.values()], list[Derating]()
     for name in (name for name, stress in study.stresses.items() if not stress.is_factor):
@@ -116,6 +121,8 @@ def _why_no_bound(there: Claim[Candidate]) -> str | None:
         return None
     if category := isinstance(there.chosen, LifeCandidate) and there.chosen.left_out_category:
         return f"Life with {' '.join(category)} has no estimate: none of its units has a failure time."
+    if there.refuted:
+        return there.refuted.remark
     if there.bound is None:
         return f"The {there.chosen.label} model has no estimate."
     if there.bound.never_reached:

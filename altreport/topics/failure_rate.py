@@ -13,7 +13,6 @@ from altreport.inference import quantities
 from altreport.inference.claim import is_rejected
 from altreport.inference.limits import asymptotic_limits, estimates
 from altreport.inference.model import FittedModel
-from altreport.inference.reliability import claimed_reliability
 from altreport.life.fitting import Fit, NoFit, parametrise
 from altreport.life.likelihood import Likelihood
 from altreport.life.lives import SteadyLife, life_under
@@ -144,7 +143,7 @@ def _runs_backwards(study: Study, exponential: Fit) -> bool:
 
 
 def _average(context: Context, over: float) -> Average:
-    study, bounded = context.study, claimed_reliability(context.claim, over)
+    study, bounded = context.study, context.claim.reliability(over)
     per_hazard = HOURS_PER_FIT / (over * (hours_in(study.time.unit) or 1))
     upper = float(-np.log(bounded.lower) * per_hazard) if bounded.lower else None
     model = context.claim.chosen.for_claim

@@ -8,17 +8,17 @@ from scipy import special
 from altreport import wording
 from altreport.diagnostics.extrapolation import extrapolation
 from altreport.diagnostics.finding import Finding, judged
-from altreport.diagnostics.goodness import goodness_of_fit
+from altreport.diagnostics.goodness import distribution_finding
 from altreport.diagnostics.plausibility import direction_of_effects
 from altreport.diagnostics.significance import SIGNIFICANCE
 from altreport.inference import quantities
 from altreport.inference.bound import headline_share
-from altreport.inference.claim import Candidate, Claim
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import Claim
 from altreport.inference.credible import credible_limits
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.lives import coefficients
 from altreport.life.prior import PosteriorModel
-from altreport.life.resampling import resampler_for
 from altreport.models.spec import Term
 from altreport.results.method import MethodValue
 from altreport.results.questions import ModelBound
@@ -193,7 +193,7 @@ def _findings(context: Context, model: PosteriorModel) -> list[Finding]:
     if estimable:  # the usual checks have been run on the data's own fit
         return findings
     if not table.totals_only:
-        findings.append(goodness_of_fit(model.anchored, resampler_for(study, model.anchored)))
+        findings.append(distribution_finding(study, model.anchored))
     findings += direction_of_effects(study, fit.parametrisation, fit.theta, table)
     return findings + extrapolation(
         study, table, context.claim.bound.estimate if context.claim.bound else None

@@ -15,7 +15,7 @@ from altreport.diagnostics.categories import has_no_failure, life_ratio_bound
 from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
 from altreport.errors import InputError, Unsuited
 from altreport.inference.bound import asymptotic_method, headline_share
-from altreport.inference.claim import Candidate
+from altreport.inference.candidate import Candidate
 from altreport.inference.intervals import Question, stated_limit
 from altreport.inference.limits import asymptotic_limits, estimates
 from altreport.inference.model import FittedModel, Life

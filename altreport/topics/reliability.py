@@ -4,7 +4,6 @@ import numpy as np
 
 from altreport import wording
 from altreport.inference.model import FittedModel
-from altreport.inference.reliability import claimed_reliability
 from altreport.numerics.jet import Jet
 from altreport.results.method import MethodValue
 from altreport.results.questions import RequiredReliability
@@ -38,6 +37,7 @@ def asked(context: Context) -> bool:
         or not is_reworded(required_life(required))
         or claim.support is None
         or claim.withheld
+        or claim.refuted
     ):
         return False
     return not claim.support.in_whole_cycles and all(candidate.for_claim for candidate in claim.compared)
@@ -45,7 +45,7 @@ def asked(context: Context) -> bool:
 
 def compute(context: Context) -> RequiredReliability:
     assert context.study.requirement is not None
-    return claimed_reliability(context.claim, context.study.requirement.at_least)
+    return context.claim.reliability(context.study.requirement.at_least)
 
 
 def tell(found: RequiredReliability, context: Context) -> Contribution:

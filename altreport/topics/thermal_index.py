@@ -1,6 +1,6 @@
 """The thermal index: the temperature that gives a stated life, by the model and by the usual two steps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from altreport.errors import Unsuited
 from altreport.methods.common import amount_text, value
 from altreport.results.method import MethodValue
 from altreport.results.records import Cell, Estimate, Table
+from altreport.study.conditions import tested_conditions
 from altreport.study.methods import thermal_stresses
 from altreport.study.ratings import ThermalIndex
 from altreport.study.schema import Study
@@ -27,8 +28,10 @@ from altreport.topics.rated_stress import (
     sureness,
 )
 from altreport.topics.topic import Context, Contribution, Topic, section
-from altreport.units import BOLTZMANN_EV_PER_K, hours_in
+from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES, hours_in
 
+_FAR_BELOW, _WIDE_GAP = 25.0, 10.0  # in kelvin
+_FAR_BEYOND = 10.0  # times the longest time on test
 _DESCRIPTION = (
     "By the two-step method, a cubic is fitted by least squares through the initial mean and each oven's "
     "means (a parabola where there are only three), and its first crossing of the end point is that oven's "
@@ -91,11 +94,40 @@ def compute(context: Context) -> OfLives | OfMeasurements:
 
 
 def tell(index: OfLives | OfMeasurements, context: Context) -> Contribution:
-    return (
+    told = (
         _of_lives(index, context.study)
         if isinstance(index, OfLives)
         else _of_measurements(index, context.study)
     )
+    return replace(told, findings=[*told.findings, *_reach(context, told.method.values)])
+
+
+def _reach(context: Context, values: list[MethodValue]) -> list[Finding]:
+    """Warn of an index that lies far below the coolest oven, or far beyond the length of the test."""
+    study, table, (name,) = context.study, context.table, thermal_stresses(context.study.stresses)
+    quoted = [
+        each.estimate
+        for each in values
+        if each.name in ("index", "lower_bound") and each.estimate is not None
+    ]
+    if not quoted:
+        return []
+    per_degree = TEMPERATURE_SCALES[study.stresses[name].unit or ""][1]
+    below = (tested_conditions(study, table).stresses[name].min() - quoted[0]) * per_degree
+    longest, far = float(table.last_times.max()) * (hours_in(study.time.unit) or 1), []
+    if below > _FAR_BELOW:
+        far.append(f"lies {wording.number(below, 2)} K below the coolest oven")
+    if _wanted(study).hours > _FAR_BEYOND * longest and not table.totals_only:
+        far.append(
+            f"is for a life {wording.number(_wanted(study).hours / longest, 2)} times as long as the test"
+        )
+    title = "index_reach", "The reach of the thermal index"
+    if not far:
+        return [judged(*title, "The thermal index lies near the tested temperatures and times.", None)]
+    warning = (
+        f"The thermal index {wording.listing(far)}. Its bound assumes that one mechanism holds that far."
+    )
+    return [judged(*title, f"{warning} Add a cooler oven, and test for longer.", warning)]
 
 
 def _goal(study: Study) -> str:
@@ -166,8 +198,9 @@ def _of_measurements(index: OfMeasurements, study: Study) -> Contribution:
             "The index describes this property and end point alone, and meets no standard by itself.",
         ],
     )
-    compared = method != "model" and not isinstance(rated, str)
-    return Contribution(told, findings=_two_indices(study, first, modelled[0]) if compared else [])
+    return Contribution(
+        told, findings=_two_indices(study, stepwise[0], modelled[0]) if stepwise and modelled else []
+    )
 
 
 def _summary(study: Study, rated: RatedStress | str, stepwise: list[MethodValue]) -> str:
@@ -230,18 +263,21 @@ def _oven_table(study: Study, ovens: list[Oven], unit: str | None) -> Table:
 
 
 def _two_indices(study: Study, by_steps: MethodValue, by_model: MethodValue) -> list[Finding]:
-    """Warn where the study's index is the two-step one, and the fitted model does not bear it out."""
-    _, upper = next(iter(by_model.limits.values()), (None, None))
-    if upper is None or by_steps.estimate is None:
+    """Warn where the methods differ widely, or the study's two-step index is too high for the model."""
+    if by_steps.estimate is None or by_model.estimate is None:
         return []
     name, limits = ("two_step", "The two thermal indices"), wording.limits(study.confidence)
-    warning = (
-        f"The two-step thermal index lies above the fitted model's {limits}. It rests on a cubic for each "
-        "oven that reached the end point and on nothing else, and may be too high."
-    )
-    if by_steps.estimate > upper:
-        return [judged(*name, warning, warning)]
-    return [judged(*name, f"The two-step index does not lie above the fitted model's {limits}.", None)]
+    gap = abs(by_steps.estimate - by_model.estimate) * TEMPERATURE_SCALES[by_model.unit or ""][1]
+    _, upper = next(iter(by_model.limits.values()), (None, None))
+    differ, warning = f"The two methods' thermal indices differ by {wording.number(gap, 2)} K.", None
+    if _wanted(study).method != "model" and upper is not None and by_steps.estimate > upper:
+        warning = (
+            f"{differ} The two-step index lies above the fitted model's {limits}. It rests on a cubic for "
+            "each oven that reached the end point and on nothing else, and may be too high."
+        )
+    elif gap > _WIDE_GAP:
+        warning = f"{differ} Rely on no more than the lower."
+    return [judged(*name, warning or differ, warning)]
 
 
 TOPIC = Topic(

@@ -41,7 +41,12 @@ def calculator(claim: Claim[LifeCandidate]) -> Calculator | None:
     """Tabulate the claim's candidates, unless the claim was withheld or one of them cannot be served."""
     study, chosen, claimed = claim.study, claim.chosen, claim.bound
     models = [chosen, *(each for each in claim.compared if each is not chosen)]
-    if claimed is None or claimed.lower is None or not all(_can_serve(study, each) for each in models):
+    if (
+        claimed is None
+        or claimed.lower is None
+        or claim.refuted
+        or not all(_can_serve(study, each) for each in models)
+    ):
         return None
     table = chosen.table.without([category for each in models for category in each.spec.open_categories])
     shares = np.array(sorted({*_SHARES, claimed.p}))

@@ -31,3 +31,13 @@ for_mode <- function(life, mode) {
 
 # Surv() wants NA for the open end of an interval.
 open_ended <- function(time) replace(time, time == 0 | time == Inf, NA)
+
+# The longest time that enough units outlived, with few enough failures before it, whatever the distribution.
+counted_bound <- function(worked_until, failed, count, p) {
+  times <- sort(unique(worked_until[worked_until > 0]))
+  sooner <- function(rows) c(0, cumsum(count[rows][order(worked_until[rows])]))[
+    findInterval(times, sort(worked_until[rows]), left.open = TRUE) + 1]
+  failures <- sooner(failed)
+  enough <- pbinom(failures, failures + sum(count) - sooner(TRUE), p) <= (1 - confidence) / 2 * (1 + 1e-12)
+  c(lower = if (any(enough)) max(times[enough]) else NA_real_)
+}

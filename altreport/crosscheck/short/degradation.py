@@ -17,7 +17,7 @@ from altreport.study.schema import Study
 from altreport.study.storage import allowance
 
 _KNOWN = {"name", "label", "response", "path", "clock", "repeated", "start", "direction", "limit", "relative"}
-_KNOWN |= {"open_categories"}
+_KNOWN |= {"open_categories", "lognormal_rates"}
 _CURVES = {
     **dict.fromkeys(("linear", "sqrt", "power"), "exp({})"),
     "log": "log1p(exp({}))",
@@ -70,7 +70,7 @@ def write(script: Listing, study: Study, table: Measurements, results: Results, 
 def _is_known(spec: PathSpec) -> bool:
     listed = {each.name for each in fields(spec)} == _KNOWN
     nonlinear = sum(term.fixed is None for term in spec.clock.terms) + (spec.path.exponent is None)
-    beyond_lme = spec.repeated and (spec.path.scaled or nonlinear > 1)
+    beyond_lme = spec.is_slow or (spec.repeated and nonlinear > 1)
     return listed and spec.path.name in _CURVES and spec.response.name in _RESPONSES and not beyond_lme
 
 

@@ -27,6 +27,10 @@ def write_short_script(study: Study, as_read: LifeTable, results: Results, folde
     """Write the script and its data in `folder`."""
     if (bound := results.answer.bound) is None or (bound.estimate is None and bound.lower is None):
         return write_no_script(results, "the first page gives no life", folder)
+    if bound.rests_on != "life":
+        return write_no_script(
+            results, f"its bound rests on the {bound.rests_on}, and on no fitted life", folder
+        )
     if type(as_read) is Measurements:
         script = opening(results)
         if (frame := degradation.write(script, study, as_read, results, bound)) is None:
@@ -36,7 +40,7 @@ def write_short_script(study: Study, as_read: LifeTable, results: Results, folde
     if type(as_read) is not LifeTable:
         return write_no_script(results, _UNUSUAL, folder)
     table = analysed_part(study, as_read)
-    specs = modes_of(study, table, results.primary)
+    specs = modes_of(study, table, results, results.primary)
     if why := _obstacle(study, table, specs, bound):
         return write_no_script(results, why, folder)
     data, script = Data(study, table.without(specs[0].open_categories)), opening(results)

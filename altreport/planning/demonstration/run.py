@@ -10,7 +10,7 @@ from scipy import special
 from altreport import wording
 from altreport.analysis.study import analyse
 from altreport.errors import InputError
-from altreport.inference.claim import FEW_CYCLES
+from altreport.inference.candidate import FEW_CYCLES
 from altreport.ingest.profiles import read_profiles
 from altreport.ingest.vocabulary import is_cycles
 from altreport.life.exact import known_weibull_shape

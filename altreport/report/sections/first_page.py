@@ -115,7 +115,8 @@ def _answer(results: Results) -> Text:
 
 
 def _basis(results: Results) -> dict[str, Text]:
-    rows: dict[str, Text] = {label: prose(text) for label, text in first_page_lines(results.methods).items()}
+    rows: dict[str, Text] = {"If wrong": results.answer.if_wrong} if results.answer.if_wrong else {}
+    rows |= {label: prose(text) for label, text in first_page_lines(results.methods).items()}
     if ratings := results.answer.ratings:
         rows["Ratings" if len(ratings) > 1 else "Rating"] = prose(" ".join(ratings))
     each_mode = ", for each failure mode" * (results.answer.basis == "modes")
@@ -156,11 +157,15 @@ def key_figures(results: Results) -> list[KeyFigure]:
         method = f"{METHOD_LABELS[bound.method]} method"
         if bound.method == "credible":
             method = "given the prior"
+        elif bound.rests_on == "count":
+            method = "from the count of failures"
         figures = [
             _life(results, label, bound.estimate, "point estimate", "No estimate"),
             _life(results, wording.lower_bound(bound.level), bound.lower, method, "No bound", down=True),
         ]
-        if bound.never_reached:
+        if bound.never_reached and bound.lower:
+            figures[0] = KeyFigure(label, "Not reached", "The fitted path stays within the limit", "none")
+        elif bound.never_reached:
             detail = f"By the estimate, fewer than {wording.percent(bound.p)} ever fail"
             figures = [KeyFigure(label, "Never reached", detail, "none")]
     if required := results.requirement:
@@ -174,6 +179,8 @@ def key_figures(results: Results) -> list[KeyFigure]:
             ]
         verdict, tone = REQUIREMENT_VERDICTS[(bound.verdict if bound else None) or "undetermined"]
         detail = wording.capitalised(demanded(required, results.time_unit))
+        if any(entry.turns_verdict for entry in results.answer.sensitivity):
+            detail, tone = f"{detail}, if the assumptions below hold", "caution"
         figures.append(KeyFigure("Requirement", verdict, detail, tone))
     return figures
 

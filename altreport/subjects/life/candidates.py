@@ -6,15 +6,19 @@ from typing import Self
 
 import numpy as np
 
+from altreport.diagnostics.residuals import cox_snell_residuals
 from altreport.inference.bound import bound_of, headline_share
-from altreport.inference.claim import Candidate, Support
+from altreport.inference.candidate import Candidate, Support
+from altreport.inference.count import Count, count_by, counted_bound
 from altreport.inference.limits import estimate
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.model import LifeModel, fit_model
-from altreport.life.no_failures import NoFailures, model_without_failures, success_run_bound
+from altreport.life.no_failures import NoFailures, model_without_failures
+from altreport.life.parametrisation import known_part
 from altreport.life.prior import PosteriorModel, posterior_model, why_no_prior
 from altreport.models.expressions import evaluate
 from altreport.models.spec import ModelSpec
+from altreport.numerics.jet import Jet
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bound
@@ -33,9 +37,11 @@ _NEEDS_TIMES = NoFit(
 
 class LifeCandidate(Candidate):
     usual = ("weibull", "lognormal")
+    lots_seem_alike = False  # so its spread between lots is the widest that the data allow
 
     def __init__(self, study: Study, spec: ModelSpec, table: LifeTable) -> None:
         self.study, self.spec, self.table = study, spec, table
+        self.stand_ins: dict[str, LifeCandidate] = {}  # by the mode whose failures reject it
         self.name, self.label, self.eligible = spec.name, spec.label, spec.declared
         plain = spec.distribution.name in self.usual and not spec.distribution.extension
         if plain and spec.predictors[1].fixed is None:
@@ -51,10 +57,17 @@ class LifeCandidate(Candidate):
         return fit_model(self.spec, self.table)
 
     @cached_property
-    def modes(self) -> list[tuple[ModelSpec, Fit | NoFit]]:
-        """The fit to each failure mode, where there are several."""
+    def own_modes(self) -> list[tuple[ModelSpec, Fit | NoFit]]:
+        """Its fit to each failure mode, where there are several."""
         specs = mode_specs(self.study, self.spec, self.table)
         return [(spec, fit_model(spec, self.table)) for spec in specs]
+
+    @property
+    def modes(self) -> list[tuple[ModelSpec, Fit | NoFit]]:
+        """The fit that it takes for each mode: its own, unless that mode's failures reject it."""
+        return [
+            self.stand_ins.get(str(own[0].mode), self).own_modes[k] for k, own in enumerate(self.own_modes)
+        ]
 
     @cached_property
     def fitted(self) -> LifeModel | None:
@@ -134,14 +147,50 @@ class LifeCandidate(Candidate):
 
     def without_life(self, bound: Bound) -> Bound:
         model = self.for_claim
-        return judged_by_reliability(self.study, model, bound) if isinstance(model, LifeModel) else bound
+        if bound.estimate is not None or not isinstance(model, LifeModel):
+            return bound
+        return judged_by_reliability(self.study, model, bound)
+
+    def counted_by(self, time: float) -> Count | None:
+        if not isinstance(model := self.for_claim, LifeModel) or self.table.totals_only:
+            return None
+        # Units at different stresses are of one age when the model gives them the same cumulative hazard.
+        table = self.table.without([each for fit in model.fits for each in fit.spec.open_categories])
+        with np.errstate(all="ignore"):
+            log_sf = model.at_use(self.study).log_sf(model.maximum.theta, Jet(np.log([time])))
+            hazard = -float(np.ravel(log_sf.value)[0])
+            return (
+                count_by(cox_snell_residuals(table, model), hazard * (1 + 1e-9), pro_rata=True)
+                if hazard > 0
+                else None
+            )
+
+    def lives_at_use(self) -> LifeTable | None:
+        table, specs = self.table, [spec for spec, _ in self.modes] or [self.spec]
+        scale, *others = (spec.predictors[0] for spec in specs)
+        steady = table.constant_stress and table.service is None and not table.truncated
+        # Units of one lot are not independent, and a fatigue limit does more than rescale time.
+        plain = all(
+            spec.log_linear and spec.distribution.extension not in ("random", "fatigue_limit")
+            for spec in specs
+        )
+        assumed = all(term.fixed is not None for term in scale.terms) and all(
+            other.terms == scale.terms for other in others
+        )
+        if not (steady and plain and assumed):
+            return None
+        factors = np.exp(
+            known_part(scale, as_columns(self.study.use), 1) - known_part(scale, table.stresses, len(table))
+        )
+        return LifeTable(table.lower * factors, table.upper * factors, table.count)
 
     def support_without_model(self) -> Support | None:
         """Give the bound of a success run, if nothing failed."""
         study = self.study
         if self.modes or not isinstance(self.pooled, NoFit) or self.pooled.status == "failed":
             return None
-        if not (outlived := success_run_bound(study, self.spec, self.table, headline_share(study))):
+        lives = None if self.table.failures or self.spec.distribution.extension else self.lives_at_use()
+        if not lives or not (outlived := counted_bound(lives, headline_share(study), study.confidence)):
             return None
         life = estimate(None, None, {"exact": np.array([outlived, np.inf])})
         return Support(bound_of(study, life, "exact"), remark=_SUCCESS_RUN)

@@ -6,8 +6,7 @@ from altreport.diagnostics.assumed import assumed_values, without_failures
 from altreport.diagnostics.categories import open_categories
 from altreport.diagnostics.extrapolation import extrapolation, long_cycles
 from altreport.diagnostics.finding import Finding
-from altreport.diagnostics.goodness import goodness_of_fit
-from altreport.diagnostics.influence import leave_each_level_out
+from altreport.diagnostics.goodness import distribution_finding
 from altreport.diagnostics.levels import level_findings
 from altreport.diagnostics.plausibility import (
     activation_energies,
@@ -19,12 +18,9 @@ from altreport.diagnostics.significance import within_page_budget
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel
 from altreport.life.no_failures import NoFailures
-from altreport.life.resampling import resampler_for
 from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bound, ModelResult
 from altreport.study.schema import Study
-
-_TESTS_BETWEEN_LEVELS = ("relationship", "common_shape")
 
 
 def model_findings(
@@ -36,11 +32,6 @@ def model_findings(
         own = _findings_of(study, fit) + open_categories(study, fit, table)
         findings += own if fit.spec.mode is None else [_of_mode(each, fit.spec.mode) for each in own]
     findings = within_page_budget(findings + lot_differences(life_model, table))
-    disagree = any(
-        each.warning and each.check.name in _TESTS_BETWEEN_LEVELS and each.check.p_value is not None
-        for each in findings
-    )
-    findings += leave_each_level_out(study, life_model, table, levels_disagree=disagree)
     life = bound.estimate if bound else None
     return findings + extrapolation(study, table, life) + long_cycles(study, table, life)
 
@@ -66,7 +57,7 @@ def findings_without_failures(
 def _findings_of(study: Study, fit: Fit) -> list[Finding]:
     findings = level_findings(study, fit)
     if not fit.table.totals_only:
-        findings.append(goodness_of_fit(fit, resampler_for(study, fit)))
+        findings.append(distribution_finding(study, fit))
     findings += levelling_off(fit) + assumed_values(study, fit) + identification(study, fit)
     return (
         findings

@@ -2,23 +2,29 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from altreport import wording
+from altreport.arrays import Floats, StressColumns
 from altreport.diagnostics.claim import choice_findings
 from altreport.diagnostics.finding import Finding
-from altreport.diagnostics.sensitivity import interval_sensitivity, model_sensitivity, rivals
-from altreport.inference.claim import Candidate
+from altreport.diagnostics.rivals import interval_sensitivity, model_sensitivity, rivals
+from altreport.inference.bound import large_sample_bound
+from altreport.inference.candidate import Candidate
+from altreport.inference.claim import candidates_among
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.model import LifeModel
+from altreport.life.parametrisation import known_part
 from altreport.life.populations.resampling import repeats_by_time
 from altreport.life.prior import check_priors
 from altreport.life.stopping import check_stopping
 from altreport.models.spec import ModelSpec, Predictor
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import CompetingModes, Results
-from altreport.results.model import ConditionPredictions, ModelResult
+from altreport.results.model import Bound, ConditionPredictions, ModelResult
 from altreport.results.plots import PlotData
 from altreport.study.exclusion import analysed_part
-from altreport.study.models import mode_specs, model_specs
+from altreport.study.models import mode_specs, model_specs, unlisted_usual_specs
 from altreport.study.schema import Study
 from altreport.subjects.life.candidates import LifeCandidate
 from altreport.subjects.life.checks import findings_without_failures, model_findings
@@ -29,6 +35,7 @@ from altreport.subjects.life.modes import combined_models, competing_modes
 from altreport.subjects.life.partial import acceleration_sentence
 from altreport.subjects.life.plots.assembly import plot_data
 from altreport.subjects.life.populations import unreached_sentence
+from altreport.subjects.life.stand_ins import allowing_for_lots, choose_for_each_mode
 from altreport.subjects.statement import assumed_value, reason_given
 from altreport.subjects.subject import Subject, predictions_at
 from altreport.subjects.summary import Tested
@@ -36,6 +43,10 @@ from altreport.subjects.summary import Tested
 _UNCLEAR_STOP = (
     "The study does not say whether the test was stopped at a set time or at a failure (`stopped_at`), so "
     "the bound is the one that holds either way."
+)
+_AGE_AT_ENTRY = (
+    "A unit's age at entry counts as time at the test's stress. If it was time in service, the claim may "
+    "be too high."
 )
 
 
@@ -46,6 +57,11 @@ class LifeTest(Subject[LifeCandidate]):
         specs = model_specs(study, self.table)
         check_priors(study, specs, self.table)
         self.candidates = [LifeCandidate(study, spec, self.table) for spec in specs]
+        if study.repeats_earlier_release:
+            return
+        self.candidates = list(map(allowing_for_lots, self.candidates))
+        if not self.rows_judge:
+            choose_for_each_mode(candidates_among(study, self.candidates))
 
     @property
     def rows_judge(self) -> bool:
@@ -94,6 +110,8 @@ class LifeTest(Subject[LifeCandidate]):
         compared = combined_models(claim) if self.modes else self.models
         if study.rests_on_prior:  # a model without it would differ for that reason, and not as a model
             compared = [each for each in compared if each.bound and each.bound.method == "credible"]
+        if claim.refuted:
+            return findings + model_findings(study, model, table, None)
         findings += model_findings(study, model, table, support.bound)
         primary = next(each for each in compared if each.name == claim.chosen.name)
         findings += model_sensitivity(study, compared, primary)
@@ -116,6 +134,44 @@ class LifeTest(Subject[LifeCandidate]):
         population = self.primary.population.sentence if self.primary.population else None
         return [population, _dead_on_arrival(self.table), acceleration_sentence(self.study, self.primary)]
 
+    def why_primary(self) -> str:
+        stand_ins = [
+            f"The failures of mode {mode} reject it, so that mode has the {other.label} model."
+            for mode, other in self.claim.chosen.stand_ins.items()
+        ]
+        return wording.sentences(super().why_primary(), *stand_ins)
+
+    @property
+    def acceleration(self) -> Predictor | None:
+        spec = self.claim.chosen.spec
+        return spec.predictors[0] if spec.log_linear else None
+
+    def varied(self, study: Study, table: LifeTable) -> "LifeTest":
+        modes = {mode: treatment for mode, treatment in study.modes.items() if mode in table.modes}
+        return LifeTest(study.model_copy(update={"modes": modes}), table)
+
+    def log_lives(self, stresses: StressColumns, count: int) -> Floats:
+        if isinstance(model := self.claim.chosen.for_claim, LifeModel):
+            return np.log(model.typical(stresses, count))
+        return known_part(self.claim.chosen.spec.predictors[0], stresses, count)
+
+    def other_models(self) -> list[tuple[LifeCandidate, Bound]]:
+        study, claim, chosen = self.study, self.claim, self.claim.chosen
+        rows = combined_models(claim) if self.modes else self.models
+        bounds = {row.name: row.bound for row in rows if row.bound and row.bound.estimate and row.plausible}
+        # The Weibull's own bound already allows for each built-in shape, as far as the data do.
+        others = [
+            (candidate, bounds[candidate.name])
+            for candidate in self.candidates
+            if candidate is not chosen and candidate.name in bounds and candidate.for_claim
+            if study.models or candidate.spec.estimates_shape
+        ]
+        for spec in unlisted_usual_specs(study, chosen.name, self.table):
+            usual = LifeCandidate(study, spec, self.table)
+            if usual.fitted and usual.for_claim and not claim.rejects(usual):
+                others.append((usual, large_sample_bound(study, usual.fitted)))
+        return others
+
     def assumptions(self) -> list[str]:
         study, chosen, data = self.study, self.claim.chosen, self.tested.data
         sentences = [
@@ -123,7 +179,17 @@ class LifeTest(Subject[LifeCandidate]):
             f"surviving). The claim does not cover this mode. {reason_given(mode.reason)}"
             for mode in data.set_aside
         ]
-        sentences += _assumed(chosen.spec)
+        assumed = _assumed(chosen.spec)
+        if chosen.lots_seem_alike:
+            assumed[-1] = (
+                "The lots seem alike, but are too few to show it. The claim takes the widest spread "
+                "between lots "
+                f"that the data allow, a standard deviation of {chosen.spec.predictors[-1].fixed:g} in log "
+                "life."
+            )
+        sentences += assumed
+        if self.table.truncated and study.stresses:
+            sentences.insert(0, _AGE_AT_ENTRY)
         for spec, _ in chosen.modes:
             sentences += [f"Mode {spec.mode}. {each}" for each in _assumed(spec) if each not in sentences]
         if study.survivors_at == [] and not study.status and not self.table.survived.any():

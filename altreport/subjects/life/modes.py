@@ -36,13 +36,23 @@ def competing_modes(claim: Claim[LifeCandidate]) -> CompetingModes | None:
     conditions = [
         _elsewhere(there, claim.models.index(chosen), name) for name, there in claim.elsewhere.items()
     ]
+    stand_ins = {
+        model.name: {mode: other.name for mode, other in model.stand_ins.items()}
+        for model in claim.models
+        if model.stand_ins
+    }
     if lacking := chosen.lacking_modes:
         unknown = [
             ModeShare(mode=mode, failures=count, share_at_use=None) for mode, count in failures.items()
         ]
         sentence = _why_not_combined(study, lacking, failures)
         return CompetingModes(
-            models=models, shares=unknown, sentence=sentence, notes=notes, conditions=conditions
+            models=models,
+            shares=unknown,
+            sentence=sentence,
+            notes=notes,
+            conditions=conditions,
+            stand_ins=stand_ins,
         )
 
     assert life_model is not None
@@ -64,6 +74,7 @@ def competing_modes(claim: Claim[LifeCandidate]) -> CompetingModes | None:
         dominant=dominant,
         bound=support.bound,
         conditions=conditions,
+        stand_ins=stand_ins,
         bootstrap=estimated.bootstrap or support.bootstrap,
         sentence=sentence,
         notes=notes + estimated.notes,

@@ -6,20 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Floats
+from altreport.arrays import Floats, StressColumns
 from altreport.degradation import checks
 from altreport.degradation.freer_models import freer_model_findings
 from altreport.degradation.model import PathModel
 from altreport.degradation.units import OwnPaths, own_paths
 from altreport.diagnostics.claim import choice_findings
 from altreport.diagnostics.extrapolation import extrapolation, long_cycles
-from altreport.diagnostics.finding import Finding, informative, judged
+from altreport.diagnostics.finding import Finding, informative
 from altreport.inference.bound import headline_share
 from altreport.models.spec import Predictor
+from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
-from altreport.results.model import ModelResult
+from altreport.results.model import Bound, ModelResult
 from altreport.results.plots import PlotData
+from altreport.study.choices import ModelChoice
 from altreport.study.path_specs import prepared
 from altreport.study.schema import Study
 from altreport.subjects.measured.figures import path_plots
@@ -29,8 +31,6 @@ from altreport.subjects.measured.schedule import not_analysed, what_was_measured
 from altreport.subjects.statement import assumed_value
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
-
-_WIDE_RATIO = 2.0
 
 
 class DegradationTest(Subject[PathCandidate]):
@@ -66,11 +66,12 @@ class DegradationTest(Subject[PathCandidate]):
     def findings(self) -> list[Finding]:
         study, model, own = self.study, self.claim.chosen.fitted, self.own_paths
         findings = [*self._starts, *choice_findings(study, self.claim)]
-        findings += _spread(study, self._not_rejected, self.primary)
+        if lives := _range_of_lives(study, self._not_rejected):
+            findings.append(informative("model_spread", "Sensitivity to the path", lives))
         if model is None:
             return findings
         progress = model.form.progress(model.estimates, np.arange(len(model.table))).value
-        life = self.claim.bound.estimate if self.claim.bound else None
+        life = (self.claim.bound.estimate or self.claim.bound.lower) if self.claim.bound else None
         return [
             *findings,
             *checks.direction_of_stress(study, model),
@@ -89,6 +90,34 @@ class DegradationTest(Subject[PathCandidate]):
 
     def why_primary(self) -> str:
         return wording.sentences(super().why_primary(), _range_of_lives(self.study, self._not_rejected))
+
+    @property
+    def acceleration(self) -> Predictor:
+        return self.claim.chosen.spec.clock
+
+    def varied(self, study: Study, table: LifeTable) -> "DegradationTest":
+        assert isinstance(table, Measurements)
+        spec = self.claim.chosen.spec  # fitting every path again would take most of the run
+        form = {
+            "response": spec.response.name,
+            "path": spec.path.name,
+            "rates": "lognormal" if spec.lognormal_rates else "normal",
+        }
+        alone = [ModelChoice.model_validate({"name": spec.name, **form})]
+        return DegradationTest(study.model_copy(update={"models": alone, "primary": None}), table)
+
+    def log_lives(self, stresses: StressColumns, count: int) -> Floats:
+        model = self.claim.chosen.fitted
+        assert model is not None
+        return np.asarray(model.estimates.log_stretch(model.form.clock_at(stresses)).value)
+
+    def other_models(self) -> list[tuple[PathCandidate, Bound]]:
+        rows = zip(self.candidates, self.models, strict=True)
+        return [
+            (candidate, row.bound)
+            for candidate, row in rows
+            if candidate is not self.claim.chosen and row.plausible and row.bound and not candidate.levels_off
+        ]
 
     def assumptions(self) -> list[str]:
         fixed = [parameter for parameter in self.primary.parameters if parameter.fixed]
@@ -126,36 +155,3 @@ def _range_of_lives(study: Study, models: Sequence[ModelResult]) -> str | None:
         f"Among the {len(lives)} models that fit the test, the estimated {name} "
         f"{span}{f', and does not exist in {never}' * bool(never)}."
     )
-
-
-def _spread(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> list[Finding]:
-    """Show how far the paths that fit the test part when they are extended."""
-    if not (sentence := _range_of_lives(study, models)):
-        return []
-    name, lives = ("model_spread", "Sensitivity to the path"), _lives(models)
-    if lives[-1] < _WIDE_RATIO * lives[0]:
-        return [informative(*name, sentence)]
-    ratio = max(each for each in lives if each < np.inf) / lives[0]
-    how = (
-        f"differ by a factor of {wording.number(ratio, 2)} in life"
-        if ratio >= _WIDE_RATIO
-        else "differ on whether the limit is ever reached"
-    )
-    lowest = min((each.bound.lower or np.inf for each in models if each.bound), default=np.inf)
-    cautious = primary.bound and (primary.bound.lower or 0) <= lowest
-    remedy = (
-        "The claim is the most cautious."
-        if cautious and not study.primary
-        else "The claim rests on the primary model being right."
-    )
-    warning = (
-        f"Paths that fit the test about equally well {how}. "
-        f"{remedy if primary.bound and primary.bound.lower else ''}"
-    ).strip()
-    return [
-        judged(
-            *name,
-            f"{sentence} Only knowledge of the mechanism, or a longer test, can choose among them.",
-            warning,
-        )
-    ]

@@ -104,8 +104,7 @@ def _at_use(
     study: Study, results: Results, model: PathModel, others: Sequence[PathModel], limits: list[float]
 ) -> PathFigure:
     life, form, p, bound = model.at_use(study), model.form, headline_share(study), results.answer.bound
-    tested = form.log_age - model.estimates.log_stretch(form.clock[form.data.levels.of_row]).value
-    covered = float(np.exp(life.clock.time(model.estimates, Jet(tested[form.data.aged].max())).value[0]))
+    covered = model.time_in_service(study, model.ages.max())
     lives = model.times(life, np.array([p, 0.5]))
     marks = {wording.lower_bound(bound.level): bound.lower} if bound and bound.lower else {}
     marks |= {"Required life": study.requirement.at_least} if study.requirement else {}

@@ -53,6 +53,12 @@ def _symbols(spec: PathSpec) -> list[str]:
     ]
 
 
+def _varying(spec: PathSpec) -> list[str]:
+    """Name what is normal from unit to unit."""
+    rate = ["ln b"] if spec.lognormal_rates else ["b", "ln c"] if spec.path.scaled else ["b"]
+    return ["a", *rate] if spec.start is None else rate
+
+
 def equations(spec: PathSpec) -> list[str]:
     start = "a + " if spec.start is None else f"{spec.start:.6g} + " * bool(spec.start)
     path = spec.path.written if spec.clock.terms else spec.path.written.replace("τ", "t")
@@ -65,11 +71,11 @@ def equations(spec: PathSpec) -> list[str]:
         offset = f" + Δ[{spec.clock.written_offset}]" * bool(spec.clock.offsets)
         lines.append(f"ln(t/τ) = {' + '.join(terms)}{offset}")
     if spec.repeated:
-        varying = ["a"] * (spec.start is None) + ["b"] + ["ln c"] * spec.path.scaled
+        varying = _varying(spec)
         lines.append(
             f"({', '.join(varying)}) ~ normal, from unit to unit"
             if varying[1:]
-            else "b ~ normal, from unit to unit"
+            else f"{varying[0]} ~ normal, from unit to unit"
         )
     return lines
 
@@ -95,7 +101,8 @@ def _reported(study: Study, model: PathModel) -> Iterator[_Reported]:
     free = [each for each in zip(spec.clock.terms, _symbols(spec), strict=True) if each[0].fixed is None]
     for k, (term, symbol) in enumerate(free):
         yield _Reported(term.name, term.label, symbol, _slope(k, form.term_scale[k + 1]), unit=term.unit)
-    label = f"{mean}{'whole change' if spec.path.levels_off else 'coefficient of the path'}"
+    what = "whole change" if spec.path.levels_off else "coefficient of the path"
+    label = f"{'Median ' if spec.lognormal_rates else mean}{what}"
     b, sign = form.names.index("b"), np.sign(model.estimates.b.value)
     if abs(model.maximum.theta[b]) > 4 * np.sqrt(model.maximum.covariance[b, b]):
         yield _Reported(
@@ -116,9 +123,10 @@ def _reported(study: Study, model: PathModel) -> Iterator[_Reported]:
                 initial(at, *each) for each in ((at.a1, at.b1), (at.a2, at.b2), (at.a3, Jet(0.0)))
             ],
             "b": lambda at: [at.b1 * per_time(at), at.b2 * per_time(at)],
+            "ln b": lambda at: [at.c1 * at.m * -1.0],
             "ln c": lambda at: [at.c1],
         }
-        varying = ["a"] * (spec.start is None) + ["b"] + ["ln c"] * spec.path.scaled
+        varying = _varying(spec)
         yield from _variation({name: loadings[name] for name in varying})
 
 

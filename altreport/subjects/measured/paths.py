@@ -4,15 +4,24 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
+from altreport import wording
+from altreport.degradation.ends import outrun_at_the_end
 from altreport.degradation.fitting import fit_path, loglik_with_common_scale
 from altreport.degradation.freer_models import common_start
 from altreport.degradation.model import PathModel
+from altreport.degradation.no_crossing import bound_by_response
 from altreport.diagnostics.finding import Finding
 from altreport.inference.bound import headline_share
-from altreport.inference.claim import Candidate
+from altreport.inference.candidate import Candidate
+from altreport.inference.count import Count, count_by
 from altreport.life.fitting import NoFit
+from altreport.models.paths import path_name
+from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import FARTHEST_TAIL
+from altreport.results.model import Bound
 from altreport.study.path_specs import PathSpec, Prepared, path_specs
 from altreport.study.schema import Study
 
@@ -26,10 +35,9 @@ class PathCandidate(Candidate):
 
     def __init__(self, study: Study, spec: PathSpec, data: Measurements) -> None:
         self.study, self.spec, self.data, self.table = study, spec, data, data
-        self.name, self.label, self.default_name = (
-            spec.name,
-            spec.label,
-            f"{spec.response.name}-{spec.path.name}",
+        self.name, self.label = spec.name, spec.label
+        self.default_name = path_name(
+            spec.response.name, spec.path.name, "lognormal" if spec.lognormal_rates else None
         )
 
     @cached_property
@@ -48,6 +56,56 @@ class PathCandidate(Candidate):
     def levels_off(self) -> bool:
         return bool(self.fitted and self.fitted.levels_off_before(self.study, headline_share(self.study)))
 
+    def without_life(self, bound: Bound) -> Bound | None:
+        assert self.fitted is not None
+        held = None
+        if not self.study.repeats_earlier_release:
+            held = bound_by_response(self.study, self.fitted, bound, self.given_cutoff)
+        return held or (bound if bound.estimate else None)
+
+    def misfit(self) -> str | None:
+        if (model := self.fitted) is None or not self.lower or not (outrun := outrun_at_the_end(model)):
+            return None
+        if model.age_in_service(self.study, self.lower) < outrun.start:
+            return None  # the bound lies well within the test
+        return (
+            "At the end of the test the measurements move towards the limit faster than any path that "
+            f"otherwise fits ({wording.p_value(outrun.p_value)}), so no path is extended. Test until units "
+            "reach the limit."
+        )
+
+    @cached_property
+    def _lives(self) -> LifeTable:
+        """Each unit's life as measured, on the path's scale. It failed once it stayed past the limit."""
+        assert self.fitted is not None
+        form, ages, data = self.fitted.form, self.fitted.ages, self.data
+        k, c = form.limit
+        starts = form.y[np.unique(data.unit_of_row, return_index=True)[1]][data.unit_of_row]
+        limit = (
+            k * (starts if self.spec.repeated and not data.aged.all() else self.fitted.estimates.a.value) + c
+        )
+        past = ((form.y - limit) * self.spec.direction >= 0) & (data.side != -self.spec.direction)
+        lower, upper = np.zeros(data.units), np.full(data.units, np.inf)
+        np.maximum.at(lower, data.unit_of_row[~past], ages[~past])
+        later = past & (ages >= lower[data.unit_of_row])
+        np.minimum.at(upper, data.unit_of_row[later], ages[later])
+        return LifeTable(lower, upper, np.ones(data.units, np.int64))
+
+    def counted_by(self, time: float) -> Count | None:
+        return count_by(self._lives, self.fitted.age_in_service(self.study, time)) if self.fitted else None
+
+    def lives_at_use(self) -> LifeTable | None:
+        model, spec = self.fitted, self.spec
+        if (
+            model is None
+            or self.data.service
+            or spec.relative
+            or any(term.fixed is None for term in spec.clock.terms)
+        ):
+            return None
+        scale = model.time_in_service(self.study, 1.0)
+        return LifeTable(self._lives.lower * scale, self._lives.upper * scale, self._lives.count)
+
 
 def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate], list[Finding]]:
     """Give the study's models, and the tests of the one initial value that they give all categories.
@@ -55,8 +113,11 @@ def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate],
     Where that is rejected, every model's lives are wrong, so none keeps its fit.
     """
     models = [PathCandidate(study, spec, found.data) for spec in path_specs(study, found)]
-    if study.models is None and found.data.specimen is not None and not _may_saturate(models):
-        models = [each for each in models if not each.spec.path.scaled or each.name == study.primary]
+    if study.models is None and found.data.specimen is not None:
+        slow = _worth_their_time(models)
+        models = [
+            each for each in models if not each.spec.is_slow or each in slow or each.name == study.primary
+        ]
     findings = [
         common_start([each.fitted for each in models if each.fitted], factor)
         for factor, categories in found.data.categories().items()
@@ -66,6 +127,14 @@ def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate],
         for model in models:
             model.outcome = NoFit("not_estimable", reason)
     return models, findings
+
+
+def _worth_their_time(models: list[PathCandidate]) -> list[PathCandidate]:
+    """Pick the slow models that could compete: a saturating path, and lognormal rates on the best path."""
+    saturating = [model for model in models if model.spec.path.scaled] if _may_saturate(models) else []
+    quick = {model.name: model.aic for model in models if not model.spec.is_slow and model.aic is not None}
+    best = min(quick, key=quick.__getitem__, default="")
+    return saturating + [model for model in models if model.name == f"{best}-lognormal"]
 
 
 def _may_saturate(models: list[PathCandidate]) -> bool:

@@ -9,7 +9,7 @@ from altreport.degradation.shelf_life import Stability
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.errors import Unsuited
 from altreport.inference.bound import with_verdict
-from altreport.inference.claim import Candidate, Support
+from altreport.inference.candidate import Candidate, Support
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
 from altreport.results.model import Bound, ModelResult, Parameter

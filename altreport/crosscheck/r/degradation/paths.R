@@ -43,6 +43,7 @@ path_design <- function(model, rows = measured) {
     bends = model$path %in% c("power", "sigmoid"),
     clock = function(at) cbind(offset(at) - origin, t((t(terms(at)) - centre) / width))
   ))
+  design$scale_varies <- model$repeated && (design$scaled || model$lognormal_rates)
   exact <- rows$side == 0
   design$constant <- sum(response$log_slope(rows$value[exact])) - sum(exact) * log(design$spread)
   design$y <- (y - design$centre) / design$spread
@@ -92,7 +93,7 @@ unit_densities <- function(design, p, h, r) {
 }
 
 mixed_loglik <- function(design) {
-  if (!design$scaled) return(function(theta) {
+  if (!design$scale_varies) return(function(theta) {
     p <- parameters_of(theta)
     h <- curve_of(design, p)
     sum(unit_densities(design, p, h, design$y - p$a - p$b * h)) + design$constant
@@ -150,6 +151,7 @@ path_starts <- function(design) {
 with_variation <- function(design, start) {
   sigma <- exp(start[["log_sigma"]])
   start[["log_sigma"]] <- log(sigma / 2)
+  if (design$lognormal_rates) return(list(c(start, c1 = 0.3, if (design$free) c(a1 = 0, a3 = 0.2 * sigma))))
   lapply(if (design$scaled) 0.2 else c(0.2, 0.8), function(share) c(
     start, b2 = 0.1 * abs(start[["b"]]), if (design$free) c(a2 = 0, a3 = share * sigma),
     if (design$scaled) c(c1 = 0.25, b1 = 0, if (design$free) c(a1 = 0))
@@ -172,7 +174,7 @@ failure_limit <- function(design, a) {
 # The normal score of the share of units that are past the limit at a time, in units of the path's scale.
 failed_score <- function(design, p, log_time) {
   kept <- if (design$relative) 1 - (failure_limit(design, p$a + 0.01) - failure_limit(design, p$a)) / 0.01 else 1
-  z <- if (design$repeated && design$scaled) seq(-7, 7, by = 0.005) else 0
+  z <- if (design$scale_varies) seq(-7, 7, by = 0.005) else 0
   h <- design$curve(exp(log_time - p$c1 * z), p$m)
   past <- design$direction * (p$a - failure_limit(design, p$a) + kept * p$a1 * z + (p$b + p$b1 * z) * h)
   spread <- if (design$repeated) sqrt((kept * p$a2 + p$b2 * h)^2 + (kept * p$a3)^2) else exp(p$log_sigma)
@@ -298,6 +300,38 @@ path_bound <- function(model, p, cutoff = qnorm((1 + confidence) / 2), wald = FA
     c(lower = exp(if (wald) g(fit$theta) - cutoff * error else least_within(g, fit, fit$likelihood, cutoff)),
       se_of_log = error)
   })
+}
+
+# Where a path has no crossing: the age at which the upper limit of the share past the limit is p. If that lies
+# beyond `reach` times the greatest age tested, only that age or the `required` one is claimed.
+response_bound <- function(model, p, required, reach, cutoff = normal_cutoff(), wald = FALSE) {
+  remembered(list("response bound", model, p, cutoff, wald), {
+    fit <- path_fit(model)
+    service <- path_service(fit$design)
+    excess <- function(log_time) {
+      g <- function(theta) -failed_score(fit$design, parameters_of(theta), service$age(theta, log_time))
+      -qnorm(p) - if (wald) g(fit$theta) - cutoff * standard_error(g, fit) else least_within(g, fit, fit$likelihood, cutoff)
+    }
+    tested <- service$time(fit$theta, log(max(scaled_ages(fit))))
+    ends <- c(tested - 6 * log(4), max(tested + log(reach), log(required)))
+    ages <- c(seq(ends[1], ends[2], log(4)), ends[2])
+    first <- Position(function(age) excess(age) > 0, ages)
+    c(lower = unname(exp(if (is.na(first)) max(tested, log(required)) else uniroot(excess, ages[first - 1:0], tol = 1e-6)$root)))
+  })
+}
+
+scaled_ages <- function(fit) with(fit$design, rows$age / exp(log_scale_at(parameters_of(fit$theta), tested)))
+
+# The bound from the count alone. A unit has failed once its measurements stay past the limit.
+counted_path_life <- function(model, p) {
+  fit <- path_fit(model)
+  design <- fit$design
+  times <- scaled_ages(fit) * exp(path_service(design)$time(fit$theta, 0))
+  past <- with(design, direction * (rows$value - limit) >= 0 & rows$side != -direction)
+  unit <- if (design$repeated) design$unit else seq_along(times)
+  worked_until <- tapply(times * !past, unit, max)
+  failed <- tapply(past & times >= worked_until[unit], unit, any)
+  counted_bound(as.vector(worked_until), as.vector(failed), rep(1, length(failed)), p)
 }
 
 # The upper bound on the cumulative hazard at a time in service, which is given as no less than `least`.

@@ -154,18 +154,18 @@ at_exact_limits <- function(model, value, open = Inf) {
   }, 0))
 }
 
-# No failure and no known shape: the time at use that enough units outlived, whatever the distribution.
-success_run <- function(design, p) {
+# The bound from the count alone, with every time taken to use by the model's assumed acceleration.
+counted_life <- function(model, p) {
+  model$mode <- NULL
+  design <- design_of(model)
   theta <- numeric(design$size)
-  at_use <- design$life$lower * parameters_at(design, theta, "use")[[1]] / parameters_at(design, theta, "test")[[1]]
-  longest_first <- order(-at_use)
-  all_pass <- dbinom(0, cumsum(design$life$count[longest_first]), p)
-  at_use[longest_first][which(all_pass <= both_tails()[[1]] * (1 + 1e-12))[1]]
+  factors <- parameters_at(design, theta, "use")[[1]] / parameters_at(design, theta, "test")[[1]]
+  with(design$life, counted_bound(lower * factors, is.finite(upper), count, p))
 }
 
 exact_bound <- function(model, p) {
   design <- design_of(model)
-  if (design$size > 1 && all(life$upper == Inf)) return(as_limits(c(success_run(design, p), Inf)))
+  if (design$size > 1 && all(life$upper == Inf)) return(as_limits(c(counted_life(model, p), Inf)))
   at_exact_limits(model, function(theta) design$service$quantile(theta, p))
 }
 

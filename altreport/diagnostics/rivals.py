@@ -10,7 +10,6 @@ from altreport.results.records import METHOD_LABELS, Estimate
 from altreport.study.schema import IntervalMethod, Study
 
 _BETTER = 2.0  # in AICc
-_WIDE_RATIO = 2.0
 _FEW_FAILURES = 20
 _OPPOSITE = {"demonstrated", "not_demonstrated"}
 _MODEL = "model_choice", "Sensitivity to the model"
@@ -94,11 +93,6 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
             f"{fit} and gives a {name} of {life(bound.estimate)} ({lower}), against "
             f"{life(lives[primary.name])} here."
         )
-    elif primary.bound.verdict is None and _undercut(study, models, primary):
-        warning = (
-            f"The answer depends on the model: those that the data cannot reject give from {life(low)} to "
-            f"{life(high)}."
-        )
     elif (
         study.requirement
         and len(lives) > 1
@@ -107,7 +101,9 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
         unjudged = [m.label for m in models if m.plausible and m.bound and m.bound.verdict == "undetermined"]
         exception = f", apart from {wording.listing(unjudged)}, with no bound to judge by" if unjudged else ""
         sentence += f" They agree about the requirement{exception}."
-    findings = [judged(*_MODEL, f"{sentence} {warning}" if opposed else sentence, warning)]
+    findings = [judged(*_MODEL, wording.sentences(sentence, warning), warning)]
+    if opposed and primary.bound.verdict == "demonstrated":  # the verdict itself says on what it depends
+        findings = [informative(*_MODEL, findings[0].check.sentence)]
 
     best = min(fitted, key=lambda model: model.aicc if model.aicc is not None else float("inf"))
     if best.aicc is not None and primary.aicc is not None and is_rejected(_aic(primary), _aic(best)):
@@ -128,20 +124,6 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
 
 def _aic(model: ModelResult) -> float:
     return 2 * (model.free_parameters or 0) - 2 * (model.loglik or 0)
-
-
-def _undercut(study: Study, models: Sequence[ModelResult], primary: ModelResult) -> bool:
-    """Some plausible model supports less than half of the bound claimed.
-
-    Among many models that nobody asked for, one usually does. Those count only if they also fit better.
-    """
-    claimed = (primary.bound and primary.bound.lower) or 0
-    bounds = [
-        model.bound
-        for model in _contenders(study, models, primary)
-        if study.models or study.primary or (model.aicc or 0) < (primary.aicc or 0) - _BETTER
-    ]
-    return any(bound and bound.lower and bound.lower * _WIDE_RATIO < claimed for bound in bounds)
 
 
 def interval_sensitivity(study: Study, failures: int, life: Estimate, bound: Bound) -> list[Finding]:
