@@ -175,8 +175,10 @@ def _bound(r: InR, target: str, spec: PathSpec, bound: Bound, share: str | None)
         bound.rests_on
     ]
     if bound.rests_on == "response":
-        required = r.study.requirement.at_least if r.study.requirement else 0
-        how += f", required = {literal(required)}, reach = {literal(FARTHEST_REACH)}"
+        required = r.study.requirement.at_least if r.study.requirement and not bound.within_test else 0
+        how += (
+            f", required = {literal(required)}, reach = {literal(1 if bound.within_test else FARTHEST_REACH)}"
+        )
     tolerance = (
         INTEGRATED if spec.is_slow or bound.rests_on == "response" or bound.method == "wald" else LIMIT
     )

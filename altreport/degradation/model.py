@@ -107,9 +107,13 @@ class PathModel(FittedModel):
         return bool(self.estimates.b.value * self.spec.direction > 0)
 
     def levels_off_before(self, study: Study, p: float) -> bool:
-        """Whether the path moves towards the limit, but so little that this share never gets there."""
+        """Whether the path levels off, so that this share never gets to the limit."""
         ever = self.at_use(study).share_failed(self.maximum.theta, ever=True)
-        return self.nears_limit and self.spec.path.levels_off and ever <= p
+        return (
+            (self.nears_limit or not study.repeats_earlier_release)
+            and self.spec.path.levels_off
+            and ever <= p
+        )
 
     def why_no_life(self, study: Study, p: float | None = None) -> str:
         life, share = self.at_use(study), p or headline_share(study)

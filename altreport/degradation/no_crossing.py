@@ -15,6 +15,13 @@ from altreport.study.schema import Study
 
 _STRIDE = np.log(4)
 _MOST_STRIDES_BACK = 6
+_CLEAR_DRIFT = 3.0  # standard errors
+
+
+def shows_drift(model: PathModel) -> bool:
+    """Say whether the measurements clearly change with age, in either direction."""
+    at, maximum = model.form.names.index("b"), model.maximum
+    return bool(abs(maximum.theta[at]) > _CLEAR_DRIFT * maximum.covariance[at, at] ** 0.5)
 
 
 def bound_by_response(study: Study, model: PathModel, bound: Bound, cutoff: float | None) -> Bound | None:
@@ -23,7 +30,8 @@ def bound_by_response(study: Study, model: PathModel, bound: Bound, cutoff: floa
     Where no age near the test has so many, only the test's own reach, or the required age, is claimed.
     """
     life, tested = model.at_use(study), model.time_in_service(study, model.ages.max())
-    required = study.requirement.at_least if study.requirement else tested
+    required = study.requirement.at_least if study.requirement and not bound.within_test else tested
+    reach = 1 if bound.within_test else FARTHEST_REACH
 
     def stated(time: float, cutoff: float | None) -> Stated:
         return stated_limit(
@@ -35,7 +43,7 @@ def bound_by_response(study: Study, model: PathModel, bound: Bound, cutoff: floa
             upper = stated(np.exp(log_time), cutoff).working[1]
             return float(np.nan_to_num(upper - special.ndtri(bound.p), nan=1e3, posinf=1e3))
 
-        end = np.log(max(tested * FARTHEST_REACH, required))
+        end = np.log(max(tested * reach, required))
         ages = np.append(np.arange(np.log(tested) - _MOST_STRIDES_BACK * _STRIDE, end, _STRIDE), end)
         first = next((k for k, age in enumerate(ages) if excess(age) > 0), None)
         if first is None:

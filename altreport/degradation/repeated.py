@@ -18,6 +18,7 @@ from altreport.observations.measurements import Measurements
 
 _NODES, _NODES_OF_A_REPLICATE = 21, 7
 _MODE_STEPS = 40
+_NEAR_PEAK = 0.2  # in widths of the peak
 
 
 def rows_by_unit(data: Measurements) -> list[Integers]:
@@ -134,6 +135,10 @@ class NonlinearMixed(PathLikelihood):
         )
         self.weights = weights * np.exp(self.nodes**2 / 2) / np.sqrt(2 * np.pi)
         self.width = 3 * len(self.n) * len(self.nodes)
+        # Lognormal rates skew the integrand. A replicate's few nodes then err by more than a last Newton step
+        # gains, so they stay where they were for as long as the peak is near, which keeps the sum smooth.
+        keeps_nodes = responses is not None and form.spec.lognormal_rates
+        self._kept = np.zeros((2, len(y), len(self.n), 1)) if keeps_nodes else None
 
     def _log_integrand(self, at: Coefficients, z: Jet, members: Integers) -> Jet:
         form, parts, first = self.form, [], 0
@@ -159,16 +164,25 @@ class NonlinearMixed(PathLikelihood):
         """Find where each unit's integrand peaks, and its width there, by a damped Newton method."""
         at = self.form.at(theta, 2, derivatives=False)
         z, step = np.zeros((2, len(theta), len(self.n), 1))
-        reach = np.ones_like(z)
+        reach, near = np.ones_like(z), 1e-2
+        if self._kept is not None:
+            z, near = self._kept[0, members], _NEAR_PEAK
         for _ in range(_MODE_STEPS):
             found = self._log_integrand(at, Jet.variable(z, 0), members)
             curvature = np.maximum(-found.second[0, 0], 0.5)
             reach = np.where(found.first[0] * step < 0, 0.5 * np.abs(step), reach)
             step = np.clip(found.first[0] / curvature, -reach, reach)
             z = z + step
-            if not (np.abs(found.first[0]) > 1e-2 * np.sqrt(curvature)).any():
+            if not (np.abs(found.first[0]) > near * np.sqrt(curvature)).any():
                 break
-        return z, 1 / np.sqrt(curvature)
+        width = 1 / np.sqrt(curvature)
+        if self._kept is None:
+            return z, width
+        old = self._kept[:, members]
+        stays = (np.abs(z - old[0]) < _NEAR_PEAK * width) & (np.abs(width - old[1]) < _NEAR_PEAK * width)
+        nodes = np.where(stays, old, [z, width])
+        self._kept[:, members] = np.nan_to_num(nodes, posinf=0, neginf=0)
+        return nodes[0], nodes[1]
 
     def kernel(self, theta: Floats, members: Integers) -> Jet:
         centre, width = self._peaks(theta, members)

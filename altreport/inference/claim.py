@@ -75,6 +75,8 @@ class Claim(Generic[Chosen]):
             raise Unsuited("It would rest on a model that the data refute.")
         if self.withheld:
             raise Unsuited("It rests on the same model as the bound on life, which is withheld.")
+        if self.bound and self.bound.within_test:
+            raise Unsuited("It needs the shape of the path, and the measurements show no drift to give one.")
         ordered = sorted(self.compared, key=lambda candidate: candidate is not self.chosen)
         basis = [(candidate, model) for candidate in ordered if (model := candidate.for_claim)]
         if len(basis) < len(ordered):

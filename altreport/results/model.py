@@ -58,6 +58,7 @@ class Bound(Record):
     # `count`: the data refute the model, and this is what the count of failures shows by itself.
     # `response`: the path has no crossing to bound, and this is the age up to which the measurements hold.
     rests_on: Literal["life", "count", "response"] = "life"
+    within_test: bool = False  # no drift was seen, so its shape is unknown, and no later age is claimed
 
 
 class ConditionPredictions(Predictions):

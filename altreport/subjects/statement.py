@@ -33,6 +33,11 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
         least = f"at least {wording.life(bound.lower, unit, digits, down=True)}"
         if bound.rests_on == "count":
             return f"{place} {name} is {least} with {level} confidence, from the count of failures alone."
+        if bound.within_test:
+            return (
+                f"{place} {name} is {least} with {level} confidence. The measurements show no drift, so that "
+                "is the age to which the test took them, and no later age is claimed."
+            )
         if bound.rests_on == "response" and bound.estimate is None:
             return (
                 f"{place} {name} is {least} with {level} confidence, by the {method} method. The fitted path "

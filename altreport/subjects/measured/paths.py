@@ -1,6 +1,7 @@
 """The degradation models as candidates for the claim."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Self
 
@@ -11,10 +12,11 @@ from altreport.degradation.ends import outrun_at_the_end
 from altreport.degradation.fitting import fit_path, loglik_with_common_scale
 from altreport.degradation.freer_models import common_start
 from altreport.degradation.model import PathModel
-from altreport.degradation.no_crossing import bound_by_response
+from altreport.degradation.no_crossing import bound_by_response, shows_drift
 from altreport.diagnostics.finding import Finding
-from altreport.inference.bound import headline_share
-from altreport.inference.candidate import Candidate
+from altreport.inference.bound import headline_share, with_verdict
+from altreport.inference.candidate import Candidate, Support
+from altreport.inference.claim import is_rejected
 from altreport.inference.count import Count, count_by
 from altreport.life.fitting import NoFit
 from altreport.models.paths import path_name
@@ -32,6 +34,7 @@ _CLEAR_BEND = 2.0  # standard errors of the power path's log exponent
 class PathCandidate(Candidate):
     usual = ("linear-linear", "linear-sqrt")
     farthest_tail = FARTHEST_TAIL
+    shape_unknown = False  # the study left the path open, and the measurements show no drift to tell it by
 
     def __init__(self, study: Study, spec: PathSpec, data: Measurements) -> None:
         self.study, self.spec, self.data, self.table = study, spec, data, data
@@ -62,6 +65,18 @@ class PathCandidate(Candidate):
         if not self.study.repeats_earlier_release:
             held = bound_by_response(self.study, self.fitted, bound, self.given_cutoff)
         return held or (bound if bound.estimate else None)
+
+    def admitted(self, support: Support) -> Support:
+        model, bound = self.fitted, support.bound
+        tested = (
+            model.time_in_service(self.study, model.ages.max()) if model and self.shape_unknown else np.inf
+        )
+        if model and bound.lower and bound.lower >= tested:
+            bound = bound.model_copy(update={"within_test": True, "estimate": None})
+            held = bound_by_response(self.study, model, bound, self.given_cutoff or bound.cutoff)
+            bound = held or with_verdict(self.study, bound.model_copy(update={"lower": None}))
+            support = replace(support, bound=bound.model_copy(update={"never_reached": False}))
+        return super().admitted(support)
 
     def misfit(self) -> str | None:
         if (model := self.fitted) is None or not self.lower or not (outrun := outrun_at_the_end(model)):
@@ -113,7 +128,11 @@ def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate],
     Where that is rejected, every model's lives are wrong, so none keeps its fit.
     """
     models = [PathCandidate(study, spec, found.data) for spec in path_specs(study, found)]
-    if study.models is None and found.data.specimen is not None:
+    if study.models is None and study.primary is None and _without_drift(study, models):
+        models = [each for each in models if not each.spec.path.flexible and not each.spec.is_slow]
+        for model in models:
+            model.shape_unknown = True
+    elif study.models is None and found.data.specimen is not None:
         slow = _worth_their_time(models)
         models = [
             each for each in models if not each.spec.is_slow or each in slow or each.name == study.primary
@@ -127,6 +146,19 @@ def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate],
         for model in models:
             model.outcome = NoFit("not_estimable", reason)
     return models, findings
+
+
+def _without_drift(study: Study, models: list[PathCandidate]) -> bool:
+    """Say whether no path of a fixed shape finds a drift, and no free shape fits clearly better."""
+    if study.repeats_earlier_release:
+        return False
+    fixed = [
+        each.fitted for each in models if not (each.spec.path.flexible or each.spec.is_slow) and each.fitted
+    ]
+    if not fixed or any(map(shows_drift, fixed)):
+        return False
+    power = next((each.aic for each in models if each.name == "linear-power"), None)
+    return not is_rejected(min(model.aic for model in fixed), power)
 
 
 def _worth_their_time(models: list[PathCandidate]) -> list[PathCandidate]:
