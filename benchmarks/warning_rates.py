@@ -1,8 +1,6 @@
-"""How often the first page warns: on data from the true model, and on data that break an assumption.
+"""How often the checks of a model warn: on data from the true model, and on data that break an assumption.
 
-    python benchmarks/warning_rates.py checks [--trials 150]   # the checks of the true model alone
-    python benchmarks/warning_rates.py named [--trials 20]     # whole pages, with the true model as primary
-    python benchmarks/warning_rates.py default [--trials 20]   # whole pages, with no model named
+    python benchmarks/warning_rates.py [--trials 150]
 
 Data are drawn here with numpy alone. A warning is about fit unless it tells of a weakness of the test itself,
 which is so whatever the truth: far extrapolation, few failures, or too few levels to test the relationship.
@@ -16,7 +14,6 @@ from typing import Any
 import numpy as np
 from study_draws import STRESSES, term
 
-from altreport.analysis.study import analyse
 from altreport.diagnostics.finding import notices
 from altreport.inference.bound import large_sample_bound
 from altreport.life.fitting import Fit
@@ -92,33 +89,25 @@ def draw(design: Design, rng: np.random.Generator) -> LifeTable:
     ).merged()
 
 
-def study_for(design: Design, scope: str, seed: int) -> Study:
+def study_for(design: Design, seed: int) -> Study:
     assumed = {"coefficient": design.assumed_energy} if design.assumed_energy else {}
-    models = {
-        "checks": {"models": [{"distribution": design.truth, **design.model}]},
-        "named": {"primary": design.truth},
-        "default": {},
-    }
     keys = {
         "time": {"column": "hours"},
         "stresses": {"celsius": STRESSES["celsius"] | assumed} if design.levels else {},
         "predict": {"quantiles": [0.1]},
         "replicates": REPLICATES,
         "seed": seed,
+        "models": [{"distribution": design.truth, **design.model}],
     }
-    return Study.model_validate(keys | models[scope])
+    return Study.model_validate(keys)
 
 
-def warnings_on(study: Study, table: LifeTable, scope: str) -> set[str] | None:
+def warnings_on(study: Study, table: LifeTable) -> set[str] | None:
     """The names of the warnings, or None if the model has no estimate."""
-    if scope != "checks":
-        results = analyse(study, table)
-        warnings, checks = results.warnings, results.checks
-    elif isinstance(fit := fit_model(model_specs(study, table)[0], table), Fit):
-        findings = model_findings(study, LifeModel([fit]), table, large_sample_bound(study, LifeModel([fit])))
-        warnings, checks = notices(findings), [each.check for each in findings]
-    else:
+    if not isinstance(fit := fit_model(model_specs(study, table)[0], table), Fit):
         return None
+    findings = model_findings(study, LifeModel([fit]), table, large_sample_bound(study, LifeModel([fit])))
+    warnings, checks = notices(findings), [each.check for each in findings]
     untested = any(check.name == "relationship" and check.p_value is None for check in checks)
     return {"untested_relationship" if untested and w.name == "relationship" else w.name for w in warnings}
 
@@ -135,27 +124,22 @@ def print_rates(pages: dict[str, list[set[str]]]) -> None:
     print(flush=True)
 
 
-def simulate(designs: dict[str, Design], scope: str, trials: int) -> dict[str, list[set[str]]]:
+def simulate(designs: dict[str, Design], trials: int) -> dict[str, list[set[str]]]:
     pages = {}
     for number, (title, design) in enumerate(designs.items()):
         tables = (draw(design, np.random.default_rng([number, trial])) for trial in range(trials))
-        found = (
-            warnings_on(study_for(design, scope, seed), table, scope) for seed, table in enumerate(tables)
-        )
+        found = (warnings_on(study_for(design, seed), table) for seed, table in enumerate(tables))
         pages[title] = [page for page in found if page is not None]
     return pages
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scope", choices=["checks", "named", "default"])
-    parser.add_argument("--trials", type=int, help="for each sound design; a violated one gets half as many")
-    options = parser.parse_args()
-    trials = options.trials or (150 if options.scope == "checks" else 20)
-    sound = simulate(SOUND, options.scope, trials)
+    parser.add_argument("--trials", type=int, default=150, help="a violated design gets half as many")
+    trials = parser.parse_args().trials
+    sound = simulate(SOUND, trials)
     print_rates(sound | {"All": [page for each in sound.values() for page in each]})
-    if options.scope == "checks":
-        print_rates(simulate(VIOLATED, options.scope, trials // 2))
+    print_rates(simulate(VIOLATED, trials // 2))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from scipy import special
 from altreport import wording
 from altreport.arrays import Floats, Integers
 from altreport.degradation.model import PathModel
+from altreport.degradation.no_crossing import shows_drift
 from altreport.degradation.units import OwnPaths
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.observations.measurements import Measurements
@@ -31,6 +32,13 @@ def nearness(study: Study, model: PathModel, initial: float | None) -> Finding:
     )
     if (farthest - limit) * spec.direction >= 0:
         return judged(*name, "Measurements reached the limit, so the path was seen that far.", None)
+    if not model.nears_limit and shows_drift(model):
+        side = "rises to" if spec.direction > 0 else "falls to"
+        warning = (
+            "The measurements move away from the limit. The claim assumes that a unit fails only when it "
+            f"{side} it."
+        )
+        return judged(*name, warning, warning)
     share = (farthest - initial) / (limit - initial)
     sentence = f"The farthest measurement, {shown}, went {100 * share:.0f}% of the way to the limit."
     warning = f"No unit came near the limit. {sentence} The rest of the path is assumed, and was not seen."

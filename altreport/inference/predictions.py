@@ -105,3 +105,15 @@ def prediction_fields(study: Study, found: Mapping[str, Sequence[Estimate]]) -> 
         "mean": found["mean"][0] if "mean" in found else None,
         "reliability": [Reliability(time=time, **dict(each)) for time, each in times],
     }
+
+
+def held_to(study: Study, quantiles: Sequence[Quantile], bound: Bound | None) -> list[Quantile]:
+    """Lower a table's bootstrap limit to the stated bound, which alone allows for the simulation's luck."""
+    if not (bound and bound.lower and bound.method == "bootstrap") or study.repeats_earlier_release:
+        return list(quantiles)
+    return [
+        quantile.model_copy(update={"bootstrap": (min(limits[0], bound.lower), limits[1])})
+        if quantile.p == bound.p and (limits := quantile.bootstrap) and limits[0]
+        else quantile
+        for quantile in quantiles
+    ]

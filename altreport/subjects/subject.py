@@ -16,7 +16,7 @@ from altreport.inference.bound import headline_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Chosen, Claim, choose_claim
 from altreport.inference.model import FittedModel
-from altreport.inference.predictions import predict, prediction_fields
+from altreport.inference.predictions import held_to, predict, prediction_fields
 from altreport.models.spec import Predictor
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import CompetingModes, Results
@@ -88,6 +88,7 @@ class Subject(ABC, Generic[Chosen]):
             judged = candidate.aic is not None and claim.best_aic is not None and result.status == "ok"
             standing = {
                 "bound": self.row(claim, candidate, result.bound),
+                "quantiles": held_to(self.study, result.quantiles, support.bound if support else None),
                 "bootstrap": result.bootstrap or (support.bootstrap if support else None),
                 "plausible": not claim.rejects(candidate) if judged else None,
                 "conditions": [self._elsewhere(name, place) for name in claim.elsewhere],

@@ -145,7 +145,8 @@ def test_few_failures_among_many_withdrawals_still_get_the_bootstrap():
 
 def test_a_high_confidence_level_gets_the_replicates_that_it_needs():
     support = claim_of(ideal(stats.lognorm(0.5), 6), primary="lognormal", confidence=0.998).chosen.support
-    assert (support.bound.method, support.bootstrap.replicates) == ("bootstrap", 4999)
+    assert support.bound.method == "bootstrap"
+    assert support.bootstrap.replicates in (4999, 4 * 4999, 16 * 4999)  # more are drawn while luck matters
 
 
 def test_a_large_sample_bound_says_that_it_is_approximate():

@@ -85,7 +85,8 @@ def test_a_count_of_a_billion_costs_no_memory():
     alone = analyse_for_report(study_of(intervals=["wald"]), table.with_columns(count=np.ones(5, dtype=int)))[
         0
     ]
-    assert results.answer.bound.estimate == pytest.approx(alone.answer.bound.estimate)
-    assert results.answer.bound.lower == pytest.approx(results.model().quantile(0.1).wald[0], rel=1e-7)
+    life = results.model().quantile(0.1)
+    assert life.estimate == pytest.approx(alone.answer.bound.estimate)
+    assert life.likelihood[0] == pytest.approx(life.wald[0], rel=1e-7)
     assert plot_data.life_stress[0].observations[0].count == [10**9] * 4
     assert maximum < 50e6

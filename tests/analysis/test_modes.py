@@ -180,7 +180,7 @@ def test_the_choice_of_model_is_checked_on_the_modes_together():
     )
     requirement = {"quantile": 0.001, "at_least": (hopeful + cautious) / 2}
     results = analyse(study_of(primary="lognormal", requirement=requirement, **keys), two_modes())
-    assert any("decides the verdict" in each.text for each in results.warnings)
+    assert "depends on the choice of model" in results.answer.requirement
 
 
 @pytest.mark.slow

@@ -5,7 +5,9 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import special
 
+from altreport.analysis.study import analyse
 from altreport.observations.life_table import LifeTable
 from altreport.report.agreement import agreement
 from altreport.results.document import crosschecked, needs_attention
@@ -132,7 +134,8 @@ def test_the_first_page_says_that_r_took_the_cut_off_as_given(tmp_path):
     verdict = agreement(results)
     assert (verdict.headline, verdict.tone) == ("R agrees", "good")
     assert verdict.sentence.startswith(
-        "R repeated the lower bound from the data. R took the bootstrap’s simulated cut-off as given."
+        "R repeated the lower bound from the data. R took the bootstrap’s simulated cut-off as given, if "
+        "it was no lower than the normal one."
     )
     for model in results.models:
         assert [each.python for each in model.crosscheck.runs[-1].comparisons] == [model.bound.lower]
@@ -142,6 +145,18 @@ def test_the_first_page_says_that_r_took_the_cut_off_as_given(tmp_path):
     older = [changed(m, crosscheck=changed(m.crosscheck, runs=m.crosscheck.runs[:1])) for m in results.models]
     verdict = agreement(changed(results, answer=changed(results.answer, crosscheck=None), models=older))
     assert (verdict.headline, verdict.tone) == ("The bound is not cross-checked", "bad")
+
+
+def test_r_catches_a_cut_off_that_is_too_low(tmp_path):
+    study = study_of("bootstrap")
+    stated = study.results.answer.bound
+    # The likelihood-ratio bound at 66% is what a quarter of the normal cut-off gives.
+    lenient = study.study.model_copy(
+        update={"confidence": 2 * special.ndtr(0.41) - 1, "intervals": ["likelihood"]}
+    )
+    wrong = changed(stated, cutoff=0.41, lower=analyse(lenient, study.table).answer.bound.lower)
+    answer = changed(study.results.answer, bound=wrong)
+    assert differing(study.checked(tmp_path, changed(study.results, answer=answer))) == {"the claimed bound"}
 
 
 def test_a_rival_whose_bound_is_too_high_is_caught(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.degradation.measuring import example_frame, fit, measured, warned
+from tests.degradation.measuring import example_frame, fit, measured, speed, warned
 
 FALLS = {"fails_below": 50}
 
@@ -40,26 +40,36 @@ def test_without_models_the_most_cautious_path_is_claimed_and_the_spread_is_show
     assert "near_limit" in warned(results)
 
 
-@pytest.mark.parametrize(
-    ("path", "model", "words"),
-    [
-        (lambda t, _: 100 + t, "linear", "moves away from the limit"),
-        (lambda t, _: 70 + 30 * np.exp(-t / 10), "saturating", "levels off"),
-        (lambda t, _: 40 - 0.1 * t, "linear", "past the limit when new"),
-    ],
-)
+def differing(path):
+    return measured(lambda t, f: path(t * (1 + 0.1 * f.serial.str[-1].astype(int))), each=3)
+
+
 @pytest.mark.parametrize("specimen", [{}, {"specimen": "serial"}])
-def test_a_path_that_never_reaches_the_limit_gives_no_number(path, model, words, specimen):
-    frame = measured(lambda t, f: path(t * (1 + 0.1 * f.serial.str[-1].astype(int)), f), each=3)
-    results = fit(frame, FALLS | specimen, models=[{"path": model}])
+def test_units_past_the_limit_when_new_give_no_number(specimen):
+    results = fit(differing(lambda t: 40 - 0.1 * t), FALLS | specimen)
     assert results.answer.bound is None
-    assert words in results.answer.sentence
+    assert "past the limit when new" in results.answer.sentence
     assert [each.estimate for each in results.model().quantiles] == [None] * 3
 
 
-def test_a_straight_line_is_not_claimed_where_the_data_level_off():
-    results = fit(measured(lambda t, _: 70 + 30 * np.exp(-t / 10)), FALLS, models=None)
-    assert results.answer.bound is None
+@pytest.mark.parametrize(
+    ("path", "models"),
+    [
+        (lambda t: 100 + t, [{"path": "linear"}]),
+        (lambda t: 70 + 30 * np.exp(-t / 10), [{"path": "saturating"}]),
+        (lambda t: 70 + 30 * np.exp(-t / 10), None),
+    ],
+)
+def test_a_path_that_never_reaches_the_limit_is_claimed_as_far_as_it_was_seen(path, models):
+    results = fit(differing(path), FALLS, models=models)
+    assert results.answer.bound.estimate is None
+    assert results.answer.bound.lower == pytest.approx(1998 * speed(125), rel=0.15)
+    assert [each.estimate for each in results.model().quantiles] == [None] * 3
+
+
+def test_measurements_that_move_away_from_the_limit_have_a_warning():
+    warnings = fit(differing(lambda t: 100 + t), FALLS).warnings
+    assert any("move away from the limit" in warning.text for warning in warnings)
 
 
 @pytest.mark.parametrize(

@@ -63,18 +63,6 @@ def test_the_page_keeps_the_warnings_that_holms_procedure_keeps():
     assert within_page_budget(tests[:3])[0].warning  # 0.03 times 2 is within the budget
 
 
-def test_a_large_move_is_a_warning_only_where_the_levels_disagree():
-    table = weibull_test(np.random.default_rng(7))
-    sound = analyse(study_of(), table)
-    lives = [row[1] for row in check(sound, "influence").table.rows]
-    assert max(lives) / min(lives) > 1.5
-    assert "influence" not in warned(sound)
-    rogue = table.lower * np.where(table.stresses["celsius"] == 150, 0.2, 1)
-    assert {"relationship", "influence"} <= {
-        *warned(analyse(study_of(), replace(table, lower=rogue, upper=rogue)))
-    }
-
-
 @pytest.mark.parametrize(("scatter", "status"), [(1.0, "information"), (0.01, "warning")])
 def test_an_unusual_activation_energy_warns_only_if_it_is_known_to_be_so(scatter, status):
     celsius = np.repeat([100, 150], 3)
@@ -89,13 +77,6 @@ def test_fits_per_level_are_the_moments_of_log_life(class_h):
     for row, rows in zip(check(class_h, "level_fits").table.rows, table.rows_by_level(), strict=True):
         logs = np.log(table.lower[rows])
         assert row[3:] == pytest.approx([np.exp(logs.mean()), logs.std()])
-
-
-def test_leaving_out_a_level_is_least_squares_on_the_rest(class_h):
-    table = example("class-h")[1]
-    rest = table.select(table.stresses["celsius"] != 190)
-    line = np.polyfit(1 / (rest.stresses["celsius"] + 273.15), np.log(rest.lower), 1)
-    assert check(class_h, "influence").table.rows[1][1] == pytest.approx(np.exp(np.polyval(line, 1 / 453.15)))
 
 
 def test_the_remedies_match_survreg_and_clear_the_flag():

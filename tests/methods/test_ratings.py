@@ -28,6 +28,12 @@ def test_class_h_thermal_index_and_halving_interval():
     assert at_use("class-h", "celsius", cool, models=["lognormal"]).lower == pytest.approx(20000, rel=1e-5)
 
 
+@pytest.mark.parametrize(("hours", "warns"), [(10_000, False), (1e6, True)])
+def test_an_index_far_from_the_test_has_a_warning(hours, warns):
+    results = results_of("class-h", models=["lognormal"], ratings={"thermal_index": {"hours": hours}})
+    assert ("index_reach" in [warning.name for warning in results.warnings]) == warns
+
+
 def test_the_index_is_defined_in_hours_whatever_the_time_unit():
     in_days = {"column": "hours", "unit": "days"}
     found = values(

@@ -5,7 +5,7 @@ import numpy as np
 from altreport import wording
 from altreport.inference.bound import headline_share, large_sample_bound
 from altreport.inference.claim import Claim
-from altreport.inference.predictions import predict, prediction_fields
+from altreport.inference.predictions import held_to, predict, prediction_fields
 from altreport.life.model import LifeModel
 from altreport.models.spec import ModelSpec
 from altreport.numerics.jet import Jet
@@ -67,8 +67,9 @@ def competing_modes(claim: Claim[LifeCandidate]) -> CompetingModes | None:
     )
     if failures[dominant] < failures[commonest]:
         sentence += f" In the test, mode {commonest} was the most frequent."
+    predictions = prediction_fields(study, estimated.estimates)
     return CompetingModes(
-        **prediction_fields(study, estimated.estimates),
+        **predictions | {"quantiles": held_to(study, predictions["quantiles"], support.bound)},
         models=models,
         shares=[ModeShare(mode=mode, failures=failures[mode], share_at_use=shares[mode]) for mode in shares],
         dominant=dominant,
