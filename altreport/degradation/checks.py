@@ -18,7 +18,7 @@ _NEAR = 0.5  # of the way from the initial value to the limit
 _MOST_AGES, _MOST_LEVELS = 12, 20
 
 
-def nearness(study: Study, model: PathModel, initial: float | None) -> Finding:
+def nearness(study: Study, model: PathModel, initial: float | None, life: float | None) -> Finding:
     """Check that some unit went a good part of the way to the limit, so that the path there was seen."""
     assert study.degradation is not None
     data, spec = model.form.data, model.spec
@@ -41,6 +41,8 @@ def nearness(study: Study, model: PathModel, initial: float | None) -> Finding:
         return judged(*name, warning, warning)
     share = (farthest - initial) / (limit - initial)
     sentence = f"The farthest measurement, {shown}, went {100 * share:.0f}% of the way to the limit."
+    if life and model.age_in_service(study, life) <= model.ages.max() * (1 + 1e-6):
+        return judged(*name, f"{sentence} The claim concerns no later age than the test reached.", None)
     warning = f"No unit came near the limit. {sentence} The rest of the path is assumed, and was not seen."
     return judged(*name, sentence if share >= _NEAR else warning, warning if share < _NEAR else None)
 

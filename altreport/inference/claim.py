@@ -13,6 +13,7 @@
 The best fit is never the reason: the data say little about the lower tail, on which the claim rests.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,16 +67,17 @@ class Claim(Generic[Chosen]):
     def rejects(self, model: Candidate) -> bool:
         return is_rejected(model.aic, self.best_aic)
 
-    def basis(self) -> list[tuple[Chosen, Model]]:
+    def basis(self, time: float = math.inf) -> list[tuple[Chosen, Model]]:
         """Give the models that any further bound must hold under: those compared, the chosen one first.
 
-        Raises `Unsuited` if the claim is withheld, so that nothing can be stated in its place.
+        Raises `Unsuited` if the claim is withheld, so that nothing can be stated in its place. `time` is
+        the greatest age in service that the further bound concerns.
         """
         if self.refuted:
             raise Unsuited("It would rest on a model that the data refute.")
         if self.withheld:
             raise Unsuited("It rests on the same model as the bound on life, which is withheld.")
-        if self.bound and self.bound.within_test:
+        if self.bound and self.bound.within_test and time > (self.bound.lower or 0):
             raise Unsuited("It needs the shape of the path, and the measurements show no drift to give one.")
         ordered = sorted(self.compared, key=lambda candidate: candidate is not self.chosen)
         basis = [(candidate, model) for candidate in ordered if (model := candidate.for_claim)]
@@ -85,7 +87,7 @@ class Claim(Generic[Chosen]):
 
     def reliability(self, time: float) -> RequiredReliability:
         """Give the chosen model's estimate of reliability, with the lowest bound among the candidates."""
-        basis = self.basis()
+        basis = self.basis(time)
         if self.support and self.support.in_whole_cycles:
             raise Unsuited("The use profile's cycle is too long for its average rate of ageing to give this.")
         bounds = {candidate.name: reliability_of(candidate, model, time) for candidate, model in basis}

@@ -135,7 +135,7 @@ def test_the_first_page_says_that_r_took_the_cut_off_as_given(tmp_path):
     assert (verdict.headline, verdict.tone) == ("R agrees", "good")
     assert verdict.sentence.startswith(
         "R repeated the lower bound from the data. R took the bootstrap’s simulated cut-off as given, if "
-        "it was no lower than the normal one."
+        "it was no lower than the usual one."
     )
     for model in results.models:
         assert [each.python for each in model.crosscheck.runs[-1].comparisons] == [model.bound.lower]

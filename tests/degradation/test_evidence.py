@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import altreport
+from altreport.results.document import needs_attention
 
 ASSUMED = {"celsius": {"unit": "degC", "use": 25, "relationship": "arrhenius", "coefficient": 0.8}}
 FACTOR = np.exp(0.8 / 8.617333262e-5 * (1 / 298.15 - 1 / 333.15))
@@ -49,9 +50,11 @@ def stable(seed, slope=0.0):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_product_that_does_not_drift_is_claimed_as_far_as_it_was_aged(seed):
     required = {"time": 60 * FACTOR, "reliability": 0.95}
-    bound = fit(stable(seed), {"fails_below": 5}, stresses=ASSUMED, requirement=required).answer.bound
-    assert bound.verdict == "demonstrated"
-    assert bound.lower == pytest.approx(90 * FACTOR)
+    results = fit(stable(seed), {"fails_below": 5}, stresses=ASSUMED, requirement=required)
+    assert results.answer.bound.verdict == "demonstrated"
+    assert results.answer.bound.lower == pytest.approx(90 * FACTOR)
+    assert needs_attention(results) == []
+    assert "near_limit" not in [warning.name for warning in results.warnings]
 
 
 def test_it_is_claimed_no_further():

@@ -75,7 +75,7 @@ class DegradationTest(Subject[PathCandidate]):
         return [
             *findings,
             *checks.direction_of_stress(study, model),
-            checks.nearness(study, model, self.prepared.initial),
+            checks.nearness(study, model, self.prepared.initial, life),
             checks.turning_back(study, model, own),
             *freer_model_findings(model),
             checks.growing_scatter(progress, _residuals(model, own)),
