@@ -152,3 +152,12 @@ def test_the_seed_hardly_moves_a_bound_from_few_failures():
     bounds = [fit(frame, models=["weibull"], seed=seed).answer.bound for seed in range(3)]
     assert max(each.lower for each in bounds) < 1.25 * min(each.lower for each in bounds)
     assert min(each.cutoff for each in bounds) >= stats.norm.ppf(0.95)
+
+
+def test_a_poor_fit_is_no_warning_where_it_only_makes_the_claim_cautious():
+    frame = pd.DataFrame({"hours": np.random.default_rng(1).lognormal(7, 0.5, 40), "failed": 1})
+    alone, both = (
+        fit(frame, replicates=199, models=models) for models in (["weibull"], ["weibull", "lognormal"])
+    )
+    assert alone.answer.bound == both.answer.bound
+    assert ([warning.name for warning in alone.warnings], both.warnings) == (["goodness_of_fit"], [])

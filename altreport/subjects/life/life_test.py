@@ -1,5 +1,6 @@
 """Failure times as the subject of an analysis."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +28,7 @@ from altreport.study.exclusion import analysed_part
 from altreport.study.models import mode_specs, model_specs, unlisted_usual_specs
 from altreport.study.schema import Study
 from altreport.subjects.life.candidates import LifeCandidate
-from altreport.subjects.life.checks import findings_without_failures, model_findings
+from altreport.subjects.life.checks import excusing_caution, findings_without_failures, model_findings
 from altreport.subjects.life.credible import with_credible_limits, with_credible_predictions
 from altreport.subjects.life.data import data_summary
 from altreport.subjects.life.estimates import model_result
@@ -113,6 +114,9 @@ class LifeTest(Subject[LifeCandidate]):
         if claim.refuted:
             return findings + model_findings(study, model, table, None)
         findings += model_findings(study, model, table, support.bound)
+        best = min(claim.compared, key=lambda candidate: candidate.aic or math.inf)
+        if best is not claim.chosen and best.fitted and not (self.modes or study.repeats_earlier_release):
+            findings = excusing_caution(study, findings, best.fitted.fits[0], best.label)
         primary = next(each for each in compared if each.name == claim.chosen.name)
         findings += model_sensitivity(study, compared, primary)
         life = (self.modes or self.primary).quantile(support.bound.p)
