@@ -117,7 +117,7 @@ def sensitivity_findings(
         ]
         for entry in entries
     ]
-    rows.append(["None: the claim", wording.number(claimed.lower, down=True)])
+    rows.append(["The claim itself", wording.number(claimed.lower, down=True)])
     columns = ["Change", wording.heading(wording.lower_bound(claimed.level), study.time.unit)]
     table = Table(title="The bound if an assumption is wrong", columns=columns, rows=rows)
     return [informative("sensitivity", "What the data cannot test", _METHOD, table=table)]

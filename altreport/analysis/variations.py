@@ -14,6 +14,7 @@ from altreport.inference.limits import normal_root
 from altreport.models.expressions import stresses_in
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
+from altreport.progress import reported_to, steps
 from altreport.results.model import Bound
 from altreport.study.conditions import describe_level, nominal_use, stresses_at, tested_conditions
 from altreport.study.exclusion import without_excluded_levels
@@ -39,10 +40,17 @@ def variations(subject: Subject[Candidate]) -> list[Variation]:
     study, bound = subject.study, subject.claim.bound
     if bound is None or bound.lower is None or subject.claim.refuted:
         return []
+    _ = subject.models  # the variations need them, and their progress is reported as their own
     if study.ratings.shelf_life or study.repeats_earlier_release:  # a shelf life extrapolates in no stress
         return []
     varied = _Varied(subject, bound.cutoff or normal_root(study.confidence))
-    return [*varied.relationships(), *varied.levels(), *varied.slopes(), *varied.distributions()]
+    listed: list[Variation] = []
+    for vary in steps(
+        "varying the assumptions", (varied.relationships, varied.levels, varied.slopes, varied.distributions)
+    ):
+        with reported_to(None):  # each would report the choice of a claim again
+            listed += vary()
+    return listed
 
 
 def _other_relationship(stress: Stress) -> str | None:

@@ -19,7 +19,8 @@ def load_drawing() -> None:
     for record in (Results, PlotData):
         record.model_rebuild()  # or each job builds its validator
     for name in environment().list_templates(["html", "css"]):
-        environment().get_template(name)
+        if not name.startswith("web/"):  # the page in the browser has an environment of its own
+            environment().get_template(name)
 
 
 def load_printing() -> None:

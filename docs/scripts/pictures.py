@@ -19,8 +19,8 @@ DOCS = Path(__file__).resolve().parents[1]
 POINTS_PER_INCH = 72
 # Each picture of the tutorial is the strip of a page between two texts, which are themselves left out.
 STRIPS = {
-    "tutorial-answer": (None, "By any one method"),
-    "tutorial-life-stress": ("By any one method", "Figure 1."),
+    "tutorial-answer": (None, "Warnings"),
+    "tutorial-life-stress": ("The lognormal distribution fits", "Figure 1."),
     "tutorial-probability": (None, "Figure 3."),
     "tutorial-signatures": ("Document control", "Contents"),
 }
@@ -54,7 +54,7 @@ def strip(pdf: Path, after: str | None, before: str, dpi: int = 100) -> Image.Im
     """Cut out what lies between two lines of text. Without `after`, start below the running header."""
     lines = text_lines(pdf)
     page, _, bottom, _ = next(line for line in lines if line[1].startswith(before))
-    top = next(line[3] for line in lines if line[0] == page and line[1].startswith(after)) if after else 55
+    top = next(line[3] for line in lines if line[0] == page and after in line[1]) if after else 55
     image, scale = page_image(pdf, page, dpi), dpi / POINTS_PER_INCH
     image = image.crop((0, round(top * scale), image.width, round(bottom * scale)))
     return ImageOps.expand(image.crop(ImageOps.invert(image).getbbox()), 12, "white")

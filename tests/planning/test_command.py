@@ -106,7 +106,7 @@ def test_a_folder_that_is_not_a_plans_is_left_alone(command, tmp_path, name):
         ("shape: 2", "shape: 2\n  intercept: 1", "more values than the model has parameters"),
         ("shape: 2", "shape: 2\n  celsius: 1", "gives celsius a second time"),
         ("energy: 0.7", "energy: -0.7", "the sign of the slope"),
-        ("energy: 0.7", "energy: 700", "no finite life"),
+        ("energy: 0.7", "energy: 700", "If it is in meV"),
         ("at: {celsius", "at: {kelvin", "'kelvin' is not a stress"),
         ("quantile: 0.5", "quantile: 50", "B10, or 10% failed, is 0.1"),
         ("celsius: 100, ", "", "levels: item 1: the test gives no value of celsius"),
@@ -130,7 +130,7 @@ def test_a_bad_plan_names_its_fault(tmp_path, old, new, message):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("duration:", "duraton:", "not a known key"), ("energy: 0.7", "energy: 700", "no finite life")],
+    [("duration:", "duraton:", "not a known key"), ("energy: 0.7", "energy: 700", "If it is in meV")],
     ids=["found in reading", "found in the workflow"],
 )
 def test_a_bad_plan_writes_nothing(command, tmp_path, old, new, message):

@@ -132,7 +132,7 @@ def test_a_tie_asks_for_the_larger_test(sized):
         ),
         (WEIBULL + OVEN, "give the stresses of the test"),
         (WEIBULL + OVEN + "demonstrate: {acceleration: 3}", "takes the place of"),
-        (WEIBULL + OVEN.replace("0.7", "700") + "demonstrate: {at: {celsius: 200}}", "no finite life"),
+        (WEIBULL + OVEN.replace("0.7", "700") + "demonstrate: {at: {celsius: 200}}", "If it is in meV"),
         (
             WEIBULL
             + "stresses: {rh: {relationship: power, use: 50, coefficient: -3}}\ndemonstrate: {at: {rh: 120}}",

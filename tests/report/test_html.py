@@ -186,7 +186,7 @@ def test_the_index_links_reports_and_explains_failures():
 
 def test_the_stated_rule_for_a_rejected_model_is_the_one_applied():
     grid = models.comparison(example("class-h").changed(plausible_gap=4.5).results)
-    assert any("AICc is more than 4.5 above" in inline(text) for text in grid.footnotes)
+    assert any("AIC is more than 4.5 above" in inline(text) for text in grid.footnotes)
 
 
 def test_a_narrowly_met_requirement_is_not_rounded_below_it():

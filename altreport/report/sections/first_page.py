@@ -25,7 +25,7 @@ from altreport.report.blocks import (
     plain,
     prose,
 )
-from altreport.report.labels import REQUIREMENT_VERDICTS, name_of, ranked
+from altreport.report.labels import REQUIREMENT_VERDICTS, name_of
 from altreport.report.sections.record import issued
 from altreport.results.document import Notice, Results
 from altreport.results.partial import is_partial
@@ -68,8 +68,6 @@ def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
     facts = [Fact(label, text) for label, text in _basis(results).items()]
     facts.append(Fact("Cross-check", (Span(f"{r.headline}.", r.tone), " ", r.sentence)))
     yield Facts([*facts, *warnings_fact(results.warnings, shown)])
-    if (results.answer.bound or ranked(results) or results.methods) and not results.is_stability:
-        yield Paragraph(wording.limits_and_bound(results.confidence), "remark")
     spare = _spare(results) - _USUAL_R_VERDICT - _letters(*(warning.text for warning in results.warnings))
     height = min(_SMALLEST_PLOT + round(_MM_PER_LETTER * max(spare, 0)), _LARGEST_PLOT)
     # WeasyPrint can lose table rows from a fitted page that its text alone overflows.

@@ -61,7 +61,7 @@ def predictions(life: Predictions, results: Results, bound: Bound | None, title:
         rows.append(_Row(label, each, wording.probability))
     table = _with_limits(title, "Quantity", rows, results)
     if any(row.decides for row in rows):
-        table.caption += " The marked limit is the lower bound of the first page."
+        table.caption += f" {wording.limits_and_bound(results.confidence)} The first page’s is marked."
     return table
 
 
