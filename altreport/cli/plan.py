@@ -44,8 +44,10 @@ def _show(outcome: "Outcome", folder: Path) -> bool:
     caveat, attention, r = None, [], agreement(results)
     if isinstance(results, PlanResults):
         caveat = "These figures rest on the planning values and on large-sample theory."
-        attention += ["the test cannot estimate the model"] * (results.design().precision is None)
-    attention += ["R disagrees"] * any(each.verdict == "differs" for each in crosschecks(results).values())
+        if results.design().precision is None:
+            attention.append("the test cannot estimate the model")
+    if any(each.verdict == "differs" for each in crosschecks(results).values()):
+        attention.append("R disagrees")
     print(
         paragraphs([results.title, *results.recommendation, caveat, f"{r.headline}. {r.sentence}", *warnings])
     )

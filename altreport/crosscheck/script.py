@@ -75,7 +75,8 @@ def _study_part(
     names = columns(study.stresses)
     types = [] if table.profile is None else ['profile = "character"']
     types += stress_types(study)
-    types += [f'{LOT_COLUMN} = "character"'] * bool(study.lot_column)
+    if study.lot_column:
+        types.append(f'{LOT_COLUMN} = "character"')
     at_use = study.use if changing_use(table) else nominal_use(study, table)
     use = ", ".join(f"{column} = {literal(at_use.get(name))}" for name, column in names.items())
     specs = {

@@ -75,7 +75,7 @@ def turning_back(study: Study, model: PathModel, own: OwnPaths | None) -> Findin
         return not_run(*name, "It needs a few levels, with measurements at three ages or more.")
     if not turned:
         return judged(*name, "The mean path does not clearly turn back at any level.", None)
-    place = f" at {wording.listing(turned[:3])}" * bool(study.stresses)
+    place = f" at {wording.listing(turned[:3])}" if study.stresses else ""
     warning = (
         f"The path turns back{place}, as when a material first cures or a device burns in. Every model here "
         "moves one way only, so the life may be wrong."

@@ -92,7 +92,8 @@ class PathModel(FittedModel):
         if not claim_only and count * work > _WORK_FOR_ALL_LIMITS:
             return "This model is slow to fit, so the bootstrap is run for the first page's bound alone."
         scheme = "Each replicate measures as many new units, at the same levels and ages."
-        scheme += " It has the same detection limits." * bool(data.side.any())
+        if data.side.any():
+            scheme += " It has the same detection limits."
         return Bootstrap(
             self.maximum,
             [_Repeats(self.likelihood, count, study.seed)],

@@ -125,15 +125,20 @@ class Parametrisation:
     @cached_property
     def names(self) -> list[str]:
         """Of the coordinates of theta."""
-        free, scaled = self.spec.start is None, self.path.scaled
-        names = ["a"] * free + ["b", *(f"slope{k}" for k in range(self.clock.shape[1] - 1))]
-        names += ["log_c"] * scaled + ["log_m"] * (self.path.exponent is None) + ["log_sigma"]
+        free = self.spec.start is None
+        names = ["a", "b"] if free else ["b"]
+        names += [f"slope{k}" for k in range(self.clock.shape[1] - 1)]
+        if self.path.scaled:
+            names.append("log_c")
+        if self.path.exponent is None:
+            names.append("log_m")
+        names.append("log_sigma")
         if self.scale_varies and self.spec.lognormal_rates:
             names += ["c1", "a1", "a3"] if free else ["c1"]
+        elif self.scale_varies:
+            names += ["c1", "b1", "b2", "a1", "a2", "a3"] if free else ["c1", "b1", "b2"]
         elif self.spec.repeated:
-            names += (
-                ["c1", "b1"] * self.scale_varies + ["b2"] + (["a1"] * self.scale_varies + ["a2", "a3"]) * free
-            )
+            names += ["b2", "a2", "a3"] if free else ["b2"]
         names += [f"shift{k}" for k in range(self.shifts.shape[1])]
         return names + [f"bend{k}" for k in range(self.bends.shape[1])]
 

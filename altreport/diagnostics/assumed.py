@@ -78,5 +78,8 @@ def without_failures(study: Study, models: Sequence[ModelResult], primary: Model
         lowest, label = min(bounds)
         value = wording.with_unit(wording.number(lowest, 3, down=True), study.time.unit)
         short = study.requirement is not None and lowest < study.requirement.at_least
-        warning += f" The {label} model fits as well and gives {value}{', short of the requirement' * short}."
+        warning += (
+            f" The {label} model fits as well and gives "
+            f"{value}{', short of the requirement' if short else ''}."
+        )
     return [judged(*_NAME, warning, warning)]

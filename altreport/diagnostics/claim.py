@@ -29,7 +29,7 @@ def why_chosen(study: Study, claim: Claim[Candidate]) -> str:
     if claim.chosen.lower is None:
         return "It is a candidate that gives no bound, and the data do not clearly reject it."
     if not others:
-        return f"The data clearly reject the other candidate{'s' * (len(claim.rejected) > 1)}."
+        return f"The data clearly reject the other candidate{'s' if len(claim.rejected) > 1 else ''}."
     following = min(others, key=lambda each: each.lower or 0)
     bound = wording.with_unit(wording.number(following.lower, 3, down=True), study.time.unit)
     return (

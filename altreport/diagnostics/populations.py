@@ -71,7 +71,7 @@ def levelling_off(fit: Fit) -> list[Finding]:
     if not wider:
         return []
     best = max(wider, key=lambda each: each.loglik)
-    rival = max([*plain, *[fit] * (table is fit.table)], key=lambda each: each.loglik)
+    rival = max([*plain, *([fit] if table is fit.table else [])], key=lambda each: each.loglik)
     test = likelihood_ratio(rival, [best], 1)
     test["p_value"] /= 2
     if test["p_value"] >= _LEVELLING_SIGNIFICANCE:

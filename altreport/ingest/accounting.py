@@ -229,7 +229,7 @@ def _as_remark(unused: _Unused, study: Study) -> Question | None:
 
 def _shown(texts: Sequence[str]) -> str:
     shown = [quoted(text) if text else "an empty cell" for text in texts[:3]]
-    return wording.listing(shown + ["the like"] * (len(texts) > 3), "or")
+    return wording.listing(shown + (["the like"] if len(texts) > 3 else []), "or")
 
 
 def _last_units(unused: _Unused) -> Flags | None:

@@ -79,7 +79,7 @@ def as_cell(value: Any) -> Cell:
         return float(value) if isfinite(value) else str(value)
     if isinstance(value, timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+        return f"{'-' if value.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return value.isoformat() if isinstance(value, time) else str(value)
 
 

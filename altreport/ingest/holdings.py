@@ -82,7 +82,7 @@ def headed_by_age(columns: Sequence[Described], unit: str | None, *, sure: bool)
     bare = {
         described: described.name for described in numeric if re.fullmatch(r"\d+(\.\d+)?", described.name)
     }
-    steps = [0.0] * ("0" in labels) + [float(age) for age in bare.values()]
+    steps = ([0.0] if "0" in labels else []) + [float(age) for age in bare.values()]
     rising = len(steps) > 2 and steps == sorted(set(steps)) and (sure or steps[0] == 0)
     return ages | bare if rising and not age_columns(columns, unit) else ages
 

@@ -177,7 +177,7 @@ def doubts_on_rows(marks: Marks, meanings: Mapping[str, str]) -> Iterator[Questi
             first = summarise(marks.sheet.row(int(flags.any(axis=1).argmax())))
             whose = "further unit's" if name in (MERGED, REPEATED) else "unit's"
             text = f"Some data are {_SET_ASIDE[name]}, and may be no {whose}: {marks.where(flags)} ({first})."
-            yield _question(name, text, ["skip", "keep", *["censored"] * (name == STRUCK)])
+            yield _question(name, text, ["skip", "keep", *(["censored"] if name == STRUCK else [])])
         elif name.startswith(_SIGN):
             text = f"Some times are {_described(name)}, which may mark survivors: {marks.where(flags)}."
             yield _question(name, text, ["censored", "failed", "keep", "skip"])

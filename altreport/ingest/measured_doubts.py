@@ -74,7 +74,7 @@ def doubts_on_measured(
                 "may name batches, which were pooled without a test",
                 [as_batch, as_stress] if depends else [as_batch],
                 f"Add `batch: {written(name)}` under `degradation`"
-                + ", or add it under `stresses` if it is a package or a condition" * stops,
+                + (", or add it under `stresses` if it is a package or a condition" if stops else ""),
                 stops=stops,
             )
         elif (
@@ -94,7 +94,8 @@ def doubts_on_measured(
                 name,
                 "the measurements depend on it, and its levels are pooled",
                 [as_stress],
-                "Add it under `stresses`" + " with `relationship: factor`" * (not holds_numbers(column)),
+                "Add it under `stresses`"
+                + (" with `relationship: factor`" if not holds_numbers(column) else ""),
                 stops=stops,
             )
 

@@ -111,7 +111,9 @@ def doubt_on_scale(sheet: Sheet, study: Study, table: LifeTable) -> Question | N
         if not factor and stated and (hours := time_unit_hours(stated[1])) and (own := time_unit_hours(unit)):
             factor = hours / own
         if factor and factor != 1:
-            factors = [f"{each:.15g}" for each in (factor, *[1 / factor] * (factor < 1 and not stated), 1)]
+            factors = [
+                f"{each:.15g}" for each in (factor, *([1 / factor] if factor < 1 and not stated else []), 1)
+            ]
             return Question(
                 f"The note {quoted(clause)} seems to scale the times. By what must they be multiplied?",
                 [choice(f"by {each}", set=f"scale={each}") for each in factors],

@@ -352,7 +352,7 @@ class Roles:
             likely = [c for c in likely if found or not names_identity(c.name)][:12]
             if not likely:
                 self.draft.put(key, BLANK)
-                grid = " If each row is one unit, write Pass and Fail in its cells." * (job == "units")
+                grid = " If each row is one unit, write Pass and Fail in its cells." if job == "units" else ""
                 raise InputError(
                     f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid} If the cells are "
                     "measurements, give their limit with --fails-below or --fails-above."

@@ -33,7 +33,7 @@ def recommendation(plan: PlanResults) -> Iterator[str]:
     if best.precision is None:
         yield f"{failures} This test cannot estimate the model, whatever its outcome."
         return
-    life = wording.quantile_name(plan.quantile) + " at use" * bool(plan.use)
+    life = wording.quantile_name(plan.quantile) + (" at use" if plan.use else "")
     lower = wording.with_unit(wording.number(plan.life / best.precision, 3, down=True), plan.time_unit)
     yield (
         f"{failures} The {wording.limits(plan.confidence, 'Wald')} on the {life} should then lie within a "
@@ -117,7 +117,7 @@ def warnings(
         yield Notice(
             name="few_failures",
             text=f"With fewer than {_FEW_FAILURES} expected failures, large-sample theory is rough."
-            + " Add `simulate` to check it." * (not plan.simulations),
+            + (" Add `simulate` to check it." if not plan.simulations else ""),
         )
     yield from _from_simulations(plan)
     if earlier := loaded.earlier:
@@ -200,7 +200,7 @@ def assumptions(loaded: LoadedPlan, assumed: PlanningValues) -> Iterator[str]:
     """List what the plan takes as given, a sentence each."""
     study = assumed.model.study
     for known in loaded.plan.values.life:
-        where = f" at {condition_label(study, known.at) if known.at else 'use'}" * bool(study.stresses)
+        where = f" at {condition_label(study, known.at) if known.at else 'use'}" if study.stresses else ""
         time = wording.with_unit(wording.stated(known.time), study.time.unit)
         yield f"{wording.percent(known.quantile)} of units fail by {time}{where}."
     for each in assumed.model.parametrisation.spec.coefficients:

@@ -29,7 +29,7 @@ def charts(
         found["optimisation"] = Chart(
             title="The search",
             caption="Lower is better. A flat curve means that the exact choice matters little."
-            + " Each point has its best split of the units." * (not design[0].profile),
+            + (" Each point has its best split of the units." if not design[0].profile else ""),
             x_label=search.varied,
             y_label=_PRECISION if by_quantile else "Generalized variance",
             series=search.curves,
@@ -71,11 +71,13 @@ def _failures(assumed: PlanningValues, design: Design, plan: PlanResults) -> Cha
         label = f"{level.label} ({group.units:,})"
         series.append(Series(label=label, x=[0, *times.tolist()], y=[0, *failures.tolist()]))
     caption = "By the planning values."
-    caption += " The key gives each level's units in brackets." * (len(design) > 1)
-    caption += f" The first {_MOST_CURVES} levels are shown." * (len(design) > _MOST_CURVES)
+    if len(design) > 1:
+        caption += " The key gives each level's units in brackets."
+    if len(design) > _MOST_CURVES:
+        caption += f" The first {_MOST_CURVES} levels are shown."
     return Chart(
         title="Expected failures as the test runs",
-        caption=caption + " A dashed line marks a change of stress." * bool(switches),
+        caption=caption + (" A dashed line marks a change of stress." if switches else ""),
         x_label=wording.heading("Time on test", plan.time_unit),
         y_label="Expected failures",
         series=series,

@@ -209,7 +209,7 @@ def _expected_of_design(model: PlanningModel, plan: PlanResults, design: Evaluat
         )
     rows = zip(model.reported_parameters, _coefficients(model, plan), design.standard_errors, strict=True)
     for row, (parameter, value, error) in enumerate(rows, 1):
-        label = f"{parameter.label}, standard error" + " of its log" * bool(parameter.power)
+        label = f"{parameter.label}, standard error" + (" of its log" if parameter.power else "")
         yield Expected(f"se{row}", label, "se", error / abs(float(parameter.slope(np.array(value)))), LIMIT)
     for each in design.levels:
         label, tolerance = f"Expected failures, {each.label}", FORMULA * each.units

@@ -56,7 +56,9 @@ def expected_failures(
         }
         label = describe_condition(study.stresses, steady)
         if group.profile:
-            label = (f"profile {number}" if len(design) > 1 else "the profile") + f", {label}" * bool(steady)
+            label = (f"profile {number}" if len(design) > 1 else "the profile") + (
+                f", {label}" if steady else ""
+            )
         whole = _expected(number, label, steady, group, end, shares[-1])
         levels.append(whole.model_copy(update={"chance_of_none": 0.0}) if group.failures else whole)
         for k, ((until, condition), share) in enumerate(zip(parts, np.diff(shares, prepend=0), strict=False)):
@@ -146,11 +148,15 @@ def _description(
     parts, endings = [], [ending(group) for group in design]
     for level, end in zip(levels, endings, strict=True):
         own = [step for step in steps if step.level == level.level]
-        where = f" {'on' if design[level.level - 1].profile else 'at'} {level.label}" * bool(study.stresses)
+        where = (
+            f" {'on' if design[level.level - 1].profile else 'at'} {level.label}" if study.stresses else ""
+        )
         if len(own) == 2:
             where = f" at {own[0].label} until {time(own[0].until)} and then at {own[1].label}"
-        parts.append(wording.counted(level.units, "unit") + where + f", {end}" * (len(set(endings)) > 1))
-    text = wording.listing(parts) + f", {endings[0]}" * (len(set(endings)) == 1)
+        parts.append(
+            wording.counted(level.units, "unit") + where + (f", {end}" if len(set(endings)) > 1 else "")
+        )
+    text = wording.listing(parts) + (f", {endings[0]}" if len(set(endings)) == 1 else "")
     if inspections := design[0].inspections:
         count = max(len(group.inspection_times) for group in design)
         every = inspections.every
@@ -165,7 +171,7 @@ def _description(
 def _reference_words(assumed: PlanningValues, reference: KnownLife) -> str:
     study = assumed.model.study
     where = condition_label(study, reference.at) if reference.at else "use"
-    return f"the {wording.quantile_name(reference.quantile)}" + f" at {where}" * bool(study.stresses)
+    return f"the {wording.quantile_name(reference.quantile)}" + (f" at {where}" if study.stresses else "")
 
 
 def sensitivity(

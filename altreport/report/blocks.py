@@ -142,7 +142,7 @@ class Table:
         return [
             replace(
                 self,
-                title=self.title + ", continued" * (at > 1),
+                title=self.title + (", continued" if at > 1 else ""),
                 columns=[self.columns[0], *self.columns[at : at + step]],
                 rows=[Row(style, [cells[0], *cells[at : at + step]]) for style, cells in self.rows],
             )

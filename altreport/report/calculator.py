@@ -97,7 +97,8 @@ def _method(stored: Calculator) -> str:
     sentences = [f"Estimates are from the {first.label} model."] if stored.has_estimate else []
     if not stored.why_no_bound:
         sentences.append(
-            f"Bounds are by the {bounds} method{f', and the lowest of the {models} models' * bool(others)}. "
+            f"Bounds are by the {bounds} "
+            f"method{f', and the lowest of the {models} models' if others else ''}. "
             "Away from the first page’s settings they have a safety margin, so a report at those settings "
             "would usually claim more."
         )

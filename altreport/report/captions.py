@@ -73,7 +73,9 @@ def _band_and_claim(results: Results, exhibits: PlotData) -> str:
     if not (bound := results.answer.bound) or bound.lower is None:
         return "No bound is claimed from the band."
     method = METHOD_LABELS[bound.method]
-    return f"The claim is the {method} bound, and not the band’s edge." * (method != exhibits.band_method)
+    return (
+        f"The claim is the {method} bound, and not the band’s edge." if method != exhibits.band_method else ""
+    )
 
 
 def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: PlotData) -> Figure:
@@ -113,7 +115,8 @@ def _probability(plot: ProbabilityPlot, results: Results, exhibits: PlotData) ->
         plot.note,
     )
     title = f"{wording.capitalised(plot.paper)} probability plot"
-    title += " on equivalent time at use" * on_equivalent_time(plot, results)
+    if on_equivalent_time(plot, results):
+        title += " on equivalent time at use"
     alt = f"{title}: the share failed against time at {wording.counted(len(plot.levels), 'test condition')}."
     return Figure("probability", title, caption, alt, plot, 84)
 

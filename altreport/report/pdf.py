@@ -46,7 +46,7 @@ class _Complaints(logging.Handler):
     def sentences(self) -> list[str]:
         found = list(dict.fromkeys(self.messages))
         if missing := list(dict.fromkeys(self.unprintable)):
-            named = ", ".join(missing[:_MOST_NAMED]) + " and others" * (len(missing) > _MOST_NAMED)
+            named = ", ".join(missing[:_MOST_NAMED]) + (" and others" if len(missing) > _MOST_NAMED else "")
             found.append(
                 f"No installed font has {named}, so the PDF shows boxes in their place and is not PDF/A. "
                 "Install a font for that script (on Debian, fonts-noto-cjk or fonts-noto-core) and run again."

@@ -68,7 +68,9 @@ def _classes(table: Table) -> str:
     narrow = len(table.columns) <= 3 and widest < _NARROW_LETTERS
     lines = sum(1 + max(map(_letters, row.cells)) // 50 for row in table.rows)
     return " ".join(
-        ["whole"] * (lines <= _UNBROKEN_LINES) + ["narrow"] * narrow + ["compact"] * table.compact
+        (["whole"] if lines <= _UNBROKEN_LINES else [])
+        + (["narrow"] if narrow else [])
+        + (["compact"] if table.compact else [])
     )
 
 

@@ -32,7 +32,7 @@ def summary(results: Findings) -> str:
         f"{results.title}: {results.tested}",
         paragraphs([results.answer.sentence, results.answer.requirement, results.answer.if_wrong]),
         paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
-        paragraphs([_POOLED] * pooled),
+        paragraphs([_POOLED] if pooled else []),
         "" if results.is_stability else _models(results),
         paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
         paragraphs([f"* {results.primary_reason}"]),

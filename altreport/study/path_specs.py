@@ -131,7 +131,7 @@ def prepared(study: Study, as_read: Measurements) -> Prepared:
         if not (kept & ~data.aged).any():  # the first measurements are often listed under one condition alone
             kept |= ~data.aged
     if not (kept & data.aged).any():
-        place = f" at {study.use_label}, the storage condition" * bool(stability and study.stresses)
+        place = f" at {study.use_label}, the storage condition" if stability and study.stresses else ""
         raise InputError(f"No unit was measured after age zero{place}, so the data show no degradation.")
     found = Prepared(data.select(kept).in_order(), start, int((~kept).sum()))
     found = _without_young_batches(study, found) if stability else found

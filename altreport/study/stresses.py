@@ -177,6 +177,7 @@ def describe_condition(stresses: Mapping[str, Stress], values: Mapping[str, floa
     for name, value in values.items():
         unit = stresses[name].unit if name in stresses else None
         text = wording.with_unit(wording.stated(value), unit)
-        text += " swing" * (name in stresses and stresses[name].kind == "swing")
+        if name in stresses and stresses[name].kind == "swing":
+            text += " swing"
         parts.append(text if unit not in (None, "", "%") and units.count(unit) == 1 else f"{name} {text}")
     return ", ".join(parts) or "the test condition"

@@ -151,7 +151,9 @@ def _size(context: Context, result: CategoryComparison) -> str:
             f"{result.name} is no fixed multiple of that with {other}: they differ in their "
             f"{wording.listing(unshared)}. The ratio of their {life} at use has {limits}."
         )
-    given = ", if they respond alike to stress" * any(each.name == "slope" for each in result.sharing)
+    given = (
+        ", if they respond alike to stress" if any(each.name == "slope" for each in result.sharing) else ""
+    )
     if ratio is not None:
         return f"{result.name} is {wording.number(ratio, 3)} times that with {other} ({limits}){given}."
     if low is None and high is None:
@@ -221,7 +223,7 @@ def _value(result: CategoryComparison) -> MethodValue:
 
 
 def _tests(result: CategoryComparison) -> list[MethodTest]:
-    rows = [("life", result.statistic, 1, result.p_value)] * bool(result.candidates)
+    rows = [("life", result.statistic, 1, result.p_value)] if result.candidates else []
     rows += [(_TRAITS[each.name], each.statistic, each.df or 0, each.p_value) for each in result.sharing]
     return [
         MethodTest(

@@ -126,7 +126,9 @@ def _why_no_bound(there: Claim[Candidate]) -> str | None:
     if there.bound is None:
         return f"The {there.chosen.label} model has no estimate."
     if there.bound.never_reached:
-        judged = " The verdict comes from the bound on reliability." * (there.bound.reliability is not None)
+        judged = (
+            " The verdict comes from the bound on reliability." if there.bound.reliability is not None else ""
+        )
         return f"By the estimate, fewer than {wording.percent(there.bound.p)} ever fail there.{judged}"
     return f"The {there.chosen.label} model gives no lower bound there."
 
@@ -169,10 +171,15 @@ def _verdict(there: Claim[Candidate]) -> str:
 def _table(claim: Claim[Candidate], conditions: Conditions) -> Table:
     required = bool(claim.study.requirement)
     rows: list[list[Cell]] = [
-        [name, there.study.use_label, *cells(there), *[wording.capitalised(_verdict(there))] * required]
+        [
+            name,
+            there.study.use_label,
+            *cells(there),
+            *([wording.capitalised(_verdict(there))] if required else []),
+        ]
         for name, there in [("Use", claim), *conditions.items()]
     ]
-    columns = ["Condition", "Stresses", *headings(claim.study), *["Requirement"] * required]
+    columns = ["Condition", "Stresses", *headings(claim.study), *(["Requirement"] if required else [])]
     return Table(title="Life at each use condition", columns=columns, rows=rows)
 
 
@@ -210,7 +217,7 @@ def _chart(claim: Claim[Candidate], curve: Derating) -> Chart | None:
         drawn.append(Series(label="Bounds in the table", x=x, y=y, style="points"))
     if study.requirement:
         drawn.append(series("Required", grid[[0, -1]], np.full(2, study.requirement.at_least)))
-    others = " The other stresses are at their use values." * (len(study.stresses) > 1)
+    others = " The other stresses are at their use values." if len(study.stresses) > 1 else ""
     return Chart(
         title=f"Derating curve: {life} against {name}",
         caption=f"The {life} and its approximate {level(study)} lower bound, which is the lowest among the "

@@ -83,7 +83,7 @@ class Frame:
     def read(self, script: Listing, *, with_use: bool = True) -> None:
         """Define `life` and `use`."""
         study = self.study
-        notes = ["The data as analysed" + ", without what the study leaves out" * bool(study.exclude)]
+        notes = ["The data as analysed" + (", without what the study leaves out" if study.exclude else "")]
         if study.time.unit:
             notes.append(f"Times are in {printed_name(study.time.unit)}")
         if self.table.totals_only:

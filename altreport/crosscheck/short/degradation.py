@@ -79,8 +79,9 @@ def _path(script: Listing, frame: Frame, spec: PathSpec, age: str, value: str) -
     script.code(f"life$y <- {_RESPONSES[spec.response.name][0].format(f'life${value}')}")
     terms = frame.terms(script, spec.clock)
     slopes, scaled, exponent = len(terms.free), spec.path.scaled, spec.path.exponent
-    held = ["the slopes of stress"] * bool(slopes) + ["the log of c"] * scaled
-    held += ["the log of m"] * (exponent is None)
+    held = (["the slopes of stress"] if slopes else []) + (["the log of c"] if scaled else [])
+    if exponent is None:
+        held.append("the log of m")
     written = "ln(t)" if spec.path is PLAIN_LOG else spec.path.written.replace("√τ", "sqrt(t)")
     script.comment(
         f"The path is a + b h, with h = {written.replace('τ', 't').replace('−', '-')} of age in use."
@@ -89,7 +90,7 @@ def _path(script: Listing, frame: Frame, spec: PathSpec, age: str, value: str) -
     in_use = [f"log(life${age})", *([f"drop(x %*% theta[{places(1, slopes)}])"] if slopes else [])]
     in_use += [f"life${terms.known}"] if terms.known else []
     size = slopes + scaled + (exponent is None)
-    u = f"log_age - mean(in_use[life${age} > 0])" + f" - theta[{slopes + 1}]" * scaled
+    u = f"log_age - mean(in_use[life${age} > 0])" + (f" - theta[{slopes + 1}]" if scaled else "")
     m = f"exp(theta[{size}])" if exponent is None else literal(exponent)
     curve = "{}" if spec.path is PLAIN_LOG else _CURVES[spec.path.name]
     script.code(
@@ -109,7 +110,7 @@ def _fit(script: Listing, spec: PathSpec, size: int, unit: str | None, results: 
     script.engine = "nlme::lme" if unit else "stats::lm"
     if unit:
         script.tolerance = _MIXED
-        arguments += [f"random = ~ {'0 + ' * tied}h | {unit}", 'method = "ML"']
+        arguments += [f"random = ~ {'0 + ' if tied else ''}h | {unit}", 'method = "ML"']
         arguments.append("control = list(msMaxIter = 200, returnObject = TRUE)")
     script.call(f"fit_at <- function(theta) {'lme' if unit else 'lm'}(", arguments)
     if size and unit:
@@ -118,7 +119,7 @@ def _fit(script: Listing, spec: PathSpec, size: int, unit: str | None, results: 
         )
     else:
         best = f"climb(numeric({size}), function(theta) logLik(fit_at(theta)))$par" if size else "numeric()"
-    script.code(*[CLIMB] * (not unit), f"theta <- {best}", "print(summary(fit <- fit_at(theta)))")
+    script.code(*([CLIMB] if not unit else []), f"theta <- {best}", "print(summary(fit <- fit_at(theta)))")
     jacobian = _RESPONSES[spec.response.name][1]
     script.result("loglik", f"c(logLik(fit)){jacobian}", "Log-likelihood", "loglik", results.model().loglik)
 
@@ -146,7 +147,8 @@ def _life(script: Listing, spec: PathSpec, bound: Bound) -> None:
         script.code("scatter <- sqrt(mean(residuals(fit)^2))")
     past = f"a + b * h - {_limit(spec)}" if spec.direction > 0 else f"{_limit(spec)} - a - b * h"
     script.code(
-        f"past <- function(log_age, h = path(theta, log_age)) ({past}) / scatter{'(h)' * spec.repeated}"
+        f"past <- function(log_age, h = path(theta, log_age)) ({past}) / "
+        f"scatter{'(h)' if spec.repeated else ''}"
     )
     root = 'uniroot(function(log_age) past(log_age) - qnorm(p), 0:1, extendInt = "upX", tol = 1e-9)'
     script.code(f"root <- {root}")
@@ -159,7 +161,7 @@ def _profile(script: Listing, spec: PathSpec, size: int, bound: Bound) -> None:
     theta, jacobian = f"theta + tail(move, {size})" if size else "theta", _RESPONSES[spec.response.name][1]
     script.code(
         "loglik_at <- function(log_life, move) {",
-        "  sigma <- scatter * exp(move[1])" + "; a <- a + scatter * move[2]" * (not tied),
+        "  sigma <- scatter * exp(move[1])" + ("; a <- a + scatter * move[2]" if not tied else ""),
         f"  b <- ({_limit(spec)} - a {sign} sigma * qnorm(p)) / path({theta}, log_life)",
         f"  sum(dnorm(life$y, a + b * path({theta}), sigma, log = TRUE)){jacobian}",
         "}",

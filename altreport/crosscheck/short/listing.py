@@ -50,7 +50,7 @@ class Listing:
                 self.lines.append(f"{line},")
                 line = margin + argument
             else:
-                line += ", " * bool(place) + argument
+                line += (", " if place else "") + argument
         self.lines.append(line + end)
 
     def result(self, name: str, code: str, quantity: str, kind: Kind, ours: float | None) -> None:

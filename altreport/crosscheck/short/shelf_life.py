@@ -50,7 +50,7 @@ def shelf_life(
         for side, limit in limits.items()
     ]
     level = bound.level if len(limits) > 1 else 2 * bound.level - 1
-    rows = f"{age} = age" + f", {batch} = unique(life${batch})" * bool(batch)
+    rows = f"{age} = age" + (f", {batch} = unique(life${batch})" if batch else "")
     script.comment("How far within the specification the bound on the mean lies, for the worst batch.")
     script.code(
         f"margin <- function(age, level = {level:.12g}) {{",

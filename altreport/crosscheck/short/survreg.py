@@ -62,7 +62,7 @@ def fit(script: Listing, data: Data, spec: ModelSpec, terms: Terms, model: Model
     confidence = data.study.confidence
     life = model.quantile(bound.p)
     wald = life.wald if life and life.wald else (None, None)
-    limits = f", and its {wording.limits(confidence, 'Wald')}" * any(wald)
+    limits = f", and its {wording.limits(confidence, 'Wald')}" if any(wald) else ""
     script.comment(f"The {wording.quantile_name(bound.p)} in use{limits}.")
     gradient = ["1", *["0"] * len(terms.free), *([] if known_scale(spec) else ["w * fit$scale"])]
     script.code(

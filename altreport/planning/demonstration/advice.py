@@ -37,7 +37,7 @@ def recommendation(plan: DemonstrationResults) -> Iterator[str]:
     )
     claim = (
         f"{wording.percent(1 - plan.quantile)} reliability at {_time(plan, plan.life)}"
-        + f" in service at {plan.use}" * bool(plan.use)
+        + (f" in service at {plan.use}" if plan.use else "")
         + f", with {wording.percent(plan.level)} confidence"
     )
     if plan.sufficient:

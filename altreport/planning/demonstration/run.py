@@ -340,7 +340,7 @@ def _charts(rule: Rule, plan: DemonstrationResults) -> Iterator[tuple[str, Chart
     chances = special.expit(np.linspace(-5, 5, 41)).tolist()
     products = [_passing(rule, plan.units, plan.duration, each) for each in chances]
     x = [each.assumed.life if plan.model else 100 * each.share_failed_in_use(plan.life) for each in products]
-    life = f"True {wording.quantile_name(plan.quantile)}" + " at use" * bool(plan.use)
+    life = f"True {wording.quantile_name(plan.quantile)}" + (" at use" if plan.use else "")
     yield (
         "passing",
         Chart(

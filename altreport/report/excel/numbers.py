@@ -39,8 +39,8 @@ def number_in(text: str, value: float | None = None) -> Number | None:
             return None  # such as a serial number, which Excel would alter
     places = _safe_places(Decimal(repr(float(value))).scaleb(-scale), digits, places)
     whole = "#,##0" if "," in text else "0"
-    ending = "E+00" * bool(found["exponent"]) + (found["percent"] or "")
-    return Number(value, whole + f".{'0' * places}" * bool(places) + ending)
+    ending = ("E+00" if found["exponent"] else "") + (found["percent"] or "")
+    return Number(value, whole + (f".{'0' * places}" if places else "") + ending)
 
 
 def _safe_places(exact: Decimal, printed: Decimal, places: int) -> int:

@@ -112,7 +112,7 @@ def _text(sheet: Sheet, report: Report, block: Block, tables: list[_Placed]) -> 
         case blocks.Heading(text):
             sheet.line(text, LOOKS["subheading"])
         case blocks.Paragraph(text, style):
-            row("Answer" * (style == "answer"), text, look=LOOKS.get(style))
+            row("Answer" if style == "answer" else "", text, look=LOOKS.get(style))
         case blocks.Code(text):
             row("", text, look={"font_name": "Courier New", "font_size": 9})
         case blocks.Items():
@@ -145,7 +145,7 @@ def _lines(block: blocks.Paragraph | blocks.Items) -> list[Text]:
 
 def _table(book: Workbook, report: Report, placed: _Placed) -> None:
     table = placed.table
-    columns = [*table.columns, *[Column("Note", numeric=False)] * bool(table.footnotes)]
+    columns = [*table.columns, *([Column("Note", numeric=False)] if table.footnotes else [])]
     labels = [f"{column.group}: {column.label}" if column.group else column.label for column in columns]
     rows = [_spread(row, len(table.columns)) for row in table.rows]
     if table.footnotes:  # the marks get a column of their own, so that a marked number stays a number

@@ -32,7 +32,9 @@ def agreement(plan: AnyPlan) -> Agreement:
     which = f"{repeated} of the {len(checks)} designs" if repeated < len(checks) else "every design"
     which = which if len(plan.designs) > 1 else "the test"
     sentence = f"R repeated the variance and the expected failures of {which}."
-    unrepeated = ["the search"] * bool(plan.optimisation) + ["the simulation"] * bool(plan.simulations)
+    unrepeated = (["the search"] if plan.optimisation else []) + (
+        ["the simulation"] if plan.simulations else []
+    )
     if unrepeated:
         sentence += f" It did not repeat {wording.listing(unrepeated, 'or')}."
     if not any(run.independent for run in leading.runs if run.comparisons):

@@ -107,7 +107,8 @@ def _first_page(plan: DemonstrationResults, provenance: Provenance) -> Iterator[
 
 def _bound(plan: DemonstrationResults) -> str:
     outcome = f"With {wording.counted(plan.failures, 'failure')}" if plan.failures else "With no failure"
-    outcome += " at the very start" * (plan.timed and plan.failures > 0)
+    if plan.timed and plan.failures > 0:
+        outcome += " at the very start"
     if plan.bound is None:
         return f"{outcome}, `altreport fit` would give no exact bound."
     digits = next((n for n in range(4, 12) if wording.rounded(plan.bound, n, down=True) >= plan.life), 4)
@@ -127,8 +128,8 @@ def _trade_off(plan: DemonstrationResults) -> Iterator[Block]:
         for each in plan.trade_off
         if each.duration == plan.duration
     ]
-    caption = "In brackets is the good product’s chance of passing." * bool(plan.good_product)
-    missing = "A dash means more than a million." * any(not each.units for each in plan.trade_off)
+    caption = "In brackets is the good product’s chance of passing." if plan.good_product else ""
+    missing = "A dash means more than a million." if any(not each.units for each in plan.trade_off) else ""
     table = Table("Units needed", columns, wording.sentences(caption, missing))
     for duration, group in groupby(plan.trade_off, lambda each: each.duration):
         row = list(group)
@@ -145,7 +146,7 @@ def _trade_off(plan: DemonstrationResults) -> Iterator[Block]:
             Cell.stated(duration),
             Cell.number(row[0].lives, 3),
             *cells,
-            style="primary" * (duration == plan.duration),
+            style="primary" if duration == plan.duration else "",
         )
     yield table
 
@@ -158,7 +159,8 @@ def _passing(plan: DemonstrationResults) -> Iterator[Block]:
     )
     life = wording.heading(f"True {wording.quantile_name(plan.quantile)}", plan.time_unit)
     columns = [Column("Product", False), Column(f"True reliability at {_time(plan, plan.life)}")]
-    columns += [Column(life), Column("Times the required")] * bool(plan.model)
+    if plan.model:
+        columns += [Column(life), Column("Times the required")]
     table = Table("Products and their chances", [*columns, Column("Chance of passing")])
     rows = [("Only just meets it", plan.chances[0]), *(("", each) for each in plan.chances[1:])]
     rows += [("The good product", plan.good_product)] if plan.good_product else []
@@ -167,7 +169,7 @@ def _passing(plan: DemonstrationResults) -> Iterator[Block]:
         reliability, chance = (
             Cell(chance_text(share), value=share) for share in (each.reliability, each.chance)
         )
-        table.add(label, reliability, *lives, chance, style="primary" * bool(label))
+        table.add(label, reliability, *lives, chance, style="primary" if label else "")
     yield table
     if plan.model:
         yield _figure(plan, "passing")
@@ -181,7 +183,7 @@ def _assumptions(plan: DemonstrationResults) -> Iterator[Block]:
     )
     yield Equations([equation(line) for line in plan.equations])
     factor = f"These make the acceleration factor {wording.number(plan.acceleration, 3)}."
-    yield bullets([*plan.assumptions, *[factor] * bool(plan.condition)])
+    yield bullets([*plan.assumptions, *([factor] if plan.condition else [])])
     columns = [Column("Change", False), Column("Confidence that a pass gives"), Column("Units needed")]
     table = Table(
         "If an assumption is wrong", columns, "One is changed at a time, and the time on test is not."

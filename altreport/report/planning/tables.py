@@ -25,7 +25,7 @@ def _chance(share: float, mark: str = "") -> Cell:
 
 
 def _style(plan: PlanResults, design: Evaluation) -> str:
-    return "primary" * (design.name == plan.recommended and len(plan.designs) > 1)
+    return "primary" if design.name == plan.recommended and len(plan.designs) > 1 else ""
 
 
 def values(plan: PlanResults) -> Table:
@@ -36,7 +36,7 @@ def values(plan: PlanResults) -> Table:
     for k, value in enumerate(plan.values):
         errors = (Cell.number(design.standard_errors[k], 3) for design in estimable)
         table.add(wording.heading(value.label, value.unit), value.symbol, Cell.number(value.value), *errors)
-    life = wording.capitalised(wording.quantile_name(plan.quantile)) + " at use" * bool(plan.use)
+    life = wording.capitalised(wording.quantile_name(plan.quantile)) + (" at use" if plan.use else "")
     errors = (Cell.number(plan.life * (design.se_log_life or 0), 3) for design in estimable)
     table.add(wording.heading(life, plan.time_unit), "", Cell.number(plan.life), *errors)
     return table
@@ -45,7 +45,7 @@ def values(plan: PlanResults) -> Table:
 def levels(plan: PlanResults, design: Evaluation) -> Table:
     headings = ["Units", wording.heading("Until", plan.time_unit), "Share failing", "Expected failures"]
     columns = [Column("Level", False), *map(Column, [*headings, "Chance of none"])]
-    table = Table(design.title + " (recommended)" * bool(_style(plan, design)), columns)
+    table = Table(design.title + (" (recommended)" if _style(plan, design) else ""), columns)
     for level in design.levels:
         for each in [level, *(step for step in design.steps if step.level == level.level)]:
             table.add(
@@ -113,9 +113,8 @@ def sensitivity(plan: PlanResults) -> Table:
         Column(name, group=d.title) for d in plan.designs for name in ("Precision", "Fewest failures")
     ]
     caption = "The fewest failures are those expected at any one level or step."
-    caption += " A dash means that the model could not be estimated." * any(
-        not r.precision for r in plan.sensitivity
-    )
+    if any(not r.precision for r in plan.sensitivity):
+        caption += " A dash means that the model could not be estimated."
     table = Table("Each design under other values", columns, caption)
     for change, group in groupby(plan.sensitivity, lambda row: row.change):
         rows = list(group)

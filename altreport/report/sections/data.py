@@ -53,7 +53,9 @@ def _outcomes(results: Results, exhibits: PlotData) -> str:
     counts = {phrase: found.get(kind, 0) for kind, phrase in _CENSORING.items()}
     parts = [f"{'all' if n == results.units else f'{n:,}'} {phrase}" for phrase, n in counts.items() if n]
     fates = f"Of these, {wording.listing(parts)}" if len(parts) > 1 else wording.capitalised(parts[0])
-    aged = f" {wording.counted(data.truncated, 'unit')} entered the test already aged." * bool(data.truncated)
+    aged = (
+        f" {wording.counted(data.truncated, 'unit')} entered the test already aged." if data.truncated else ""
+    )
     return f"{tested} {fates}.{aged}"
 
 
@@ -72,7 +74,8 @@ def stresses_table(results: Results) -> Table:
         law = RELATIONSHIPS[stress.relationship].label if stress.relationship in RELATIONSHIPS else "category"
         if stress.tested:
             tested = wording.with_unit(" to ".join(map(_observed, dict.fromkeys(stress.tested))), stress.unit)
-            tested += ", changing over time" * stress.test_varies
+            if stress.test_varies:
+                tested += ", changing over time"
         else:
             found = (each.stresses.get(stress.name) for each in results.data.conditions)
             tested = ", ".join(dict.fromkeys(wording.stated(value) for value in found if value is not None))

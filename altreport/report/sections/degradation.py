@@ -38,11 +38,12 @@ def tested(results: Results, exhibits: PlotData) -> Iterator[Block]:
         "repeated": f" on {wording.counted(results.units, 'unit')}",
         "destructive": ", each of a different unit",
     }.get(measured.kind, "")
-    what += f" in {measured.batches:,} batches" * (measured.batches > 1)
+    if measured.batches > 1:
+        what += f" in {measured.batches:,} batches"
     what += (
         f", at {wording.counted(results.data.levels, 'test condition')}." if results.data.levels > 1 else "."
     )
-    bounds = f"Of these, {measured.censored:,} are known only as a bound." * bool(measured.censored)
+    bounds = f"Of these, {measured.censored:,} are known only as a bound." if measured.censored else ""
     yield Paragraph(wording.sentences(what, bounds, f"The limit is reached when {measured.criterion}."))
     if results.data.source:
         yield Paragraph((Span("Source."), " ", results.data.source))
@@ -106,9 +107,8 @@ def _models(results: Results) -> Iterator[methods.Method]:
         "response as measured, so models with different transforms can be compared. AICc and BIC count the "
         "measurements."
     )
-    text += " A measurement that is only a bound enters by its probability." * bool(
-        results.degradation.censored
-    )
+    if results.degradation.censored:
+        text += " A measurement that is only a bound enters by its probability."
     yield "Estimation", text, [_ESCOBAR, methods.MEEKER]
     if results.degradation.kind == "repeated":
         text = (

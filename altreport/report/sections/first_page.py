@@ -117,7 +117,7 @@ def _basis(results: Results) -> dict[str, Text]:
     rows |= {label: prose(text) for label, text in first_page_lines(results.methods).items()}
     if ratings := results.answer.ratings:
         rows["Ratings" if len(ratings) > 1 else "Rating"] = prose(" ".join(ratings))
-    each_mode = ", for each failure mode" * (results.answer.basis == "modes")
+    each_mode = ", for each failure mode" if results.answer.basis == "modes" else ""
     rows["Model"] = Span(f"{name_of(results.model())}{each_mode}."), " ", results.primary_reason
     if assumed := results.assumptions:
         shown = len(assumed)
@@ -151,7 +151,7 @@ def key_figures(results: Results) -> list[KeyFigure]:
     bound = results.answer.bound
     figures = [KeyFigure("Life at use", "No estimate", _UNDETERMINED, "none")]
     if bound:
-        label = wording.capitalised(wording.quantile_name(bound.p)) + " at use" * bool(results.stresses)
+        label = wording.capitalised(wording.quantile_name(bound.p)) + (" at use" if results.stresses else "")
         method = f"{METHOD_LABELS[bound.method]} method"
         if bound.method == "credible":
             method = "given the prior"

@@ -92,7 +92,7 @@ def with_references(paragraphs: Sequence[Method]) -> Iterator[Block]:
     references = list(dict.fromkeys(reference for *_, cited in paragraphs for reference in cited))
     for title, text, cited in paragraphs:
         numbers = sorted({references.index(reference) + 1 for reference in cited})
-        yield Paragraph((Span(f"{title}."), " ", text, f" {numbers}" * bool(numbers)))
+        yield Paragraph((Span(f"{title}."), " ", text, (f" {numbers}" if numbers else "")))
     yield Heading("References")
     yield Items(references, "references", 1)
 

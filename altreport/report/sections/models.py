@@ -52,9 +52,14 @@ def compared(results: Results, exhibits: PlotData) -> Iterator[Block]:
     counts = "No model could be fitted to these data."
     if fitted:
         number, verb = ("One model", "was") if fitted == 1 else (wording.counted(fitted, "model"), "were")
-        counts = f"{number}{f' of the {tried} tried' * (fitted < tried)} {verb} fitted by maximum likelihood."
-    part = " Models that fit alike can part widely at the use condition." * bool(
-        fitted > 1 and results.stresses
+        counts = (
+            f"{number}{f' of the {tried} tried' if fitted < tried else ''} {verb} fitted by maximum "
+            "likelihood."
+        )
+    part = (
+        " Models that fit alike can part widely at the use condition."
+        if fitted > 1 and results.stresses
+        else ""
     )
     yield Paragraph((counts, " The primary model is ", Span(name_of(results.model())), ".", part), "lead-in")
     yield from _pooling_notice(results)
@@ -71,7 +76,10 @@ def primary(results: Results, exhibits: PlotData) -> Iterator[Block]:
         yield from captions.main_figures(results, exhibits, "primary")  # a prior gives lines without a fit
         return
     yield from _pooling_notice(results)
-    before, gives = "", f"the life t of a unit{' at constant stress' * any_varying(results)} as follows"
+    before, gives = (
+        "",
+        f"the life t of a unit{' at constant stress' if any_varying(results) else ''} as follows",
+    )
     if model.derived:
         before = (
             "A unit ages A times as fast at the accelerated condition as at use, so no life-stress "
@@ -101,7 +109,9 @@ def predictions(results: Results, exhibits: PlotData) -> Iterator[Block]:
     # With several modes, the predictions are those of all acting together, in their own section.
     if not leads or not (model.quantiles or model.reliability or model.mean):
         return
-    text: Text = f"These are the primary model’s predictions{f' at {results.use}' * bool(results.stresses)}. "
+    text: Text = (
+        f"These are the primary model’s predictions{f' at {results.use}' if results.stresses else ''}. "
+    )
     shares = [headline_share(results), *(each.p for each in model.quantiles)]
     p = next((share for share in shares if share not in (None, 0.5)), None)
     meaning = wording.sentences(
@@ -155,7 +165,7 @@ def comparison(results: Results) -> Table:
     columns += [Column(label) for label in ("Log-lik.", "AICc", "BIC")]
     life, caption = _life_columns(models, results)
     judged = bool(life and results.requirement and results.answer.basis == "primary")
-    columns += life + [Column("Requirement", numeric=False)] * judged
+    columns += life + ([Column("Requirement", numeric=False)] if judged else [])
     caption = f"k is the number of parameters estimated. A lower AICc or BIC is a better fit. {caption}"
     if life and results.answer.bound != results.model().bound:
         caption += " They are for comparison: only a bound on the first page is claimed."
@@ -177,7 +187,7 @@ def comparison(results: Results) -> Table:
             bound = headline_bound(model, results)
             verdict = (bound.verdict if bound else None) or "undetermined"
             cells.append(Cell(*REQUIREMENT_VERDICTS[verdict]))
-        table.add(*cells, style="primary" * (model.name == results.primary))
+        table.add(*cells, style="primary" if model.name == results.primary else "")
     return table
 
 
@@ -189,7 +199,7 @@ def _life_columns(models: list[ModelResult], results: Results) -> tuple[list[Col
     )
     columns = [Column(label, group=group) for label in ("Estimate", wording.lower_bound(bounds[0].level))]
     usual = _usual_method(results)
-    unless = ", unless marked" * any(bound.method != usual for bound in bounds)
+    unless = ", unless marked" if any(bound.method != usual for bound in bounds) else ""
     return columns, f"The bounds are by the {METHOD_LABELS[usual]} method{unless}."
 
 
@@ -207,7 +217,9 @@ def _life(model: ModelResult, results: Results, table: Table) -> list[Cell]:
     if bound.estimate is None:
         return [replace(estimate, mark=table.footnote(reason)), lower]
     if bound.lower is not None:
-        other = f"By the {METHOD_LABELS[bound.method]} method." * (bound.method != _usual_method(results))
+        other = (
+            f"By the {METHOD_LABELS[bound.method]} method." if bound.method != _usual_method(results) else ""
+        )
         return [estimate, replace(lower, mark=table.footnote(other))]
     unbounded = life is not None and f"{bound.method} lower" in life.unbounded
     return [estimate, Cell("unbounded" if unbounded else wording.MISSING, "remark", table.footnote(reason))]
@@ -220,22 +232,28 @@ def in_full(results: Results, exhibits: PlotData) -> Iterator[Block]:
     if not complete and all(model is results.model() for model in models):
         return
     columns = [Column("Model", False), Column("Form and estimates", False)]
-    columns += [Column("L1"), Column("L2")] * complete
+    if complete:
+        columns += [Column("L1"), Column("L2")]
     caption = "L1 sums the absolute differences between each life and its fitted mean, and L2 their squares."
     table = Table("Equations and estimates", columns, caption * complete)
     for model in models:
         lines: list[Text] = [(equation(line), LINE_BREAK) for line in shown_equations(model, results)]
         form: Text = (*lines, "; ".join(map(_assignment, shown_parameters(model))))
-        cells = [Cell.number(model.l1), Cell.number(model.l2)] * complete
+        cells = [Cell.number(model.l1), Cell.number(model.l2)] if complete else []
         table.add(
-            name_of(model), Cell(form, "form"), *cells, style="primary" * (model.name == results.primary)
+            name_of(model),
+            Cell(form, "form"),
+            *cells,
+            style="primary" if model.name == results.primary else "",
         )
     yield table
 
 
 def _assignment(parameter: Parameter) -> str:
     value = wording.with_unit(wording.number(parameter.estimate), parameter.unit)
-    return f"{parameter.symbol} = {value}".replace(" ", "\N{NO-BREAK SPACE}") + " (assumed)" * parameter.fixed
+    return f"{parameter.symbol} = {value}".replace(" ", "\N{NO-BREAK SPACE}") + (
+        " (assumed)" if parameter.fixed else ""
+    )
 
 
 def _unfitted(results: Results) -> Table:
@@ -260,7 +278,7 @@ def _mode_shares(modes: CompetingModes, results: Results) -> Table:
         *life,
     ]
     table = Table(
-        "The failure modes", columns, f"Each life is that of the mode alone. {caption}" * bool(life)
+        "The failure modes", columns, f"Each life is that of the mode alone. {caption}" if life else ""
     )
     by_mode = {model.mode: model for model in modes.models}
     for share in modes.shares:
@@ -273,6 +291,6 @@ def _mode_shares(modes: CompetingModes, results: Results) -> Table:
             Cell.stated(share.failures),
             Cell(at_use, value=share.share_at_use),
             *cells,
-            style="primary" * (share.mode == modes.dominant),
+            style="primary" if share.mode == modes.dominant else "",
         )
     return table

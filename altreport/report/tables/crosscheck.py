@@ -25,7 +25,7 @@ def summary(results: Results) -> Table:
     for analysis in _answer_first(results):
         if not (check := analysis.crosscheck) or (analysis.status != "ok" and not check.runs):
             continue
-        style = "primary" * (analysis is results.model() or analysis.name == CLAIMED_BOUND)
+        style = "primary" if analysis is results.model() or analysis.name == CLAIMED_BOUND else ""
         if not check.runs:
             verdict = Cell("Not run", "caution", table.footnote(check.reason))
             table.add(name_of(analysis), *[wording.MISSING] * 3, verdict, style=style)

@@ -77,7 +77,11 @@ def _with_limits(
     title: str, heading: str, rows: Sequence[_Row], results: Results, errors: bool = False
 ) -> Table:
     methods = [m for m in METHOD_LABELS if any(row.value.limits(m) and not row.assumed for row in rows)]
-    columns = [Column(heading, numeric=False), Column("Estimate"), *[Column("Std. error")] * errors]
+    columns = [
+        Column(heading, numeric=False),
+        Column("Estimate"),
+        *([Column("Std. error")] if errors else []),
+    ]
     columns += [column for method in methods for column in _sides(METHOD_LABELS[method])]
     table = Table(title, columns, _level(results) if methods else "")
     for row in rows:
@@ -85,11 +89,12 @@ def _with_limits(
         cells = [Cell(row.label, mark=table.footnote(value.reason))]
         if row.assumed and value.estimate is not None:
             cells += [Cell.stated(value.estimate, "strong")]
-            cells += [Cell("assumed, not estimated", "remark", span=len(columns) - 2)] * (len(columns) > 2)
+            if len(columns) > 2:
+                cells.append(Cell("assumed, not estimated", "remark", span=len(columns) - 2))
         else:
             cells += [
                 Cell(row.written(value.estimate), "strong", value=value.estimate),
-                *[Cell.number(value.se, 3)] * errors,
+                *([Cell.number(value.se, 3)] if errors else []),
             ]
             cells += [cell for method in methods for cell in _limits(row, method)]
         table.add(*cells)
@@ -111,7 +116,7 @@ def _limits(row: _Row, method: IntervalMethod) -> list[Cell]:
         if f"{method} {side}" in row.value.unbounded
         else Cell(
             row.written(limit, down=side == "lower"),
-            "decides" * (side == "lower" and row.decides == method),
+            "decides" if side == "lower" and row.decides == method else "",
             value=limit,
         )
         for side, limit in zip(("lower", "upper"), row.value.limits(method) or (None, None), strict=True)
@@ -121,11 +126,15 @@ def _limits(row: _Row, method: IntervalMethod) -> list[Cell]:
 def method_values(method: MethodResult, results: Results) -> Table:
     kinds = list(dict.fromkeys(kind for value in method.values for kind in value.limits))
     errors = any(value.se is not None for value in method.values)
-    columns = [Column("Quantity", numeric=False), Column("Estimate"), *[Column("Std. error")] * errors]
+    columns = [
+        Column("Quantity", numeric=False),
+        Column("Estimate"),
+        *([Column("Std. error")] if errors else []),
+    ]
     columns += [column for kind in kinds for column in _sides(kind)]
     table = Table("Estimates", columns, _level(results) if kinds else "")
     for value in method.values:
-        cells = [Cell("") if value.se is None else Cell.number(value.se, 3)] * errors
+        cells = [Cell("") if value.se is None else Cell.number(value.se, 3)] if errors else []
         for limits in map(value.limits.get, kinds):
             cells += (
                 [_share_or_number(limits[0], True), _share_or_number(limits[1])] if limits else [Cell("")] * 2

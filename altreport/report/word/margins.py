@@ -24,7 +24,7 @@ def write_margins(canvas: Canvas) -> None:
             _line(canvas, section, section.header, f"{title}\t{report.provenance.created:%Y-%m-%d}")
         for footer in _footers(canvas, section):
             _cleared(canvas, footer)
-            line = _line(canvas, section, footer, f"{report.identifier}. " * bool(report.identifier))
+            line = _line(canvas, section, footer, f"{report.identifier}. " if report.identifier else "")
             canvas.write(line, NOT_THE_RECORD)
             if not any(_has_page_number(each._element) for each in (footer, section.header)):
                 canvas.write(line, "\tPage ")

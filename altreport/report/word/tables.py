@@ -87,7 +87,7 @@ def _draw_rows(canvas: Canvas, table: Table) -> None:
             fill = HIGHLIGHT if cell.style == "decides" else _ROW_FILLS.get(row.style)
             paragraph = canvas.paragraph(style, inside=grid.cell(cell.span, fill, low=head or signed))
             bold = head or row.style in ("total", "subheading") or (row.style == "primary" and at == 0)
-            canvas.write(paragraph, cell.text, cell.style or "strong" * bold)
+            canvas.write(paragraph, cell.text, cell.style or ("strong" if bold else ""))
             canvas.write(paragraph, Span(cell.mark, "superscript"))
             if row.style == "groups":
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER

@@ -130,7 +130,7 @@ class _Writer:
             case blocks.Equations(lines, remark):
                 *most, _ = [
                     canvas.paragraph("Report Equation", line)
-                    for line in [*lines, *[Span(remark, "remark")] * bool(remark)]
+                    for line in [*lines, *([Span(remark, "remark")] if remark else [])]
                 ]
                 for line in most:
                     line.paragraph_format.keep_with_next = True

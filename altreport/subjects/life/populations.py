@@ -182,7 +182,7 @@ def _lots(study: Study, fit: Fit, result: ModelResult) -> _Described:
         f"expected to last less than {_percent(poor)} as long as a typical lot."
     )
     few = "With so few lots, Wald and likelihood-ratio limits are too narrow. The bootstrap's allow for that."
-    notes = [few] * (lots < _FEW_LOTS and fit.spec.predictors[-1].fixed is None)
+    notes = [few] if lots < _FEW_LOTS and fit.spec.predictors[-1].fixed is None else []
     return _Described(sentence, chart=lambda: figures.lot_lives(study, fit), notes=notes)
 
 

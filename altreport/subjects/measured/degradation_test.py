@@ -153,5 +153,5 @@ def _range_of_lives(study: Study, models: Sequence[ModelResult]) -> str | None:
     span = f"runs from {known[0]} to {known[-1]}" if len(known) > 1 else f"is {known[0]} in one"
     return (
         f"Among the {len(lives)} models that fit the test, the estimated {name} "
-        f"{span}{f', and does not exist in {never}' * bool(never)}."
+        f"{span}{f', and does not exist in {never}' if never else ''}."
     )

@@ -115,18 +115,23 @@ def _at_use(
     lower, upper = form.measured(wald_limits(model.maximum, Quantities(band), study.confidence)).T
     typical = form.measured(_typical(model, model.maximum.theta, life.clock, ages).value)
     lines = [_series("Typical unit", ages, typical, lower=lower, upper=upper)]
-    lines += [
-        _series(f"Worst {wording.percent(p)} of units", ages, _share_path(model, life.clock, ages, p))
-    ] * (p < 0.5)
+    if p < 0.5:
+        lines.append(
+            _series(f"Worst {wording.percent(p)} of units", ages, _share_path(model, life.clock, ages, p))
+        )
     rivals = [
         _line(wording.capitalised(each.spec.label), each, each.at_use(study).clock, ages)
         for each in others[:_MOST_RIVALS]
     ]
     caption = wording.sentences(
         f"The typical unit has a pointwise {wording.band(study.confidence, METHOD_LABELS['wald'])}.",
-        f"The {wording.quantile_name(p)} is where the line of the worst {wording.percent(p)} meets the limit."
-        * (p < 0.5),
-        "Thin lines are the typical unit under the other candidates." * bool(rivals),
+        (
+            f"The {wording.quantile_name(p)} is where the line of the worst {wording.percent(p)} meets the "
+            "limit."
+            if p < 0.5
+            else ""
+        ),
+        "Thin lines are the typical unit under the other candidates." if rivals else "",
     )
     title = f"The fitted path at {study.use_label}" if study.stresses else "The fitted path"
     return PathFigure(
@@ -183,15 +188,18 @@ def _by_level(
         "Each point is one unit."
         if data.specimen is None
         else "Each thin line joins the measurements of one unit.",
-        "Unaged units are shown at every level."
-        * bool(study.stresses and data.specimen is None and not data.aged.all()),
-        "A square is only a bound." * bool(data.side.any()),
-        "The heavy line is the typical unit under the primary model." * bool(model),
-        "The dashed line is the limit." * bool(limits),
-        "A sample of the data is shown." * thinned,
+        (
+            "Unaged units are shown at every level."
+            if study.stresses and data.specimen is None and not data.aged.all()
+            else ""
+        ),
+        "A square is only a bound." if data.side.any() else "",
+        "The heavy line is the typical unit under the primary model." if model else "",
+        "The dashed line is the limit." if limits else "",
+        "A sample of the data is shown." if thinned else "",
     )
     yield from _in_rows(
-        "paths", "data", "The measurements" + " and the fitted path" * bool(model), caption, panels
+        "paths", "data", "The measurements" + (" and the fitted path" if model else ""), caption, panels
     )
 
 
@@ -221,7 +229,7 @@ def _ovens(study: Study, found: Prepared) -> Iterator[PathFigure]:
                 _panel(
                     study,
                     title=wording.with_unit(wording.stated(oven.temperature), unit)
-                    + ", left out" * (not oven.time),
+                    + (", left out" if not oven.time else ""),
                     points=[_series("Mean", oven.ages, oven.means)],
                     lines=[_series("Least-squares curve", ages, oven.curve(ages))] if oven.curve else [],
                     limits=_limit(study, found, None),
@@ -302,7 +310,8 @@ def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:
         study, points=points[:_MOST_BATCHES], lines=[line(fit.deciding)], limits=limits, marks=marks
     )
     caption = (
-        f"The line is the mean{' of the batch that decides' * several}, and the shading reaches to its "
+        f"The line is the mean{' of the batch that decides' if several else ''}, and the shading reaches to "
+        "its "
         f"{bound}."
     )
     figures = [

@@ -51,7 +51,8 @@ def life_stress_plots(study: Study, model: PathModel, own: OwnPaths | None) -> l
             if own
             else "A point is a level's median life at the rate that its own measurements show."
         )
-        note += " Points are moved to the use value of the other stresses." * (len(study.stresses) > 1)
+        if len(study.stresses) > 1:
+            note += " Points are moved to the use value of the other stresses."
         plots.append(
             LifeStressPlot(
                 stress=name,

@@ -60,7 +60,7 @@ def _varying(spec: PathSpec) -> list[str]:
 
 
 def equations(spec: PathSpec) -> list[str]:
-    start = "a + " if spec.start is None else f"{spec.start:.6g} + " * bool(spec.start)
+    start = "a + " if spec.start is None else (f"{spec.start:.6g} + " if spec.start else "")
     path = spec.path.written if spec.clock.terms else spec.path.written.replace("τ", "t")
     lines = [f"{spec.response.written} = {start}b {path} + σe"]
     if spec.clock.terms:
@@ -68,7 +68,7 @@ def equations(spec: PathSpec) -> list[str]:
             f"{symbol} Δ[{term.written}]"
             for symbol, term in zip(_symbols(spec), spec.clock.terms, strict=True)
         ]
-        offset = f" + Δ[{spec.clock.written_offset}]" * bool(spec.clock.offsets)
+        offset = f" + Δ[{spec.clock.written_offset}]" if spec.clock.offsets else ""
         lines.append(f"ln(t/τ) = {' + '.join(terms)}{offset}")
     if spec.repeated:
         varying = _varying(spec)

@@ -118,7 +118,7 @@ def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements
     repeated = found.data.specimen is not None
     columns = [
         "Condition" if found.data.batch is None else "Batch",
-        *["Units"] * repeated,
+        *(["Units"] if repeated else []),
         "Measurements",
         "Ages",
     ]
@@ -129,7 +129,7 @@ def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements
     rows: list[list[Cell]] = [
         [
             label.removeprefix("Batch "),
-            *[part.units] * repeated,
+            *([part.units] if repeated else []),
             len(part),
             len(np.unique(part.age)),
             wording.stated(part.age.max()),

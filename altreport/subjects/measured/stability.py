@@ -141,8 +141,8 @@ def shelf_life_sentence(study: Study, fit: Stability, digits: int) -> str:
     def period(time: float) -> str:
         return wording.with_unit(wording.number(time, digits, down=True), study.time.unit)
 
-    place = f" at {study.use_label}" * bool(study.stresses)
-    whose = f" of batch {fit.batches[fit.deciding]}" * (len(fit.lines.coefficients) > 1)
+    place = f" at {study.use_label}" if study.stresses else ""
+    whose = f" of batch {fit.batches[fit.deciding]}" if len(fit.lines.coefficients) > 1 else ""
     sides = "two-sided" if len(fit.limits) > 1 else "one-sided"
     bound = f"The {sides} {wording.percent(fit.level)} bound on the mean {study.degradation.name}"
     direction = min(fit.limits, key=lambda each: fit.crossings(fit.t)[each].min())
@@ -177,7 +177,7 @@ def shelf_life_sentence(study: Study, fit: Stability, digits: int) -> str:
 def _regression(study: Study, name: str, label: str, fit: Stability) -> ModelResult:
     lines, count = fit.lines, len(fit.y)
     t = special.stdtrit(lines.freedom, (1 + study.confidence) / 2)
-    whose = f" of batch {fit.batches[fit.deciding]}" * (len(lines.coefficients) > 1)
+    whose = f" of batch {fit.batches[fit.deciding]}" if len(lines.coefficients) > 1 else ""
     rows = zip(
         ("intercept", "b"),
         ("Intercept", "Slope"),

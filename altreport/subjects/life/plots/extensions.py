@@ -143,5 +143,5 @@ def fatigue_limits(study: Study, fit: Fit) -> Chart:
         x_label=wording.heading(name, study.stresses[name].unit),
         y_label="Share that can fail (%)",
         series=[series("Fitted", grid, *bands.of(family))],
-        marks=[float(use[name])] * bool(float(use[name]) <= grid[-1]),
+        marks=[float(use[name])] if float(use[name]) <= grid[-1] else [],
     )
