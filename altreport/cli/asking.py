@@ -93,7 +93,7 @@ def at_terminal() -> bool:
 
 
 def _ask(question: "Question") -> "Choice | None":
-    """None if nobody is there, or the question is left open."""
+    """Ask at the terminal. Gives None if nobody is there, or the question is left open."""
     from altreport.ingest.questions import TYPED, Choice
 
     if not at_terminal():
@@ -120,5 +120,5 @@ def _reply(prompt: str) -> str:
 
 
 def say(*lines: str) -> None:
-    """On standard error, which leaves standard output to the results."""
+    """Print on standard error, which leaves standard output to the results."""
     print(*lines, sep="\n", file=sys.stderr, flush=True)

@@ -42,7 +42,7 @@ class SteadyClock(Clock):
 
 @dataclass(frozen=True)
 class ServiceClock(Clock, ProfileClock):
-    """Under a use profile."""
+    """Converts time in service to age on the path, under a use profile."""
 
     form: Parametrisation
     profile: Profile

@@ -72,7 +72,7 @@ class Coefficients:
 
 
 class Parametrisation:
-    """`terms`, `bends` and `shifts`, a row for each level, make the freer models of the checks.
+    """Maps theta to a path's parameters. `terms`, `bends` and `shifts` make the checks' freer models.
 
     `terms` replace the stresses' relationships, `bends` act on the log of the exponent, and `shifts` on a.
     `common_scale` gives all units one time scale, which makes a quick first fit to repeated measurements.
@@ -124,7 +124,7 @@ class Parametrisation:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the coordinates of theta."""
+        """The names of the coordinates of theta."""
         free = self.spec.start is None
         names = ["a", "b"] if free else ["b"]
         names += [f"slope{k}" for k in range(self.clock.shape[1] - 1)]
@@ -147,7 +147,7 @@ class Parametrisation:
         return np.array([_BOUNDS.get(name, np.inf) for name in self.names])
 
     def theta_of(self, named: dict[str, float]) -> Floats:
-        """Those that are not named are zero."""
+        """Build theta from named coordinates. The others are zero."""
         return np.array([named.get(name, 0.0) for name in self.names])
 
     def at(self, theta: Floats, axes: int = 0, *, derivatives: bool = True) -> Coefficients:

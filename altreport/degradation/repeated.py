@@ -75,7 +75,7 @@ def _log_density(sums: _Sums, a: Jet, b: Jet, at: Coefficients) -> Jet:
 
 
 class LinearMixed(PathLikelihood):
-    """For a path without a time scale of its own. Units on the same schedule enter together."""
+    """The likelihood of a path with no time scale of its own. Units on one schedule enter together."""
 
     def __init__(self, form: Parametrisation, responses: Floats | None = None) -> None:
         y = form.y[None] if responses is None else responses
@@ -121,7 +121,7 @@ class LinearMixed(PathLikelihood):
 
 
 class NonlinearMixed(PathLikelihood):
-    """For a path whose time scale varies from unit to unit. Arrays are (batch, units, nodes)."""
+    """The likelihood where each unit has its own time scale. Arrays are (batch, units, nodes)."""
 
     def __init__(self, form: Parametrisation, responses: Floats | None = None) -> None:
         y = form.y[None] if responses is None else responses

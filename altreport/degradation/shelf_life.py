@@ -41,7 +41,7 @@ class Lines:
 
     @property
     def covariances(self) -> Floats:
-        """With the error pooled over all batches."""
+        """The covariances of the lines' coefficients, with the error pooled over all batches."""
         return self.unscaled * self.squares / self.freedom
 
 
@@ -194,7 +194,7 @@ class Stability:
 
     @cached_property
     def last_ages(self) -> Floats:
-        """Of each batch."""
+        """The greatest age at which each batch was measured."""
         last = np.zeros(len(self.batches))
         np.maximum.at(last, self.batch, self.data.age)
         return last

@@ -16,7 +16,7 @@ _WIDEST = 12.0  # in the log of the ratio of lives
 
 
 def has_no_failure(fit: Fit, table: LifeTable, factor: str, category: str) -> bool:
-    """Otherwise every unit of this open category had failed when first inspected."""
+    """Tell whether an open category had no failure, as opposed to all failed when first inspected."""
     own = table.for_mode(fit.spec.mode)
     return bool(own.survived[own.stresses[factor] == category].all())
 

@@ -13,7 +13,7 @@ _BATCH = 8192
 
 @dataclass(frozen=True)
 class CredibleLimits:
-    """For each member, on the working scale. NaN stands for limits that the rule cannot fix closely."""
+    """Each member's credible limits on the working scale, or NaN where they cannot be fixed closely."""
 
     pairs: Floats
     medians: Floats

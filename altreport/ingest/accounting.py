@@ -95,7 +95,7 @@ class _Unused:
 def doubts_on_columns(
     columns: Sequence[Column], study: Study, table: LifeTable, rows: Integers, lots: str | None = None
 ) -> Iterator[Question]:
-    """`rows` gives the row of the sheet from which each row of `table` came.
+    """Ask about the unused columns. `rows` gives the sheet's row for each row of `table`.
 
     Whether life depends on the column of `lots` is for the analysis to test, and so is no doubt here.
     """
@@ -113,7 +113,7 @@ def doubts_on_columns(
 
 
 def doubt_on_modes(column: Column, table: LifeTable, rows: Integers) -> Question | None:
-    """Where the failure mode is all that tells survivors, one of the modes may be a word for them."""
+    """Ask whether a mode is a word for survivors, where nothing else tells them."""
     modes = _Unused(column.take(rows), table)
     said = modes.spelt.where(mentions_survival) & ~table.survived
     if not said.any():
@@ -195,7 +195,7 @@ def _as_status(unused: _Unused, study: Study) -> Question | None:
 
 
 def _as_remark(unused: _Unused, study: Study) -> Question | None:
-    """Where nothing tells survivors, any gap or remark that sets some units apart may, whenever they left."""
+    """Ask whether a gap or a remark marks survivors, where nothing else tells them."""
     table, name, blank = unused.table, unused.name, unused.column.missing
     told = table.survived.any() or tells_status(study) or study.survivors_at is not None
     if told or study.layout != "long" or names_grouping(name) or not _splits_a_level(unused):
@@ -318,7 +318,7 @@ def _numbers_things(unused: _Unused, numbers: Floats) -> bool:
 
 
 def _run_on(numbers: Floats) -> bool:
-    """As serial numbers do: all different, and close together or long in rising order."""
+    """Tell whether these look like serial numbers: all different, and close together or long rising."""
     close = np.ptp(numbers) < max(1.5 * len(numbers), numbers.min() / 20)
     rising = len(numbers) > 7 and (np.diff(numbers) > 0).all()
     return bool(len(np.unique(numbers)) == len(numbers) and (close or rising))
@@ -417,7 +417,7 @@ def _stress_choices(unused: _Unused) -> list[Choice]:
 
 
 def _follows_time(unused: _Unused) -> bool:
-    """As a rank does, or the same time in another unit."""
+    """Tell whether a column follows the times, as a rank or the same time in another unit does."""
     for rows in unused.table.rows_by_level():
         rows = rows[~np.isnan(unused.numbers[rows])]
         steps = np.diff(unused.numbers[rows][np.argsort(unused.table.last_times[rows], kind="stable")])

@@ -31,7 +31,7 @@ ROLE_KEYS = {
 
 
 class Answers:
-    """From options written as --name=value. A bare value is a use condition, and a later option wins."""
+    """The answers given as --name=value. A bare value is a use condition, and a later option wins."""
 
     def __init__(self, options: Sequence[str]) -> None:
         self._given = defaultdict[str, list[str]](list)
@@ -59,7 +59,7 @@ class Answers:
         return self._given[option][-1] if self._given[option] else None
 
     def pairs(self, option: str, known: Collection[str] = ()) -> dict[str, str]:
-        """Of an option whose values are NAME=VALUE. A value alone has the empty name."""
+        """Split an option's values of the form NAME=VALUE. A value alone has the empty name."""
         found = {}
         for text in self._given[option]:
             name, _, value = text.partition("=") if known else text.rpartition("=")

@@ -122,7 +122,7 @@ def joined(sheets: Sequence[Sheet], name: str, *, across: bool) -> Sheet | None:
 
 
 def _by_key(sheet: Sheet) -> dict[tuple[str, int], Column]:
-    """By name, and by order among those of one name."""
+    """Index the columns by name, and by order among those of one name."""
     seen, found = Counter[str](), {}
     for column in sheet.columns:
         if column.name or not column.empty.all():
@@ -132,7 +132,7 @@ def _by_key(sheet: Sheet) -> dict[tuple[str, int], Column]:
 
 
 def _alike(blocks: list[_Block]) -> tuple[list[_Block], list[str]]:
-    """Those with the usual columns. A worksheet of something else is left out, unless it names a level."""
+    """Keep the blocks with the usual columns. Another worksheet is left out, unless it names a level."""
     if not blocks:
         return [], []
     shapes = [frozenset(_by_key(block.sheet)) for block in blocks]
@@ -221,7 +221,7 @@ def _may_be_title(sheet: Sheet, row: int) -> bool:
 
 
 def _names_a_stress(cells: Row) -> bool:
-    """As "Temperature", followed by a cell for its value and perhaps one for its unit, does."""
+    """Tell whether a row reads like "Temperature", then its value, and perhaps its unit."""
     label = as_text(cells[0]) if 1 < len(cells) < 4 else ""
     return len(label) > 1 and not is_datum(label) and read_heading(label)[0] in STRESS_ROLES
 

@@ -20,7 +20,7 @@ Level = Mapping[str, float | str]  # stress values that the study gives for a wh
 
 
 def stresses_in_data(study: Study, level: Level) -> dict[str, Stress]:
-    """Those whose values the file must give."""
+    """Pick the stresses whose values the file must give."""
     for name in level:
         if name not in study.stresses:
             raise InputError(f"data: level: '{name}' is not a stress. {suggestion(name, study.stresses)}")
@@ -49,7 +49,7 @@ def read_stress(values: Values, study: Study, name: str, column: Column) -> NDAr
 def stress_numbers(
     values: Values, study: Study, name: str, column: Column, *, optional: bool = False
 ) -> Floats:
-    """In the study's unit. A value that the stress cannot take is a fault."""
+    """Read a stress in the study's unit. A value that the stress cannot take is a fault."""
     stress = study.stresses[name]
     _check_swing(values, study, name, column)
     numbers = values.numbers(column, stress.unit, optional=optional, swing=stress.kind == "swing")

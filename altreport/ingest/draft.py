@@ -104,7 +104,7 @@ def _without_none(value: Any) -> Any:
 
 
 def written(value: Any) -> str:
-    """As YAML on one line."""
+    """Write a value as YAML on one line."""
     if isinstance(value, Mapping):
         return (
             "{"

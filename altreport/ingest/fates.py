@@ -81,7 +81,7 @@ TICKS = ("x", "✓", "✔", "√", "*", "+", "→", "->", "•")
 
 
 def plain_words(text: str) -> list[str]:
-    """In lower case, without accents or punctuation."""
+    """Split a text into words in lower case, without accents or punctuation."""
     letters = unicodedata.normalize("NFD", folded(text))
     return re.findall(r"[^\W_]+|[✓✔✗✘]", "".join(c for c in letters if not unicodedata.combining(c)))
 

@@ -26,7 +26,7 @@ class FaultyCells(NamedTuple):
 
 
 class Faults:
-    """Those of one sheet. A cell is reported once, for the first thing found wrong with it."""
+    """The faults of one sheet. A cell is reported once, for the first thing found wrong with it."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
@@ -54,7 +54,7 @@ class Faults:
 
     @property
     def rows(self) -> Flags:
-        """Those with a fault so far."""
+        """The rows with a fault so far."""
         return reduce(np.logical_or, self._reported.values(), self._misshapen)
 
     def check(self) -> None:
@@ -74,7 +74,7 @@ class TwoReadings(InputError):
 
     @classmethod
     def between(cls, doubt: str, key: str, readings: Mapping[str, str]) -> "TwoReadings":
-        """`readings` says when each value of the study's `key` is right."""
+        """Word a doubt between two readings. `readings` says when each value of `key` is right."""
         lines = ", or ".join(f"`{key}: {value}` {when}" for value, when in readings.items())
         choices = [choice(when, set=f"{key}={value}") for value, when in readings.items()]
         question = Question(doubt, choices, f"Add to the study the line {lines}.", (key,))

@@ -130,7 +130,7 @@ def _time(text: str) -> float:
 
 
 def _without_rows_set_aside(draft: Draft, sheet: Sheet, times: Sequence[Column], *, wide: bool) -> Sheet:
-    """So that they do not confuse the judging of columns. Only a label is sure enough to need no question."""
+    """Drop summary rows before the columns are judged. Only a label is sure enough to need no question."""
     marks = find_marks(sheet, times, wide=wide)
     meanings = draft.keys.get("marks", {})
     for name in marks.unexplained(meanings):

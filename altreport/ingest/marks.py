@@ -160,7 +160,7 @@ def without_skipped(marks: Marks, meanings: Mapping[str, str]) -> Marks:
 
 
 def marked_survivors(marks: Marks, meanings: Mapping[str, str]) -> tuple[Flags, list[str]]:
-    """And the sentences that say so."""
+    """Flag the rows whose formatting marks a survivor, and give the sentences that say so."""
     survivors = marks.meaning(meanings, "censored")
     if "failed" in meanings.values():
         survivors = survivors | ~marks.meaning(meanings, "failed")

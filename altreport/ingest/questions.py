@@ -17,7 +17,7 @@ class Choice:
 
     @property
     def typed(self) -> str:
-        """As on a command line."""
+        """The option as it is typed on a command line."""
         return " ".join(
             f"{name} {_quoted(value)}" for name, _, value in (o.partition("=") for o in self.options)
         )

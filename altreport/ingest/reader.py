@@ -122,7 +122,7 @@ def _read_files(study: Study, profiles: Mapping[str, Profile]) -> list[tuple[Lif
 
 
 def _named_columns(study: Study, level: Level) -> tuple[list[str], list[str]]:
-    """Those that hold numbers, and the others."""
+    """List the columns that the study names: those that hold numbers, and the others."""
     if study.degradation:
         return measured.named_columns(study, level)
     time = study.time
@@ -270,7 +270,7 @@ def _age_columns(sheet: Sheet, study: Study) -> list[Column]:
 
 
 def _time_columns(sheet: Sheet, study: Study) -> list[Column]:
-    """Those that hold lives, or measurements."""
+    """Find the columns that hold lives, or measurements."""
     if study.degradation:
         return measured.measured_columns(sheet, study)
     if study.layout == "wide":
@@ -281,7 +281,7 @@ def _time_columns(sheet: Sheet, study: Study) -> list[Column]:
 
 
 def _used_columns(sheet: Sheet, study: Study, level: Level) -> tuple[list[Column], list[Column]]:
-    """Those that hold numbers, and the others."""
+    """Find the columns that are read: those that hold numbers, and the others."""
     numeric, others = ([sheet.column(name) for name in names] for names in _named_columns(study, level))
     if study.degradation and study.layout == "wide":
         numeric += measured.measured_columns(sheet, study)
@@ -322,7 +322,7 @@ def _scaled(table: LifeTable, values: Values, study: Study, columns: Sequence[Co
 def _with_marked_survivors(
     table: LifeTable, values: Values, study: Study, marks: Marks, cells: tuple[Integers, Integers]
 ) -> LifeTable:
-    """Those that formatting or `survivors_at` shows."""
+    """Turn into survivors the units that formatting or `survivors_at` shows to be so."""
     if study.layout not in ("long", "wide") or study.degradation:
         return table
     marked, sentences = marked_survivors(marks, study.marks)

@@ -426,7 +426,7 @@ def _naming(job: str, column: Described) -> Choice:
 
 
 def _is_spread(described: Described) -> bool:
-    """As lives are, and codes, counts and serial numbers are not."""
+    """Tell whether a column's numbers are spread like lives, unlike codes, counts or serial numbers."""
     numbers = described.numbers[~np.isnan(described.numbers)]
     distinct = np.unique(numbers)
     small = not (distinct % 1).any() and (np.median(distinct) < 5 or np.ptp(distinct) < len(distinct) > 2)
@@ -434,7 +434,7 @@ def _is_spread(described: Described) -> bool:
 
 
 def _plainly_counts(described: Described) -> bool:
-    """Not a serial number under "n", nor the hertz of a fatigue test under "Frequency"."""
+    """Tell whether a column surely holds counts, and not serial numbers or a fatigue test's hertz."""
     numbers = described.numbers
     serial = len(numbers) > 3 and np.array_equal(np.sort(numbers), np.arange(len(numbers)) + 1)
     hertz = folded(described.name).startswith("freq") and np.nanmin(numbers) > 1

@@ -24,7 +24,7 @@ _LOOKED_AT = 300  # rows that may be averages
 
 
 def labelled_rows(sheet: Sheet) -> Flags:
-    """Those that begin with a word such as MTTF, or have it in a column of numbers."""
+    """Flag the rows that begin with a word such as MTTF, or have it in a column of numbers."""
     sure, short, preceded = np.zeros((3, len(sheet)), dtype=bool)
     for column in sheet.columns:
         filled = ~column.empty
@@ -63,7 +63,7 @@ def _lacks_a_cell(sheet: Sheet) -> Flags:
 
 
 def average_rows(sheet: Sheet, times: Sequence[Column]) -> Flags:
-    """Those with a word for a serial number, or whose times are an average or a sum of those above."""
+    """Flag the rows with a word for a serial number, or whose times average or sum those above."""
     found = np.zeros(len(sheet), dtype=bool)
     others = [column for column in sheet.columns if column not in times and not column.empty.all()]
     numbers = [
@@ -122,7 +122,7 @@ def _odd_label(sheet: Sheet, others: Sequence[Column]) -> Flags:
 
 
 def _sums_up(value: float, above: Floats, survived: Flags, strict: bool) -> bool:
-    """To the digits typed. With `strict`, chance must be an unlikely cause."""
+    """Tell whether a value sums up those above, to its digits. `strict` also rules out chance."""
     survived, above = survived[~np.isnan(above)], above[~np.isnan(above)]
     decimals = len(f"{value:.10g}".partition(".")[2])
     tolerance = max(0.51 * 10.0**-decimals, 1e-9 * abs(value))

@@ -111,7 +111,7 @@ def _columns_for(use: Use, columns: Sequence[Described]) -> list[Described]:
 
 
 def _one_in_each_unit(found: Sequence[Described], use: Use) -> bool:
-    """As a temperature is, when it is given in both °C and K."""
+    """Tell whether the columns give one stress in different units, such as °C and K."""
     units = [c.unit for c in found]
     alike = all(_goes_with(c, found[0]) for c in found)
     return alike and use.unit in units and len(set(units)) == len(units)
@@ -249,7 +249,7 @@ def _ignoring(described: Described) -> Choice:
 
 
 def _as_answered(described: Described, use: Use | None, answers: Answers) -> Described:
-    """With the role and the unit that the options give it."""
+    """Give a column the role and the unit that the options name."""
     unit = answers.about("unit", described.name)
     unit = standard_unit(unit) if unit else described.unit
     if scale_in(described.name)[0] and not answers.about("unit", described.name):
@@ -286,7 +286,7 @@ def _in_one_unit(draft: Draft, described: Described, use: Use | None) -> tuple[s
 
 
 def _may_be_swing(draft: Draft, described: Described, unit: str | None) -> bool:
-    """Where life is counted in cycles, degrees are a swing as often as not; so are a few kelvins."""
+    """Tell whether degrees may be a swing, as where life is in cycles or they are a few kelvins."""
     if unit == "K" and np.nanmax(described.numbers) < 200:
         return True
     return (_in_cycles(draft) or is_cycles(described.name)) and not names_temperature(described.name)

@@ -98,14 +98,14 @@ class Described:
 
 
 def rough_numbers(column: Column) -> Floats:
-    """NaN where a cell is no number. Only for judging a column: no unit or decimal mark is checked."""
+    """Read numbers roughly, to judge a column by: NaN for text, and no unit or decimal mark checked."""
     known = [q and (q.comma if q.point is None else q.point) for q in column.quantities]
     typed = np.array([np.nan if value is None else value for value in known])[column.codes]
     return np.where(np.isnan(column.numbers), typed, column.numbers)
 
 
 def holds_numbers(column: Column) -> bool:
-    """In a third of its filled cells at least, so that a few slips do not change its job."""
+    """Tell whether a third of the filled cells are numbers, so that a few slips change no column's job."""
     if (size := len(column.codes)) > 5000:
         column = column.take(np.arange(0, size, size // 2500))
     filled = int((~column.missing & ~column.where(DITTO.__contains__)).sum())
@@ -133,7 +133,7 @@ def role_of_unit(unit: str | None) -> str | None:
 
 
 def describe(column: Column, above: str = "") -> Described:
-    """`above` is a heading over its own, which helps where that says too little."""
+    """Judge what a column holds. `above` is a heading over its own, for where that says too little."""
     numeric, described = holds_numbers(column), None
     for heading in dict.fromkeys([column.name, f"{above} {column.name}".strip(), above or column.name]):
         role, unit, by_name = read_heading(heading, column.unit, _unit_in_cells(column))
@@ -179,7 +179,7 @@ def read_heading(heading: str, stated: str = "", in_cells: str = "") -> tuple[st
 
 
 def names_identity(name: str) -> bool:
-    """As "Serial no.", "Operator" and "Socket" do."""
+    """Tell whether a heading names an identity, such as "Serial no.", "Operator" or "Socket"."""
     return bool(_IDENTITY.search(_words(name)))
 
 
@@ -190,12 +190,12 @@ def names_unit(name: str) -> bool:
 
 
 def names_amount(name: str) -> bool:
-    """As "Parts" and "Weight" do, which may be counts."""
+    """Tell whether a heading names an amount that may be a count, such as "Parts" or "Weight"."""
     return bool(re.search(rf"\b({_ITEMS}|weights?|wt|size|multiplicity|replicates)\b", _words(name)))
 
 
 def names_number_of(name: str) -> bool:
-    """As "Board qty" and "No. of boards" do, whatever they count."""
+    """Tell whether a heading names a number of things, such as "Board qty" or "No. of boards"."""
     words = (
         "qty|quantity|count|amount|total|anzahl|menge|cantidad|quantite|aantal|antal|(no|nr|num|number) of"
     )
@@ -203,12 +203,12 @@ def names_number_of(name: str) -> bool:
 
 
 def names_bare_number(name: str) -> bool:
-    """As "No." does, which heads serial numbers and counts alike."""
+    """Tell whether a heading is like "No.", which heads serial numbers and counts alike."""
     return _words(name) in ("no", "nr", "number")
 
 
 def names_grouping(name: str) -> bool:
-    """As "Lot" and "Chamber" do: its numbers are labels, though life may depend on them."""
+    """Tell whether a heading names groups, such as "Lot" or "Chamber", whose numbers are labels."""
     return bool(_GROUPING.search(_words(name)))
 
 

@@ -130,7 +130,7 @@ class ConditionalExponential:
         return slopes, exposure, half * _WEIGHTS * self._height(exposure)
 
     def _slopes_at_scores(self) -> Floats:
-        """Where the density has fallen as far as a normal one has at each score. Rough values will do."""
+        """The slopes, roughly, at which the density has fallen as far as a normal one at each score."""
         target = self._least + _SCORES**2 / (2 * self._failures)
         near, far = np.full_like(_SCORES, -30.0), np.full_like(_SCORES, 30.0)  # logs of the distance
         for _ in range(18):

@@ -45,7 +45,7 @@ class Exposure(ProfileClock):
     def of_level(
         cls, parametrisation: Parametrisation, table: LifeTable, level: int, first: int = 0
     ) -> "Exposure | None":
-        """None for a level at constant stress."""
+        """Give the exposure of a level under a profile, or None for one at constant stress."""
         profile = table.profile_of(level)
         return (
             cls(parametrisation, profile, as_columns(table.levels.values(level)), first) if profile else None

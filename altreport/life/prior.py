@@ -35,7 +35,7 @@ _TOO_FEW = (
 
 @dataclass(frozen=True)
 class PosteriorModel(LifeModel):
-    """Its one fit stands at the posterior mode, so it has credible limits and no others."""
+    """A life model at its posterior mode, which has credible limits and no others."""
 
     integrated: Posterior
     anchored: Fit  # the fit with each of those coefficients assumed at its prior mean

@@ -62,7 +62,7 @@ def over_lots(base: Distribution) -> Distribution:
 
 
 def with_fatigue_limit(base: Distribution, limits: Distribution, stress: str) -> Distribution:
-    """`limits` is the distribution of the units' fatigue limits."""
+    """Extend a distribution by a fatigue limit, which varies among units as `limits` says."""
     scale, shape = base.parameters
     size = "Median" if limits.name == "lognormal" else "Characteristic"
     return replace(

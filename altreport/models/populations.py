@@ -165,7 +165,7 @@ class NormalLife(Law):
         return Jet(np.zeros_like(shapes[0].value))
 
     def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
-        """For starts and simulated tests, in which a unit with a negative life fails at once."""
+        """Give a quantile for starts and simulated tests, where a negative life fails at once."""
         return np.log(np.maximum(1 + np.exp(shapes[0]) * special.ndtri(p), 1e-9))
 
     def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:

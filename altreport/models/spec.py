@@ -102,7 +102,7 @@ class ModelSpec:
 
     @property
     def estimates_shape(self) -> bool:
-        """It estimates something of the distribution besides its time scale."""
+        """Whether it estimates anything of the distribution besides its time scale."""
         return any(each.fixed is None for each in self.predictors[1:])
 
     @property
@@ -112,7 +112,7 @@ class ModelSpec:
 
     @property
     def priors(self) -> dict[int, tuple[float, float]]:
-        """Those of log life, each by its place among the free coefficients. The intercept's place is 0."""
+        """The priors of log life's free coefficients, by their places. The intercept's place is 0."""
         free = [term for term in self.predictors[0].terms if term.fixed is None]
         return {place: term.prior for place, term in enumerate(free, 1) if term.prior}
 

@@ -129,7 +129,7 @@ class LifeTable:
 
     @property
     def constant_stress(self) -> bool:
-        """No unit in the test followed a profile."""
+        """Whether every unit in the test had a constant stress."""
         return self.profile is None
 
     def history(self, level: int) -> StressHistory:

@@ -25,7 +25,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Place:
-    """Where some times fall. A time on a boundary belongs to what ends there."""
+    """The place of some times in a profile. A time on a boundary belongs to what ends there."""
 
     stretch: Integers
     cycles: Floats  # completed within the stretch

@@ -47,7 +47,7 @@ class Catalogue(Record):
     benchmarks: list[Benchmark]
 
     def files(self) -> dict[str, Path]:
-        """All that the benchmarks rest on, by the name that each has in the record."""
+        """The files that the benchmarks rest on, by the name that each has in the record."""
         found = {f"benchmarks/{file.name}": file for file in sorted(HOME.iterdir()) if file.is_file()}
         for example in sorted({each.example for each in self.benchmarks if each.example}):
             for name in ("study.yaml", "data.csv"):

@@ -152,7 +152,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """`report.figures` draws the plot into the file, and a writer needs only the file."""
+    """A figure. `report.figures` draws the plot into the file, and a writer needs only the file."""
 
     name: str
     title: str

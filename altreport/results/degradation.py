@@ -23,7 +23,7 @@ class DegradationSummary(Record):
     schedule: Table  # what was measured at each condition
 
     def tested(self, units: int) -> str:
-        """Such as "15 units, 240 measurements"."""
+        """Word what was tested, such as "15 units, 240 measurements"."""
         measurements = wording.counted(self.measurements, "measurement")
         if self.batches > 1:
             return f"{self.batches:,} batches, {measurements}"

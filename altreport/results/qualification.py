@@ -67,6 +67,6 @@ class Qualification(Record):
         return [value for benchmark in self.benchmarks for value in benchmark.values]
 
     def fits(self, *verdicts: str) -> list[RVerdict]:
-        """Those with one of these verdicts from R, or all."""
+        """List the fits with one of these verdicts from R, or all."""
         every = (fit for benchmark in self.benchmarks for fit in benchmark.crosschecks)
         return [fit for fit in every if fit.verdict in verdicts or not verdicts]

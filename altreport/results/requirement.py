@@ -8,7 +8,7 @@ from altreport.study.requirement import Requirement
 
 
 class RequiredLife(Record):
-    """`quantile` and `at_least` always hold the requirement. The others are there if the study used them."""
+    """The requirement, always as `quantile` and `at_least`, and also in the study's own terms."""
 
     quantile: float
     at_least: float

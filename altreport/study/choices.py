@@ -57,7 +57,7 @@ class ModelChoice(Section):
 
     @property
     def kind(self) -> str:
-        """Its row in the table of capabilities."""
+        """The model's row in the table of capabilities."""
         return self.extension or ("normal" if self.distribution == "normal" else "life")
 
     @model_validator(mode="after")

@@ -25,7 +25,7 @@ def visited(table: LifeTable, *, landmarks: bool = False) -> Levels:
 
 
 def tested_conditions(study: Study, table: LifeTable) -> Levels:
-    """Those to quote to a reader. A ramp may touch the edge of its stress's domain, where no life exists."""
+    """Give the tested conditions to quote. A ramp may touch its domain's edge, where no life exists."""
     levels = visited(table, landmarks=True)
     if table.profile is None:
         return levels

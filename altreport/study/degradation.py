@@ -51,7 +51,7 @@ class Degradation(Section):
 
     @property
     def criterion(self) -> str:
-        """Such as "strength falls to 40 N"."""
+        """The failure criterion in words, such as "strength falls to 40 N"."""
         parts = [
             f"{'rises' if direction > 0 else 'falls'} to "
             + (

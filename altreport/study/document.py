@@ -61,12 +61,12 @@ class Document(Section):
 
     @property
     def paths(self) -> dict[str, Path]:
-        """Those that are given, by key."""
+        """The document's files that are given, by key."""
         return self.style_paths | ({"replaces": self.replaces} if self.replaces else {})
 
     @property
     def style_paths(self) -> dict[str, Path]:
-        """Those of which the report keeps a copy."""
+        """The style files, of which the report keeps a copy."""
         return {key: path for key in ("logo", "templates", "word_template") if (path := getattr(self, key))}
 
     def located_in(self, folder: Path) -> Self:

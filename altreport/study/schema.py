@@ -151,7 +151,7 @@ class Study(DataSource):
 
     @property
     def profiled_stresses(self) -> list[str]:
-        """Those that some profile of the test sets."""
+        """The stresses that some profile of the test sets."""
         names = {
             name for each in self._test_schedules.values() for name in stresses_set_by(each, self.stresses)
         }
@@ -171,7 +171,7 @@ class Study(DataSource):
 
     @property
     def quantiles(self) -> list[float]:
-        """Those asked for, and the requirement's."""
+        """The quantiles asked for, and the requirement's."""
         return sorted({*self.predict.quantiles, *([self.requirement.quantile] if self.requirement else [])})
 
     def at(self, condition: UseCondition) -> Self:
@@ -200,7 +200,7 @@ class Study(DataSource):
 
     @property
     def _features(self) -> list[str]:
-        """Those of `capabilities.FEATURES` that the study asks for."""
+        """The features in `capabilities.FEATURES` that the study asks for."""
         required, measured, index = self.requirement, self.degradation, self.ratings.thermal_index
         keys = "partially_accelerated", "profile", "profiles", "use_profile", "use_conditions", "compare"
         asked = {

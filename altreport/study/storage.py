@@ -34,7 +34,7 @@ class Allowance:
 
     @property
     def reach(self) -> tuple[float, float]:
-        """Those two numbers."""
+        """How far a shelf life may reach: the multiple of the period covered, and the months beyond it."""
         if self.storage == "room" and self.accelerated == "no_change":
             return 2.0, 12.0
         if (self.storage, self.intermediate) == ("room", "no_change"):

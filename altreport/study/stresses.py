@@ -85,7 +85,7 @@ class Stress(Section):
         return -np.inf, np.inf, ""
 
     def named(self, name: str) -> "Stress":
-        """With the kind that its name shows, unless the study states one."""
+        """Give the stress the kind that its name shows, unless the study states one."""
         kind = self.kind or kind_named(name, self.unit)
         if kind == self.kind or (kind == "swing" and self.needs_temperature):  # the reader warns of that
             return self

@@ -59,7 +59,7 @@ class Subject(ABC, Generic[Chosen]):
 
     @property
     def predictors(self) -> list[Predictor]:
-        """Those of every model, which hold what the study assumes."""
+        """The predictors of every model, which hold what the study assumes."""
         return []
 
     @cached_property

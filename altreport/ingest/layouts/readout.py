@@ -34,7 +34,7 @@ class _Inspection:
 
 
 def inspection_columns(sheet: Sheet, study: Study) -> dict[Column, str]:
-    """Those headed by a time, with the text of that time."""
+    """Find the columns headed by a time, with the text of that time."""
     named = {folded(name) for name in [*study.stresses, study.units.column if study.units else ""]}
     found = {
         c: values_in(c.name, {"time": study.time.unit}) for c in sheet.columns if folded(c.name) not in named
@@ -119,7 +119,7 @@ def read_readouts(values: Values, study: Study, level: Level) -> Traced:
 
 
 def _units_started(values: Values, study: Study, group: list[_Inspection]) -> int:
-    """Where no column gives them."""
+    """Count the units that a group started with, where no column gives them."""
     first = group[0]
     if first.tested is not None:
         return first.tested

@@ -21,7 +21,7 @@ from altreport.study.stresses import Stress, describe_condition
 
 
 def time_columns(sheet: Sheet, stresses: Collection[str] = ()) -> list[Column]:
-    """All but the bookkeeping, and those that give a stress row by row."""
+    """Pick the columns of times: all but the bookkeeping, and those that give a stress row by row."""
     named = set(map(folded, stresses))
     return [c for c in sheet.columns if not (is_bookkeeping(c) or c.missing.all() or folded(c.name) in named)]
 

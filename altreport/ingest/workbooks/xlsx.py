@@ -98,7 +98,7 @@ def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _styles(archive: ZipFile) -> dict[str, Looks]:
-    """By the number that a cell gives."""
+    """Read the workbook's cell styles, by the number with which a cell names each."""
     if "xl/styles.xml" not in archive.namelist():
         return {}
     root = ElementTree.fromstring(archive.read("xl/styles.xml"))

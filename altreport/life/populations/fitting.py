@@ -73,7 +73,7 @@ def under_law(parametrisation: Parametrisation, law: Law) -> Parametrisation:
 
 
 def fit_extended(spec: ModelSpec, table: LifeTable, near: Fit | None = None) -> Fit | NoFit:
-    """`near` is a like fit. A fatigue limit's search, which is slow, starts from it alone."""
+    """Fit an extended distribution. A fatigue limit's slow search starts from the like fit `near` alone."""
     extension = spec.distribution.extension
     assert extension is not None
     if refusal := _refusal(spec, table):

@@ -63,7 +63,7 @@ class _Members:
 
 
 class LotLikelihood(Likelihood):
-    """Its blocks come from a table `by_lot`. Hazards, and so residuals, are those over all lots."""
+    """The likelihood with random lots, of a table `by_lot`. Its hazards are those over all lots."""
 
     _settled = 1e-3  # the square of a step, in standard errors, after which a shift counts as found
 

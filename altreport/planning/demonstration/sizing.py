@@ -78,7 +78,7 @@ def hazard_passing(units: int, failures: int, chance: float) -> float:
 
 @dataclass(frozen=True)
 class Rule:
-    """When a passed test demonstrates the requirement."""
+    """The rule by which a passed test demonstrates the requirement."""
 
     product: Product  # only just meets the requirement
     level: float  # the one-sided confidence

@@ -157,7 +157,7 @@ class Panel:
         hollow: bool = False,
         counts: Sequence[int] = (),
     ) -> Line2D:
-        """All in one path, which a PDF draws far faster than a symbol apiece. Gives the key's sample."""
+        """Draw markers as one path, which a PDF shows far faster, and give the key's sample."""
         style = MarkerStyle(marker)
         shape = style.get_path().transformed(style.get_transform())
         per_mm = np.array([np.diff(self.x.limits)[0], np.diff(self.y.limits)[0]]) / self._size

@@ -59,7 +59,7 @@ def round_values(low: float, high: float, most: int) -> list[float]:
 
 
 def spaced(ticks: Iterable[tuple[float, str]], limits: tuple[float, float], gap: float) -> Ticks:
-    """Those inside the limits that keep a share `gap` of the axis from every earlier one."""
+    """Keep the ticks inside the limits that lie a share `gap` of the axis from every earlier one."""
     kept: Ticks = []
     for at, label in ticks:
         clear = all(abs(at - other) >= gap * (limits[1] - limits[0]) for other, _ in kept)

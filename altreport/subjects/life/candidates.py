@@ -58,7 +58,7 @@ class LifeCandidate(Candidate):
 
     @cached_property
     def own_modes(self) -> list[tuple[ModelSpec, Fit | NoFit]]:
-        """Its fit to each failure mode, where there are several."""
+        """The model's fit to each failure mode, where there are several."""
         specs = mode_specs(self.study, self.spec, self.table)
         return [(spec, fit_model(spec, self.table)) for spec in specs]
 
