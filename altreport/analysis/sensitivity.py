@@ -7,7 +7,7 @@ from altreport.analysis.variations import Variation
 from altreport.diagnostics.finding import Finding, informative
 from altreport.results.document import Sensitivity
 from altreport.results.model import Bound
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.schema import Study
 from altreport.subjects.statement import claimed_digits
 
@@ -119,5 +119,5 @@ def sensitivity_findings(
     ]
     rows.append(["The claim itself", wording.number(claimed.lower, down=True)])
     columns = ["Change", wording.heading(wording.lower_bound(claimed.level), study.time.unit)]
-    table = Table(title="The bound if an assumption is wrong", columns=columns, rows=rows)
+    table = ResultTable(title="The bound if an assumption is wrong", columns=columns, rows=rows)
     return [informative("sensitivity", "What the data cannot test", _METHOD, table=table)]

@@ -21,7 +21,7 @@ _PANGO = "from weasyprint.text.ffi import pango; print(pango.pango_version())"
 
 
 @dataclass(frozen=True)
-class Finding:
+class Diagnosis:
     name: str
     found: str | None  # its version; None when it is missing or broken
     loss: str = ""  # what a user is without
@@ -32,10 +32,10 @@ class Finding:
 def doctor() -> None:
     """Say what is installed, what is missing, and how to mend it."""
     findings = [
-        Finding("altreport", VERSION),
-        Finding("Python", platform.python_version()),
-        *(Finding(name, metadata.version(name)) for name in ("Snakemake", "WeasyPrint")),
-        Finding("Snakefile", str(resource("Snakefile"))),
+        Diagnosis("altreport", VERSION),
+        Diagnosis("Python", platform.python_version()),
+        *(Diagnosis(name, metadata.version(name)) for name in ("Snakemake", "WeasyPrint")),
+        Diagnosis("Snakefile", str(resource("Snakefile"))),
         _pango(),
         _fonts(),
         *_r(find_r()),
@@ -51,19 +51,19 @@ def doctor() -> None:
     print("\nReady to make reports.")
 
 
-def _pango() -> Finding:
+def _pango() -> Diagnosis:
     """Loaded in a process of its own, because WeasyPrint prints advice as it fails."""
     loaded = subprocess.run([sys.executable, "-P", "-c", _PANGO], capture_output=True, text=True)
     if loaded.returncode:
         loss = f"No report can be made. {last_words(loaded.stderr)[:100]}"
-        return Finding(
+        return Diagnosis(
             "Pango", None, loss, (remedies.install_system("Pango") or "Install Pango 1.44 or later.",)
         )
     number = int(loaded.stdout.split()[-1])
-    return Finding("Pango", f"{number // 10_000}.{number // 100 % 100}.{number % 100}")
+    return Diagnosis("Pango", f"{number // 10_000}.{number // 100 % 100}.{number % 100}")
 
 
-def _fonts() -> Finding:
+def _fonts() -> Diagnosis:
     listed = ""
     if shutil.which("fc-list"):
         listing = ["fc-list", "--format", "%{family[0]}\n"]
@@ -71,26 +71,28 @@ def _fonts() -> Finding:
     absent = [font for font in _FONTS if font not in listed.splitlines()]
     loss = f"Without {' and '.join(absent)} the report is set in other fonts."
     found = None if absent else ", ".join(_FONTS)
-    return Finding("fonts", found, loss, (remedies.install_system("fonts"),), needed=False)
+    return Diagnosis("fonts", found, loss, (remedies.install_system("fonts"),), needed=False)
 
 
-def _r(r: RInstallation) -> Iterator[Finding]:
+def _r(r: RInstallation) -> Iterator[Diagnosis]:
     install_r = remedies.install_system("R") or "Install R from CRAN."
-    yield Finding("R", r.version, "Reports are marked as not cross-checked.", (install_r,))
+    yield Diagnosis("R", r.version, "Reports are marked as not cross-checked.", (install_r,))
     if r.version is None:
         return
     install_survival = remedies.install_system("survival") or remedies.install_r_package("survival")
-    yield Finding("survival", r.survival, "R cannot check the fits with survreg.", (install_survival,))
+    yield Diagnosis("survival", r.survival, "R cannot check the fits with survreg.", (install_survival,))
     install_nlme = remedies.install_system("nlme") or remedies.install_r_package("nlme")
-    yield Finding("nlme", r.nlme, "Repeated measurements get a weaker check.", (install_nlme,), needed=False)
-    yield Finding(
+    yield Diagnosis(
+        "nlme", r.nlme, "Repeated measurements get a weaker check.", (install_nlme,), needed=False
+    )
+    yield Diagnosis(
         "flexsurv",
         r.flexsurv,
         "Models that survreg lacks may get a weaker check.",
         (remedies.install_r_package("flexsurv"),),
         needed=False,
     )
-    yield Finding(
+    yield Diagnosis(
         "rpy2",
         r.rpy2 if r.rpy2_loads else None,
         f"The same checks run through Rscript. {r.rpy2_problem}",

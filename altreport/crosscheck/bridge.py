@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.02
 
 
 @dataclass
-class Answer:
+class RAnswer:
     """What one engine made of one check."""
 
     engine: str
@@ -29,19 +29,19 @@ class Answer:
 
 
 @dataclass
-class Outcome:
+class ROutcome:
     """What R made of one check. `failure` is for trouble outside any engine."""
 
-    answers: list[Answer] = field(default_factory=list)
+    answers: list[RAnswer] = field(default_factory=list)
     failure: str | None = None
 
 
-def ask_r(folder: Path, checks: int) -> tuple[RSession, list[Outcome]]:
+def ask_r(folder: Path, checks: int) -> tuple[RSession, list[ROutcome]]:
     """A check that crashes R or overruns the time limit is given up, and a new R takes the rest."""
     limit = environment.time_limit()
     note = environment.NO_R
     for bridge, command in _bridges():
-        log = _Log([Outcome() for _ in range(checks)])
+        log = _Log([ROutcome() for _ in range(checks)])
         ending = _run(command, folder, log, limit)
         if "R" not in log.versions:
             note = f"{bridge} could not start R ({ending})."
@@ -54,7 +54,7 @@ def ask_r(folder: Path, checks: int) -> tuple[RSession, list[Outcome]]:
         cause = note if environment.rpy2_version() else "rpy2 is not installed."
         note = f"{cause} The same R code was run with Rscript."
         return RSession(bridge=bridge, versions=log.versions, note=note), log.outcomes
-    return RSession(bridge=None, versions={}, note=note), [Outcome(failure=note) for _ in range(checks)]
+    return RSession(bridge=None, versions={}, note=note), [ROutcome(failure=note) for _ in range(checks)]
 
 
 def _bridges() -> list[tuple[Bridge, list[str]]]:
@@ -67,12 +67,12 @@ def _bridges() -> list[tuple[Bridge, list[str]]]:
 class _Log:
     """The lines that driver.R writes, gathered into outcomes."""
 
-    def __init__(self, outcomes: list[Outcome]) -> None:
+    def __init__(self, outcomes: list[ROutcome]) -> None:
         self.outcomes = outcomes
         self.waiting = list(range(1, len(outcomes) + 1))
         self.versions: dict[str, str] = {}
-        self.check: Outcome | None = None
-        self._answer: Answer | None = None
+        self.check: ROutcome | None = None
+        self._answer: RAnswer | None = None
 
     def read(self, line: str) -> None:
         match line.split("\t"):
@@ -82,7 +82,7 @@ class _Log:
                 self.waiting.remove(int(number))
                 self.check = self.outcomes[int(number) - 1]
             case ["engine", engine] if self.check:
-                self._answer = Answer(engine)
+                self._answer = RAnswer(engine)
                 self.check.answers.append(self._answer)
             case ["value", name, value] if self._answer:
                 self._answer.values[name] = None if value == "NA" else float(value)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from altreport import wording
-from altreport.crosscheck.bridge import Answer, Bridge
+from altreport.crosscheck.bridge import Bridge, RAnswer
 from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Expected, RCheck, Values
 from altreport.crosscheck.script import ModelCheck
 from altreport.results.model import ModelResult
@@ -32,7 +32,7 @@ FITTERS = {  # the label, and whether others wrote the likelihood
 
 
 def model_runs(
-    check: ModelCheck, model: ModelResult, answers: Sequence[Answer], shares: Sequence[float], study: Study
+    check: ModelCheck, model: ModelResult, answers: Sequence[RAnswer], shares: Sequence[float], study: Study
 ) -> list[EngineRun]:
     """Compare a model with each engine's fit, and with R's likelihood-ratio limit."""
     fitted = next((answer.values for answer in answers if not answer.failure), {})
@@ -64,7 +64,7 @@ def _on_a_flat_likelihood(run: EngineRun) -> EngineRun:
     return run.model_copy(update={"comparisons": agreeing, "caveat": _FLAT})
 
 
-def _height(answer: Answer, model: ModelResult) -> EngineRun:
+def _height(answer: RAnswer, model: ModelResult) -> EngineRun:
     """Compare log-likelihoods. If R stopped lower, that shows nothing; higher is a difference."""
     run = _run(answer, *FITTERS[_HEIGHT], answer.call, [_loglik(model, answer.values)], answer.values)
     for found in run.comparisons:
@@ -75,7 +75,7 @@ def _height(answer: Answer, model: ModelResult) -> EngineRun:
     return run
 
 
-def call_runs(check: RCheck, answers: Sequence[Answer]) -> list[EngineRun]:
+def call_runs(check: RCheck, answers: Sequence[RAnswer]) -> list[EngineRun]:
     """Compare the numbers that an R call gave with ours."""
     runs = (
         _run(each, check.label, check.independent, check.call, check.expected, each.values)
@@ -121,7 +121,7 @@ def profiled_limits(model: ModelResult, p: float) -> list[float]:
 
 
 def _run(
-    answer: Answer, label: str, independent: bool, call: str, expected: Sequence[Expected], values: Values
+    answer: RAnswer, label: str, independent: bool, call: str, expected: Sequence[Expected], values: Values
 ) -> EngineRun:
     # A number that R leaves out is as much a null as one that it gives as NA.
     comparisons = [] if answer.failure else [each.among(values) for each in expected]

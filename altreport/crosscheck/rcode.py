@@ -7,7 +7,7 @@ from textwrap import indent
 from typing import TypeAlias
 from zlib import crc32
 
-from altreport.models.expressions import Expression, Indicator, Number, Operation, Stress
+from altreport.models.expressions import Expression, Indicator, Number, Operation, StressName
 from altreport.models.spec import ModelSpec
 from altreport.study.path_specs import PathSpec
 from altreport.study.schema import Study
@@ -111,7 +111,7 @@ def _written(tree: Expression, names: Mapping[str, str]) -> tuple[str, int]:
     match tree:
         case Number(value):
             return literal(value), _SIGNED if math.copysign(1, value) < 0 else _ATOM
-        case Stress(name):
+        case StressName(name):
             return names[name], _ATOM
         case Indicator(name, category):
             return f"as.numeric({names[name]} == {literal(category)})", _ATOM

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from altreport.arrays import Floats, Integers
-from altreport.degradation.parametrisation import Parametrisation
+from altreport.degradation.parametrisation import PathParametrisation
 from altreport.numerics.jet import Jet
 from altreport.numerics.newton import Evaluation
 
@@ -44,11 +44,11 @@ def of_members(data: Floats, members: Integers) -> Floats:
 class PathLikelihood(ABC):
     """The log-likelihood of the response as measured, for one test or for a batch of simulated ones."""
 
-    form: Parametrisation
+    form: PathParametrisation
     width: int  # the values to an array for one member of the batch
 
     @abstractmethod
-    def __init__(self, form: Parametrisation, responses: Floats | None = None) -> None:
+    def __init__(self, form: PathParametrisation, responses: Floats | None = None) -> None:
         """`responses` are simulated tests, a row each, on the working scale. The default is the real one."""
 
     @abstractmethod

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from altreport.arrays import Floats, Integers, StressColumns
-from altreport.degradation.parametrisation import Coefficients, Parametrisation
+from altreport.degradation.parametrisation import Coefficients, PathParametrisation
 from altreport.inference.clock import ProfileClock, RateTerms
 from altreport.models.laws import implicit_quantile, invert_cdf
 from altreport.models.standard import NORMAL
@@ -44,7 +44,7 @@ class SteadyClock(Clock):
 class ServiceClock(Clock, ProfileClock):
     """Converts time in service to age on the path, under a use profile."""
 
-    form: Parametrisation
+    form: PathParametrisation
     profile: Profile
     constants: StressColumns
     averaged: bool = True
@@ -88,7 +88,7 @@ class ServiceClock(Clock, ProfileClock):
         return found + np.where(known & reached, 0, np.nan)
 
 
-def clock_under(form: Parametrisation, history: StressHistory) -> Clock:
+def clock_under(form: PathParametrisation, history: StressHistory) -> Clock:
     constants = as_columns(history.values)
     if isinstance(history, ProfileHistory):
         return ServiceClock(form, history.profile, constants)

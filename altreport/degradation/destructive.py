@@ -4,7 +4,7 @@ import numpy as np
 
 from altreport.arrays import Floats, Integers
 from altreport.degradation.batches import PathLikelihood, of_members, total
-from altreport.degradation.parametrisation import Parametrisation, squared
+from altreport.degradation.parametrisation import PathParametrisation, squared
 from altreport.models.standard import NORMAL
 from altreport.numerics.jet import Jet, where
 
@@ -12,7 +12,7 @@ from altreport.numerics.jet import Jet, where
 class Destructive(PathLikelihood):
     """Measurements at one age and level enter by their mean, and by the scatter about it."""
 
-    def __init__(self, form: Parametrisation, responses: Floats | None = None) -> None:
+    def __init__(self, form: PathParametrisation, responses: Floats | None = None) -> None:
         data = form.data
         self.form, self.censored = form, bool(data.side.any())
         self.side: Floats

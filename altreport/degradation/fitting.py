@@ -8,7 +8,7 @@ from altreport.arrays import Floats
 from altreport.degradation.batches import PathLikelihood
 from altreport.degradation.destructive import Destructive
 from altreport.degradation.model import PathModel
-from altreport.degradation.parametrisation import Parametrisation
+from altreport.degradation.parametrisation import PathParametrisation
 from altreport.degradation.repeated import likelihood_of_repeated
 from altreport.life.fitting import NoFit
 from altreport.models.paths import PLAIN_LOG
@@ -35,7 +35,7 @@ _NO_PEAK = NoFit(
 _NO_SCATTER = NoFit("not_estimable", "The measurements have no scatter about the path, so no limits exist.")
 
 
-def likelihood_of(form: Parametrisation) -> PathLikelihood:
+def likelihood_of(form: PathParametrisation) -> PathLikelihood:
     return likelihood_of_repeated(form) if form.spec.repeated else Destructive(form)
 
 
@@ -46,7 +46,7 @@ def fit_path(spec: PathSpec, data: Measurements) -> PathModel | NoFit:
         return _NO_SCATTER
     if reason := _unsuited(spec, data):
         return NoFit("not_estimable", reason)
-    form = Parametrisation(spec, data)
+    form = PathParametrisation(spec, data)
     if reason := _too_few(form):
         return NoFit("not_estimable", reason)
     likelihood, found = _with_common_scale(spec, data)
@@ -57,7 +57,7 @@ def fit_path(spec: PathSpec, data: Measurements) -> PathModel | NoFit:
     return _accepted(likelihood, found)
 
 
-def _varying_scale(form: Parametrisation, named: dict[str, float]) -> dict[str, float]:
+def _varying_scale(form: PathParametrisation, named: dict[str, float]) -> dict[str, float]:
     """Give a start for how the time scale varies. Lognormal rates take over the spread of normal ones."""
     if not form.spec.lognormal_rates:
         return {"c1": 0.15}
@@ -76,12 +76,12 @@ def loglik_with_common_scale(spec: PathSpec, data: Measurements) -> float:
 
 
 def _with_common_scale(spec: PathSpec, data: Measurements) -> tuple[PathLikelihood, Optimum]:
-    pooled = Parametrisation(replace(spec, repeated=False), data)
+    pooled = PathParametrisation(replace(spec, repeated=False), data)
     likelihood: PathLikelihood = Destructive(pooled)
     found = climb(likelihood, _starts(pooled))
     if not spec.repeated:
         return likelihood, found
-    form = Parametrisation(spec, data, common_scale=True)
+    form = PathParametrisation(spec, data, common_scale=True)
     likelihood = likelihood_of(form)
     return likelihood, climb(likelihood, _with_variation(form, pooled, found.point[_highest(found)]))
 
@@ -130,7 +130,7 @@ def _unsuited(spec: PathSpec, data: Measurements) -> str | None:
     return None
 
 
-def _too_few(form: Parametrisation) -> str | None:
+def _too_few(form: PathParametrisation) -> str | None:
     data, spec = form.data, form.spec
     tested = form.clock[np.unique(data.levels.of_row[data.aged]), 1:]
     if tested.size and np.linalg.matrix_rank(tested - tested[0], tol=1e-9) < tested.shape[1]:
@@ -151,7 +151,7 @@ def _too_few(form: Parametrisation) -> str | None:
     return None
 
 
-def _starts(form: Parametrisation) -> Floats:
+def _starts(form: PathParametrisation) -> Floats:
     """Try many values of the nonlinear parameters, with a and b by least squares, and keep the best."""
     reach = np.array([_START_RANGES.get(name.rstrip("0123456789"), 0.0) for name in form.names])
     thetas = np.random.default_rng(0).uniform(-1, 1, (_TRIED if reach.any() else 1, len(reach))) * reach
@@ -170,7 +170,7 @@ def _starts(form: Parametrisation) -> Floats:
     return np.asarray(thetas[np.argsort(variance)[: _CLIMBED if form.path.flexible else 2]])
 
 
-def _with_variation(form: Parametrisation, pooled: Parametrisation, theta: Floats) -> Floats:
+def _with_variation(form: PathParametrisation, pooled: PathParametrisation, theta: Floats) -> Floats:
     """Start from the fit that pools the units, with its scatter shared out in two ways."""
     named = dict(
         zip(pooled.names, np.clip(theta, -pooled.theta_bounds + 1, pooled.theta_bounds - 1), strict=True)

@@ -13,7 +13,7 @@ from altreport.arrays import Floats
 from altreport.degradation.checks import SIGNIFICANCE
 from altreport.degradation.fitting import climb, likelihood_of
 from altreport.degradation.model import PathModel
-from altreport.degradation.parametrisation import Parametrisation
+from altreport.degradation.parametrisation import PathParametrisation
 from altreport.degradation.units import own_paths
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.models.paths import PLAIN_LOG
@@ -55,7 +55,7 @@ def freer_model_findings(model: PathModel) -> list[Finding]:
     findings, bends = [], np.empty((data.levels.size, 0))
 
     def freed(words: tuple[str, str, str, str], start: dict[str, float], sample: int) -> _Step:
-        freer = Parametrisation(form.spec, data, terms, bends)
+        freer = PathParametrisation(form.spec, data, terms, bends)
         found = climb(likelihood_of(freer), freer.theta_of(start)[None])
         gained = _Step(dict(zip(freer.names, found.point[0], strict=True)), float(found.value[0]))
         findings.append(_tested(words, step, gained, sample))
@@ -84,7 +84,7 @@ def common_start(models: Sequence[PathModel], factor: str) -> Finding:
         data = model.form.data
         categories = data.levels.stresses[factor]
         shifts = (categories[:, None] == np.unique(categories)[1:]).astype(np.float64)
-        freer = Parametrisation(model.spec, data, shifts=shifts)
+        freer = PathParametrisation(model.spec, data, shifts=shifts)
         plain = _at_maximum(model)
         found = climb(likelihood_of(freer), freer.theta_of(plain.named)[None])
         if np.isfinite(found.value[0]):

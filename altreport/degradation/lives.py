@@ -8,7 +8,7 @@ from scipy import special
 from altreport.arrays import Floats, Integers
 from altreport.degradation.batches import total
 from altreport.degradation.clocks import Clock, SteadyClock
-from altreport.degradation.parametrisation import Coefficients, Parametrisation, inverse, root, squared
+from altreport.degradation.parametrisation import Coefficients, PathParametrisation, inverse, root, squared
 from altreport.inference.model import Life
 from altreport.models.laws import implicit_quantile, invert_cdf
 from altreport.models.standard import NORMAL
@@ -37,7 +37,7 @@ def _where_valid(valid: Value, jet: Jet) -> Jet:
 class PathLife(Life):
     """Life where every unit has the same time scale, so that the response at each age is normal."""
 
-    form: Parametrisation
+    form: PathParametrisation
     clock: Clock
 
     def take(self, conditions: Integers) -> "PathLife":
@@ -152,7 +152,7 @@ class MixedScaleLife(PathLife):
         return self.clock.time(self.form.at(theta), _where_valid(valid, found))
 
 
-def life_at(form: Parametrisation, clock: Clock | Floats) -> PathLife:
+def life_at(form: PathParametrisation, clock: Clock | Floats) -> PathLife:
     """Give life on a clock, or at the constant conditions that have these rows of terms."""
     kind = MixedScaleLife if form.scale_varies else PathLife
     return kind(form, clock if isinstance(clock, Clock) else SteadyClock(clock))

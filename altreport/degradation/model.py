@@ -13,7 +13,7 @@ from altreport.degradation.lives import PathLife, life_at
 from altreport.degradation.parametrisation import Coefficients
 from altreport.inference.bound import headline_share
 from altreport.inference.model import FittedModel
-from altreport.numerics.bootstrap import Bootstrap, Replicates, batch_seed, refit
+from altreport.numerics.bootstrap import Calibrator, Replicates, batch_seed, refit
 from altreport.numerics.jet import Jet
 from altreport.numerics.maximum import Maximum
 from altreport.observations.histories import StressHistory, as_columns
@@ -81,7 +81,7 @@ class PathModel(FittedModel):
         """Give the terms at use, with the time average of a stress that follows a profile."""
         return self.form.clock_at(as_columns(nominal_use(study, self.table)))
 
-    def bootstrap(self, study: Study, *, claim_only: bool = False) -> Bootstrap | str:
+    def bootstrap(self, study: Study, *, claim_only: bool = False) -> Calibrator | str:
         data, work = self.form.data, self.likelihood.width * len(self.maximum.theta) ** 2
         # A far tail needs enough replicates to have a quantile there.
         fewest = max(_FEWEST_REPLICATES, round(20 / (1 - study.confidence)) - 1)
@@ -94,7 +94,7 @@ class PathModel(FittedModel):
         scheme = "Each replicate measures as many new units, at the same levels and ages."
         if data.side.any():
             scheme += " It has the same detection limits."
-        return Bootstrap(
+        return Calibrator(
             self.maximum,
             [_Repeats(self.likelihood, count, study.seed)],
             count,

@@ -71,7 +71,7 @@ class Coefficients:
         return self.m * sum((each * bends[..., k] for k, each in enumerate(self.bends)), Jet(0.0)).exp()
 
 
-class Parametrisation:
+class PathParametrisation:
     """Maps theta to a path's parameters. `terms`, `bends` and `shifts` make the checks' freer models.
 
     `terms` replace the stresses' relationships, `bends` act on the log of the exponent, and `shifts` on a.

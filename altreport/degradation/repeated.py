@@ -12,7 +12,7 @@ import numpy as np
 
 from altreport.arrays import Floats, Integers
 from altreport.degradation.batches import PathLikelihood, joined, of_members, total
-from altreport.degradation.parametrisation import Coefficients, Parametrisation, inverse, squared
+from altreport.degradation.parametrisation import Coefficients, PathParametrisation, inverse, squared
 from altreport.numerics.jet import Jet, compose
 from altreport.observations.measurements import Measurements
 
@@ -77,7 +77,7 @@ def _log_density(sums: _Sums, a: Jet, b: Jet, at: Coefficients) -> Jet:
 class LinearMixed(PathLikelihood):
     """The likelihood of a path with no time scale of its own. Units on one schedule enter together."""
 
-    def __init__(self, form: Parametrisation, responses: Floats | None = None) -> None:
+    def __init__(self, form: PathParametrisation, responses: Floats | None = None) -> None:
         y = form.y[None] if responses is None else responses
         self.form, self.blocks = form, _blocks(form.data, grouped=True)
         self.means = [y[:, rows].mean(axis=2) for rows in self.blocks]
@@ -123,7 +123,7 @@ class LinearMixed(PathLikelihood):
 class NonlinearMixed(PathLikelihood):
     """The likelihood where each unit has its own time scale. Arrays are (batch, units, nodes)."""
 
-    def __init__(self, form: Parametrisation, responses: Floats | None = None) -> None:
+    def __init__(self, form: PathParametrisation, responses: Floats | None = None) -> None:
         y = form.y[None] if responses is None else responses
         self.form, self.blocks = form, [rows[:, 0] for rows in _blocks(form.data, grouped=False)]
         self.responses = [y[:, rows][:, :, None] for rows in self.blocks]
@@ -192,5 +192,5 @@ class NonlinearMixed(PathLikelihood):
         return total(each, np.ones(len(self.n)))
 
 
-def likelihood_of_repeated(form: Parametrisation) -> PathLikelihood:
+def likelihood_of_repeated(form: PathParametrisation) -> PathLikelihood:
     return NonlinearMixed(form) if form.scale_varies else LinearMixed(form)

@@ -4,7 +4,7 @@ from altreport import wording
 from altreport.diagnostics.finding import Finding, informative, judged
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import CLEARLY_REJECTED, Claim
-from altreport.results.records import METHOD_LABELS, Cell, Table
+from altreport.results.records import METHOD_LABELS, Cell, ResultTable
 from altreport.study.schema import Study
 
 _NAME = "model_choice", "The choice of the model"
@@ -53,7 +53,7 @@ def choice_findings(study: Study, claim: Claim[Candidate]) -> list[Finding]:
         "Method",
         "Outcome",
     ]
-    table = Table(title="The candidates for the claim", columns=columns, rows=rows)
+    table = ResultTable(title="The candidates for the claim", columns=columns, rows=rows)
     if not claim.passed_over:
         return [informative("claim", _NAME[1], _RULE, table=table)]
     named = wording.listing(each.label for each in claim.passed_over)

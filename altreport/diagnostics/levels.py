@@ -16,7 +16,7 @@ from altreport.life.model import LifeModel, fit_model
 from altreport.models.expressions import Expression, Indicator, evaluate, operation
 from altreport.models.spec import ModelSpec, Predictor, Term
 from altreport.observations.life_table import LifeTable
-from altreport.results.records import Cell, Table, finite
+from altreport.results.records import Cell, ResultTable, finite
 from altreport.study.conditions import visited
 from altreport.study.schema import Study
 from altreport.study.stresses import describe_condition
@@ -100,7 +100,7 @@ def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[
             f" At {levels.size - fitted} of the {levels.size} levels there are too few failure times for "
             "that."
         )
-    table = Table(title="Each level fitted alone", columns=columns, rows=rows)
+    table = ResultTable(title="Each level fitted alone", columns=columns, rows=rows)
     return informative("level_fits", "Fits per level", sentence, table=table)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from altreport.inference import quantities
 from altreport.inference.bound import bound_of, headline_share, with_verdict
-from altreport.inference.count import Count
+from altreport.inference.count import FailureCount
 from altreport.inference.intervals import Question, stated_limit
 from altreport.inference.model import FittedModel, Model
 from altreport.observations.life_table import LifeTable
@@ -122,7 +122,7 @@ class Candidate(ABC):
         """Give what the fit still shows where the headline life has no estimate, or no bound."""
         return bound
 
-    def counted_by(self, time: float) -> Count | None:
+    def counted_by(self, time: float) -> FailureCount | None:
         """Count the units that failed by the age that this time in service stands for."""
         return None
 

@@ -9,7 +9,7 @@ from altreport.observations.life_table import LifeTable
 
 
 @dataclass(frozen=True)
-class Count:
+class FailureCount:
     failed: int
     units: float
 
@@ -20,7 +20,7 @@ class Count:
         return float(special.betaincinv(self.failed, self.units - self.failed + 1, (1 - confidence) / 2))
 
 
-def count_by(lives: LifeTable, age: float, *, pro_rata: bool = False) -> Count:
+def count_by(lives: LifeTable, age: float, *, pro_rata: bool = False) -> FailureCount:
     """Count the units known to have failed by an age, among all.
 
     With `pro_rata` the ages are cumulative hazards, and a unit that left sooner counts in part.
@@ -30,7 +30,7 @@ def count_by(lives: LifeTable, age: float, *, pro_rata: bool = False) -> Count:
     if pro_rata:
         entered = 0 if lives.entry is None else np.minimum(lives.entry, age)
         weights = np.where(failed, 1, (np.minimum(lives.lower, age) - entered) / age)
-    return Count(int(lives.count @ failed), float(lives.count @ weights))
+    return FailureCount(int(lives.count @ failed), float(lives.count @ weights))
 
 
 def counted_bound(lives: LifeTable, p: float, confidence: float) -> float | None:

@@ -15,7 +15,7 @@ from altreport.inference.bound import asymptotic_method, headline_share, named_m
 from altreport.inference.credible import credible_limits
 from altreport.inference.limits import asymptotic_limits, both_sides, estimate, estimates, natural_limits
 from altreport.inference.model import FittedModel, Model
-from altreport.numerics.bootstrap import Bootstrap, Calibration
+from altreport.numerics.bootstrap import Calibration, Calibrator
 from altreport.numerics.branches import Search, profile_search
 from altreport.numerics.quantities import Family, Quantities, values_between
 from altreport.results import model as records
@@ -161,7 +161,7 @@ class Bootstrapped(Method):
         return Limits({"quantiles": question.placed(limits)[None]}, cutoffs=(lower, upper), bootstrap=summary)
 
     def _summary(
-        self, study: Study, bootstrap: Bootstrap, found: Calibration, headline: int
+        self, study: Study, bootstrap: Calibrator, found: Calibration, headline: int
     ) -> records.Bootstrap:
         return records.Bootstrap(
             replicates=int(found.drawn[headline]) or bootstrap.count,

@@ -13,7 +13,7 @@ import numpy as np
 from altreport.arrays import Floats, Integers, StressColumns
 from altreport.models.laws import probit
 from altreport.models.standard import NORMAL, Standard
-from altreport.numerics.bootstrap import Bootstrap
+from altreport.numerics.bootstrap import Calibrator
 from altreport.numerics.jet import Jet, Value
 from altreport.numerics.maximum import Maximum
 from altreport.numerics.posterior import Posterior
@@ -108,7 +108,7 @@ class FittedModel(Model):
     def maximum(self) -> Maximum:
         """The log-likelihood and its maximum."""
 
-    def bootstrap(self, study: Study, *, claim_only: bool = False) -> Bootstrap | str:
+    def bootstrap(self, study: Study, *, claim_only: bool = False) -> Calibrator | str:
         """Set up repeats of the test, or say why there are none. The claim can afford a larger test."""
         return "This model has no bootstrap."
 

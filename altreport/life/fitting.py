@@ -37,7 +37,7 @@ class Fit(Maximum):
         return self.parametrisation.spec
 
     @cached_property
-    def other_skews(self) -> tuple[Floats, Floats]:
+    def starts_at_other_skews(self) -> tuple[Floats, Floats]:
         """The best thetas at a few far skews, and their log-likelihoods. Empty unless a skew is loose."""
         last = self.spec.predictors[-1]
         if last.parameter.positive or last.fixed is not None or self.covariance[-1, -1] < _LOOSE_SKEW**2:
@@ -126,7 +126,7 @@ def _is_ridge(likelihood: Likelihood, theta: Floats, covariance: Floats) -> bool
 
 def _highest_over_skews(fit: Fit) -> Fit | NoFit:
     """Move on to a higher peak at another skew, or refuse the fit if an extreme skew beats every peak."""
-    thetas, logliks = fit.other_skews
+    thetas, logliks = fit.starts_at_other_skews
     if not (higher := logliks > fit.loglik + _ROUNDING).any():
         return fit
     with np.errstate(all="ignore"):

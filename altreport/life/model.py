@@ -15,7 +15,7 @@ from altreport.life.populations.fitting import fit_extended
 from altreport.life.resampling import bootstrap_of
 from altreport.models.populations import NormalLife
 from altreport.models.spec import ModelSpec
-from altreport.numerics.bootstrap import Bootstrap
+from altreport.numerics.bootstrap import Calibrator
 from altreport.numerics.maximum import Maximum, joined, parts_of
 from altreport.observations.histories import StressHistory
 from altreport.observations.life_table import LifeTable
@@ -62,7 +62,7 @@ class LifeModel(FittedModel):
         life = self.life(stresses, count)
         return np.broadcast_to(self.times(life, p * life.ceiling(self.maximum.theta)), (count,))
 
-    def bootstrap(self, study: Study, *, claim_only: bool = False) -> Bootstrap | str:
+    def bootstrap(self, study: Study, *, claim_only: bool = False) -> Calibrator | str:
         return bootstrap_of(study, self.maximum, self.fits, claim_only=claim_only)
 
     def exact_limits(self, study: Study) -> ExactLimits | None:

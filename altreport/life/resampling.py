@@ -14,9 +14,9 @@ from altreport.life.censoring import Cohort, cohorts_of, describe, rows_of
 from altreport.life.fitting import Fit
 from altreport.life.likelihood import Likelihood
 from altreport.life.populations.resampling import most_replicates, repeated, repeats_by_time
-from altreport.life.simulation import Population, likelihood_of, simulate
+from altreport.life.simulation import SimulatedPopulation, likelihood_of, simulate
 from altreport.life.stopping import stopping
-from altreport.numerics.bootstrap import Bootstrap, Replicates, Simulator, batch_seed, refit
+from altreport.numerics.bootstrap import Calibrator, Replicates, Simulator, batch_seed, refit
 from altreport.numerics.maximum import Maximum, parts_of, summed
 from altreport.numerics.newton import Objective
 from altreport.observations.life_table import LifeTable
@@ -45,7 +45,7 @@ class Resampler:
         seed = batch_seed(self.seed, batch)
         if self.fit.spec.distribution.extension:
             return repeated(self.fit, self.cohorts, truth, self.count, seed)
-        population = Population(self.fit.parametrisation, self.fit.table, truth)
+        population = SimulatedPopulation(self.fit.parametrisation, self.fit.table, truth)
         observed = simulate(population, self.cohorts, self.count, np.random.default_rng(seed))
         return refit(likelihood_of(population, observed), truth, self.count, self.fit.theta_bounds)
 
@@ -69,7 +69,9 @@ class _ModeByMode:
         )
 
 
-def bootstrap_of(study: Study, maximum: Maximum, fits: Sequence[Fit], *, claim_only: bool) -> Bootstrap | str:
+def bootstrap_of(
+    study: Study, maximum: Maximum, fits: Sequence[Fit], *, claim_only: bool
+) -> Calibrator | str:
     """Set up the bootstrap of one fit, or of a fit to each mode. A sentence stands in for one not run."""
     if isinstance(schemes := _schemes(study, fits, claim_only), str):
         return schemes
@@ -80,7 +82,7 @@ def bootstrap_of(study: Study, maximum: Maximum, fits: Sequence[Fit], *, claim_o
         description += " Each mode is simulated by itself, with the other modes' failures as withdrawals."
     simulators: list[Simulator] = [each[0] if len(each) == 1 else _ModeByMode(each) for each in schemes]
     least = max(_cutoff_of_a_count(study, fit) for fit in fits) if claim_only else 0.0
-    return Bootstrap(
+    return Calibrator(
         maximum,
         simulators,
         schemes[0][0].count,

@@ -15,7 +15,7 @@ from altreport.observations.life_table import LifeTable
 
 
 @dataclass(frozen=True)
-class Population:
+class SimulatedPopulation:
     """Life at each level under known parameters."""
 
     parametrisation: Parametrisation
@@ -47,7 +47,7 @@ class Observed:
 
 
 def simulate(
-    population: Population, cohorts: list[Cohort], tests: int, rng: np.random.Generator
+    population: SimulatedPopulation, cohorts: list[Cohort], tests: int, rng: np.random.Generator
 ) -> list[Observed]:
     observed = []
     with np.errstate(all="ignore"):
@@ -59,7 +59,7 @@ def simulate(
     return [each for each in observed if each.weight.any()]
 
 
-def likelihood_of(population: Population, observed: list[Observed]) -> Likelihood:
+def likelihood_of(population: SimulatedPopulation, observed: list[Observed]) -> Likelihood:
     by_kind = defaultdict(list)
     for each in observed:
         by_kind[each.kind].append(each)
@@ -82,7 +82,7 @@ def _side_by_side(arrays: list[Floats]) -> Floats:
 
 
 def _run_by_failures(
-    population: Population, cohort: ByFailures, tests: int, rng: np.random.Generator
+    population: SimulatedPopulation, cohort: ByFailures, tests: int, rng: np.random.Generator
 ) -> list[Observed]:
     leaving = cohort.withdrawn + 1
     running = cohort.units - np.cumsum(leaving) + leaving
@@ -96,7 +96,11 @@ def _run_by_failures(
 
 
 def run_by_time(
-    population: Population, cohort: ByTime, tests: int, rng: np.random.Generator, shifts: Floats | None = None
+    population: SimulatedPopulation,
+    cohort: ByTime,
+    tests: int,
+    rng: np.random.Generator,
+    shifts: Floats | None = None,
 ) -> list[Observed]:
     """Repeat one cohort's test. `shifts` has, for each test, an amount to add to every unit's log life."""
     edges = cohort.edges if shifts is None else cohort.edges * np.exp(-shifts)[:, None]
@@ -130,7 +134,7 @@ def run_by_time(
 
 
 def _timed(
-    population: Population,
+    population: SimulatedPopulation,
     level: int,
     failed: Integers,
     hazards: Floats,

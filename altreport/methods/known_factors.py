@@ -11,7 +11,7 @@ from altreport.methods.ranks import log_rank
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.method import MethodTest
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.conditions import describe_level
 from altreport.study.exclusion import levels_at
 from altreport.study.methods import KnownFactor
@@ -78,7 +78,7 @@ def agreement_test(study: Study, at_use: LifeTable) -> MethodTest | None:
     )
 
 
-def factor_table(study: Study, at_use: LifeTable, factors: Floats) -> list[Table]:
+def factor_table(study: Study, at_use: LifeTable, factors: Floats) -> list[ResultTable]:
     if not study.stresses or at_use.levels.size > common.MOST_LEVELS:
         return []
     longest = np.zeros(at_use.levels.size)
@@ -89,4 +89,4 @@ def factor_table(study: Study, at_use: LifeTable, factors: Floats) -> list[Table
         for level, cells in enumerate(zip(units, failures, factors.tolist(), longest.tolist(), strict=True))
     ]
     columns = ["Condition", "Units", "Failures", "Factor", wording.heading("Use covered", study.time.unit)]
-    return [Table(title="Stated acceleration factors", columns=columns, rows=rows)]
+    return [ResultTable(title="Stated acceleration factors", columns=columns, rows=rows)]

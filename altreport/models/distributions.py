@@ -17,7 +17,7 @@ Extension = Literal["limited_population", "threshold", "random", "fatigue_limit"
 
 
 @dataclass(frozen=True)
-class Parameter:
+class DistributionParameter:
     name: str
     label: str
     symbol: str
@@ -39,7 +39,7 @@ class Distribution:
     name: str
     label: str
     law: laws.Law
-    parameters: tuple[Parameter, ...]  # the time scale first
+    parameters: tuple[DistributionParameter, ...]  # the time scale first
     formula: str
     # With a log link, a log-concave likelihood has one maximum, so one start finds it.
     log_concave: bool = False
@@ -52,8 +52,8 @@ class Distribution:
         return log_scale, [value - log_scale if kind.is_time else value for kind, value in others]
 
 
-def _scale(label: str, symbol: str) -> Parameter:
-    return Parameter("scale", label, symbol, is_time=True)
+def _scale(label: str, symbol: str) -> DistributionParameter:
+    return DistributionParameter("scale", label, symbol, is_time=True)
 
 
 _CATALOGUE = (
@@ -61,7 +61,7 @@ _CATALOGUE = (
         "weibull",
         "Weibull",
         laws.LocationScale(SMALLEST_EXTREME),
-        (_scale("Characteristic life", "η"), Parameter("shape", "Weibull shape", "β")),
+        (_scale("Characteristic life", "η"), DistributionParameter("shape", "Weibull shape", "β")),
         "R(t) = exp(−(t/η)^β)",
         log_concave=True,
     ),
@@ -69,7 +69,7 @@ _CATALOGUE = (
         "lognormal",
         "lognormal",
         laws.LocationScale(NORMAL, shape_is_sigma=True),
-        (_scale("Median life", "η"), Parameter("sigma", "Standard deviation of log life", "σ")),
+        (_scale("Median life", "η"), DistributionParameter("sigma", "Standard deviation of log life", "σ")),
         "R(t) = 1 − Φ(ln(t/η) / σ)",
         log_concave=True,
     ),
@@ -77,7 +77,7 @@ _CATALOGUE = (
         "loglogistic",
         "log-logistic",
         laws.LocationScale(LOGISTIC),
-        (_scale("Median life", "η"), Parameter("shape", "Log-logistic shape", "β")),
+        (_scale("Median life", "η"), DistributionParameter("shape", "Log-logistic shape", "β")),
         "R(t) = 1 / (1 + (t/η)^β)",
         log_concave=True,
     ),
@@ -101,7 +101,7 @@ _CATALOGUE = (
         "frechet",
         "Fréchet",
         laws.LocationScale(LARGEST_EXTREME),
-        (_scale("Fréchet scale", "η"), Parameter("shape", "Fréchet shape", "β")),
+        (_scale("Fréchet scale", "η"), DistributionParameter("shape", "Fréchet shape", "β")),
         "R(t) = 1 − exp(−(η/t)^β)",
         log_concave=True,
     ),
@@ -109,7 +109,7 @@ _CATALOGUE = (
         "gamma",
         "gamma",
         laws.Gamma(),
-        (_scale("Gamma scale", "η"), Parameter("shape", "Gamma shape", "α")),
+        (_scale("Gamma scale", "η"), DistributionParameter("shape", "Gamma shape", "α")),
         "t/η follows the standard gamma distribution with shape α",
     ),
     Distribution(
@@ -118,8 +118,8 @@ _CATALOGUE = (
         laws.GeneralizedGamma(),
         (
             _scale("Time scale", "η"),
-            Parameter("sigma", "Scale of log life", "σ"),
-            Parameter("Q", "Skew (0 is lognormal, 1 is Weibull)", "Q", positive=False),
+            DistributionParameter("sigma", "Scale of log life", "σ"),
+            DistributionParameter("Q", "Skew (0 is lognormal, 1 is Weibull)", "Q", positive=False),
         ),
         "(t/η)^(Q/σ) / Q^2 follows the standard gamma distribution with shape 1/Q^2",
     ),
@@ -127,14 +127,14 @@ _CATALOGUE = (
         "inverse_gaussian",
         "inverse Gaussian",
         laws.InverseGaussian(),
-        (_scale("Mean life", "μ"), Parameter("shape", "Inverse Gaussian shape (λ/μ)", "φ")),
+        (_scale("Mean life", "μ"), DistributionParameter("shape", "Inverse Gaussian shape (λ/μ)", "φ")),
         "t is inverse Gaussian with mean μ and variance μ^2/φ",
     ),
     Distribution(
         "birnbaum_saunders",
         "Birnbaum-Saunders",
         laws.BirnbaumSaunders(),
-        (_scale("Median life", "η"), Parameter("shape", "Birnbaum-Saunders shape", "α")),
+        (_scale("Median life", "η"), DistributionParameter("shape", "Birnbaum-Saunders shape", "α")),
         "R(t) = 1 − Φ((√(t/η) − √(η/t)) / α)",
     ),
 )
@@ -145,7 +145,7 @@ NAMEABLE = DISTRIBUTIONS | {
         "normal",
         "normal",
         NormalLife(),
-        (_scale("Mean life", "μ"), Parameter("cv", "Standard deviation over the mean", "c")),
+        (_scale("Mean life", "μ"), DistributionParameter("cv", "Standard deviation over the mean", "c")),
         "R(t) = 1 − Φ((t − μ) / (cμ))",
     )
 }
@@ -155,8 +155,8 @@ _OTHER_FORMS = (
     replace(
         DISTRIBUTIONS["inverse_gaussian"],
         parameters=(
-            Parameter("mean", "Mean life", "μ", is_time=True),
-            Parameter("lambda", "Inverse Gaussian λ", "λ", is_time=True),
+            DistributionParameter("mean", "Mean life", "μ", is_time=True),
+            DistributionParameter("lambda", "Inverse Gaussian λ", "λ", is_time=True),
         ),
         formula="t is inverse Gaussian with mean μ and variance μ^3/λ",
     ),

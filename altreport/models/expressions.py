@@ -15,7 +15,7 @@ class Number:
 
 
 @dataclass(frozen=True)
-class Stress:
+class StressName:
     name: str
 
 
@@ -33,7 +33,7 @@ class Operation:
     operands: tuple["Expression", ...]
 
 
-Expression: TypeAlias = Number | Stress | Indicator | Operation
+Expression: TypeAlias = Number | StressName | Indicator | Operation
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "log": np.log,
@@ -72,7 +72,7 @@ def _value(expression: Expression, stresses: StressColumns) -> Any:
         return OPERATIONS[expression.name](*[_value(operand, stresses) for operand in expression.operands])
     if isinstance(expression, Number):
         return expression.value
-    if isinstance(expression, Stress):
+    if isinstance(expression, StressName):
         return stresses[expression.name]
     return (stresses[expression.name] == expression.category).astype(float)
 
@@ -81,7 +81,7 @@ def stresses_in(expression: Expression) -> set[str]:
     match expression:
         case Number():
             return set()
-        case Stress(name) | Indicator(name):
+        case StressName(name) | Indicator(name):
             return {name}
         case Operation(_, operands):
             return {name for operand in operands for name in stresses_in(operand)}

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from altreport.models.distributions import DISTRIBUTIONS, Distribution, Extension, Parameter
+from altreport.models.distributions import DISTRIBUTIONS, Distribution, DistributionParameter, Extension
 from altreport.models.laws import LocationScale
 from altreport.models.populations import Limited, Threshold
 from altreport.models.random_effects import FatigueLimit, OverLots
@@ -24,7 +24,9 @@ def _location_scale(base: Distribution) -> LocationScale:
 
 
 def limited(base: Distribution) -> Distribution:
-    share = Parameter("share", "Share of units that can fail", "p", positive=False, proportion=True, reach=16)
+    share = DistributionParameter(
+        "share", "Share of units that can fail", "p", positive=False, proportion=True, reach=16
+    )
     return replace(
         base,
         extension="limited_population",
@@ -36,7 +38,7 @@ def limited(base: Distribution) -> Distribution:
 
 
 def with_threshold(base: Distribution) -> Distribution:
-    ratio = Parameter("threshold_ratio", "Threshold as a multiple of η", "g", reach=12)
+    ratio = DistributionParameter("threshold_ratio", "Threshold as a multiple of η", "g", reach=12)
     return replace(
         base,
         extension="threshold",
@@ -48,7 +50,9 @@ def with_threshold(base: Distribution) -> Distribution:
 
 
 def over_lots(base: Distribution) -> Distribution:
-    spread = Parameter("lot_sigma", "Standard deviation of log life between lots", "τ", reach=_LEAST_SPREAD)
+    spread = DistributionParameter(
+        "lot_sigma", "Standard deviation of log life between lots", "τ", reach=_LEAST_SPREAD
+    )
     return replace(
         base,
         extension="random",
@@ -72,10 +76,12 @@ def with_fatigue_limit(base: Distribution, limits: Distribution, stress: str) ->
         law=FatigueLimit(_location_scale(base), _location_scale(limits).standard),
         parameters=(
             scale,
-            Parameter("exponent", f"Exponent of {stress} above the limit", "m", positive=False, reach=200),
+            DistributionParameter(
+                "exponent", f"Exponent of {stress} above the limit", "m", positive=False, reach=200
+            ),
             replace(shape, reach=_LEAST_SPREAD),
-            Parameter("limit", f"{size} fatigue limit", "γ₀"),
-            Parameter("limit_sigma", "Scale of log fatigue limit", "s", reach=_LEAST_SPREAD),
+            DistributionParameter("limit", f"{size} fatigue limit", "γ₀"),
+            DistributionParameter("limit_sigma", "Scale of log fatigue limit", "s", reach=_LEAST_SPREAD),
         ),
         formula=(
             f"Each unit has a {limits.label} fatigue limit γ, and never fails below it. Above it, "

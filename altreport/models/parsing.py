@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from altreport.errors import InputError, suggestion
-from altreport.models.expressions import FUNCTIONS, Expression, Indicator, Number, Stress, operation
+from altreport.models.expressions import FUNCTIONS, Expression, Indicator, Number, StressName, operation
 from altreport.models.relationships import RELATIONSHIPS, Builder, kelvin
 from altreport.units import TEMPERATURE_SCALES
 
@@ -69,7 +69,7 @@ class _Parser:
             case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
                 return Number(float(value))
             case ast.Name(id=name):
-                return Stress(self._stress(name))
+                return StressName(self._stress(name))
             case ast.UnaryOp(op=ast.UAdd(), operand=operand):
                 return self._convert(operand, depth + 1)
             case ast.UnaryOp(op=ast.USub(), operand=operand):
@@ -88,7 +88,7 @@ class _Parser:
             return operation(function, argument)
         if function not in _OF_A_STRESS:
             raise InputError(f"'{function}' is no function. {suggestion(function, FUNCTIONS | _OF_A_STRESS)}")
-        if not isinstance(argument, Stress):
+        if not isinstance(argument, StressName):
             raise InputError(f"{function}() takes the name of a stress.")
         unit = self.units[argument.name]
         if function in _OF_TEMPERATURE and unit not in TEMPERATURE_SCALES:

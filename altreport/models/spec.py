@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from altreport.models.distributions import DISTRIBUTIONS, Distribution, Parameter
-from altreport.models.expressions import Expression, Stress
+from altreport.models.distributions import DISTRIBUTIONS, Distribution, DistributionParameter
+from altreport.models.expressions import Expression, StressName
 from altreport.models.relationships import RELATIONSHIPS
 from altreport.numerics.jet import Jet, Value
 
@@ -45,7 +45,7 @@ class Term:
 class Predictor:
     """link(parameter) = intercept + coefficients times terms + offsets."""
 
-    parameter: Parameter
+    parameter: DistributionParameter
     link: str = "log"  # a signed parameter is its own predictor
     terms: tuple[Term, ...] = ()
     offsets: tuple[Expression, ...] = ()
@@ -87,7 +87,7 @@ class ModelSpec:
         predictors = self.predictors[:-1]
         if name := self.fatigue_stress:
             location, exponent, shape, *_ = self.predictors
-            power = RELATIONSHIPS["power"].term(Stress(name), None)
+            power = RELATIONSHIPS["power"].term(StressName(name), None)
             term = Term(name, exponent.parameter.label, f"ln({name})", power, fixed=exponent.fixed)
             predictors = replace(location, terms=(*location.terms, term)), shape
         distribution = DISTRIBUTIONS[self.distribution.name]

@@ -98,7 +98,7 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Bootstrap:
+class Calibrator:
     """Calibrates a model's limits by repeating its test `count` times.
 
     Each of `schemes` is one way in which the test may have been run. Where there are several, the widest

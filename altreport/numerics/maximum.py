@@ -20,7 +20,7 @@ class Maximum:
     theta_bounds: Floats  # the largest size of each coordinate, beyond which the model is its limiting form
 
     @property
-    def other_skews(self) -> tuple[Floats, Floats]:
+    def starts_at_other_skews(self) -> tuple[Floats, Floats]:
         """The best thetas at far values of a loose last coordinate, with their log-likelihoods."""
         return np.empty((0, len(self.theta))), np.empty(0)
 

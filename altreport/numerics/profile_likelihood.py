@@ -272,7 +272,7 @@ class ProfileSearch:
 
     def _change_branch(self, active: Integers) -> None:
         """Move each search that has a higher branch on to the highest, and open it again."""
-        thetas, logliks = self.maximum.other_skews
+        thetas, logliks = self.maximum.starts_at_other_skews
         rows, skews = np.nonzero(2 * (self.maximum.loglik - logliks) < self.goal[active, None] ** 2)
         if not len(limits := active[rows]):
             return

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from altreport import wording
-from altreport.crosscheck.bridge import Outcome, ask_r
+from altreport.crosscheck.bridge import ROutcome, ask_r
 from altreport.crosscheck.checks import FORMULA, LIMIT, Expected, RCheck
 from altreport.crosscheck.compare import FITTERS, call_runs, verdict
 from altreport.crosscheck.profiles import changing_use, profile_lines, write_points
@@ -119,7 +119,7 @@ def _cycle(study: Study, table: LifeTable, time: float) -> str:
 
 def _ask(
     study: Study, spec: ModelSpec, table: LifeTable, checks: Mapping[str, str], folder: Path
-) -> tuple[RSession, list[Outcome]]:
+) -> tuple[RSession, list[ROutcome]]:
     """Write the script for these R calls, which are keyed by their titles, and run it."""
     listed = [
         f"list(title = {printed_name(title)}, run = function(show) {code})" for title, code in checks.items()
@@ -142,7 +142,7 @@ def _ask(
     return ask_r(folder, len(checks))
 
 
-def _verdict(expected: tuple[Expected, ...], outcome: Outcome, session: RSession) -> Crosscheck:
+def _verdict(expected: tuple[Expected, ...], outcome: ROutcome, session: RSession) -> Crosscheck:
     runs = []
     for answer in outcome.answers:
         label, independent = FITTERS.get(answer.engine, ("stats::pbinom, qbeta and qchisq", True))

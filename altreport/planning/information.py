@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from altreport.arrays import Floats
-from altreport.life.simulation import Observed, Population, likelihood_of
+from altreport.life.simulation import Observed, SimulatedPopulation, likelihood_of
 from altreport.planning.design import Design, Group
 from altreport.planning.values import PlanningValues, end_time, time_surviving
 
@@ -62,7 +62,7 @@ def _possible(observed: Observed) -> Observed | None:
     return Observed(observed.kind, 0, log_times, observed.weight[:, kept]) if kept.any() else None
 
 
-def _found_at_inspections(population: Population, times: Floats) -> list[Observed]:
+def _found_at_inspections(population: SimulatedPopulation, times: Floats) -> list[Observed]:
     chances = -np.diff(np.exp(-population.hazard(0, times)), prepend=1)[None]
     logs = np.log(times)[None]
     return [

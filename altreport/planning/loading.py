@@ -15,7 +15,7 @@ from altreport.study.loading import load_study
 from altreport.study.messages import describe_errors
 from altreport.study.profiles import ProfileTable, relocated
 from altreport.study.schema import Study
-from altreport.study.yamlfile import Document, parse_yaml, read_yaml_text
+from altreport.study.yamlfile import YamlDocument, parse_yaml, read_yaml_text
 
 Keys = TypeVar("Keys", bound=CommonKeys)
 
@@ -178,7 +178,7 @@ def load_plan(path: Path) -> LoadedPlan | LoadedDemonstration:
     if path.is_dir() or path.suffix.lower() == ".json":
         earlier = read_earlier(path, None)
         return LoadedPlan(
-            _validated(PlanFile, Document(str(path), {}, {}), with_earlier({}, earlier)), None, earlier
+            _validated(PlanFile, YamlDocument(str(path), {}, {}), with_earlier({}, earlier)), None, earlier
         )
     document = parse_yaml(read_yaml_text(path), str(path))
     keys, found = dict(document.content), None
@@ -204,7 +204,7 @@ def load_plan(path: Path) -> LoadedPlan | LoadedDemonstration:
     return LoadedPlan(plan, path, found)
 
 
-def _validated(schema: type[Keys], document: Document, keys: dict[str, Any]) -> Keys:
+def _validated(schema: type[Keys], document: YamlDocument, keys: dict[str, Any]) -> Keys:
     try:
         return schema.model_validate(keys)
     except ValidationError as error:

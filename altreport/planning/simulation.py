@@ -15,7 +15,7 @@ from altreport.numerics.profile_likelihood import profile_point
 from altreport.planning.design import Design, Group, resized, units_in
 from altreport.planning.information import covariance_of, information, precision_factor, se_log_life
 from altreport.planning.schema import KnownLife, PlanFile
-from altreport.planning.values import Parameter, PlanningValues, with_changes
+from altreport.planning.values import PlanningValue, PlanningValues, with_changes
 from altreport.results.planning import DesignName, EstimatorPerformance, Simulation
 from altreport.results.records import finite
 
@@ -46,7 +46,7 @@ def simulate_design(
     label = wording.capitalised(wording.quantile_name(model.p))
     reported_parameters = [
         *model.reported_parameters,
-        Parameter("life", label, "", model.study.time.unit, 1.0),
+        PlanningValue("life", label, "", model.study.time.unit, 1.0),
     ]
     fitted = estimates.shape[1]
     return Simulation(
@@ -119,7 +119,7 @@ def _fit_batch(assumed: PlanningValues, design: Design, count: int, rng: np.rand
 
 
 def _performance(
-    parameter: Parameter, working: Floats, error: float, estimates: Floats, wald: Floats, ratio: Floats
+    parameter: PlanningValue, working: Floats, error: float, estimates: Floats, wald: Floats, ratio: Floats
 ) -> EstimatorPerformance:
     true, values, count = parameter.stated(working), parameter.stated(estimates), np.float64(len(estimates))
     mean, mse = values.sum() / count, ((values - true) ** 2).sum() / count

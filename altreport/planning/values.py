@@ -16,7 +16,7 @@ from altreport.ingest.profiles import read_profiles
 from altreport.life.existence import unsupported
 from altreport.life.lives import SteadyLife, coefficients, life_under
 from altreport.life.parametrisation import Parametrisation, free_columns
-from altreport.life.simulation import Population
+from altreport.life.simulation import SimulatedPopulation
 from altreport.numerics.newton import Evaluation, maximise
 from altreport.numerics.quantities import Family, Quantities
 from altreport.planning.design import Design, Group, conditions_in, stress_columns, table_of
@@ -32,7 +32,7 @@ _ENGINEERS_NAMES = {"arrhenius": "activation_energy", "eyring": "activation_ener
 
 
 @dataclass(frozen=True)
-class Parameter:
+class PlanningValue:
     """One way to state a coefficient b: as b itself, or as `times` exp(`power` b)."""
 
     name: str
@@ -73,7 +73,7 @@ class PlanningModel:
         return Quantities(coefficients(self.parametrisation), life)
 
     @cached_property
-    def fitted_parameters(self) -> list[Parameter]:
+    def fitted_parameters(self) -> list[PlanningValue]:
         """List the free coefficients as a study's results give them."""
         spec, found = self.parametrisation.spec, []
         for each in (each for each in spec.coefficients if each.fixed is None):
@@ -82,12 +82,12 @@ class PlanningModel:
             if each.exponentiated and predictor.parameter.is_time:
                 unit = self.study.time.unit
             found.append(
-                Parameter(each.name, each.label, symbol_of(spec, each), unit, float(each.exponentiated))
+                PlanningValue(each.name, each.label, symbol_of(spec, each), unit, float(each.exponentiated))
             )
         return found
 
     @cached_property
-    def reported_parameters(self) -> list[Parameter]:
+    def reported_parameters(self) -> list[PlanningValue]:
         """List them as the plan's report gives them. A partially accelerated test has its own terms."""
         spec, unit = self.parametrisation.spec, self.study.time.unit
         if not (self.study.partially_accelerated and spec.declared and spec.accelerates_time):
@@ -95,11 +95,11 @@ class PlanningModel:
         slopes = [each for each in self.fitted_parameters[1:] if each.symbol.startswith("b")]
         groups = [f", {each.name.partition('=')[2]}" if len(slopes) > 1 else "" for each in slopes]
         factors = [
-            Parameter(f"factor{each}", f"Acceleration factor{each}", "A", None, -1.0) for each in groups
+            PlanningValue(f"factor{each}", f"Acceleration factor{each}", "A", None, -1.0) for each in groups
         ]
-        scale = Parameter("scale", "Time scale at use", "η", unit, 1.0)
+        scale = PlanningValue("scale", "Time scale at use", "η", unit, 1.0)
         if spec.distribution.name == "rayleigh":
-            scale = Parameter("theta", "Rayleigh scale at use", "θ", unit, 1.0, 0.5**0.5)
+            scale = PlanningValue("theta", "Rayleigh scale at use", "θ", unit, 1.0, 0.5**0.5)
         return [scale, *factors, *self.fitted_parameters[1 + len(slopes) :]]
 
     def stated(self, values: GivenValues) -> dict[int, float]:
@@ -169,8 +169,8 @@ class PlanningValues:
         """Give the gradient in theta of the log of the quantile at use."""
         return self._at_use[1]
 
-    def population(self, design: Design) -> Population:
-        return Population(self.model.parametrisation, table_of(design), self.theta)
+    def population(self, design: Design) -> SimulatedPopulation:
+        return SimulatedPopulation(self.model.parametrisation, table_of(design), self.theta)
 
     def medians(self, conditions: Sequence[Condition]) -> Floats:
         log_medians = self.model.life_at(conditions).log_quantile(self.theta, 0.5).value

@@ -10,11 +10,11 @@ from altreport.report.study import finding_sections
 from altreport.report.templating import environment
 from altreport.results.document import Results
 from altreport.results.plots import PlotData
-from altreport.results.records import Provenance, Table
+from altreport.results.records import Provenance, ResultTable
 from altreport.results.text import printable
 
 # Results that are only shown have no plots, and were never issued.
-_NO_PLOTS = PlotData(listing=Table(title="", columns=[], rows=[]))
+_NO_PLOTS = PlotData(listing=ResultTable(title="", columns=[], rows=[]))
 _NO_PROVENANCE = Provenance(created=datetime.fromtimestamp(0, UTC), software={}, inputs={}, seed=0)
 
 

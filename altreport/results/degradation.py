@@ -3,7 +3,7 @@
 from typing import Literal
 
 from altreport import wording
-from altreport.results.records import Record, Series, Table
+from altreport.results.records import Record, ResultTable, Series
 
 # A bound on the share failed is at least this part of what the requirement allows. Normal scatter would
 # otherwise vouch for one unit in a billion.
@@ -20,7 +20,7 @@ class DegradationSummary(Record):
     measurements: int  # those analysed
     censored: int = 0  # known only to lie below or above a value
     batches: int = 0
-    schedule: Table  # what was measured at each condition
+    schedule: ResultTable  # what was measured at each condition
 
     def tested(self, units: int) -> str:
         """Word what was tested, such as "15 units, 240 measurements"."""

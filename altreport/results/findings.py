@@ -13,7 +13,7 @@ from altreport.results.questions import (
     ModelBound,
     RequiredReliability,
 )
-from altreport.results.records import Chart, Crosscheck, Record, Table
+from altreport.results.records import Chart, Crosscheck, Record, ResultTable
 from altreport.results.requirement import RequiredLife
 
 FORMAT: Literal[1] = 1
@@ -72,7 +72,7 @@ class Check(Record):
     statistic: float | None = None
     df: int | None = None
     p_value: float | None = None
-    table: Table | None = None
+    table: ResultTable | None = None
 
 
 class Notice(Record):

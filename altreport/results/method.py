@@ -1,7 +1,7 @@
 """The result of an analysis that stands beside the parametric models. All have this one shape."""
 
 from altreport.results.model import Status
-from altreport.results.records import Chart, Crosscheck, Limits, Record, Table
+from altreport.results.records import Chart, Crosscheck, Limits, Record, ResultTable
 from altreport.study.schema import IntervalMethod
 
 
@@ -43,7 +43,7 @@ class MethodResult(Record):
     references: list[str] = []
     values: list[MethodValue] = []
     tests: list[MethodTest] = []
-    tables: list[Table] = []
+    tables: list[ResultTable] = []
     charts: list[Chart] = []
     notes: list[str] = []
     crosscheck: Crosscheck | None = None

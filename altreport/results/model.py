@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from altreport.results.records import Chart, Crosscheck, Estimate, Record, Table
+from altreport.results.records import Chart, Crosscheck, Estimate, Record, ResultTable
 from altreport.study.schema import IntervalMethod
 
 Status = Literal["ok", "not_estimable", "failed"]
@@ -104,7 +104,7 @@ class ModelResult(Predictions):
     parameters: list[Parameter] = []
     derived: list[Parameter] = []  # a partially accelerated test's parameters, in its own terms
     population: Population | None = None
-    tables: list[Table] = []
+    tables: list[ResultTable] = []
     covariance: list[list[float]] = []  # of `parameters`
     acceleration_factors: list[AccelerationFactor] = []
     bound: Bound | None = None

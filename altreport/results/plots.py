@@ -4,7 +4,7 @@ from typing import Literal
 
 from altreport.results.calculator import Calculator
 from altreport.results.degradation import PathFigure
-from altreport.results.records import Chart, Record, Series, Table
+from altreport.results.records import Chart, Record, ResultTable, Series
 
 
 class Observations(Record):
@@ -64,6 +64,6 @@ class PlotData(Record):
     reliability: Chart | None = None
     residuals: ResidualPlot | None = None
     paths: list[PathFigure] = []  # for measurements
-    listing: Table  # the data, identical rows merged
+    listing: ResultTable  # the data, identical rows merged
     listing_note: str | None = None  # says so when the listing is cut short
     calculator: Calculator | None = None

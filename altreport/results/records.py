@@ -54,7 +54,7 @@ class Estimate(Record):
         return limits
 
 
-class Table(Record):
+class ResultTable(Record):
     title: str
     columns: list[str]
     rows: list[list[Cell]]

@@ -9,7 +9,7 @@ from altreport import wording
 from altreport.results.findings import Findings
 from altreport.results.model import ModelResult, Predictions, Reliability
 from altreport.results.partial import shown_parameters
-from altreport.results.records import METHOD_LABELS, Estimate, Table
+from altreport.results.records import METHOD_LABELS, Estimate, ResultTable
 from altreport.study.schema import IntervalMethod
 from altreport.units import symbol
 
@@ -77,7 +77,7 @@ def _parameters(model: ModelResult, results: Findings) -> str:
     return _estimates(f"Parameters of {model.label}", rows, results)
 
 
-def _stored(table: Table) -> str:
+def _stored(table: ResultTable) -> str:
     rows = [[each if isinstance(each, str) else wording.number(each) for each in row] for row in table.rows]
     return f"{table.title}\n{_table([table.columns, *rows])}"
 

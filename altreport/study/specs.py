@@ -93,7 +93,7 @@ def declared_terms(name: str, stress: Stress, categories: Categories) -> list[Te
             if category != stress.use
         ]
     relationship = RELATIONSHIPS[stress.relationship]
-    expression = relationship.term(expressions.Stress(name), stress.unit)
+    expression = relationship.term(expressions.StressName(name), stress.unit)
     label, written = relationship.coefficient_label.format(name), relationship.written.format(name)
     term = Term(name, label, written, expression, relationship.coefficient_unit, stress.coefficient)
     if stress.prior:
@@ -115,7 +115,7 @@ def _declared_predictor(
     for name, stress in stresses.items():
         relationship = RELATIONSHIPS.get(stress.relationship)
         if relationship and relationship.offset:
-            offsets.append(relationship.offset(expressions.Stress(name), stress.unit))
+            offsets.append(relationship.offset(expressions.StressName(name), stress.unit))
             written.append(relationship.written_offset)
     if not classical:
         if offsets or any(term.fixed is not None for term in terms):

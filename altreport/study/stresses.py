@@ -106,7 +106,7 @@ class Stress(Section):
 
     def term(self, values: Floats) -> Floats:
         """The relationship's term at these values of a numeric stress."""
-        term = RELATIONSHIPS[self.relationship].term(expressions.Stress("x"), self.unit)
+        term = RELATIONSHIPS[self.relationship].term(expressions.StressName("x"), self.unit)
         return expressions.evaluate(term, {"x": values}, len(values))
 
     def admits(self, values: Floats) -> Flags:

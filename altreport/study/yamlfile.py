@@ -25,7 +25,7 @@ _FROM_DATA = "If it is a data file, `altreport init` writes a study for it."
 
 
 @dataclass(frozen=True)
-class Document:
+class YamlDocument:
     name: str
     content: dict[str, Any]
     lines: dict[Keys, int]
@@ -52,7 +52,7 @@ def read_yaml_text(path: Path) -> str:
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save it as UTF-8.") from None
 
 
-def parse_yaml(text: str, name: str, *, drafted: bool = False) -> Document:
+def parse_yaml(text: str, name: str, *, drafted: bool = False) -> YamlDocument:
     """Read the keys of a file. Only a `drafted` one may still have blanks."""
     try:
         with warnings.catch_warnings(action="ignore", category=YAMLWarning):  # about legal YAML
@@ -69,7 +69,7 @@ def parse_yaml(text: str, name: str, *, drafted: bool = False) -> Document:
         raise InputError(_syntax_message(error, text, name)) from None
     except (YAMLError, ValueError, TypeError, KeyError, AssertionError) as error:  # from a tag or a date
         raise InputError(f"{name} is not valid YAML: {error}") from None
-    document = Document(name, content, {keys: line for keys, line, _ in nodes})
+    document = YamlDocument(name, content, {keys: line for keys, line, _ in nodes})
     if not drafted and (blanks := [(keys, line) for keys, line, node in nodes if node.value == BLANK]):
         questions = {line: _comment_above(text, line) for _, line in blanks}
         raise InputError(

@@ -12,7 +12,7 @@ from altreport.inference.bound import headline_share
 from altreport.numerics.jet import Jet
 from altreport.results.method import MethodTest, MethodValue
 from altreport.results.questions import CategoryComparison
-from altreport.results.records import METHOD_LABELS, Cell, Chart, Limits, Table
+from altreport.results.records import METHOD_LABELS, Cell, Chart, Limits, ResultTable
 from altreport.subjects.life.plots.curves import series
 from altreport.topics.claim_text import MOST_NAMED, level
 from altreport.topics.ratios import Compared, Ratio, compare, widest
@@ -244,7 +244,7 @@ def _tests(result: CategoryComparison) -> list[MethodTest]:
     ]
 
 
-def _table(context: Context, comparisons: Sequence[CategoryComparison]) -> Table:
+def _table(context: Context, comparisons: Sequence[CategoryComparison]) -> ResultTable:
     labels = {each.name: each.label for each in context.candidates}
     rows: list[list[Cell]] = [
         [
@@ -258,7 +258,7 @@ def _table(context: Context, comparisons: Sequence[CategoryComparison]) -> Table
         for each in [*result.candidates, *result.own_slopes]
     ]
     columns = ["Category", "Model", "Method", "Ratio", "Lower", "Upper"]
-    return Table(title="The limits behind each verdict", columns=columns, rows=rows)
+    return ResultTable(title="The limits behind each verdict", columns=columns, rows=rows)
 
 
 def _findings(factor: str, comparisons: Sequence[CategoryComparison]) -> list[Finding]:

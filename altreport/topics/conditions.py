@@ -19,7 +19,7 @@ from altreport.inference.model import FittedModel
 from altreport.numerics.branches import profile_search
 from altreport.numerics.quantities import Quantities
 from altreport.results.questions import ConditionClaim
-from altreport.results.records import Cell, Chart, Series, Table
+from altreport.results.records import Cell, Chart, ResultTable, Series
 from altreport.study.schema import Study
 from altreport.study.stresses import describe_condition
 from altreport.subjects.life.candidates import LifeCandidate
@@ -168,7 +168,7 @@ def _verdict(there: Claim[Candidate]) -> str:
     return VERDICTS[(there.bound and there.bound.verdict) or "undetermined"]
 
 
-def _table(claim: Claim[Candidate], conditions: Conditions) -> Table:
+def _table(claim: Claim[Candidate], conditions: Conditions) -> ResultTable:
     required = bool(claim.study.requirement)
     rows: list[list[Cell]] = [
         [
@@ -180,7 +180,7 @@ def _table(claim: Claim[Candidate], conditions: Conditions) -> Table:
         for name, there in [("Use", claim), *conditions.items()]
     ]
     columns = ["Condition", "Stresses", *headings(claim.study), *(["Requirement"] if required else [])]
-    return Table(title="Life at each use condition", columns=columns, rows=rows)
+    return ResultTable(title="Life at each use condition", columns=columns, rows=rows)
 
 
 def _far_conditions(context: Context) -> list[Finding]:

@@ -22,7 +22,7 @@ from altreport.numerics.quantities import Quantities
 from altreport.observations.life_table import LifeTable
 from altreport.results.method import CandidateCutoff, MethodValue
 from altreport.results.questions import RequiredReliability
-from altreport.results.records import METHOD_LABELS, Cell, Estimate, Table, finite
+from altreport.results.records import METHOD_LABELS, Cell, Estimate, ResultTable, finite
 from altreport.study.conditions import use_condition
 from altreport.study.methods import exponential_like
 from altreport.study.schema import Study
@@ -263,13 +263,13 @@ def _average_sentence(study: Study, average: Average) -> str:
     )
 
 
-def _bounds_table(chi_square: Floats, wider: Floats) -> Table:
+def _bounds_table(chi_square: Floats, wider: Floats) -> ResultTable:
     rows: list[list[Cell]] = [
         [wording.percent(level), float(known), finite(uncertain)]
         for level, known, uncertain in zip(LEVELS, chi_square, wider, strict=True)
     ]
     columns = ["Confidence", "Acceleration known, chi-square", "Acceleration estimated, likelihood-ratio"]
-    return Table(title="Upper bounds on the failure rate, in FIT", columns=columns, rows=rows)
+    return ResultTable(title="Upper bounds on the failure rate, in FIT", columns=columns, rows=rows)
 
 
 def _caveats(table: LifeTable) -> list[str]:

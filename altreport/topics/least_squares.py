@@ -13,7 +13,7 @@ from altreport.methods.regression import ERRORS, Regression
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.conditions import describe_level
 from altreport.study.methods import thermal_stresses
 from altreport.study.schema import Study
@@ -217,7 +217,7 @@ def _bartlett(study: Study, table: LifeTable, fit: Regression) -> MethodTest | N
     )
 
 
-def _level_table(study: Study, table: LifeTable, fit: Regression) -> Table:
+def _level_table(study: Study, table: LifeTable, fit: Regression) -> ResultTable:
     rows: list[list[Cell]] = [
         [
             describe_level(study, table, level),
@@ -229,7 +229,7 @@ def _level_table(study: Study, table: LifeTable, fit: Regression) -> Table:
         for level, units in enumerate(fit.units)
     ]
     lives = [wording.heading(label, study.time.unit) for label in ("Geometric mean life", "Fitted")]
-    return Table(
+    return ResultTable(
         title="Life at each level", columns=["Condition", "Units", *lives, "SD of log life"], rows=rows
     )
 

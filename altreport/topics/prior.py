@@ -22,7 +22,7 @@ from altreport.life.prior import PosteriorModel
 from altreport.models.spec import Term
 from altreport.results.method import MethodValue
 from altreport.results.questions import ModelBound
-from altreport.results.records import METHOD_LABELS, Chart, Estimate, Table
+from altreport.results.records import METHOD_LABELS, Chart, Estimate, ResultTable
 from altreport.study.schema import Study
 from altreport.study.specs import declared_terms
 from altreport.subjects.life.candidates import LifeCandidate
@@ -131,9 +131,9 @@ def _parameters(model: PosteriorModel, found: list[Estimate]) -> list[MethodValu
     ]
 
 
-def _with_and_without(claim: Claim[Candidate], alone: Claim[Candidate]) -> Table:
+def _with_and_without(claim: Claim[Candidate], alone: Claim[Candidate]) -> ResultTable:
     rows = [["With the prior", *cells(claim)], ["From the data alone", *cells(alone)]]
-    return Table(
+    return ResultTable(
         title="The answer with and without the prior", columns=["Answer", *headings(claim.study)], rows=rows
     )
 

@@ -7,7 +7,7 @@ from altreport.degradation.shelf_life import POOLING_LEVEL, Stability
 from altreport.errors import Unsuited
 from altreport.methods.common import value
 from altreport.results.method import MethodTest
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.storage import reason_for
 from altreport.subjects.measured.stability import StabilityStudy, shelf_life_sentence
 from altreport.subjects.statement import claimed_digits
@@ -68,7 +68,7 @@ def tell(fit: Stability, context: Context) -> Contribution:
         ],
         tests=tests,
         tables=[
-            Table(
+            ResultTable(
                 title="The fitted lines",
                 columns=["Batch", "Intercept", "Slope", wording.heading("Bound meets the limit", unit)],
                 rows=rows,

@@ -17,7 +17,7 @@ from altreport.methods.threshold import LevelTotals, Lines
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.conditions import describe_level
 from altreport.study.schema import Study
 from altreport.topics.papers import from_the_papers
@@ -179,7 +179,7 @@ def _linearity(statistic: float, p_value: float) -> MethodTest:
     )
 
 
-def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines) -> Table:
+def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines) -> ResultTable:
     thresholds = fit.thresholds(levels)[0]
     thresholds[thresholds < 1e-11 * levels.first.max()] = 0
     times = np.column_stack([levels.first, thresholds, fit.scales(levels)[0]])
@@ -188,7 +188,7 @@ def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines
         for level, cells in enumerate(times.tolist())
     ]
     headings = [wording.heading(label, study.time.unit) for label in ("First failure", "Threshold", "Scale")]
-    return Table(title="The fit at each level", columns=["Condition", "Failures", *headings], rows=rows)
+    return ResultTable(title="The fit at each level", columns=["Condition", "Failures", *headings], rows=rows)
 
 
 TOPIC = from_the_papers(

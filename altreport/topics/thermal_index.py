@@ -10,7 +10,7 @@ from altreport.diagnostics.finding import Finding, judged
 from altreport.errors import Unsuited
 from altreport.methods.common import amount_text, value
 from altreport.results.method import MethodValue
-from altreport.results.records import Cell, Estimate, Table
+from altreport.results.records import Cell, Estimate, ResultTable
 from altreport.study.conditions import tested_conditions
 from altreport.study.methods import thermal_stresses
 from altreport.study.ratings import ThermalIndex
@@ -243,7 +243,7 @@ def _degrees(temperature: float, unit: str | None) -> str:
     return wording.with_unit(wording.stated(temperature), unit)
 
 
-def _oven_table(study: Study, ovens: list[Oven], unit: str | None) -> Table:
+def _oven_table(study: Study, ovens: list[Oven], unit: str | None) -> ResultTable:
     columns = [
         wording.heading("Oven", unit),
         "Ages measured",
@@ -259,7 +259,7 @@ def _oven_table(study: Study, ovens: list[Oven], unit: str | None) -> Table:
         ]
         for each in ovens
     ]
-    return Table(title="The ovens of the two-step method", columns=columns, rows=rows)
+    return ResultTable(title="The ovens of the two-step method", columns=columns, rows=rows)
 
 
 def _two_indices(study: Study, by_steps: MethodValue, by_model: MethodValue) -> list[Finding]:

@@ -24,7 +24,7 @@ def warm_up() -> None:
         forkserver.ensure_running()
 
 
-class Fit:
+class PendingAnswer:
     """One study's fit. Its first page comes as HTML, and then its main plot as SVG."""
 
     def __init__(self, study: Study, fingerprint: str) -> None:
@@ -64,17 +64,17 @@ class Fits:
     """The latest fit of each study."""
 
     def __init__(self) -> None:
-        self._latest: dict[str, Fit] = {}
+        self._latest: dict[str, PendingAnswer] = {}
         self._lock = threading.Lock()
 
-    def of(self, name: str, study: Study, fingerprint: str) -> Fit:
+    def of(self, name: str, study: Study, fingerprint: str) -> PendingAnswer:
         """Give the fit of the study as it now is, and end any of what it was."""
         with self._lock:
             fit = self._latest.get(name)
             if fit and (fit.fingerprint != fingerprint or (fit.page.done() and fit.page.exception())):
                 fit.stop()
                 fit = None
-            fit = self._latest[name] = fit or Fit(study, fingerprint)
+            fit = self._latest[name] = fit or PendingAnswer(study, fingerprint)
             return fit
 
     def stop(self) -> None:

@@ -19,7 +19,7 @@ from altreport.ingest import size_limits
 from altreport.pipeline.layout import HTML
 from altreport.resources import resource
 from altreport.web import reporting
-from altreport.web.answering import Fit, Fits
+from altreport.web.answering import Fits, PendingAnswer
 from altreport.web.changes import Change, changed
 from altreport.web.desk import Desk, OpenStudy
 from altreport.web.editing import edited
@@ -39,7 +39,7 @@ class Page:
     def __init__(self, root: Path) -> None:
         self.folder = Folder(root)
         self.desk, self.fits = Desk(self.folder), Fits()
-        self.runs: dict[Path, reporting.Run] = {}
+        self.runs: dict[Path, reporting.ReportRun] = {}
         templates = resource("templates") / "web"
         self.app = app = Flask(__name__, template_folder=templates, static_folder=templates / "static")
         app.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST
@@ -124,7 +124,7 @@ class Page:
             path = self._ready().path
             if not (path in self.runs and self.runs[path].is_running):
                 earlier = reporting.latest_report(path) if "replace" in request.args else None
-                self.runs[path] = reporting.Run(
+                self.runs[path] = reporting.ReportRun(
                     path, earlier.folder if earlier else reporting.new_folder(path)
                 )
         return self.report()
@@ -156,7 +156,7 @@ class Page:
             raise InputError("The study is not ready. Settle what the page asks first.")
         return opened
 
-    def _fit(self) -> Fit:
+    def _fit(self) -> PendingAnswer:
         opened = self._ready()
         assert opened.study
         if request.args.get("state") != answer_key(opened):

@@ -27,7 +27,7 @@ _PATIENCE_SECONDS = 20
 _DONE, _NEEDS_ATTENTION = 0, 3
 
 
-class Run:
+class ReportRun:
     """One run of the workflow, with what it has printed so far."""
 
     def __init__(self, study: Path, out: Path) -> None:
@@ -79,7 +79,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Report:
+class ReportFolder:
     """A finished report folder."""
 
     folder: Path
@@ -117,10 +117,10 @@ class Report:
         return packed
 
 
-def latest_report(study: Path) -> Report | None:
+def latest_report(study: Path) -> ReportFolder | None:
     for folder in reversed(list(takewhile(Path.exists, _folders(study)))):
         if not folder.is_symlink() and (files := listed_files(folder)) is not None:
-            return Report(folder, files)
+            return ReportFolder(folder, files)
     return None
 
 

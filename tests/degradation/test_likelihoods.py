@@ -8,7 +8,7 @@ from altreport import Study
 from altreport.degradation.fitting import likelihood_of
 from altreport.degradation.lives import life_at
 from altreport.degradation.model import unit_coefficients
-from altreport.degradation.parametrisation import Parametrisation
+from altreport.degradation.parametrisation import PathParametrisation
 from altreport.ingest.reader import read_life_table
 from altreport.models.paths import PATHS
 from altreport.numerics.jet import Jet
@@ -24,7 +24,7 @@ def form_of(path, limit, change=lambda frame: frame):
     frame = change(measured(lambda t, _: 20 + 3 * np.sqrt(t), each=2).drop(index=[3, 20]))
     study = Study(**study_keys(limit, models=[{"path": path, "response": "sqrt"}], ignore=["serial"]))
     found = prepared(study, read_life_table(study, frame))
-    form = Parametrisation(path_specs(study, found)[0], found.data)
+    form = PathParametrisation(path_specs(study, found)[0], found.data)
     return form, form.theta_of(VALUES)
 
 

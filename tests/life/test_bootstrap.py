@@ -7,7 +7,7 @@ from altreport.inference.intervals import Bootstrapped
 from altreport.life.censoring import ByFailures, cohorts_of
 from altreport.life.model import LifeModel
 from altreport.life.resampling import resampler_for
-from altreport.life.simulation import Population, likelihood_of, simulate
+from altreport.life.simulation import SimulatedPopulation, likelihood_of, simulate
 from tests.support import (
     INF,
     every_kind_of_censoring,
@@ -125,7 +125,7 @@ def test_simulated_tests_obey_bartletts_identities(table, name):
     """Only if the data come from the model and are censored as the likelihood says."""
     assumed = {"celsius": {"unit": "degC", "use": 55, "relationship": "arrhenius", "coefficient": 0.7}}
     fit, tests = fitted(study_of(stresses=assumed, models=[name]), table), 6000
-    population = Population(fit.parametrisation, table, fit.theta)
+    population = SimulatedPopulation(fit.parametrisation, table, fit.theta)
     observed = simulate(population, cohorts_of(table, at_failures=True), tests, np.random.default_rng(5))
     units = sum(each.weight.clip(0).sum(axis=1) for each in observed)
     assert (units == table.units).all()

@@ -12,7 +12,7 @@ from altreport.ingest.reader import read_life_table
 from altreport.life.censoring import cohorts_of
 from altreport.life.exposure import Exposure
 from altreport.life.lives import life_under
-from altreport.life.simulation import Population, likelihood_of, simulate
+from altreport.life.simulation import SimulatedPopulation, likelihood_of, simulate
 from altreport.models.distributions import DISTRIBUTIONS
 from tests.support import OVEN, K, fitted, results_of, study_of
 
@@ -178,7 +178,7 @@ def test_a_single_profile_that_barely_identifies_the_slope_says_so():
 @pytest.mark.parametrize("name", ["steps", "cycles, then a hold"])
 def test_simulated_tests_on_a_profile_have_a_score_of_mean_zero(name):
     fit, tests = assumed_fit(PROFILES[name][0]), 1500
-    population = Population(fit.parametrisation, fit.table, fit.theta)
+    population = SimulatedPopulation(fit.parametrisation, fit.table, fit.theta)
     likelihood = likelihood_of(
         population, simulate(population, cohorts_of(fit.table), tests, np.random.default_rng(1))
     )
@@ -191,7 +191,7 @@ def test_simulated_tests_on_a_profile_have_a_score_of_mean_zero(name):
 @pytest.mark.parametrize("name", PROFILES)
 def test_a_batch_too_large_to_keep_its_places_has_the_same_likelihood(name, monkeypatch):
     fit, members = assumed_fit(PROFILES[name][0]), np.array([7, 2, 5])
-    population = Population(fit.parametrisation, fit.table, fit.theta)
+    population = SimulatedPopulation(fit.parametrisation, fit.table, fit.theta)
     observed = simulate(population, cohorts_of(fit.table), 9, np.random.default_rng(1))
     thetas = fit.theta + np.array([[0.0], [0.1], [-0.2]])
     with np.errstate(all="ignore"):

@@ -27,8 +27,8 @@ from altreport.results.records import (
     EngineRun,
     Estimate,
     Provenance,
+    ResultTable,
     Series,
-    Table,
 )
 from altreport.study.document import Document as Control
 from altreport.study.loading import load_study
@@ -164,7 +164,7 @@ def crowded(paper):
         ],
         marks=[2.5],
     )
-    wide = Table(
+    wide = ResultTable(
         title="A wide table",
         columns=["Category", *(f"Column {index}" for index in range(14))],
         rows=[["unbroken" * 12, None, *[-1234567.891 * 10.0**index for index in range(13)]]],

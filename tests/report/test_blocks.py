@@ -8,7 +8,7 @@ import pytest
 from altreport.report import blocks
 from altreport.report.html import to_html
 from altreport.report.tables.stored import stored_table
-from altreport.results.records import Table
+from altreport.results.records import ResultTable
 from tests.report.documents import PROVENANCE, crowded, example
 
 
@@ -48,7 +48,7 @@ def test_every_printed_number_is_also_kept_as_a_number(document):
 
 
 def test_a_stored_table_stays_whole_and_keeps_all_digits():
-    stored = Table(
+    stored = ResultTable(
         title="Wide", columns=["Lower", "Time", *"abcdefghij"], rows=[[19999.9, "1,250.50", *"abcdefghij"]]
     )
     ((_, (lower, time, *others)),) = stored_table(stored).rows

@@ -67,7 +67,7 @@ def _numeric(name: str, stress: Stress, tested: Floats, nodes: int) -> tuple[Axi
         high=high,
         step=step,
         tested=(first, last),
-        term=arithmetic(RELATIONSHIPS[stress.relationship].term(expressions.Stress(name), stress.unit)),
+        term=arithmetic(RELATIONSHIPS[stress.relationship].term(expressions.StressName(name), stress.unit)),
         nodes=stress.term(values).tolist(),
     )
     return axis, values

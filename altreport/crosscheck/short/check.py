@@ -1,6 +1,6 @@
 """Judging what analysis.R found, when driver.R ran it."""
 
-from altreport.crosscheck.bridge import Bridge, Outcome
+from altreport.crosscheck.bridge import Bridge, ROutcome
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.compare import call_runs, verdict
 from altreport.crosscheck.short.listing import Listing
@@ -8,7 +8,7 @@ from altreport.results.findings import SHORT_SCRIPT, ShortScript
 from altreport.results.records import EngineRun
 
 
-def judged_script(script: Listing, outcomes: list[Outcome], bridge: Bridge | None) -> ShortScript:
+def judged_script(script: Listing, outcomes: list[ROutcome], bridge: Bridge | None) -> ShortScript:
     """Record the script with R's verdict. There is no outcome for a script that computes nothing."""
     if not outcomes:
         return ShortScript(text=script.text, note=script.caveat)

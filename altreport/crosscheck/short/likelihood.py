@@ -15,7 +15,7 @@ _LONG = 40  # characters of a density that get a line of their own
 
 
 @dataclass(frozen=True)
-class Law:
+class WrittenDistribution:
     """R code for life of scale 1, in terms of `age`, `p` and `shape`."""
 
     density: str
@@ -25,9 +25,13 @@ class Law:
     shape: float | None = None  # where the distribution itself sets it
 
 
-def _stock(name: str, arguments: str, flexsurv: str | None, shape: float | None = None) -> Law:
+def _stock(
+    name: str, arguments: str, flexsurv: str | None, shape: float | None = None
+) -> WrittenDistribution:
     surviving = f"p{name}(age, {arguments}, lower.tail = FALSE)"
-    return Law(f"d{name}(age, {arguments})", surviving, f"q{name}(p, {arguments})", flexsurv, shape)
+    return WrittenDistribution(
+        f"d{name}(age, {arguments})", surviving, f"q{name}(p, {arguments})", flexsurv, shape
+    )
 
 
 LAWS = {
@@ -37,11 +41,13 @@ LAWS = {
     "lognormal": _stock("lnorm", "0, shape", "lnorm"),
     "gamma": _stock("gamma", "shape", "gamma"),
     "gengamma": _stock("gengamma", "0, shape[1], log(shape[2])", "gengamma"),
-    "loglogistic": Law(
+    "loglogistic": WrittenDistribution(
         "dlogis(shape * log(age)) * shape / age", "1 / (1 + age^shape)", "exp(qlogis(p) / shape)", "llogis"
     ),
-    "frechet": Law("dweibull(1 / age, shape) / age^2", "pweibull(1 / age, shape)", "(-log(p))^(-1 / shape)"),
-    "birnbaum_saunders": Law(
+    "frechet": WrittenDistribution(
+        "dweibull(1 / age, shape) / age^2", "pweibull(1 / age, shape)", "(-log(p))^(-1 / shape)"
+    ),
+    "birnbaum_saunders": WrittenDistribution(
         "dnorm(2 * sinh(log(age) / 2) / shape) * cosh(log(age) / 2) / (shape * age)",
         "pnorm(-2 * sinh(log(age) / 2) / shape)",
         "exp(2 * asinh(shape * qnorm(p) / 2))",
@@ -148,7 +154,7 @@ def _chances(data: Data) -> list[str]:
     return lines + ([f"  chance <- chance / surviving(life${data.entry})"] if data.entry else [])
 
 
-def _by_flexsurv(script: Listing, data: Data, law: Law, terms: Terms) -> None:
+def _by_flexsurv(script: Listing, data: Data, law: WrittenDistribution, terms: Terms) -> None:
     script.code(
         'if (requireNamespace("flexsurv", quietly = TRUE)) {  # the same fit, by an independent package'
     )

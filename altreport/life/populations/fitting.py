@@ -51,7 +51,7 @@ _UNBOUNDED = (
 @dataclass(frozen=True)
 class ExtendedFit(Fit):
     @cached_property
-    def other_skews(self) -> tuple[Floats, Floats]:
+    def starts_at_other_skews(self) -> tuple[Floats, Floats]:
         """The best thetas on the way to the plain model, where a profile can have a second branch."""
         side = {"limited_population": 1, "threshold": -1}.get(self.spec.distribution.extension or "")
         if side is None or self.spec.predictors[-1].fixed is not None:

@@ -17,7 +17,7 @@ from altreport.life.censoring import ByTime
 from altreport.life.likelihood import Block, Likelihood
 from altreport.life.parametrisation import Parametrisation, Rows
 from altreport.life.populations.parametrisations import LOT, by_lot
-from altreport.life.simulation import Observed, Population, run_by_time
+from altreport.life.simulation import Observed, SimulatedPopulation, run_by_time
 from altreport.models.random_effects import OverLots
 from altreport.numerics.jet import Jet, compose
 from altreport.numerics.newton import Evaluation
@@ -211,7 +211,7 @@ class RepeatedLots(LotLikelihood):
 
 
 def simulate_lots(
-    within: Population,
+    within: SimulatedPopulation,
     table: LifeTable,
     cohorts: list[ByTime],
     tau: float,

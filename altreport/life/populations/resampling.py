@@ -11,7 +11,7 @@ from altreport.life.likelihood import Likelihood
 from altreport.life.populations.fitting import under_law
 from altreport.life.populations.lots import LotLikelihood, RepeatedLots, nodes_for, simulate_lots
 from altreport.life.populations.parametrisations import by_lot
-from altreport.life.simulation import Population, likelihood_of, simulate
+from altreport.life.simulation import SimulatedPopulation, likelihood_of, simulate
 from altreport.models.populations import LevellingLaw
 from altreport.models.random_effects import FatigueLimit
 from altreport.models.spec import ModelSpec
@@ -53,14 +53,16 @@ def _simulated(
     if isinstance(fit.likelihood, LotLikelihood):
         split, plain = by_lot(table), parametrise(fit.spec.plain, table)
         tau = fit.spec.predictors[-1].fixed or float(np.exp(truth[-1]))
-        observed = simulate_lots(Population(plain, split, truth[: plain.size]), table, timed, tau, count, rng)
-        alone = likelihood_of(Population(parametrisation, split, truth), observed)
+        observed = simulate_lots(
+            SimulatedPopulation(plain, split, truth[: plain.size]), table, timed, tau, count, rng
+        )
+        alone = likelihood_of(SimulatedPopulation(parametrisation, split, truth), observed)
         return RepeatedLots(alone, fit.likelihood.lots, nodes_for(table, rough=True), count)
     if isinstance(law, LevellingLaw):
         cohorts = [_with_an_end(each, float(table.last_times.max())) for each in timed]
     if isinstance(law, FatigueLimit):  # a root needs far fewer digits than an estimate
         parametrisation = under_law(parametrisation, replace(law, step=min(4 * law.step, 0.75), reach=4.5))
-    population = Population(parametrisation, table, truth)
+    population = SimulatedPopulation(parametrisation, table, truth)
     return likelihood_of(population, simulate(population, cohorts, count, rng))
 
 

@@ -10,7 +10,7 @@ from altreport.results import records
 _NUMERAL = re.compile(r"−?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?(e[+−]\d+)?")
 
 
-def stored_table(stored: records.Table, *, listing: bool = False) -> Table:
+def stored_table(stored: records.ResultTable, *, listing: bool = False) -> Table:
     """Computed values get four figures, and those of a data listing keep the user's own digits."""
     columns = [
         Column(label, _holds_numbers([row[at] for row in stored.rows]))

@@ -9,7 +9,7 @@ import numpy as np
 from altreport.diagnostics.residuals import cox_snell_residuals
 from altreport.inference.bound import bound_of, headline_share
 from altreport.inference.candidate import Candidate, Support
-from altreport.inference.count import Count, count_by, counted_bound
+from altreport.inference.count import FailureCount, count_by, counted_bound
 from altreport.inference.limits import estimate
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.model import LifeModel, fit_model
@@ -151,7 +151,7 @@ class LifeCandidate(Candidate):
             return bound
         return judged_by_reliability(self.study, model, bound)
 
-    def counted_by(self, time: float) -> Count | None:
+    def counted_by(self, time: float) -> FailureCount | None:
         if not isinstance(model := self.for_claim, LifeModel) or self.table.totals_only:
             return None
         # Units at different stresses are of one age when the model gives them the same cumulative hazard.

@@ -7,7 +7,7 @@ from altreport.arrays import StressColumns
 from altreport.life.stopping import stopping
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import Condition, DataSummary, Excluded
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.exclusion import excluded_rows, without_excluded_levels
 from altreport.study.schema import Study
 from altreport.study.stresses import describe_condition
@@ -67,7 +67,7 @@ def _condition(study: Study, part: LifeTable) -> Condition:
     )
 
 
-def listing(study: Study, as_read: LifeTable) -> tuple[Table, str | None]:
+def listing(study: Study, as_read: LifeTable) -> tuple[ResultTable, str | None]:
     """The data with identical rows merged, and a note when they are cut short."""
     merged, unit = as_read.merged(), study.time.unit
     shown = merged.select(np.arange(min(len(merged), _MOST_LISTED_ROWS)))
@@ -108,7 +108,7 @@ def listing(study: Study, as_read: LifeTable) -> tuple[Table, str | None]:
             f"These are the first {len(shown):,} of {len(merged):,} distinct rows. The file tables/data.csv "
             "has them all."
         )
-    return Table(title="The data as read", columns=[heading for heading, _ in headed], rows=rows), note
+    return ResultTable(title="The data as read", columns=[heading for heading, _ in headed], rows=rows), note
 
 
 def _steady_stresses(table: LifeTable) -> StressColumns:

@@ -6,7 +6,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.results.model import ModelResult, Parameter
-from altreport.results.records import METHOD_LABELS, Cell, Limits, Table, finite
+from altreport.results.records import METHOD_LABELS, Cell, Limits, ResultTable, finite
 from altreport.study.schema import Study
 
 
@@ -39,9 +39,9 @@ def with_partial_acceleration(study: Study, model: ModelResult) -> ModelResult:
     covariance = (np.array(model.covariance) * np.outer(jacobian, jacobian))[np.ix_(free, free)]
     symbols = [natural[k].symbol for k in free]
 
-    def table(title: str, matrix: list[list[float]]) -> Table:
+    def table(title: str, matrix: list[list[float]]) -> ResultTable:
         rows: list[list[Cell]] = [[symbol, *row] for symbol, row in zip(symbols, matrix, strict=True)]
-        return Table(title=title, columns=["Parameter", *symbols], rows=rows)
+        return ResultTable(title=title, columns=["Parameter", *symbols], rows=rows)
 
     tables = [
         table("Observed information matrix", np.linalg.inv(covariance).tolist()),

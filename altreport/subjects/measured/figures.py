@@ -311,8 +311,7 @@ def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:
     )
     caption = (
         f"The line is the mean{' of the batch that decides' if several else ''}, and the shading reaches to "
-        "its "
-        f"{bound}."
+        f"its {bound}."
     )
     figures = [
         PathFigure(

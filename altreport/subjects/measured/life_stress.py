@@ -6,7 +6,7 @@ from altreport import wording
 from altreport.arrays import Floats
 from altreport.degradation.lives import life_at
 from altreport.degradation.model import PathModel
-from altreport.degradation.parametrisation import Parametrisation
+from altreport.degradation.parametrisation import PathParametrisation
 from altreport.degradation.units import OwnPaths
 from altreport.inference import quantities
 from altreport.inference.bound import headline_share
@@ -65,7 +65,7 @@ def life_stress_plots(study: Study, model: PathModel, own: OwnPaths | None) -> l
     return plots
 
 
-def _clock(study: Study, form: Parametrisation, name: str, values: Floats) -> Floats:
+def _clock(study: Study, form: PathParametrisation, name: str, values: Floats) -> Floats:
     return form.clock_at(
         {other: np.full(len(values), use) for other, use in nominal_use(study, form.data).items()}
         | {name: values}

@@ -17,7 +17,7 @@ from altreport.diagnostics.finding import Finding
 from altreport.inference.bound import headline_share, with_verdict
 from altreport.inference.candidate import Candidate, Support
 from altreport.inference.claim import is_rejected
-from altreport.inference.count import Count, count_by
+from altreport.inference.count import FailureCount, count_by
 from altreport.life.fitting import NoFit
 from altreport.models.paths import path_name
 from altreport.observations.life_table import LifeTable
@@ -106,7 +106,7 @@ class PathCandidate(Candidate):
         np.minimum.at(upper, data.unit_of_row[later], ages[later])
         return LifeTable(lower, upper, np.ones(data.units, np.int64))
 
-    def counted_by(self, time: float) -> Count | None:
+    def counted_by(self, time: float) -> FailureCount | None:
         return count_by(self._lives, self.fitted.age_in_service(self.study, time)) if self.fitted else None
 
     def lives_at_use(self) -> LifeTable | None:

@@ -6,7 +6,7 @@ from altreport import wording
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import DegradationSummary
 from altreport.results.document import Condition, DataSummary, Excluded
-from altreport.results.records import Cell, Table
+from altreport.results.records import Cell, ResultTable
 from altreport.study.exclusion import excluded_rows
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
@@ -113,7 +113,7 @@ def _condition(study: Study, found: Prepared, label: str, part: Measurements) ->
     )
 
 
-def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements]]) -> Table:
+def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements]]) -> ResultTable:
     assert study.degradation is not None
     repeated = found.data.specimen is not None
     columns = [
@@ -140,10 +140,10 @@ def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements
         ]
         for label, part in parts
     ]
-    return Table(title="What was measured", columns=[*columns, "Past the limit"], rows=rows)
+    return ResultTable(title="What was measured", columns=[*columns, "Past the limit"], rows=rows)
 
 
-def listing(study: Study, as_read: Measurements) -> tuple[Table, str | None]:
+def listing(study: Study, as_read: Measurements) -> tuple[ResultTable, str | None]:
     """List the measurements as they were read, with a note when they are cut short."""
     assert study.degradation is not None
     shown = as_read.in_order().select(np.arange(min(len(as_read), _MOST_LISTED_ROWS)))
@@ -171,6 +171,6 @@ def listing(study: Study, as_read: Measurements) -> tuple[Table, str | None]:
             f"These are the first {len(shown):,} of {len(as_read):,} measurements. The file tables/data.csv "
             "has them all."
         )
-    return Table(
+    return ResultTable(
         title="The data as read", columns=headings, rows=[list(row) for row in zip(*cells, strict=True)]
     ), note
