@@ -58,7 +58,6 @@ def test_every_text_file_is_written_with_stated_line_ends():
     calls = {
         f"{file.relative_to(PACKAGE)}:{node.lineno}": {key.arg for key in node.keywords}
         for file in PACKAGE.rglob("*.py")
-        if file != PACKAGE / "cli" / "init.py"  # its study is for the user to edit, and is in no manifest yet
         for node in ast.walk(ast.parse(file.read_bytes()))
         if isinstance(node, ast.Call) and writes_text(node)
     }

@@ -28,7 +28,7 @@ def init(
     draft, _ = interview(data, options, _seen_from(target, data))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with target.open("x", encoding="utf-8") as file:
+        with target.open("x", encoding="utf-8", newline="\n") as file:
             file.write(draft.text)
     except FileExistsError:
         raise InputError(f"{target} exists and was left as it is. Name another file with --out.") from None

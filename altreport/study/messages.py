@@ -53,7 +53,9 @@ def _sentence(keys: Keys, section: type[BaseModel], details: ErrorDetails) -> st
         hint = suggestion(str(keys[-1]), section.model_fields)
         return f"{key_path(keys[:-1])}'{keys[-1]}' is not a known key. {hint}"
     if kind == "missing":
-        purpose = section.model_fields[str(keys[-1])].description or ""
+        if (field := section.model_fields.get(str(keys[-1]))) is None:
+            return f"{key_path(keys)}the list is too short."
+        purpose = field.description or ""
         return f"{key_path(keys[:-1])}the key `{keys[-1]}` is missing. {purpose}".strip()
     if kind == "value_error":
         return f"{key_path(keys)}{details['ctx']['error']}"

@@ -241,13 +241,13 @@ def test_all_that_leads_is_about_the_life_of_the_answer():
 def test_the_first_page_takes_its_bound_from_the_answer_alone(lower):
     document = study("excluded")
     own = document.results.model().bound
-    assert "The marked limit" in document.text
+    assert "first page’s is marked" in document.text
     changed = with_bound(document, lower and own.model_copy(update={"lower": lower}))
     first = changed.text.partition("Contents")[0]
     assert wording.number(own.lower, 3, down=True) not in first
     assert ("95% lower bound 77.0 h" if lower else "No bound is claimed") in first
     assert ("95% lower bound at" in changed.figures["life-stress.svg"]) == bool(lower)
-    assert "The marked limit" not in changed.text
+    assert "first page’s is marked" not in changed.text
     assert "only a bound on the first page is claimed" in changed.text
 
 
