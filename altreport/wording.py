@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from altreport.units import HOURS_PER_YEAR, hours_in, symbol
 
 MISSING = "–"
+_SPELT_OUT = ("second", "minute", "hour", "day", "week", "month", "year", "cycle")
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PLAIN_EXPONENTS = range(-4, 9)
 
@@ -88,14 +89,21 @@ def p_value(value: float) -> str:
 
 
 def with_unit(text: str, unit: str | None) -> str:
+    """Join a number and its unit. A unit of time that is a word takes its plural."""
+    if unit in _SPELT_OUT and text != "1":
+        unit += "s"
     return f"{text}\N{NO-BREAK SPACE}{symbol(unit)}" if unit else text
+
+
+def without_unit(name: str, unit: str | None) -> str:
+    """Take the unit off the end of a column's name, as from RH (%)."""
+    named = re.search(r"\s*[(\[]\s*(?:°|deg)?\s*(\S+?)\s*[)\]]$", name)
+    return name[: named.start()] if named and symbol(unit).casefold().endswith(named[1].casefold()) else name
 
 
 def heading(text: str, unit: str | None) -> str:
     """Head a column with its name and unit. A column's name may already end in its unit."""
-    named = re.search(r"[(\[]\s*(?:°|deg)?\s*(\S+?)\s*[)\]]$", text)
-    repeated = named and symbol(unit).casefold().endswith(named[1].casefold())
-    return f"{text} ({symbol(unit)})" if unit and not repeated else text
+    return f"{text} ({symbol(unit)})" if unit and without_unit(text, unit) == text else text
 
 
 def life(value: float, unit: str | None, digits: int = 3, *, down: bool = False) -> str:

@@ -16,12 +16,12 @@ from altreport.crosscheck.checks import (
 )
 from altreport.crosscheck.populations import ceiling_checks
 from altreport.crosscheck.rcode import literal
-from altreport.crosscheck.subject import CUTOFF_GIVEN, InR
+from altreport.crosscheck.subject import InR
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import CLAIMED_BOUND, COMBINED_MODES, Results
 from altreport.results.model import Bound, ModelResult, Predictions
-from altreport.results.records import BOUND, METHOD_LABELS, Estimate
+from altreport.results.records import BOUND, CUTOFF_GIVEN, METHOD_LABELS, Estimate
 from altreport.study.models import mode_specs, model_specs, with_lot_spread
 from altreport.study.schema import Study
 

@@ -14,8 +14,6 @@ from altreport.results.model import Bound, Predictions
 from altreport.results.questions import HAZARD_RANGE
 from altreport.study.schema import Study
 
-CUTOFF_GIVEN = "R took the bootstrap’s simulated cut-off as given, if it was no lower than the usual one."
-
 
 class InR(ABC):
     """Writes R's calls. A model is named as it is in the results."""

@@ -4,7 +4,7 @@ The page says that R agrees only if R repeated every bound that the page quotes.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from altreport import wording
@@ -14,7 +14,7 @@ from altreport.results.findings import SHORT_SCRIPT
 from altreport.results.method import MethodResult
 from altreport.results.model import ModelResult
 from altreport.results.questions import QUESTIONS
-from altreport.results.records import BOUND, Crosscheck, EngineRun
+from altreport.results.records import BOUND, CUTOFF_GIVEN, Crosscheck, EngineRun
 from altreport.study.ratings import Ratings
 
 WEAKER_CHECK = "a likelihood that altreport wrote in R, and not an independent package"
@@ -29,6 +29,7 @@ class Agreement:
     headline: str
     tone: str
     sentence: str
+    brief: str | None = None  # for the first page, where R agrees and the rest can wait for its section
 
 
 def leading_models(results: Results) -> list[ModelResult]:
@@ -89,17 +90,27 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
         first = f"R did not repeat every bound under {wording.listing(f'“{each.title}”' for each in partly)}."
         sentences[0] = "It repeated the lower bound on life at use from the data."
         return _worded("A further bound is not cross-checked", "caution", first, *sentences)
+    brief = _briefly(results, [*filter(None, caveats)])
     if any(map(_only_weakly_checked, fits)):
         weaker = f"The primary model was checked only by {WEAKER_CHECK}."
-        return _worded("R agrees, by the weaker check", "caution", *sentences, weaker)
+        verdict = _worded("R agrees, by the weaker check", "caution", *sentences, weaker)
+        return replace(verdict, brief=f"{brief} {weaker}")
     if not fits:
-        return _worded(
-            "R agrees", "good", *sentences, "There is no fit for an independent package to confirm."
-        )
-    if weak := sum(_only_weakly_checked(each) for each in _counted(every) if _verdict(each) == "agrees"):
+        sentences.append("There is no fit for an independent package to confirm.")
+    elif weak := sum(_only_weakly_checked(each) for each in _counted(every) if _verdict(each) == "agrees"):
         others = wording.counted(weak, "other result")
         sentences.append(f"An independent package confirmed the primary model; {others} had a weaker check.")
-    return _worded("R agrees", "good", *sentences)
+    return replace(_worded("R agrees", "good", *sentences), brief=brief)
+
+
+def _briefly(results: Results, caveats: Sequence[str]) -> str:
+    """Say that R repeated the bound, and name each part of the first page that it did not."""
+    left = ["the simulation behind it"] if CUTOFF_GIVEN in caveats else []
+    if results.answer.if_wrong:
+        left.append("the line “If wrong”")
+    exception = f", but not {wording.listing(left, 'or')}" if left else ""
+    others = (caveat for caveat in caveats if caveat != CUTOFF_GIVEN)
+    return wording.sentences(f"It repeated the bound from the data{exception}.", *others)
 
 
 def _runs_of_the_claim(results: Results) -> list[EngineRun]:

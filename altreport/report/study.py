@@ -44,7 +44,17 @@ _OF_MEASUREMENTS = {
     "primary": degradation.primary,
     "methods": degradation.used,
 }
-SECTION_NAMES = ("summary", "control", "revision", "contents", *_BODY, *_APPENDICES, "provenance")
+SECTION_NAMES = (
+    "summary",
+    "control",
+    "revision",
+    "contents",
+    "test",
+    *_BODY,
+    "conclusion",
+    *_APPENDICES,
+    "provenance",
+)
 
 
 def study_report(
@@ -63,7 +73,11 @@ def study_report(
     if revision:
         front.append(Section.of("revision", "Revision", [record.revision_record(revision, document)]))
     *appendices, listing = _sections(_APPENDICES, results, exhibits)
-    body = _sections(_BODY, results, exhibits)
+    body = [
+        Section.of("test", "The test", [record.the_test(document)]),
+        *_sections(_BODY, results, exhibits),
+        Section.of("conclusion", "Conclusion", record.conclusion(results, document)),
+    ]
 
     def with_provenance(own: list[str]) -> list[Section]:
         origin = Section.of("provenance", "Provenance", [record.of_study(results, provenance, own)])

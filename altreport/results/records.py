@@ -92,6 +92,7 @@ class Comparison(Record):
 
 
 BOUND = "bound"  # the engine that repeats a lower bound which the first page may quote
+CUTOFF_GIVEN = "R took the bootstrap’s simulated cut-off as given, if it was no lower than the usual one."
 
 
 class EngineRun(Record):

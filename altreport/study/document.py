@@ -1,5 +1,6 @@
 """The keys of a study that concern the report as a document, and change no number."""
 
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -9,6 +10,7 @@ from altreport.study.base import Section
 
 _Line = Annotated[str, Field(pattern=r"\S", max_length=200)]
 _Text = Annotated[str, Field(pattern=r"\S", max_length=20_000)]
+_Dates = Annotated[_Line, BeforeValidator(lambda given: str(given) if isinstance(given, date) else given)]
 _Format = Literal["docx", "xlsx"]
 _Formats = Annotated[
     list[_Format],
@@ -37,6 +39,18 @@ class Document(Section):
     purpose: _Text | None = None
     description: _Text | None = None
     """Of the test. A blank line starts a paragraph."""
+    customer: _Line | None = None
+    items: _Text | None = None
+    """What was tested: part numbers, lots, and how the units were chosen."""
+    failure_criterion: _Text | None = None
+    equipment: _Text | None = None
+    """The chambers and instruments, and their calibration."""
+    test_dates: _Dates | None = None
+    """Such as 2026-03-02 to 2026-06-30."""
+    deviations: _Text | None = None
+    """From the test plan."""
+    conclusion: _Text | None = None
+    """In your own words. The report prints it as yours, after its own findings."""
     signatures: list[Signature] = Field(default_factory=list, max_length=12)
     """A line each, to sign and date."""
     paper: Literal["A4", "Letter"] = "A4"

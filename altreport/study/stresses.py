@@ -179,5 +179,6 @@ def describe_condition(stresses: Mapping[str, Stress], values: Mapping[str, floa
         text = wording.with_unit(wording.stated(value), unit)
         if name in stresses and stresses[name].kind == "swing":
             text += " swing"
-        parts.append(text if unit not in (None, "", "%") and units.count(unit) == 1 else f"{name} {text}")
+        identified = unit not in (None, "", "%") and units.count(unit) == 1
+        parts.append(text if identified else f"{wording.without_unit(name, unit)} {text}".lstrip())
     return ", ".join(parts) or "the test condition"

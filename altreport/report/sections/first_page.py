@@ -28,6 +28,7 @@ from altreport.report.blocks import (
 from altreport.report.labels import REQUIREMENT_VERDICTS, name_of
 from altreport.report.sections.record import issued
 from altreport.results.document import Notice, Results
+from altreport.results.model import Parameter
 from altreport.results.partial import is_partial
 from altreport.results.plots import PlotData
 from altreport.results.questions import first_page_lines
@@ -39,6 +40,7 @@ _ASSUMPTIONS_ALLOWANCE = 460
 _ROOM_OF_SMALLEST_PLOT = 800  # in letters, on the low side
 _USUAL_R_VERDICT = 280  # the plot is drawn before R has run
 _SMALLEST_PLOT, _LARGEST_PLOT, _MM_PER_LETTER = 56, 120, 0.045
+_MOST_PARAMETERS = 3
 _UNDETERMINED = "The data do not determine it"
 
 
@@ -66,12 +68,12 @@ def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
     yield Paragraph(_answer(results), "answer")
     r, shown = agreement(results), warnings_shown(results)
     facts = [Fact(label, text) for label, text in _basis(results).items()]
-    facts.append(Fact("Cross-check", (Span(f"{r.headline}.", r.tone), " ", r.sentence)))
+    facts.append(Fact("Cross-check", (Span(f"{r.headline}.", r.tone), " ", r.brief or r.sentence)))
     yield Facts([*facts, *warnings_fact(results.warnings, shown)])
     spare = _spare(results) - _USUAL_R_VERDICT - _letters(*(warning.text for warning in results.warnings))
     height = min(_SMALLEST_PLOT + round(_MM_PER_LETTER * max(spare, 0)), _LARGEST_PLOT)
     # WeasyPrint can lose table rows from a fitted page that its text alone overflows.
-    shown_text = _letters(r.sentence, *(warning.text for warning in results.warnings[:shown]))
+    shown_text = _letters(r.brief or r.sentence, *(warning.text for warning in results.warnings[:shown]))
     fits = shown_text < _spare(results) + _ROOM_OF_SMALLEST_PLOT
     for figure in captions.main_figures(results, exhibits, "summary"):
         yield replace(figure, height=height, fills_page=fits)
@@ -90,7 +92,7 @@ def warnings_fact(warnings: Sequence[Notice], shown: int) -> Iterator[Fact]:
 def warnings_shown(results: Results) -> int:
     """Count the warnings that the first page has room for. It always has room for the gravest."""
     r, texts = agreement(results), [warning.text for warning in results.warnings]
-    spare, shown = _spare(results) - _letters(r.headline + r.sentence), len(texts)
+    spare, shown = _spare(results) - _letters(r.headline + (r.brief or r.sentence)), len(texts)
     while shown > 1 and _letters(*texts[:shown]) > spare:
         shown -= 1
     return shown
@@ -119,6 +121,8 @@ def _basis(results: Results) -> dict[str, Text]:
         rows["Ratings" if len(ratings) > 1 else "Rating"] = prose(" ".join(ratings))
     each_mode = ", for each failure mode" if results.answer.basis == "modes" else ""
     rows["Model"] = Span(f"{name_of(results.model())}{each_mode}."), " ", results.primary_reason
+    if fitted := _fitted(results):
+        rows["Fitted"] = fitted
     if assumed := results.assumptions:
         shown = len(assumed)
         while shown > 1 and _letters(" ".join(assumed[:shown])) > _ASSUMPTIONS_ALLOWANCE:
@@ -128,6 +132,32 @@ def _basis(results: Results) -> dict[str, Text]:
             more = f" {wording.counted(others, 'more assumption')}: see "
             rows["Assumed"] = rows["Assumed"], more, Reference("models"), "."
     return rows
+
+
+def _fitted(results: Results) -> str | None:
+    """Give what an engineer looks for next: the mode that dominates, the effects of stress, and the shape."""
+    bound, modes = results.answer.bound, results.modes if results.answer.basis == "modes" else None
+    if bound is None or bound.estimate is None or results.is_stability:
+        return None
+    model = next(each for each in modes.models if each.mode == modes.dominant) if modes else results.model()
+    names = [] if is_partial(results) else [stress.name for stress in results.stresses]
+    if not results.degradation:
+        names += ["shape", "sigma"]
+    shown = [each for each in model.parameters if each.name in names and each.estimate and not each.fixed]
+    values = [_with_limits(parameter, results.confidence) for parameter in shown[:_MOST_PARAMETERS]]
+    whose = f"For mode {modes.dominant}:" if modes and values else None
+    return wording.sentences(modes.sentence if modes else None, whose, *values) or None
+
+
+def _with_limits(parameter: Parameter, confidence: float) -> str:
+    estimate = parameter.posterior_median or parameter.estimate
+    text = f"{parameter.label} {wording.with_unit(wording.number(estimate, 3), parameter.unit)}"
+    lower, upper = (
+        parameter.credible or parameter.exact or parameter.likelihood or parameter.wald or (None, None)
+    )
+    if lower is None or upper is None:
+        return f"{text}."
+    return f"{text} ({wording.limits(confidence)} {wording.number(lower, 3)} to {wording.number(upper, 3)})."
 
 
 def _shelf_life(results: Results) -> list[KeyFigure]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from altreport import wording
 from altreport.report.blocks import (
     LINE_BREAK,
     Block,
@@ -26,10 +27,18 @@ _CONTROL_LABELS = {
     "number": "Document",
     "revision": "Revision",
     "product": "Product",
+    "customer": "Customer",
     "laboratory": "Laboratory",
     "author": "Author",
     "purpose": "Purpose",
     "description": "The test",
+}
+_TEST_LABELS = {
+    "items": "Items",
+    "failure_criterion": "Failure criterion",
+    "equipment": "Equipment",
+    "test_dates": "Dates",
+    "deviations": "Deviations",
 }
 _RECORD = (
     "The report’s folder holds these inputs, and `manifest.json` has the SHA-256 of every file in it. "
@@ -59,17 +68,31 @@ def identifier(document: Document) -> str:
 
 
 def document_control(document: Document) -> Iterator[Block]:
-    facts = [
-        Fact(label, _paragraphs(text))
-        for key, label in _CONTROL_LABELS.items()
-        if (text := getattr(document, key))
-    ]
-    yield Facts(facts, "control")
+    yield _stated(document, _CONTROL_LABELS)
     columns = [Column(label, False) for label in ("Role", "Name", "Signature", "Date")]
     signatures = Table("", columns, kind="signatures")
     for signature in document.signatures:
         signatures.add(signature.role, signature.name or "", "", "")
     yield signatures
+
+
+def the_test(document: Document) -> Facts:
+    """List what the study says of the test, which its data cannot."""
+    return _stated(document, _TEST_LABELS)
+
+
+def conclusion(results: Results, document: Document) -> Iterator[Block]:
+    """Set the author's conclusion after the finding, so that neither can be taken for the other."""
+    if document.conclusion:
+        answer = results.answer
+        found = wording.sentences(answer.sentence, answer.requirement, answer.if_wrong)
+        facts = [Fact("The analysis", prose(found)), Fact("The author", _paragraphs(document.conclusion))]
+        yield Facts(facts, "control")
+
+
+def _stated(document: Document, labels: dict[str, str]) -> Facts:
+    given = ((label, getattr(document, key)) for key, label in labels.items())
+    return Facts([Fact(label, _paragraphs(text)) for label, text in given if text], "control")
 
 
 def _paragraphs(text: str) -> list[Paragraph | Items]:
