@@ -30,6 +30,7 @@ def bound_by_response(study: Study, model: PathModel, bound: Bound, cutoff: floa
     Where no age near the test has so many, only the test's own reach, or the required age, is claimed.
     """
     life, tested = model.at_use(study), model.time_in_service(study, model.ages.max())
+    tested = float(f"{tested:.12g}")  # or rounding could put it just short of an equal requirement
     required = study.requirement.at_least if study.requirement and not bound.within_test else tested
     reach = 1 if bound.within_test else FARTHEST_REACH
 

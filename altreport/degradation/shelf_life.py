@@ -1,20 +1,22 @@
 """The shelf life of a stability study: pool the batches as far as they allow, and bound the mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from altreport.arrays import Floats, Integers
+from altreport.degradation.checks import SIGNIFICANCE
 from altreport.degradation.lives import first_reach
 from altreport.errors import InputError, Unsuited
 from altreport.models.paths import PATHS, RESPONSES
 from altreport.numerics.jet import Jet
+from altreport.observations.measurements import Measurements
 from altreport.study.degradation import ShareOfInitial
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
-from altreport.study.storage import Allowance
+from altreport.study.storage import Allowance, allowance
 
 POOLING_LEVEL = 0.25
 
@@ -111,6 +113,15 @@ class Stability:
             self._pool()
             if any(isinstance(each, ShareOfInitial) for each in study.degradation.limits.values()):
                 self._refuse_a_share_of_unlike_batches()
+        if self._speeds_up() and not study.repeats_earlier_release:
+            self.allowance = replace(allowance, speeds_up=True)
+
+    def _speeds_up(self) -> bool:
+        """Say whether the measurements clearly bend towards a limit, and with two, towards the nearer."""
+        if (test := self.curvature) is None or test.p >= SIGNIFICANCE:
+            return False
+        bend = np.sign(self._square.residuals @ self.lines.residuals)
+        return bool(bend == min(self.limits, key=lambda side: self.crossings(self.t)[side].min()))
 
     def _refuse_unsuited(self) -> None:
         if self.response.name != "linear" and min(self.data.value.min(), *self.limits.values()) <= 0:
@@ -222,12 +233,21 @@ class Stability:
         )
 
     @property
+    def _square(self) -> Lines:
+        """The same lines, fitted to the square of time."""
+        batch = self.batch if self.lines.name != "one_line" else np.zeros_like(self.batch)
+        return _lines("", self.x, self.x**2, batch, own_slopes=self.lines.name == "own_lines")
+
+    @property
     def curvature(self) -> FTest | None:
         """Test a square of time, shared by the batches, beside the lines."""
-        lines = self.lines
-        batch = self.batch * (lines.name != "one_line")
-        square = _lines("", self.x, self.x**2, batch, own_slopes=lines.name == "own_lines")
+        lines, square = self.lines, self._square
         if lines.freedom < 2 or square.squares <= 1e-12 * float(np.sum(self.x**4)):
             return None
         gain = float(square.residuals @ lines.residuals) ** 2 / square.squares
         return FTest.of(gain, 1, max(lines.squares - gain, 1e-12 * lines.squares), lines.freedom - 1)
+
+
+def settled_allowance(study: Study, as_read: Measurements, found: Prepared) -> Allowance:
+    """Give the allowance that the shelf life takes, once the shape of the measurements has had its say."""
+    return Stability(study, found, allowance(study, as_read, found)).allowance

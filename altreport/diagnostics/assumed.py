@@ -35,14 +35,19 @@ def _freed(spec: ModelSpec, *, terms: bool) -> ModelSpec:
     return replace(spec, distribution=weibull, predictors=(*predictors, Predictor(weibull.parameters[1])))
 
 
+def estimating_instead(fit: Fit) -> Fit | None:
+    """Fit the model with as many of its assumed values estimated as the data allow."""
+    tries = () if fit.table.totals_only else (_freed(fit.spec, terms=True), _freed(fit.spec, terms=False))
+    fits = (fit_model(free, fit.table) for free in tries if free != fit.spec)
+    return next((wider for wider in fits if isinstance(wider, Fit)), None)
+
+
 def assumed_values(study: Study, fit: Fit) -> list[Finding]:
     """Test the assumed values against the model that estimates them."""
     spec, shape = fit.spec, _built_in_shape(fit.spec)
     if not shape and all(each.fixed is None for each in spec.coefficients):
         return []
-    tries = () if fit.table.totals_only else (_freed(spec, terms=True), _freed(spec, terms=False))
-    fits = (each for free in tries if free != spec and isinstance(each := fit_model(free, fit.table), Fit))
-    if (wider := next(fits, None)) is None:
+    if (wider := estimating_instead(fit)) is None:
         if not shape:
             return [
                 not_run(*_NAME, "These data cannot estimate the assumed values, and so cannot test them.")

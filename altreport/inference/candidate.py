@@ -9,6 +9,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from altreport.arrays import Flags
 from altreport.inference import quantities
 from altreport.inference.bound import bound_of, headline_share, with_verdict
 from altreport.inference.count import FailureCount
@@ -122,8 +123,12 @@ class Candidate(ABC):
         """Give what the fit still shows where the headline life has no estimate, or no bound."""
         return bound
 
-    def counted_by(self, time: float) -> FailureCount | None:
-        """Count the units that failed by the age that this time in service stands for."""
+    def counted_by(self, time: float, rows: Flags) -> FailureCount | None:
+        """Count the units in these rows that failed by the age that this time in service stands for."""
+        return None
+
+    def without_assumptions(self) -> FittedModel | None:
+        """Fit it with the assumed values and priors left to the data, if it has any and the data can."""
         return None
 
     def lives_at_use(self) -> LifeTable | None:

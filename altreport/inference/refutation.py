@@ -1,6 +1,7 @@
 """Sets a claim against the plain evidence near it. What that refutes gives way to the count of failures.
 
-The evidence is the failures counted up to each age that the first page speaks of, and the ends of the paths.
+The evidence is the failures counted up to each age that the first page speaks of, the ends of the paths, and
+what the data say of the values that the study assumed.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,11 +9,19 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from altreport import wording
+from altreport.arrays import Flags
+from altreport.inference import quantities
 from altreport.inference.bound import with_verdict
 from altreport.inference.candidate import Candidate, Support
 from altreport.inference.count import counted_bound
+from altreport.inference.limits import asymptotic_limits, natural_limits, normal_root
 from altreport.inference.reliability import reliability_bound
+from altreport.numerics.quantities import Quantities
 from altreport.results.model import Bound
+from altreport.study.exclusion import levels_at
+from altreport.study.stresses import describe_condition
+
+_CLEARLY = 0.998  # the confidence of limits that a true assumption passes 999 times in 1,000
 
 
 def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | None:
@@ -22,9 +31,14 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
         return None
     # A misfit is harmless while another candidate fits, since the claim is below that one's bound too.
     misfit = chosen.misfit() if chosen.lower and all(candidate.misfit() for candidate in compared) else None
-    if not (reason := misfit or next(_against_the_count(chosen, support.bound), None)):
+    bound, (everyone, *groups) = support.bound, _groups(chosen)
+    reason = misfit or next(_against_the_count(chosen, bound, "", everyone[1]), None)
+    in_part = (words for place, rows in groups for words in _against_the_count(chosen, bound, place, rows))
+    # The count of all units takes them to be alike, once the assumed acceleration has been applied.
+    graver = _against_the_estimate(chosen, bound) or next(in_part, None)
+    if not (reason := graver or reason):
         return None
-    bound, lives = support.bound, chosen.lives_at_use()
+    lives = None if graver else chosen.lives_at_use()
     lower = counted_bound(lives, bound.p, study.confidence) if lives else None
     if lower and bound.lower and lower > bound.lower:  # a refutation never raises a claim
         lower = None
@@ -34,7 +48,42 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
     return Support(with_verdict(study, counted, unbounded=True), unbounded=True, remark=reason)
 
 
-def _against_the_count(chosen: Candidate, bound: Bound) -> Iterator[str]:
+def _groups(chosen: Candidate) -> list[tuple[str, Flags]]:
+    """Name and flag all units, and those most like service, whose failures the others could hide."""
+    study, table = chosen.study, chosen.table
+    groups = [("", np.ones(len(table), dtype=bool))]
+    if not table.constant_stress:
+        return groups
+    categories = {name: value for name, value in study.use.items() if study.stresses[name].is_factor}
+    for level in (categories, study.use) if not table.service else (categories,):
+        rows = levels_at(study, table, level)[table.levels.of_row] if level else groups[0][1]
+        if 0 < rows.sum() < groups[-1][1].sum():
+            groups.append((f" at {describe_condition(study.stresses, level)}", rows))
+    return groups
+
+
+def _against_the_estimate(chosen: Candidate, bound: Bound) -> str | None:
+    """Say so if the bound lies clearly above the life that the data give without the study's assumptions."""
+    study, own = chosen.study, chosen.fitted
+    if (
+        not (own and bound.lower and bound.rests_on == "life")
+        or (free := chosen.without_assumptions()) is None
+    ):
+        return None
+    if free is not own and 2 * (free.maximum.loglik - own.maximum.loglik) < normal_root(_CLEARLY) ** 2:
+        return None
+    life = quantities.quantiles(free.at_use(study), [bound.p])
+    limits = asymptotic_limits(free.maximum, Quantities(life), _CLEARLY, ["likelihood"])["likelihood"]
+    if not (most := float(natural_limits(life, limits)[0, 1])) < bound.lower:
+        return None
+    what = "the prior" if study.rests_on_prior else f"the values that the {chosen.label} model assumes"
+    return (
+        f"The data refute {what}. By themselves they show that the {wording.quantile_name(bound.p)} is below "
+        f"{wording.with_unit(wording.number(most, 3, up=True), study.time.unit)}."
+    )
+
+
+def _against_the_count(chosen: Candidate, bound: Bound, place: str, rows: Flags) -> Iterator[str]:
     """Word each statement of the first page that allows fewer failures than were counted."""
     study, required, model = chosen.study, chosen.study.requirement, chosen.for_claim
     ages = [bound.lower] if bound.lower else []
@@ -42,7 +91,7 @@ def _against_the_count(chosen: Candidate, bound: Bound) -> Iterator[str]:
     if required and (bound.verdict == "demonstrated" or worded_by_time):
         ages.append(required.at_least)
     for age in ages:
-        if model is None or (count := chosen.counted_by(age)) is None or not count.failed:
+        if model is None or (count := chosen.counted_by(age, rows)) is None or not count.failed:
             continue
         allowed = bound.p
         if age != bound.lower:
@@ -56,7 +105,8 @@ def _against_the_count(chosen: Candidate, bound: Bound) -> Iterator[str]:
                 f"The data refute the {chosen.label} model where the claim lies. By "
                 f"{f'the equivalent of {when} in service' if study.stresses else when}, "
                 f"{wording.counted(count.failed, 'unit')} of {'' if count.units.is_integer() else 'about '}"
-                f"{count.units:,.0f} had failed. So with {wording.percent(bound.level)} confidence at least "
+                f"{count.units:,.0f}{place} had failed. So with {wording.percent(bound.level)} confidence "
+                "at least "
                 f"{wording.number(100 * least, 2, down=True)}% fail by then, where the model allows at most "
                 f"{wording.number(100 * max(allowed, 1e-9), 2, up=True)}%."
             )

@@ -20,6 +20,7 @@ class DegradationSummary(Record):
     measurements: int  # those analysed
     censored: int = 0  # known only to lie below or above a value
     batches: int = 0
+    unaccelerated: bool = False  # no drift showed an effect of stress, so none was credited
     schedule: ResultTable  # what was measured at each condition
 
     def tested(self, units: int) -> str:

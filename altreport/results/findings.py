@@ -19,6 +19,7 @@ from altreport.results.requirement import RequiredLife
 FORMAT: Literal[1] = 1
 # The names under which `crosschecked` lists R's verdicts on the answer and on the failure modes together.
 CLAIMED_BOUND, COMBINED_MODES = "the claimed bound", "the combined modes"
+_NO_CLAIM = "No life is claimed."
 SHORT_SCRIPT = "the short script"
 
 
@@ -220,7 +221,7 @@ def needs_attention(results: Findings) -> list[str]:
     # A thermal index answers a study of measurements that requires no life.
     indexed = any(each.name == "thermal_index" and each.status == "ok" for each in results.methods)
     answered = answered or (indexed and results.degradation is not None and not results.requirement)
-    reasons = [] if answered else [f"No life is claimed. {results.answer.sentence}"]
+    reasons = [] if answered else [f"{_NO_CLAIM} {results.answer.sentence.replace(f'{_NO_CLAIM} ', '')}"]
     reasons += [
         f"{each.title} has no answer. {each.reason}"
         for each in results.methods

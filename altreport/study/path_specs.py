@@ -144,8 +144,11 @@ def prepared(study: Study, as_read: Measurements) -> Prepared:
     return found
 
 
-def path_specs(study: Study, found: Prepared) -> list[PathSpec]:
-    """Give the study's models or, if it lists none, those that suit the measurements."""
+def path_specs(study: Study, found: Prepared, *, unaccelerated: bool = False) -> list[PathSpec]:
+    """Give the study's models or, if it lists none, those that suit the measurements.
+
+    `unaccelerated` takes every effect of stress that the study does not assume to be zero.
+    """
     assert study.degradation is not None
     data = found.data
     categories = data.select(data.aged).categories()
@@ -155,6 +158,8 @@ def path_specs(study: Study, found: Prepared) -> list[PathSpec]:
                 f"stresses: {name}: no aged unit has the use value '{use}'. {suggestion(use, known)}"
             )
     clock = declared_predictor(study.stresses, categories)
+    if unaccelerated:
+        clock = replace(clock, terms=tuple(replace(term, fixed=term.fixed or 0.0) for term in clock.terms))
     ((direction, given),) = study.degradation.limits.items()
     relative = isinstance(given, ShareOfInitial) and found.start is None
     limit = given.share_of_initial * (found.start or 1) if isinstance(given, ShareOfInitial) else given

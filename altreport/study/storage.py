@@ -31,10 +31,13 @@ class Allowance:
     accelerated: str | None
     intermediate: str | None
     changed_at: tuple[str, ...] = ()  # the conditions at which the rows show a significant change
+    speeds_up: bool = False  # the measurements bend towards the limit
 
     @property
     def reach(self) -> tuple[float, float]:
         """How far a shelf life may reach: the multiple of the period covered, and the months beyond it."""
+        if self.speeds_up:
+            return 1.0, 0.0
         if self.storage == "room" and self.accelerated == "no_change":
             return 2.0, 12.0
         if (self.storage, self.intermediate) == ("room", "no_change"):
@@ -131,6 +134,8 @@ def _changed(study: Study, stored: Prepared, data: Measurements, rows: Flags) ->
 def reason_for(allowed: Allowance) -> str:
     """Say on what the allowance rests."""
     place = {"room": "at room temperature", "refrigerated": "in a refrigerator", "frozen": "frozen"}
+    if allowed.speeds_up:
+        return "They move towards the limit ever faster, so nothing is extrapolated."
     seen = None
     if allowed.changed_at:
         seen = f"The measurements show a significant change at {wording.listing(allowed.changed_at)}."
@@ -158,6 +163,8 @@ def reason_for(allowed: Allowance) -> str:
 
 def further_statements(allowed: Allowance) -> dict[str, Allowance]:
     """Give each statement that the study has left open, as it would be written, with what it would allow."""
+    if allowed.speeds_up:
+        return {}
     options = {}
     for storage in [allowed.storage] if allowed.storage else ["room", "refrigerated"]:
         named = "" if allowed.storage else f"storage: {storage}, "

@@ -28,14 +28,15 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
     place = f"At {study.use_label}, the" if study.stresses and placed else "The"
     level, method = wording.percent(bound.level), METHOD_LABELS[bound.method]
     if bound.rests_on == "count" and bound.lower is None:
-        return f"No {wording.quantile_name(bound.p)} is claimed."
+        return "No life is claimed."
     if bound.lower is not None:
         least = f"at least {wording.life(bound.lower, unit, digits, down=True)}"
         if bound.rests_on == "count":
             return f"{place} {name} is {least} with {level} confidence, from the count of failures alone."
         if bound.within_test:
             return (
-                f"{place} {name} is {least} with {level} confidence. The measurements show no drift, so that "
+                f"{place} {name} is {least} with {level} confidence. The measurements show no drift towards "
+                "the limit, so that "
                 "is the age to which the test took them, and no later age is claimed."
             )
         if bound.rests_on == "response" and bound.estimate is None:
@@ -75,6 +76,8 @@ def requirement_sentence(study: Study, bound: Bound | None) -> str | None:
         return f"{claim} is demonstrated with {wording.percent(bound.level)} probability, given the prior."
     if bound.verdict == "demonstrated":
         return f"{claim} is demonstrated at {wording.percent(bound.level)} confidence."
+    if bound.rests_on == "count" and bound.lower is None:
+        return f"{claim} is not demonstrated."
     if bound.rests_on == "count":
         return f"{claim} is not demonstrated: the count of failures does not show it."
     if bound.rests_on == "response" and bound.estimate is None:

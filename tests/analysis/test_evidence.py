@@ -161,3 +161,27 @@ def test_a_poor_fit_is_no_warning_where_it_only_makes_the_claim_cautious():
     )
     assert alone.answer.bound == both.answer.bound
     assert ([warning.name for warning in alone.warnings], both.warnings) == (["goodness_of_fit"], [])
+
+
+def test_other_categories_do_not_hide_the_failures_of_the_one_in_use():
+    other = pd.DataFrame({"hours": stats.weibull_min.ppf(scores(600), 6, scale=5000), "maker": "B"})
+    frame = pd.concat([early_failures(4, 60).assign(maker="A"), other])
+    keys = {"stresses": {"maker": {"use": "A", "relationship": "factor"}}, "models": ["weibull"], **QUICK}
+    answer = fit(frame, requirement={"time": 100, "reliability": 0.99}, **keys).answer
+    assert (answer.bound.verdict, answer.bound.lower) == ("not_demonstrated", None)
+    assert "4 units of 60 at maker A had failed" in answer.sentence
+
+
+@pytest.mark.parametrize(
+    ("known", "claimed"),
+    [
+        ({"coefficient": 1.2}, False),
+        ({"prior": {"between": [1.15, 1.25], "probability": 0.95}}, False),
+        ({"coefficient": 0.7}, True),
+        ({"coefficient": 0.3}, True),  # as wrong, but cautious
+    ],
+)
+def test_an_assumption_that_the_data_refute_gives_no_hopeful_claim(known, claimed):
+    answer = fit(ovens(), stresses={"celsius": CELSIUS | known}, models=["weibull"], **QUICK).answer
+    assert (answer.bound.lower is not None) == claimed
+    assert ("The data refute" in answer.sentence) != claimed

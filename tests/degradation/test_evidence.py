@@ -74,3 +74,41 @@ def test_scatter_that_reaches_the_limit_is_not_demonstrated_for_want_of_drift():
     required = {"time": 60 * FACTOR, "reliability": 0.95}
     bound = fit(stable(0), {"fails_below": 9.55}, stresses=ASSUMED, requirement=required).answer.bound
     assert bound is None or bound.verdict != "demonstrated"
+
+
+def two_ovens(seed, slope=0.0):
+    return pd.concat([stable(seed, slope / 4).assign(celsius=40), stable(seed + 10, slope)])
+
+
+@pytest.mark.parametrize("models", [None, [{"path": "linear"}]])
+@pytest.mark.parametrize("seed", range(3))
+def test_no_acceleration_is_estimated_from_noise(seed, models):
+    stresses = {"celsius": ASSUMED["celsius"] | {"coefficient": None}}
+    keys = {"requirement": {"time": 90, "reliability": 0.95}, "models": models}
+    results = fit(two_ovens(seed), {"fails_below": 5}, stresses=stresses, **keys)
+    pooled = fit(two_ovens(seed).drop(columns="celsius"), {"fails_below": 5}, **keys)
+    assert results.answer.bound.verdict == "demonstrated"
+    assert results.answer.bound.lower == pytest.approx(pooled.answer.bound.lower, rel=0.1)
+    assert any("no acceleration is credited" in text for text in results.assumptions)
+
+
+def test_a_steady_test_below_the_use_stress_shows_nothing():
+    stresses = {"celsius": ASSUMED["celsius"] | {"coefficient": None, "use": 50}}
+    answer = fit(two_ovens(0), {"fails_below": 5}, stresses=stresses).answer
+    assert answer.bound is None
+    assert "cannot show how stress speeds it" in answer.sentence
+
+
+def test_a_drift_away_from_the_limit_is_claimed_no_further_than_it_was_seen():
+    keys = {"stresses": ASSUMED, "requirement": {"time": 1e6, "reliability": 0.95}}
+    bound = fit(stable(0, 0.02), {"fails_below": 5}, **keys).answer.bound
+    assert (bound.lower, bound.verdict) == (pytest.approx(90 * FACTOR), "not_demonstrated")
+
+
+def test_an_assumed_energy_that_the_paths_refute_gives_no_claim():
+    stresses = {"celsius": ASSUMED["celsius"] | {"coefficient": 1.5}}  # a factor of 4 over 20 K is 0.62 eV
+    answer = fit(
+        two_ovens(0, -0.05), {"fails_below": 5}, stresses=stresses, models=[{"path": "linear"}]
+    ).answer
+    assert answer.bound.lower is None
+    assert "refute the values" in answer.sentence

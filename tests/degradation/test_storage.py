@@ -88,3 +88,10 @@ def test_a_batch_that_has_only_just_started_is_asked_about():
     assert (kept.answer.bound.lower, left.answer.bound.lower) == (6, 36)
     assert "The measurements of batch D cover 3" in kept.answer.sentence
     assert any("batch D" in each for each in left.assumptions)
+
+
+@pytest.mark.parametrize(("power", "period"), [(3, 12), (0.5, 24)])
+def test_measurements_that_speed_up_are_not_extrapolated(power, period):
+    frame = batches(loss=0)
+    frame["assay"] -= 3 * (frame.months / 12) ** power
+    assert shelf_life(frame, ROOM).answer.bound.lower == period

@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from altreport.arrays import Flags
+from altreport.diagnostics.assumed import estimating_instead
 from altreport.diagnostics.residuals import cox_snell_residuals
 from altreport.inference.bound import bound_of, headline_share
 from altreport.inference.candidate import Candidate, Support
@@ -151,19 +153,28 @@ class LifeCandidate(Candidate):
             return bound
         return judged_by_reliability(self.study, model, bound)
 
-    def counted_by(self, time: float) -> FailureCount | None:
+    def counted_by(self, time: float, rows: Flags) -> FailureCount | None:
         if not isinstance(model := self.for_claim, LifeModel) or self.table.totals_only:
             return None
         # Units at different stresses are of one age when the model gives them the same cumulative hazard.
-        table = self.table.without([each for fit in model.fits for each in fit.spec.open_categories])
+        table = self.table.select(rows).without(
+            [each for fit in model.fits for each in fit.spec.open_categories]
+        )
         with np.errstate(all="ignore"):
             log_sf = model.at_use(self.study).log_sf(model.maximum.theta, Jet(np.log([time])))
             hazard = -float(np.ravel(log_sf.value)[0])
             return (
                 count_by(cox_snell_residuals(table, model), hazard * (1 + 1e-9), pro_rata=True)
-                if hazard > 0
+                if hazard > 0 and len(table)
                 else None
             )
+
+    def without_assumptions(self) -> LifeModel | None:
+        if self.fitted is None or self.study.rests_on_prior:
+            return self.fitted
+        freed = [estimating_instead(fit) for fit in self.fitted.fits]
+        fits = [wider or fit for wider, fit in zip(freed, self.fitted.fits, strict=True)]
+        return LifeModel(fits) if any(freed) else None
 
     def lives_at_use(self) -> LifeTable | None:
         table, specs = self.table, [spec for spec, _ in self.modes] or [self.spec]

@@ -32,6 +32,12 @@ from altreport.subjects.statement import assumed_value
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
 
+_UNACCELERATED = (
+    "With no drift, the data cannot show how much faster the units aged in the test than they do in "
+    "service, so "
+    "no acceleration is credited."
+)
+
 
 class DegradationTest(Subject[PathCandidate]):
     as_read: Measurements
@@ -50,7 +56,9 @@ class DegradationTest(Subject[PathCandidate]):
 
     @property
     def tested(self) -> Tested:
-        return what_was_measured(self.study, self.as_read, self.prepared)
+        return what_was_measured(
+            self.study, self.as_read, self.prepared, unaccelerated=self.claim.chosen.unaccelerated
+        )
 
     @cached_property
     def own_paths(self) -> OwnPaths | None:
@@ -122,6 +130,10 @@ class DegradationTest(Subject[PathCandidate]):
     def assumptions(self) -> list[str]:
         fixed = [parameter for parameter in self.primary.parameters if parameter.fixed]
         values = [assumed_value(each.label, each.estimate or 0, each.unit) for each in fixed]
+        if self.claim.chosen.unaccelerated and fixed:
+            values = [value for value, each in zip(values, fixed, strict=True) if each.estimate] + [
+                _UNACCELERATED
+            ]
         return values + not_analysed(self.study, self.prepared)
 
     def plots(self, results: Results) -> PlotData:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from altreport import wording
+from altreport.arrays import Flags
 from altreport.degradation.ends import outrun_at_the_end
 from altreport.degradation.fitting import fit_path, loglik_with_common_scale
 from altreport.degradation.freer_models import common_start
@@ -19,7 +20,9 @@ from altreport.inference.candidate import Candidate, Support
 from altreport.inference.claim import is_rejected
 from altreport.inference.count import FailureCount, count_by
 from altreport.life.fitting import NoFit
+from altreport.models.expressions import stresses_in
 from altreport.models.paths import path_name
+from altreport.models.spec import Term
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import FARTHEST_TAIL
@@ -27,6 +30,11 @@ from altreport.results.model import Bound
 from altreport.study.path_specs import PathSpec, Prepared, path_specs
 from altreport.study.schema import Study
 
+_NO_ACCELERATION = (
+    "The measurements show no drift towards the limit, so they cannot show how stress speeds it. That must "
+    "be "
+    "assumed from other evidence, as the stress's `coefficient`."
+)
 _WORTH_FITTING = 10.0  # in log-likelihood, which letting the time scale vary could still make up
 _CLEAR_BEND = 2.0  # standard errors of the power path's log exponent
 
@@ -34,6 +42,7 @@ _CLEAR_BEND = 2.0  # standard errors of the power path's log exponent
 class PathCandidate(Candidate):
     usual = ("linear-linear", "linear-sqrt")
     farthest_tail = FARTHEST_TAIL
+    unaccelerated = False  # the measurements show no drift, and so no effect of stress
     shape_unknown = False  # the study left the path open, and the measurements show no drift to tell it by
 
     def __init__(self, study: Study, spec: PathSpec, data: Measurements) -> None:
@@ -71,12 +80,20 @@ class PathCandidate(Candidate):
         tested = (
             model.time_in_service(self.study, model.ages.max()) if model and self.shape_unknown else np.inf
         )
-        if model and bound.lower and bound.lower >= tested:
+        if model and bound.lower and bound.lower >= tested * (1 - 1e-9):
             bound = bound.model_copy(update={"within_test": True, "estimate": None})
             held = bound_by_response(self.study, model, bound, self.given_cutoff or bound.cutoff)
             bound = held or with_verdict(self.study, bound.model_copy(update={"lower": None}))
             support = replace(support, bound=bound.model_copy(update={"never_reached": False}))
         return super().admitted(support)
+
+    def without_assumptions(self) -> PathModel | None:
+        clock = self.spec.clock
+        if self.unaccelerated or all(term.fixed is None for term in clock.terms) or self.data.levels.size < 2:
+            return None
+        freed = replace(clock, terms=tuple(replace(term, fixed=None) for term in clock.terms))
+        outcome = fit_path(replace(self.spec, clock=freed), self.data)
+        return outcome if isinstance(outcome, PathModel) else None
 
     def misfit(self) -> str | None:
         if (model := self.fitted) is None or not self.lower or not (outrun := outrun_at_the_end(model)):
@@ -106,8 +123,11 @@ class PathCandidate(Candidate):
         np.minimum.at(upper, data.unit_of_row[later], ages[later])
         return LifeTable(lower, upper, np.ones(data.units, np.int64))
 
-    def counted_by(self, time: float) -> FailureCount | None:
-        return count_by(self._lives, self.fitted.age_in_service(self.study, time)) if self.fitted else None
+    def counted_by(self, time: float, rows: Flags) -> FailureCount | None:
+        if self.fitted is None:
+            return None
+        first = np.unique(self.data.unit_of_row, return_index=True)[1]
+        return count_by(self._lives.select(rows[first]), self.fitted.age_in_service(self.study, time))
 
     def lives_at_use(self) -> LifeTable | None:
         model, spec = self.fitted, self.spec
@@ -128,10 +148,8 @@ def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate],
     Where that is rejected, every model's lives are wrong, so none keeps its fit.
     """
     models = [PathCandidate(study, spec, found.data) for spec in path_specs(study, found)]
-    if study.models is None and study.primary is None and _without_drift(study, models):
-        models = [each for each in models if not each.spec.path.flexible and not each.spec.is_slow]
-        for model in models:
-            model.shape_unknown = True
+    if steady := _for_no_drift(study, found, models):
+        models = steady
     elif study.models is None and found.data.specimen is not None:
         slow = _worth_their_time(models)
         models = [
@@ -148,17 +166,48 @@ def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate],
     return models, findings
 
 
-def _without_drift(study: Study, models: list[PathCandidate]) -> bool:
-    """Say whether no path of a fixed shape finds a drift, and no free shape fits clearly better."""
-    if study.repeats_earlier_release:
+def _for_no_drift(study: Study, found: Prepared, models: list[PathCandidate]) -> list[PathCandidate]:
+    """Give the candidates for measurements that do not drift towards the limit, and none for those that do.
+
+    Such data show neither the shape of a path nor an effect of stress.
+    """
+    left_open = study.models is None and study.primary is None
+    estimated = [term for term in models[0].spec.clock.terms if term.fixed is None]
+    if study.repeats_earlier_release or not (left_open or estimated):
+        return []
+    steady = models
+    if estimated:
+        steady = [
+            PathCandidate(study, spec, found.data) for spec in path_specs(study, found, unaccelerated=True)
+        ]
+    simple = [each for each in steady if not (each.spec.path.flexible or each.spec.is_slow)]
+    fits = [each.fitted for each in simple if each.fitted]
+    if not fits or any(model.nears_limit and shows_drift(model) for model in fits):
+        return []
+    freer = (each for each in models if not each.spec.is_slow and each.fitted and each.fitted.nears_limit)
+    if is_rejected(
+        min(model.aic for model in fits), min((each.aic or np.inf for each in freer), default=None)
+    ):
+        return []
+    steady = simple if left_open else steady
+    for model in steady:
+        model.shape_unknown, model.unaccelerated = left_open, bool(estimated)
+        if estimated and not _test_is_no_milder(study, found.data, estimated):
+            model.outcome = NoFit("not_estimable", _NO_ACCELERATION)
+    return steady
+
+
+def _test_is_no_milder(study: Study, data: Measurements, terms: Sequence[Term]) -> bool:
+    """Say whether every unit aged at or above use in these stresses, and no rating depends on them."""
+    names = {name for term in terms for name in stresses_in(term.expression)}
+    if data.service or study.ratings.thermal_index or study.ratings.highest_stress:
         return False
-    fixed = [
-        each.fitted for each in models if not (each.spec.path.flexible or each.spec.is_slow) and each.fitted
-    ]
-    if not fixed or any(map(shows_drift, fixed)):
-        return False
-    power = next((each.aic for each in models if each.name == "linear-power"), None)
-    return not is_rejected(min(model.aic for model in fixed), power)
+    uses = [study.use, *(study.at(other).use for other in study.use_conditions)]
+    return all(
+        not study.stresses[name].is_factor
+        and data.stresses[name][data.aged].min() >= max(float(use[name]) for use in uses)
+        for name in names
+    )
 
 
 def _worth_their_time(models: list[PathCandidate]) -> list[PathCandidate]:

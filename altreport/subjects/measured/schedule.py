@@ -17,7 +17,9 @@ from altreport.subjects.summary import Tested, condition_rows, describe_range
 _MOST_LISTED_ROWS = 100
 
 
-def what_was_measured(study: Study, as_read: Measurements, found: Prepared) -> Tested:
+def what_was_measured(
+    study: Study, as_read: Measurements, found: Prepared, *, unaccelerated: bool = False
+) -> Tested:
     """Summarise the measurements. A failure is a unit measured past the limit."""
     assert study.degradation is not None
     data = found.data
@@ -39,6 +41,7 @@ def what_was_measured(study: Study, as_read: Measurements, found: Prepared) -> T
         else "destructive"
         if data.specimen is None
         else "repeated",
+        unaccelerated=unaccelerated,
         name=study.degradation.name,
         unit=study.degradation.unit,
         criterion=study.degradation.criterion,
