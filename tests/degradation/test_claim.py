@@ -53,17 +53,17 @@ def test_units_past_the_limit_when_new_give_no_number(specimen):
 
 
 @pytest.mark.parametrize(
-    ("path", "models"),
+    ("path", "models", "acceleration"),
     [
-        (lambda t: 100 + t, [{"path": "linear"}]),
-        (lambda t: 70 + 30 * np.exp(-t / 10), [{"path": "saturating"}]),
-        (lambda t: 70 + 30 * np.exp(-t / 10), None),
+        (lambda t: 100 + t, [{"path": "linear"}], 1),  # a rise says nothing of how fast a fall would come
+        (lambda t: 70 + 30 * np.exp(-t / 10), [{"path": "saturating"}], speed(125)),
+        (lambda t: 70 + 30 * np.exp(-t / 10), None, speed(125)),
     ],
 )
-def test_a_path_that_never_reaches_the_limit_is_claimed_as_far_as_it_was_seen(path, models):
+def test_a_path_that_never_reaches_the_limit_is_claimed_as_far_as_it_was_seen(path, models, acceleration):
     results = fit(differing(path), FALLS, models=models)
     assert results.answer.bound.estimate is None
-    assert results.answer.bound.lower == pytest.approx(1998 * speed(125), rel=0.15)
+    assert results.answer.bound.lower == pytest.approx(1998 * acceleration, rel=0.15)
     assert [each.estimate for each in results.model().quantiles] == [None] * 3
 
 

@@ -84,11 +84,11 @@ def two_ovens(seed, slope=0.0):
 @pytest.mark.parametrize("seed", range(3))
 def test_no_acceleration_is_estimated_from_noise(seed, models):
     stresses = {"celsius": ASSUMED["celsius"] | {"coefficient": None}}
-    keys = {"requirement": {"time": 90, "reliability": 0.95}, "models": models}
+    keys = {"requirement": {"time": 90, "reliability": 0.95}, "models": models, "intervals": ["likelihood"]}
     results = fit(two_ovens(seed), {"fails_below": 5}, stresses=stresses, **keys)
     pooled = fit(two_ovens(seed).drop(columns="celsius"), {"fails_below": 5}, **keys)
     assert results.answer.bound.verdict == "demonstrated"
-    assert results.answer.bound.lower == pytest.approx(pooled.answer.bound.lower, rel=0.1)
+    assert results.answer.bound.lower == pytest.approx(pooled.answer.bound.lower, rel=1e-4)
     assert any("no acceleration is credited" in text for text in results.assumptions)
 
 
