@@ -117,7 +117,7 @@ def skewed_rates(rng: np.random.Generator) -> Drawn:
 
 
 CELLS: dict[str, Callable[[np.random.Generator], Drawn]] = {
-    "The declared model": ovens,
+    "The true model": ovens,
     "Exponential in voltage, declared as a power": other_law,
     "The hottest level lives half as long": hottest_differs,
     "One lot in each oven": lot_per_oven,

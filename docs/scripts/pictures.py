@@ -19,8 +19,8 @@ DOCS = Path(__file__).resolve().parents[1]
 POINTS_PER_INCH = 72
 # Each picture of the tutorial is the strip of a page between two texts, which are themselves left out.
 STRIPS = {
-    "tutorial-answer": (None, "Warnings"),
-    "tutorial-life-stress": ("The lognormal distribution fits", "Figure 1."),
+    "tutorial-answer": (None, "Warning"),
+    "tutorial-life-stress": ("The spread of life differs", "Figure 1."),
     "tutorial-probability": (None, "Figure 3."),
     "tutorial-signatures": ("Document control", "Contents"),
 }

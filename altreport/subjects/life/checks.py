@@ -22,8 +22,6 @@ from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bound, ModelResult
 from altreport.study.schema import Study
 
-_OF_THE_DISTRIBUTION = ("goodness_of_fit", "common_shape")
-
 
 def model_findings(
     study: Study, life_model: LifeModel, table: LifeTable, bound: Bound | None
@@ -38,26 +36,13 @@ def model_findings(
     return findings + extrapolation(study, table, life) + long_cycles(study, table, life)
 
 
-def excusing_caution(study: Study, findings: list[Finding], best: Fit, label: str) -> list[Finding]:
-    """Withdraw a warning about the distribution if `best`, whose bound is higher, does not share it."""
-    if not any(finding.warning and finding.check.name in _OF_THE_DISTRIBUTION for finding in findings):
-        return findings
-    cleared = {
-        finding.check.name
-        for finding in within_page_budget(_findings_of(study, best))
-        if finding.check.name in _OF_THE_DISTRIBUTION and finding.check.p_value and not finding.warning
-    }
-    excuse = f"The {label} model passes this check, and gives a higher bound."
-    return [
-        Finding(
-            finding.check.model_copy(
-                update={"status": "information", "sentence": f"{finding.check.sentence} {excuse}"}
-            )
-        )
-        if finding.warning and finding.check.name in cleared
-        else finding
-        for finding in findings
-    ]
+def excusing_caution(study: Study, finding: Finding, best: Fit, label: str) -> Finding:
+    """Withdraw a warning of a poor fit if the model `best`, whose bound is higher, fits well."""
+    poor = finding.warning and finding.check.name == "goodness_of_fit"
+    if not poor or distribution_finding(study, best).check.status != "passed":
+        return finding
+    sentence = f"{finding.check.sentence} The {label} model passes this check, and gives a higher bound."
+    return Finding(finding.check.model_copy(update={"status": "information", "sentence": sentence}))
 
 
 def findings_without_failures(

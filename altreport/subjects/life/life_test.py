@@ -116,7 +116,7 @@ class LifeTest(Subject[LifeCandidate]):
         findings += model_findings(study, model, table, support.bound)
         best = min(claim.compared, key=lambda candidate: candidate.aic or math.inf)
         if best is not claim.chosen and best.fitted and not (self.modes or study.repeats_earlier_release):
-            findings = excusing_caution(study, findings, best.fitted.fits[0], best.label)
+            findings = [excusing_caution(study, each, best.fitted.fits[0], best.label) for each in findings]
         primary = next(each for each in compared if each.name == claim.chosen.name)
         findings += model_sensitivity(study, compared, primary)
         life = (self.modes or self.primary).quantile(support.bound.p)
