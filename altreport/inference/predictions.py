@@ -8,6 +8,7 @@ import numpy as np
 
 from altreport.inference import quantities
 from altreport.inference.bound import asymptotic_method, bound_of, headline_share, named_method
+from altreport.inference.candidate import Support
 from altreport.inference.intervals import METHODS, Families, Limits
 from altreport.inference.limits import estimates
 from altreport.inference.model import FittedModel, Life
@@ -107,8 +108,9 @@ def prediction_fields(study: Study, found: Mapping[str, Sequence[Estimate]]) -> 
     }
 
 
-def held_to(study: Study, quantiles: Sequence[Quantile], bound: Bound | None) -> list[Quantile]:
+def held_to(study: Study, quantiles: Sequence[Quantile], support: Support | None) -> list[Quantile]:
     """Lower a table's bootstrap limit to the stated bound, which alone allows for the simulation's luck."""
+    bound = support.bound if support and not support.in_whole_cycles else None
     if not (bound and bound.lower and bound.method == "bootstrap") or study.repeats_earlier_release:
         return list(quantiles)
     return [

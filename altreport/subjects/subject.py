@@ -88,7 +88,7 @@ class Subject(ABC, Generic[Chosen]):
             judged = candidate.aic is not None and claim.best_aic is not None and result.status == "ok"
             standing = {
                 "bound": self.row(claim, candidate, result.bound),
-                "quantiles": held_to(self.study, result.quantiles, support.bound if support else None),
+                "quantiles": held_to(self.study, result.quantiles, support),
                 "bootstrap": result.bootstrap or (support.bootstrap if support else None),
                 "plausible": not claim.rejects(candidate) if judged else None,
                 "conditions": [self._elsewhere(name, place) for name in claim.elsewhere],

@@ -216,12 +216,12 @@ def with_bound(document, bound):
     return document.changed(answer=answer, warnings=[])
 
 
-def test_the_levels_are_worded_one_way_and_related_once_on_the_first_page():
+def test_the_levels_are_worded_one_way_and_related_once_beside_the_predictions():
     document = study("excluded")
-    text = with_bound(document, document.results.answer.bound).text
+    text = document.text
     assert "sided" not in text
     assert text.count("the lower of the 90% limits is the 95% lower bound") == 1
-    assert text.index("the lower of the 90% limits") < text.index("Figure 1.")
+    assert text.index("the lower of the 90% limits") > text.index("Figure 1.")
     assert ">Its 90% band<" in document.figures["life-stress.svg"]
 
 

@@ -45,6 +45,7 @@ def test_an_energy_that_is_possible_but_high_is_warned_of():
     assert any("above the usual range" in each.text for each in warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("plan", "key"), [("oven", "activation_energy"), ("demonstration", "coefficient")])
 def test_plans_are_held_to_the_same(plan, key, tmp_path, capsys):
     text = (DATA / "plans" / f"{plan}.plan").read_text()

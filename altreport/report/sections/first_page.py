@@ -68,9 +68,14 @@ def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
     yield Paragraph(_answer(results), "answer")
     r, shown = agreement(results), warnings_shown(results)
     facts = [Fact(label, text) for label, text in _basis(results).items()]
+    fitted, warned = _fitted(results) or "", _letters(*(warning.text for warning in results.warnings))
+    if fitted and _letters(fitted, r.brief or r.sentence) + warned < _spare(
+        results
+    ):  # it gives way to all else
+        facts.append(Fact("Fitted", fitted))
     facts.append(Fact("Cross-check", (Span(f"{r.headline}.", r.tone), " ", r.brief or r.sentence)))
     yield Facts([*facts, *warnings_fact(results.warnings, shown)])
-    spare = _spare(results) - _USUAL_R_VERDICT - _letters(*(warning.text for warning in results.warnings))
+    spare = _spare(results) - _USUAL_R_VERDICT - warned - len(fitted)
     height = min(_SMALLEST_PLOT + round(_MM_PER_LETTER * max(spare, 0)), _LARGEST_PLOT)
     # WeasyPrint can lose table rows from a fitted page that its text alone overflows.
     shown_text = _letters(r.brief or r.sentence, *(warning.text for warning in results.warnings[:shown]))
@@ -121,8 +126,6 @@ def _basis(results: Results) -> dict[str, Text]:
         rows["Ratings" if len(ratings) > 1 else "Rating"] = prose(" ".join(ratings))
     each_mode = ", for each failure mode" if results.answer.basis == "modes" else ""
     rows["Model"] = Span(f"{name_of(results.model())}{each_mode}."), " ", results.primary_reason
-    if fitted := _fitted(results):
-        rows["Fitted"] = fitted
     if assumed := results.assumptions:
         shown = len(assumed)
         while shown > 1 and _letters(" ".join(assumed[:shown])) > _ASSUMPTIONS_ALLOWANCE:

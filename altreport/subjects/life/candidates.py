@@ -29,6 +29,7 @@ from altreport.study.models import mode_specs
 from altreport.study.schema import Study
 from altreport.subjects.life.unreached import judged_by_reliability
 
+_FEWEST_TO_REFUTE = 5  # failures. With fewer, a freed shape can run away by chance.
 _SUCCESS_RUN = "So many units survived that long that the bound needs no assumed distribution."
 _NEEDS_TIMES = NoFit(
     "not_estimable",
@@ -170,9 +171,14 @@ class LifeCandidate(Candidate):
             )
 
     def without_assumptions(self) -> LifeModel | None:
-        if self.fitted is None or self.study.rests_on_prior:
+        if self.fitted is None or self.table.failures < _FEWEST_TO_REFUTE:
+            return None
+        if self.study.rests_on_prior:
             return self.fitted
-        freed = [estimating_instead(fit) for fit in self.fitted.fits]
+        enough = [fit.table.failures >= _FEWEST_TO_REFUTE for fit in self.fitted.fits]
+        freed = [
+            estimating_instead(fit) if ok else None for fit, ok in zip(self.fitted.fits, enough, strict=True)
+        ]
         fits = [wider or fit for wider, fit in zip(freed, self.fitted.fits, strict=True)]
         return LifeModel(fits) if any(freed) else None
 

@@ -69,7 +69,7 @@ def competing_modes(claim: Claim[LifeCandidate]) -> CompetingModes | None:
         sentence += f" In the test, mode {commonest} was the most frequent."
     predictions = prediction_fields(study, estimated.estimates)
     return CompetingModes(
-        **predictions | {"quantiles": held_to(study, predictions["quantiles"], support.bound)},
+        **predictions | {"quantiles": held_to(study, predictions["quantiles"], support)},
         models=models,
         shares=[ModeShare(mode=mode, failures=failures[mode], share_at_use=shares[mode]) for mode in shares],
         dominant=dominant,
