@@ -9,7 +9,6 @@ from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Ex
 from altreport.crosscheck.compare import LOGLIK, LOGLIK_ROUNDING
 from altreport.crosscheck.rcode import columns, literal, path_model
 from altreport.crosscheck.subject import InR
-from altreport.degradation.shelf_life import settled_allowance
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import FARTHEST_REACH, FARTHEST_TAIL
 from altreport.results.document import CLAIMED_BOUND, Results
@@ -20,6 +19,7 @@ from altreport.study.degradation import ShareOfInitial
 from altreport.study.methods import thermal_stresses
 from altreport.study.path_specs import PathSpec, Prepared, path_specs, prepared
 from altreport.study.schema import Study
+from altreport.study.storage import allowance
 from altreport.units import TEMPERATURE_SCALES, hours_in, months_in
 
 # R finds the maximum by differences, and these fits are nonlinear.
@@ -261,7 +261,8 @@ def shelf_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
     )
     response, power = (choice.response, 0.5 if choice.path == "sqrt" else 1) if choice else ("linear", 1)
     assert isinstance(r, PathsInR)
-    times, months = settled_allowance(study, r.as_read, r.prepared).reach
+    speeds_up = bool(r.results.degradation and r.results.degradation.speeds_up)
+    times, months = allowance(study, r.as_read, r.prepared, speeds_up=speeds_up).reach
     call = (
         f"check_shelf_life({literal(response)}, power = {power}, limits = c({_limit(limits.get(-1))}, "
         f"{_limit(limits.get(1))}), times = {times:g}, beyond = "

@@ -12,11 +12,10 @@ from altreport.degradation.lives import first_reach
 from altreport.errors import InputError, Unsuited
 from altreport.models.paths import PATHS, RESPONSES
 from altreport.numerics.jet import Jet
-from altreport.observations.measurements import Measurements
 from altreport.study.degradation import ShareOfInitial
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
-from altreport.study.storage import Allowance, allowance
+from altreport.study.storage import Allowance
 
 POOLING_LEVEL = 0.25
 
@@ -246,8 +245,3 @@ class Stability:
             return None
         gain = float(square.residuals @ lines.residuals) ** 2 / square.squares
         return FTest.of(gain, 1, max(lines.squares - gain, 1e-12 * lines.squares), lines.freedom - 1)
-
-
-def settled_allowance(study: Study, as_read: Measurements, found: Prepared) -> Allowance:
-    """Give the allowance that the shelf life takes, once the shape of the measurements has had its say."""
-    return Stability(study, found, allowance(study, as_read, found)).allowance

@@ -20,6 +20,7 @@ class DegradationSummary(Record):
     measurements: int  # those analysed
     censored: int = 0  # known only to lie below or above a value
     batches: int = 0
+    speeds_up: bool = False  # a stability study bends towards its limit, so nothing is extrapolated
     unaccelerated: bool = False  # no drift showed an effect of stress, so none was credited
     schedule: ResultTable  # what was measured at each condition
 

@@ -49,7 +49,7 @@ class Allowance:
         return min(times * covered, covered + months / months_in(time_unit))
 
 
-def allowance(study: Study, as_read: Measurements, stored: Prepared) -> Allowance:
+def allowance(study: Study, as_read: Measurements, stored: Prepared, *, speeds_up: bool = False) -> Allowance:
     """Take the study's statements, and overrule them where the rows show a change."""
     if study.repeats_earlier_release:
         return Allowance("room", "no_change", None)
@@ -66,7 +66,11 @@ def allowance(study: Study, as_read: Measurements, stored: Prepared) -> Allowanc
     if outcomes["intermediate"] == "change" and outcomes["accelerated"] == "no_change":
         outcomes["accelerated"] = "change"  # what changes when warm changes when hot
     return Allowance(
-        storage, outcomes["accelerated"], outcomes["intermediate"], tuple(dict.fromkeys(changed_at))
+        storage,
+        outcomes["accelerated"],
+        outcomes["intermediate"],
+        tuple(dict.fromkeys(changed_at)),
+        speeds_up,
     )
 
 

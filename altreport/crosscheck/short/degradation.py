@@ -7,7 +7,6 @@ from altreport.crosscheck.rcode import literal
 from altreport.crosscheck.short.data import Frame
 from altreport.crosscheck.short.listing import CLIMB, Listing, places
 from altreport.crosscheck.short.shelf_life import shelf_life
-from altreport.degradation.shelf_life import settled_allowance
 from altreport.models.paths import PLAIN_LOG
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
@@ -15,6 +14,7 @@ from altreport.results.model import Bound
 from altreport.study.ordinary import has_ordinary_stresses
 from altreport.study.path_specs import PathSpec, path_specs, prepared
 from altreport.study.schema import Study
+from altreport.study.storage import allowance
 
 _KNOWN = {"name", "label", "response", "path", "clock", "repeated", "start", "direction", "limit", "relative"}
 _KNOWN |= {"open_categories", "lognormal_rates"}
@@ -43,11 +43,9 @@ def write(script: Listing, study: Study, table: Measurements, results: Results, 
     age = frame.column(None if study.time.scale else study.time.column, "age", data.age)
     value = frame.column(study.degradation.column, "value", data.value)
     if study.ratings.shelf_life:
-        return (
-            frame
-            if shelf_life(script, frame, found, age, value, results, settled_allowance(study, table, found))
-            else None
-        )
+        speeds_up = bool(results.degradation and results.degradation.speeds_up)
+        allowed = allowance(study, table, found, speeds_up=speeds_up)
+        return frame if shelf_life(script, frame, found, age, value, results, allowed) else None
     unaccelerated = bool(results.degradation and results.degradation.unaccelerated)
     spec = next(
         each for each in path_specs(study, found, unaccelerated=unaccelerated) if each.name == results.primary

@@ -18,7 +18,12 @@ _MOST_LISTED_ROWS = 100
 
 
 def what_was_measured(
-    study: Study, as_read: Measurements, found: Prepared, *, unaccelerated: bool = False
+    study: Study,
+    as_read: Measurements,
+    found: Prepared,
+    *,
+    unaccelerated: bool = False,
+    speeds_up: bool = False,
 ) -> Tested:
     """Summarise the measurements. A failure is a unit measured past the limit."""
     assert study.degradation is not None
@@ -42,6 +47,7 @@ def what_was_measured(
         if data.specimen is None
         else "repeated",
         unaccelerated=unaccelerated,
+        speeds_up=speeds_up,
         name=study.degradation.name,
         unit=study.degradation.unit,
         criterion=study.degradation.criterion,

@@ -98,7 +98,8 @@ class StabilityStudy(Subject[Lines]):
 
     @property
     def tested(self) -> Tested:
-        return what_was_measured(self.study, self.as_read, self.prepared)
+        speeds_up = self.fit is not None and self.fit.allowance.speeds_up
+        return what_was_measured(self.study, self.as_read, self.prepared, speeds_up=speeds_up)
 
     @property
     def findings(self) -> list[Finding]:
