@@ -71,9 +71,9 @@ def signal_tree(process: int, stop: signal.Signals) -> None:
 
     with suppress(psutil.NoSuchProcess):
         root = psutil.Process(process)
-        for each in [root, *root.children(recursive=True)]:
+        for other in [root, *root.children(recursive=True)]:
             with suppress(psutil.NoSuchProcess):
-                each.send_signal(stop)
+                other.send_signal(stop)
 
 
 def _connect(address: str | None) -> socket.socket | None:

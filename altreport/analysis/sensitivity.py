@@ -64,7 +64,9 @@ def sensitivity(study: Study, claimed: Bound | None, variations: Sequence[Variat
     """Give the lowest bound under each name, lowest first. One that does not exist is the lowest of all."""
     lowest: dict[str, Sensitivity] = {}
     demonstrated = claimed is not None and claimed.verdict == "demonstrated"
-    for variation in sorted(variations, key=lambda each: (each.bound and each.bound.lower) or 0):
+    for variation in sorted(
+        variations, key=lambda variation: (variation.bound and variation.bound.lower) or 0
+    ):
         bound = variation.bound
         if bound and bound.lower is None and bound.verdict == "demonstrated":
             continue  # by reliability, where the life is never reached

@@ -68,7 +68,8 @@ def _results(subject: Subject[Candidate]) -> Results:
         requirement=study.requirement and required_life(study.requirement),
         answer=_answer(subject, varied, answers),
         warnings=cautions + notices(findings),
-        assumptions=subject.assumptions() + [each for answer in answers for each in answer.assumptions],
+        assumptions=subject.assumptions()
+        + [assumption for answer in answers for assumption in answer.assumptions],
         primary=claim.chosen.name,
         primary_reason=subject.why_primary(),
         plausible_gap=CLEARLY_REJECTED,

@@ -21,22 +21,22 @@ _LOG_LINES = 15
 def report_outcomes(run: Run, out: Path, snakemake_status: int, show: Show) -> ExitStatus:
     """Print how each task ended, and return the gravest status. Paths start from `out`, as it was given."""
     ended = run.outcomes()
-    attention = [_show_outcome(each, out / each.task.folder, show) for each in ended]
+    attention = [_show_outcome(outcome, out / outcome.task.folder, show) for outcome in ended]
     statuses = [ExitStatus.NEEDS_ATTENTION if any(attention) else ExitStatus.DONE]
-    statuses += [_show_failure(each, out, several=len(ended) > 1) for each in ended if each.failure]
+    statuses += [_show_failure(outcome, out, several=len(ended) > 1) for outcome in ended if outcome.failure]
     statuses += [
         _show_failed_copy(outcome, failure, out)
         for outcome in ended
         if outcome.finished
         for failure in outcome.failed_copies
     ]
-    unfinished = [each.task.name for each in ended if not each.finished and not each.failure]
-    if snakemake_status and (unfinished or not any(each.failure for each in ended)):
+    unfinished = [outcome.task.name for outcome in ended if not outcome.finished and not outcome.failure]
+    if snakemake_status and (unfinished or not any(outcome.failure for outcome in ended)):
         statuses.append(_show_snakemake_failure(out, snakemake_status))
     elif unfinished:
         _say(f"Snakemake stopped where it was asked to. No report was made of {wording.listing(unfinished)}.")
     elif run.index:
-        made = sum(each.finished for each in ended)
+        made = sum(outcome.finished for outcome in ended)
         _say(f"\nIndex of {made} of {len(ended)} reports: {out / INDEX}", "bold")
     return min(statuses, key=_GRAVEST_FIRST.index)
 

@@ -70,8 +70,8 @@ def _fonts() -> Diagnosis:
         listed = subprocess.run(listing, capture_output=True, text=True, errors="replace").stdout
     absent = [font for font in _FONTS if font not in listed.splitlines()]
     loss = f"Without {' and '.join(absent)} the report is set in other fonts."
-    found = None if absent else ", ".join(_FONTS)
-    return Diagnosis("fonts", found, loss, (remedies.install_system("fonts"),), needed=False)
+    fonts = None if absent else ", ".join(_FONTS)
+    return Diagnosis("fonts", fonts, loss, (remedies.install_system("fonts"),), needed=False)
 
 
 def _r(r: RInstallation) -> Iterator[Diagnosis]:

@@ -17,7 +17,7 @@ Also = Annotated[
 
 def formats(given: list[str] | None) -> list[str]:
     """Check the formats, which may come one to an option or with commas between them."""
-    names = [name.strip().lstrip(".").lower() for each in given or () for name in each.split(",")]
+    names = [name.strip().lstrip(".").lower() for word in given or () for name in word.split(",")]
     for name in names:
         if name not in COPIES:
             raise InputError(f"--also takes docx (Word) or xlsx (Excel), not '{name}'.")

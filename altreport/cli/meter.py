@@ -52,7 +52,7 @@ class Meter(bars.Progress):
         return self.add_task(description, total=None, even=even, took=0.0)
 
     def move(self, bar: bars.TaskID, done: int, total: int) -> None:
-        took = next(each.elapsed for each in self.tasks if each.id == bar)
+        took = next(task.elapsed for task in self.tasks if task.id == bar)
         self.update(bar, completed=done, total=total, took=took)
 
     def follow(self, activity: str, done: int, total: int, name: str = "") -> None:
@@ -65,7 +65,7 @@ class Meter(bars.Progress):
             self.remove_task(self._bars.pop(key))
 
     def get_renderables(self) -> Iterable[RenderableType]:
-        yield self.make_tasks_table(each for each in self.tasks if (each.elapsed or 0) >= _LONG_SECONDS)
+        yield self.make_tasks_table(task for task in self.tasks if (task.elapsed or 0) >= _LONG_SECONDS)
 
 
 @contextmanager

@@ -39,14 +39,15 @@ def _show(outcome: "Outcome", folder: Path) -> bool:
         return False
     results = read_plan((folder / PLAN_RESULTS).read_bytes())
     warnings = [
-        f"Warning: {text}" for text in (*(each.text for each in results.warnings), *outcome.pdf_warnings)
+        f"Warning: {text}"
+        for text in (*(warning.text for warning in results.warnings), *outcome.pdf_warnings)
     ]
     caveat, attention, r = None, [], agreement(results)
     if isinstance(results, PlanResults):
         caveat = "These figures rest on the planning values and on large-sample theory."
         if results.design().precision is None:
             attention.append("the test cannot estimate the model")
-    if any(each.verdict == "differs" for each in crosschecks(results).values()):
+    if any(crosscheck.verdict == "differs" for crosscheck in crosschecks(results).values()):
         attention.append("R disagrees")
     print(
         paragraphs([results.title, *results.recommendation, caveat, f"{r.headline}. {r.sentence}", *warnings])

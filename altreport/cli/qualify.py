@@ -34,11 +34,13 @@ def _show(outcome: "Outcome", folder: Path) -> bool:
     # The verdict is given even where the report cannot be written, as on an installation without Pango.
     if not (outcome.finished or (outcome.failure and outcome.failure.stage not in ("ingest", "fit"))):
         return False
-    found = QualificationReport(outcome.task, outcome.work).results()
-    print(paragraphs([summary.outcome(found), summary.r_agreement(found).sentence]), flush=True)
-    for failure in summary.failures(found):
+    qualification = QualificationReport(outcome.task, outcome.work).results()
+    print(
+        paragraphs([summary.outcome(qualification), summary.r_agreement(qualification).sentence]), flush=True
+    )
+    for failure in summary.failures(qualification):
         print(paragraphs([f"Failed: {failure}"]), file=sys.stderr)
     if outcome.finished:
         warnings = [f"Warning: {warning}" for warning in outcome.pdf_warnings]
         print(*warnings, f"Report: {folder / HTML} and {PDF}", sep="\n")
-    return not found.passed
+    return not qualification.passed

@@ -39,18 +39,18 @@ def run(
     from altreport.pipeline.folder import require_posix
 
     require_posix()  # before any question is asked
-    copies, found = formats(also), find_studies(studies)
-    if all(map(is_study, found.values())):
+    copies, paths = formats(also), find_studies(studies)
+    if all(map(is_study, paths.values())):
         refuse_for_study(options)
     meanwhile = None
-    if len(found) == 1:
-        (path,) = found.values()
+    if len(paths) == 1:
+        (path,) = paths.values()
         if is_study(path):
             meanwhile = partial(_show_reading, path)
         else:
             options = _ask_about(path, options)
-    folder = out or Path("reports" if len(found) > 1 else f"{next(iter(found))}-report")
-    raise typer.Exit(build(found, folder, cores, context.obj, options, also=copies, meanwhile=meanwhile))
+    folder = out or Path("reports" if len(paths) > 1 else f"{next(iter(paths))}-report")
+    raise typer.Exit(build(paths, folder, cores, context.obj, options, also=copies, meanwhile=meanwhile))
 
 
 def _show_reading(path: Path) -> None:

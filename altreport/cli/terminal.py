@@ -46,11 +46,11 @@ def orderly_stops() -> Iterator[None]:
             raise Stopped
 
     # Python handles SIGINT itself, and `nohup` has set SIGHUP to be ignored.
-    unhandled = [each for each in STOPS if signal.getsignal(each) is signal.SIG_DFL]
-    for each in unhandled:
-        signal.signal(each, stop)
+    unhandled = [stop for stop in STOPS if signal.getsignal(stop) is signal.SIG_DFL]
+    for signal_number in unhandled:
+        signal.signal(signal_number, stop)
     try:
         yield
     finally:
-        for each in unhandled:
-            signal.signal(each, signal.SIG_DFL)
+        for signal_number in unhandled:
+            signal.signal(signal_number, signal.SIG_DFL)

@@ -11,7 +11,6 @@ from altreport.cli.status import ExitStatus
 
 if TYPE_CHECKING:
     from altreport.pipeline.recomputing import Recomputation
-    from altreport.pipeline.signatures import Signature
     from altreport.pipeline.verification import Verification
 
 _MOST_LISTED = 20
@@ -97,17 +96,22 @@ def _of_results(again: "Recomputation") -> Iterator[str]:
 
     if again.obstacle:
         yield f"The study could not be fitted again: {again.obstacle}"
-    if found := again.comparison:
-        if found.differences:
-            yield f"Fitted again: results.json differs in {wording.counted(len(found.differences), 'place')}."
-            yield from _some(found.differences, _MOST_LISTED)
-        elif superseded := sum(map(len, found.superseded.values())):
+    if comparison := again.comparison:
+        if comparison.differences:
+            yield (
+                "Fitted again: results.json differs in "
+                f"{wording.counted(len(comparison.differences), 'place')}."
+            )
+            yield from _some(comparison.differences, _MOST_LISTED)
+        elif superseded := sum(map(len, comparison.superseded.values())):
             yield (
                 "Fitted again: all came out the same but for "
                 f"{wording.counted(superseded, 'corrected value')}."
             )
         else:
-            yield f"Fitted again: all {found.compared:,} numbers and verdicts compared came out the same."
+            yield (
+                f"Fitted again: all {comparison.compared:,} numbers and verdicts compared came out the same."
+            )
         yield (
             f"Relative tolerance: {RELATIVE:g} ({R_RELATIVE:g} for R's own values). Absolute: {ABSOLUTE:g}."
         )
@@ -115,18 +119,18 @@ def _of_results(again: "Recomputation") -> Iterator[str]:
             f"Standard errors and Wald limits have {CURVATURE_RELATIVE:g}, and the limits of a bootstrap "
             f"that lost repeats have {LOSSY_BOOTSTRAP_RELATIVE:g}."
         )
-        if found.reworded:
-            yield f"Worded otherwise now, which is not a changed result: {len(found.reworded)}."
-            texts = found.reworded.items()
+        if comparison.reworded:
+            yield f"Worded otherwise now, which is not a changed result: {len(comparison.reworded)}."
+            texts = comparison.reworded.items()
             yield from _some([f"{place}: recorded “{old}”, now “{new}”" for place, (old, new) in texts], 5)
-        if found.revised:
-            yield f"Checks and missing values that this release gives otherwise: {len(found.revised)}."
-            yield from _some(found.revised, 5)
-        if found.unrecorded:
-            yield f"Given now but not in the record, as a later release may do: {len(found.unrecorded)}."
-            yield from _some(found.unrecorded, 5)
-        if found.unrepeated:
-            values = wording.counted(len(found.unrepeated), "value")
+        if comparison.revised:
+            yield f"Checks and missing values that this release gives otherwise: {len(comparison.revised)}."
+            yield from _some(comparison.revised, 5)
+        if comparison.unrecorded:
+            yield f"Given now but not in the record, as a later release may do: {len(comparison.unrecorded)}."
+            yield from _some(comparison.unrecorded, 5)
+        if comparison.unrepeated:
+            values = wording.counted(len(comparison.unrepeated), "value")
             yield f"Not compared: {values} of the cross-check, which R here did not repeat."
     yield from again.notes
 

@@ -140,14 +140,21 @@ def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cut
 
 def _exact_limits(model: ModelResult, spec: ModelSpec) -> RCheck:
     free = [parameter for parameter in model.parameters if not parameter.fixed]
-    coefficients = [(key, each.label, each) for key, each in zip(("intercept", "slope"), free, strict=False)]
+    coefficients = [
+        (key, coefficient.label, coefficient)
+        for key, coefficient in zip(("intercept", "slope"), free, strict=False)
+    ]
     expected = [
         expected_number(
-            f"{key}.{side}", f"{label}, {side} exact limit", "limit", limit, each.se if each in free else None
+            f"{key}.{side}",
+            f"{label}, {side} exact limit",
+            "limit",
+            limit,
+            value.se if value in free else None,
         )
-        for key, label, each in [*coefficients, *_predictions(model)]
-        if each.exact
-        for side, limit in zip(SIDES, each.exact, strict=True)
+        for key, label, value in [*coefficients, *_predictions(model)]
+        if value.exact
+        for side, limit in zip(SIDES, value.exact, strict=True)
     ]
     return RCheck(
         model.name,
@@ -165,19 +172,21 @@ def _exact_limits(model: ModelResult, spec: ModelSpec) -> RCheck:
 def _predictions_check(target: str, combined: Predictions, modes: Specs) -> RCheck:
     """Have R repeat the predictions of these modes together, of which there may be just one."""
     expected = []
-    for key, label, each in _predictions(combined):
+    for key, label, prediction in _predictions(combined):
         spread = f"{key}.se_of_log"
         if key.startswith("quantile:"):
             expected.append(
-                Expected(f"{key}.estimate", label, "quantile", each.estimate, FORMULA, spread=spread)
+                Expected(f"{key}.estimate", label, "quantile", prediction.estimate, FORMULA, spread=spread)
             )
             expected += [
                 Expected(f"{key}.{side}", f"{label}, {side} Wald limit", "limit", limit, LIMIT, spread=spread)
-                for side, limit in zip(SIDES, each.wald or (), strict=False)
+                for side, limit in zip(SIDES, prediction.wald or (), strict=False)
             ]
-        elif each.estimate is not None:
-            expected.append(expected_number(f"{key}.estimate", label, "prediction", each.estimate, None))
-    mean = literal(any(each.key == "mean.estimate" for each in expected))
+        elif prediction.estimate is not None:
+            expected.append(
+                expected_number(f"{key}.estimate", label, "prediction", prediction.estimate, None)
+            )
+    mean = literal(any(value.key == "mean.estimate" for value in expected))
     call = f"check_modes({rcode.modes(modes)}, {_times(combined)}, mean = {mean})"
     return RCheck(
         target,
@@ -191,18 +200,21 @@ def _predictions_check(target: str, combined: Predictions, modes: Specs) -> RChe
     )
 
 
-def _predictions(found: Predictions) -> Iterator[tuple[str, str, Estimate]]:
+def _predictions(predictions: Predictions) -> Iterator[tuple[str, str, Estimate]]:
     """Give each prediction with its key in R's answer and its name for a reader."""
-    for quantile in found.quantiles:
+    for quantile in predictions.quantiles:
         yield f"quantile:{quantile.p:.10g}", _name(quantile.p), quantile
-    if found.mean:
-        yield "mean", "Mean life", found.mean
-    for each in found.reliability:
-        yield f"reliability:{each.time:.10g}", f"Reliability at {wording.stated(each.time)}", each
+    if predictions.mean:
+        yield "mean", "Mean life", predictions.mean
+    for at_time in predictions.reliability:
+        yield f"reliability:{at_time.time:.10g}", f"Reliability at {wording.stated(at_time.time)}", at_time
 
 
-def _times(found: Predictions) -> str:
-    return f"times = {literal(each.time for each in found.reliability) if found.reliability else 'numeric()'}"
+def _times(predictions: Predictions) -> str:
+    return (
+        "times = "
+        f"{literal(at_time.time for at_time in predictions.reliability) if predictions.reliability else 'numeric()'}"
+    )
 
 
 def _name(p: float) -> str:

@@ -49,7 +49,7 @@ def model_runs(
         at_use = [*_quantiles(model, shares, study.wants("wald")), *_predictions(check)]
         if study.use_profile is not None and not check.spec.accelerates_time:
             # R follows Sedyakin's rule for more steps than we do; a life that we withhold is no error.
-            at_use = [each for each in at_use if each.python is not None]
+            at_use = [comparison for comparison in at_use if comparison.python is not None]
         expected = [*_estimates(check, model, answer.values), *at_use]
         run = _run(answer, *FITTERS[answer.engine], answer.call, expected, answer.values)
         runs.append(_on_a_flat_likelihood(run) if answer.values.get("flat") else run)
@@ -58,8 +58,8 @@ def model_runs(
 
 def _on_a_flat_likelihood(run: EngineRun) -> EngineRun:
     """Set aside the values that differ, if the log-likelihoods are equal: both fits are then as good."""
-    agreeing = [each for each in run.comparisons if each.agrees]
-    if agreeing == run.comparisons or not any(each.kind == "loglik" for each in agreeing):
+    agreeing = [comparison for comparison in run.comparisons if comparison.agrees]
+    if agreeing == run.comparisons or not any(run.kind == "loglik" for run in agreeing):
         return run
     return run.model_copy(update={"comparisons": agreeing, "caveat": _FLAT})
 
@@ -67,10 +67,10 @@ def _on_a_flat_likelihood(run: EngineRun) -> EngineRun:
 def _height(answer: RAnswer, model: ModelResult) -> EngineRun:
     """Compare log-likelihoods. If R stopped lower, that shows nothing; higher is a difference."""
     run = _run(answer, *FITTERS[_HEIGHT], answer.call, [_loglik(model, answer.values)], answer.values)
-    for found in run.comparisons:
-        if found.agrees:
+    for comparison in run.comparisons:
+        if comparison.agrees:
             return run.model_copy(update={"caveat": _FLAT})
-        if found.r is None or found.python is None or found.r < found.python:
+        if comparison.r is None or comparison.python is None or comparison.r < comparison.python:
             return run.model_copy(update={"comparisons": [], "failure": "it stopped short of a maximum"})
     return run
 
@@ -78,8 +78,8 @@ def _height(answer: RAnswer, model: ModelResult) -> EngineRun:
 def call_runs(check: RCheck, answers: Sequence[RAnswer]) -> list[EngineRun]:
     """Compare the numbers that an R call gave with ours."""
     runs = (
-        _run(each, check.label, check.independent, check.call, check.expected, each.values)
-        for each in answers
+        _run(answer, check.label, check.independent, check.call, check.expected, answer.values)
+        for answer in answers
     )
     return [run if run.failure else run.model_copy(update={"caveat": check.caveat}) for run in runs]
 
@@ -96,7 +96,10 @@ def verdict(
         dict.fromkeys(run.engine for run in compared if run.engine not in (_PROFILE, BOUND) or not model)
     )
     differing = [
-        f"{each.quantity} ({run.label})" for run in runs for each in run.comparisons if not each.agrees
+        f"{comparison.quantity} ({run.label})"
+        for run in runs
+        for comparison in run.comparisons
+        if not comparison.agrees
     ]
     if differing:
         more = [f"{len(differing) - 3} more"] if len(differing) > 4 else differing[3:]
@@ -105,7 +108,7 @@ def verdict(
     if any(engine in FITTERS or not model for engine in engines):
         return Crosscheck(verdict="agrees", engines=engines, bridge=bridge, runs=list(runs))
     causes = [f"No result from {run.label}: {run.failure}" for run in runs if run.failure]
-    sentences = [wording.capitalised(each).rstrip(".") + "." for each in (*causes, reason) if each]
+    sentences = [wording.capitalised(cause).rstrip(".") + "." for cause in (*causes, reason) if cause]
     reason = " ".join(sentences) or "R had nothing to compare."
     return Crosscheck(verdict="not_run", engines=[], bridge=bridge, reason=reason, runs=list(runs))
 
@@ -124,7 +127,7 @@ def _run(
     answer: RAnswer, label: str, independent: bool, call: str, expected: Sequence[Expected], values: Values
 ) -> EngineRun:
     # A number that R leaves out is as much a null as one that it gives as NA.
-    comparisons = [] if answer.failure else [each.among(values) for each in expected]
+    comparisons = [] if answer.failure else [value.among(values) for value in expected]
     return EngineRun(
         engine=answer.engine,
         label=label,
@@ -144,8 +147,8 @@ def _estimates(check: ModelCheck, model: ModelResult, r: Values) -> Iterator[Exp
     yield _loglik(model, r)
     ours = {parameter.name: parameter for parameter in model.parameters}
     for row, coefficient in enumerate(check.spec.coefficients, 1):
-        found, key, label = ours.get(coefficient.name), f"estimate{row}", coefficient.label
-        estimate, se = (found.estimate, found.se) if found else (None, None)
+        reported, key, label = ours.get(coefficient.name), f"estimate{row}", coefficient.label
+        estimate, se = (reported.estimate, reported.se) if reported else (None, None)
         if coefficient.fixed is not None:
             yield Expected(key, f"{label} (fixed)", "parameter", estimate, FIXED)
             continue
@@ -156,12 +159,17 @@ def _estimates(check: ModelCheck, model: ModelResult, r: Values) -> Iterator[Exp
 def _quantiles(model: ModelResult, shares: Sequence[float], wald: bool) -> Iterator[Expected]:
     for row, p in enumerate(shares, 1):
         quantile, name, spread = model.quantile(p), _name(p), f"se_of_log{row}"
-        found = quantile or (model.bound if model.bound and model.bound.p == p else None)
+        reported = quantile or (model.bound if model.bound and model.bound.p == p else None)
         yield Expected(
-            f"quantile{row}", name, "quantile", found.estimate if found else None, FORMULA, spread=spread
+            f"quantile{row}",
+            name,
+            "quantile",
+            reported.estimate if reported else None,
+            FORMULA,
+            spread=spread,
         )
         limits = quantile.wald if quantile else None
-        if limits or (wald and found is quantile):
+        if limits or (wald and reported is quantile):
             for side, limit in zip(SIDES, limits or (None, None), strict=True):
                 yield Expected(
                     f"{side}{row}", f"{name}, {side} Wald limit", "limit", limit, LIMIT, spread=spread
@@ -176,8 +184,8 @@ def _predictions(check: ModelCheck) -> Iterator[Expected]:
 def _profiled(model: ModelResult, p: float, row: int) -> list[Expected]:
     name = f"{_name(p)}, lower likelihood-ratio limit"
     return [
-        Expected("lower_limit", name, "limit", each, LIMIT, spread=f"se_of_log{row}")
-        for each in profiled_limits(model, p)
+        Expected("lower_limit", name, "limit", limit, LIMIT, spread=f"se_of_log{row}")
+        for limit in profiled_limits(model, p)
     ]
 
 

@@ -61,7 +61,7 @@ def write_columns(header: Iterable[str], columns: Sequence[NDArray[Any]], path: 
         writer.writerow(header)
         for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
             writer.writerows(
-                zip(*(cells(each[start : start + _ROWS_AT_ONCE]) for each in columns), strict=True)
+                zip(*(cells(column[start : start + _ROWS_AT_ONCE]) for column in columns), strict=True)
             )
 
 

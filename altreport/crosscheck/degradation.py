@@ -100,24 +100,26 @@ def _estimates(model: ModelResult, terms: list[str], loglik: float, tolerance: f
         Expected("loglik", "Log-likelihood", "loglik", model.loglik, allowed, "absolute"),
         *(
             Expected(
-                keys.pop(each.name, each.name),
-                each.label,
+                keys.pop(parameter.name, parameter.name),
+                parameter.label,
                 "parameter",
-                each.estimate,
+                parameter.estimate,
                 tolerance,
                 "standard errors",
-                each.se,
+                parameter.se,
             )
-            for each in model.parameters
-            if each.se
+            for parameter in model.parameters
+            if parameter.se
         ),
     ]
 
 
-def _fit(study: Study, found: Prepared, spec: PathSpec, model: ModelResult, primary: str) -> Iterator[RCheck]:
+def _fit(
+    study: Study, readings: Prepared, spec: PathSpec, model: ModelResult, primary: str
+) -> Iterator[RCheck]:
     name, terms = path_model(spec.name), [term.name for term in spec.clock.terms if term.fixed is None]
     nonlinear, integrated = bool(terms or spec.path.flexible), spec.is_slow
-    if not (spec.repeated or found.data.side.any()):
+    if not (spec.repeated or readings.data.side.any()):
         engine, expected = "nls" if nonlinear else "lm", _estimates(model, terms, LOGLIK, PARAMETER)
         yield RCheck(
             spec.name,
@@ -198,7 +200,7 @@ def _bound(r: InR, target: str, spec: PathSpec, bound: Bound, share: str | None)
 
 def pseudo_times(r: InR, method: MethodResult) -> Iterator[RCheck]:
     expected = tuple(
-        Expected(each.name, each.label, "quantile", each.estimate, INTEGRATED) for each in method.values
+        Expected(value.name, value.label, "quantile", value.estimate, INTEGRATED) for value in method.values
     )
     yield RCheck(
         method.name,
@@ -223,7 +225,7 @@ def two_steps(r: InR, method: MethodResult) -> Iterator[RCheck]:
     assert wanted is not None
     assert study.degradation is not None
     values = {
-        f"index_by_{wanted.method}" if each.name == "index" else each.name: each for each in method.values
+        f"index_by_{wanted.method}" if value.name == "index" else value.name: value for value in method.values
     }
     shift, factor = map(literal, TEMPERATURE_SCALES[study.stresses[stress].unit or ""])
     column, life = columns(study.stresses)[stress], literal(wanted.hours / (hours_in(study.time.unit) or 1))
@@ -240,8 +242,8 @@ def two_steps(r: InR, method: MethodResult) -> Iterator[RCheck]:
             Expected(energy.name, energy.label, "parameter", energy.estimate, FORMULA),
         ]
         expected += [
-            degrees(side, f"{index.label}, {side} limit", each)
-            for side, each in zip(SIDES, index.limits.get("t", ()), strict=False)
+            degrees(side, f"{index.label}, {side} limit", limit)
+            for side, limit in zip(SIDES, index.limits.get("t", ()), strict=False)
         ]
         arguments = (
             f"measured${column}, life = {life}, limit = {_limit(limit)}, direction = {direction}, "
@@ -268,17 +270,17 @@ def shelf_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
         f"{_limit(limits.get(1))}), times = {times:g}, beyond = "
         f"{literal(months / months_in(study.time.unit))})"
     )
-    values = [Expected(each.name, each.label, "limit", each.estimate, FORMULA) for each in method.values]
+    values = [Expected(value.name, value.label, "limit", value.estimate, FORMULA) for value in method.values]
     tests = [
         Expected(
-            each.name,
-            f"{each.label}, F",
+            test.name,
+            f"{test.label}, F",
             "statistic",
-            each.statistic,
-            FORMULA * max(1, each.statistic or 0),
+            test.statistic,
+            FORMULA * max(1, test.statistic or 0),
             "absolute",
         )
-        for each in method.tests
+        for test in method.tests
     ]
     yield RCheck(
         model.name, "lm", "stats::lm", call, tuple(_estimates(model, [], LOGLIK, FORMULA)), of_model=True

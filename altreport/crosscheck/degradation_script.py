@@ -29,39 +29,41 @@ def write_measurements(study: Study, table: Measurements, folder: Path) -> None:
     labels = {"specimen": table.specimen, "batch": table.batch}
     leading: dict[str, NDArray[Any]] = {"age": table.age, "value": table.value, "side": table.side}
     leading |= {
-        name: np.full(len(table), "") if each is None else text_cells(each) for name, each in labels.items()
+        name: np.full(len(table), "") if label is None else text_cells(label)
+        for name, label in labels.items()
     }
     stresses = [
-        text_cells(table.stresses[name]) if each.is_factor else table.stresses[name]
-        for name, each in study.stresses.items()
+        text_cells(table.stresses[name]) if stress.is_factor else table.stresses[name]
+        for name, stress in study.stresses.items()
     ]
     write_csv([*leading.values(), *stresses], list(leading), study, folder / DATA_FILE)
 
 
 def degradation_script(
-    study: Study, found: Prepared, specs: Sequence[PathSpec], checks: Sequence[RCheck]
+    study: Study, readings: Prepared, specs: Sequence[PathSpec], checks: Sequence[RCheck]
 ) -> str:
     """Write the script. It holds no estimate of ours."""
     names = columns(study.stresses)
     types = stress_types(study)
     use = ", ".join(
-        f"{names[name]} = {literal(value)}" for name, value in nominal_use(study, found.data).items()
+        f"{names[name]} = {literal(value)}" for name, value in nominal_use(study, readings.data).items()
     )
     reading = [
         f"measured <- read_measurements({literal(DATA_FILE)}, columns = c({', '.join(types)}))",
         *(
-            f"# Left out: {literal(each.reason)}\nmeasured <- measured[!({_excluded(each, study)}), ]"
-            for each in study.exclude
+            f"# Left out: {literal(exclusion.reason)}\nmeasured <- "
+            f"measured[!({_excluded(exclusion, study)}), ]"
+            for exclusion in study.exclude
         ),
-        *_left_out(study, found),
+        *_left_out(study, readings),
         f"use <- data.frame({use or 'row.names = 1'})",
-        *profile_lines(study, found.data),
+        *profile_lines(study, readings.data),
     ]
     further = [spec for check in checks for spec in check.models if isinstance(spec, PathSpec)]
     models = {path_model(spec.name): _model(spec, names) for spec in [*specs, *further]}
     files = {f"methods/{file}": None for check in checks for file in check.files}
     own = study_code(study, reading, study.quantiles, models, checks)
-    return "\n".join([HEADER, general_code(found.data, [*_FILES, *files]), own])
+    return "\n".join([HEADER, general_code(readings.data, [*_FILES, *files]), own])
 
 
 def _rows(level: Mapping[str, float | str], study: Study) -> str:
@@ -73,10 +75,10 @@ def _excluded(exclusion: Exclusion, study: Study) -> str:
     return f"{rows} & measured$age > 0" if spares_unaged(study, exclusion) else rows
 
 
-def _left_out(study: Study, found: Prepared) -> list[str]:
-    if found.start is not None:
+def _left_out(study: Study, readings: Prepared) -> list[str]:
+    if readings.start is not None:
         return [
-            f"initial <- {literal(found.start)}  # by definition",
+            f"initial <- {literal(readings.start)}  # by definition",
             "measured <- measured[measured$age > 0, ]",
         ]
     lines = []
@@ -85,9 +87,9 @@ def _left_out(study: Study, found: Prepared) -> list[str]:
         lines.append(
             "measured <- measured[stored | (measured$age == 0 & !any(stored & measured$age == 0)), ]"
         )
-    if found.young_batches:
+    if readings.young_batches:
         lines.append(
-            f"measured <- measured[!measured$batch %in% {literal(found.young_batches)}, ]  # only just "
+            f"measured <- measured[!measured$batch %in% {literal(readings.young_batches)}, ]  # only just "
             "started"
         )
     return [*lines, "initial <- mean(measured$value[measured$age == 0])"]
@@ -106,7 +108,7 @@ def _model(spec: PathSpec, names: Mapping[str, str]) -> str:
     failure = {"direction": spec.direction, "limit": spec.limit, "relative": spec.relative}
     form["lognormal_rates"] = spec.lognormal_rates
     settings = [
-        ", ".join(f"{key} = {literal(value)}" for key, value in each.items()) for each in (form, failure)
+        ", ".join(f"{key} = {literal(value)}" for key, value in part.items()) for part in (form, failure)
     ]
     if spec.open_categories:
         rows = " | ".join(f"{names[name]} == {literal(category)}" for name, category in spec.open_categories)

@@ -67,8 +67,8 @@ def find_r() -> RInstallation:
 
 def r_fingerprint() -> str:
     """Changes when R, its packages, rpy2 or the time limit do."""
-    found = {**_r_versions(), "rpy2": rpy2_version(), "limit": os.environ.get(TIME_LIMIT_VARIABLE)}
-    return ", ".join(f"{name} {version}" for name, version in found.items() if version) or "no R"
+    versions = {**_r_versions(), "rpy2": rpy2_version(), "limit": os.environ.get(TIME_LIMIT_VARIABLE)}
+    return ", ".join(f"{name} {version}" for name, version in versions.items() if version) or "no R"
 
 
 def rscript() -> str | None:

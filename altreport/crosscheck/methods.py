@@ -91,7 +91,8 @@ def _distribution_free(code: StudyCode, method: MethodResult) -> list[RCheck]:
     assert known is not None
     if known.factors:
         listed = (
-            f"ifelse({rows_at(each.level, code.study)}, {literal(each.factor)}, 1)" for each in known.factors
+            f"ifelse({rows_at(factor.level, code.study)}, {literal(factor.factor)}, 1)"
+            for factor in known.factors
         )
         factors = " *\n  ".join(listed)
     else:
@@ -101,8 +102,8 @@ def _distribution_free(code: StudyCode, method: MethodResult) -> list[RCheck]:
     if known.warranty:
         claim = [known.warranty.time, known.warranty.reliability]
     arguments = f"factors = {factors},\n  {code.times(*claim[:1])}, claim = {literal(claim)}"
-    at_claim = (each for each in method.values if claim and each.name == f"reliability:{claim[0]:.10g}")
-    own = ("quantile:",) if any("exact" in each.limits for each in at_claim) else ("quantile:", "warranty")
+    at_claim = (value for value in method.values if claim and value.name == f"reliability:{claim[0]:.10g}")
+    own = ("quantile:",) if any("exact" in value.limits for value in at_claim) else ("quantile:", "warranty")
     derived, fitted = split_expected(method, lambda key: key.startswith(own) or ".beta-product." in key)
     compared = literal(any(test.name == "agreement" for test in method.tests))
     files = ("known_factors.R",)
@@ -129,10 +130,10 @@ def _distribution_free(code: StudyCode, method: MethodResult) -> list[RCheck]:
 
 def _factor_tests(code: StudyCode, method: MethodResult) -> list[RCheck]:
     calls = [
-        f"  `{test.name}` = check_factor({rows_at(each.level, code.study)}, "
-        f"{rows_at(each.against, code.study)}, "
-        f"{literal(each.factor)})"
-        for each, test in zip(code.study.methods.factor_tests, method.tests, strict=True)
+        f"  `{test.name}` = check_factor({rows_at(wanted.level, code.study)}, "
+        f"{rows_at(wanted.against, code.study)}, "
+        f"{literal(wanted.factor)})"
+        for wanted, test in zip(code.study.methods.factor_tests, method.tests, strict=True)
         if test.p_value is not None
     ]
     call, label = "list(\n" + ",\n".join(calls) + "\n)", "stats::wilcox.test or survival::survdiff"
@@ -157,7 +158,8 @@ def _semiparametric(code: StudyCode, method: MethodResult) -> list[RCheck]:
 
 def _of_the_papers(check: Callable[[StudyCode, MethodResult], list[RCheck]]) -> TopicCheck:
     return lambda r, method: [
-        replace(each, files=("terms.R", *each.files)) for each in check(StudyCode(r.study, r.table), method)
+        replace(checked, files=("terms.R", *checked.files))
+        for checked in check(StudyCode(r.study, r.table), method)
     ]
 
 
@@ -175,8 +177,8 @@ def split_expected(
 ) -> tuple[tuple[Expected, ...], tuple[Expected, ...]]:
     """The numbers whose key is chosen, and the rest."""
     every = list(_expected(method))
-    return tuple(each for each in every if chosen(each.key)), tuple(
-        each for each in every if not chosen(each.key)
+    return tuple(entry for entry in every if chosen(entry.key)), tuple(
+        entry for entry in every if not chosen(entry.key)
     )
 
 
@@ -209,10 +211,10 @@ def _of_value(key: str, value: MethodValue) -> Iterator[Expected]:
     for name, limits in value.limits.items():
         for side, limit in zip(SIDES, limits, strict=True):
             quantity = f"{value.label}, {side} {name} limit"
-            found = expected_number(
+            expected = expected_number(
                 f"{key}.{name.removeprefix('approximate ')}.{side}", quantity, "limit", limit, value.se
             )
             if name == "pivotal":
-                size = 1 if key.startswith("reliability:") else max(abs(each or 0) for each in limits)
-                found = replace(found, tolerance=DRAWN_TOLERANCE * size, measure="absolute")
-            yield found
+                size = 1 if key.startswith("reliability:") else max(abs(limit or 0) for limit in limits)
+                expected = replace(expected, tolerance=DRAWN_TOLERANCE * size, measure="absolute")
+            yield expected

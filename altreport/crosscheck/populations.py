@@ -37,7 +37,7 @@ def further_predictors(spec: ModelSpec, names: Mapping[str, str]) -> list[str]:
 def ceiling_checks(model: ModelResult, spec: ModelSpec) -> Iterator[RCheck]:
     """Have R repeat the upper limit on the share that ever fails, where that stands in for a life."""
     quantities = model.population.quantities if model.population else []
-    ceiling = next((each for each in quantities if each.name == "ceiling"), None)
+    ceiling = next((quantity for quantity in quantities if quantity.name == "ceiling"), None)
     if not (ceiling and ceiling.likelihood and model.bound) or model.bound.estimate is not None:
         return
     if (upper := ceiling.likelihood[1]) is None or upper < _NEGLIGIBLE or not ceiling.se:

@@ -35,18 +35,18 @@ def predicted(study: Study, table: LifeTable, model: ModelResult) -> Predicted:
         labelled[describe_condition(study.stresses, condition)].append(condition)
     # A result knows its condition only by its label, which conditions that differ by a hair may share.
     factors = [
-        (labelled[each.condition][0], f"Acceleration factor at {each.condition}", each.estimate)
-        for each in model.acceleration_factors
-        if len(labelled[each.condition]) == 1
+        (labelled[factor.condition][0], f"Acceleration factor at {factor.condition}", factor.estimate)
+        for factor in model.acceleration_factors
+        if len(labelled[factor.condition]) == 1
     ]
-    partial = [each for each in model.derived if each.symbol == "A"]
+    partial = [value for value in model.derived if value.symbol == "A"]
     accelerated = (condition for condition in tested if condition != study.use)
-    factors += [(at, each.label, each.estimate) for each, at in zip(partial, accelerated, strict=False)]
+    factors += [(at, value.label, value.estimate) for value, at in zip(partial, accelerated, strict=False)]
 
     ours = [("Mean life", model.mean.estimate)] if model.mean else []
-    for each in model.reliability:
-        time = wording.with_unit(wording.stated(each.time), study.time.unit)
-        ours.append((f"Reliability at {time}", each.estimate))
+    for at_time in model.reliability:
+        time = wording.with_unit(wording.stated(at_time.time), study.time.unit)
+        ours.append((f"Reliability at {time}", at_time.estimate))
     ours += [(label, estimate) for _, label, estimate in factors]
-    times = [each.time for each in model.reliability]
+    times = [other.time for other in model.reliability]
     return Predicted(model.mean is not None, times, [condition for condition, *_ in factors], ours)

@@ -34,7 +34,10 @@ def write_points(study: Study, table: LifeTable, folder: Path) -> None:
             [
                 np.full(len(profile.times), text_cell(plain(name))),
                 profile.times,
-                *(profile.readings.get(each, np.full(len(profile.times), np.nan)) for each in study.stresses),
+                *(
+                    profile.readings.get(stress, np.full(len(profile.times), np.nan))
+                    for stress in study.stresses
+                ),
             ]
             for name, profile in profiles.items()
             if profile.times is not None
@@ -85,7 +88,7 @@ def _stages(function: str, steps: Sequence[Step], names: Mapping[str, str], *opt
         if step.repeat:
             arguments.append(f"cycle = {_stages('list', step.repeat, names)}")
         else:
-            settings = (f"{names[name]} = {_setting(each)}" for name, each in step.settings.items())
+            settings = (f"{names[name]} = {_setting(setting)}" for name, setting in step.settings.items())
             arguments.append(f"set = list({', '.join(settings)})")
         return f"stage({', '.join(arguments)})"
 

@@ -28,14 +28,17 @@ def _named(check: RCheck, prefix: str) -> RCheck:
 
 
 def reliability(r: InR, method: MethodResult) -> Iterator[RCheck]:
-    found, claim = r.results.required_reliability, r.results.answer.bound
+    reliability, claim = r.results.required_reliability, r.results.answer.bound
     # Where there is no life to bound, the first page says that R did not repeat this.
-    if found is None or found.lower is None or claim is None or claim.reliability is not None:
+    if reliability is None or reliability.lower is None or claim is None or claim.reliability is not None:
         return
-    source = CandidateCutoff(name=found.model, cutoff=found.cutoff, method=found.method)
-    if check := r.hazard(method.name, source, found.time):
-        name = f"Cumulative hazard at {wording.stated(found.time)}, {METHOD_LABELS[found.method]} upper bound"
-        hazard = -math.log(found.lower) if found.lower else HAZARD_RANGE[1]
+    source = CandidateCutoff(name=reliability.model, cutoff=reliability.cutoff, method=reliability.method)
+    if check := r.hazard(method.name, source, reliability.time):
+        name = (
+            f"Cumulative hazard at {wording.stated(reliability.time)}, {METHOD_LABELS[reliability.method]} "
+            "upper bound"
+        )
+        hazard = -math.log(reliability.lower) if reliability.lower else HAZARD_RANGE[1]
         yield replace(check, expected=(replace(check.expected[0], quantity=name, python=hazard),))
 
 
@@ -63,7 +66,7 @@ def conditions(r: InR, method: MethodResult) -> Iterator[RCheck]:
     predicted = (results.modes or results.model()).conditions
     for condition, claim, lives in zip(study.use_conditions, results.use_conditions, predicted, strict=True):
         checks = [r.bound("use_conditions", claim.model, claim.bound)]
-        if lives.quantiles and all(each.estimate for each in lives.quantiles):
+        if lives.quantiles and all(quantile.estimate for quantile in lives.quantiles):
             checks.append(r.predictions("use_conditions", results.primary, lives))
         for check in filter(None, checks):
             call = f"at_condition({r.frame(study.at(condition).use)},\n  {check.call})"
@@ -75,26 +78,28 @@ def comparisons(r: InR, method: MethodResult) -> Iterator[RCheck]:
         yield from _comparison(r, comparison)
 
 
-def _comparison(r: InR, found: CategoryComparison) -> Iterator[RCheck]:
-    if not found.candidates:
+def _comparison(r: InR, comparison: CategoryComparison) -> Iterator[RCheck]:
+    if not comparison.candidates:
         return
-    pair = Pair(r.study, r.table, found.name)
-    prefix = f"{found.name} against {found.against}" + (f", mode {found.mode}" if found.mode else "")
+    pair = Pair(r.study, r.table, comparison.name)
+    prefix = f"{comparison.name} against {comparison.against}" + (
+        f", mode {comparison.mode}" if comparison.mode else ""
+    )
 
     def spec_of(name: str) -> ModelSpec | PathSpec:
         spec: ModelSpec | PathSpec = next(
-            each for each in r.specs(name) if getattr(each, "mode", None) == found.mode
+            spec for spec in r.specs(name) if getattr(spec, "mode", None) == comparison.mode
         )
         return spec
 
-    for each in [*found.candidates, *found.own_slopes]:
-        if each.limits != (None, None):
-            check = _ratio(r, pair, spec_of(each.model), each)
-            yield _named(check, f"{prefix}, {each.model}" + "".join(f", own {trait}" for trait in each.own))
+    for ratio in [*comparison.candidates, *comparison.own_slopes]:
+        if ratio.limits != (None, None):
+            check = _ratio(r, pair, spec_of(ratio.model), ratio)
+            yield _named(check, f"{prefix}, {ratio.model}" + "".join(f", own {trait}" for trait in ratio.own))
     spec = spec_of(r.results.primary)
     # The scatter of measurements is tested on residuals, which is a check and no likelihood ratio.
-    shared = [t for t in found.sharing if t.name != "shape" or isinstance(spec, ModelSpec)]
-    tests = [("life", found.statistic, pair.alike(spec), spec)]
+    shared = [t for t in comparison.sharing if t.name != "shape" or isinstance(spec, ModelSpec)]
+    tests = [("life", comparison.statistic, pair.alike(spec), spec)]
     tests += [(t.name, t.statistic, pair.apart(spec, []), pair.apart(spec, [t.name])) for t in shared]
     if tests := [test for test in tests if test[1] is not None]:
         calls = (
@@ -110,12 +115,12 @@ def _comparison(r: InR, found: CategoryComparison) -> Iterator[RCheck]:
         yield RCheck("compare", "likelihood", label, call, expected, r.comparison_files, False, models=models)
 
 
-def _ratio(r: InR, pair: Pair, spec: ModelSpec | PathSpec, found: RatioLimits) -> RCheck:
+def _ratio(r: InR, pair: Pair, spec: ModelSpec | PathSpec, ratio: RatioLimits) -> RCheck:
     limits = [
         Expected(
-            side, f"{side} {METHOD_LABELS[found.method]} limit", "limit", limit, LIMIT, spread="se_of_log"
+            side, f"{side} {METHOD_LABELS[ratio.method]} limit", "limit", limit, LIMIT, spread="se_of_log"
         )
-        for side, limit in zip(SIDES, found.limits, strict=True)
+        for side, limit in zip(SIDES, ratio.limits, strict=True)
         if limit is not None
     ]
     if pair.is_open(spec):
@@ -124,20 +129,20 @@ def _ratio(r: InR, pair: Pair, spec: ModelSpec | PathSpec, found: RatioLimits) -
         return RCheck(
             "compare", BOUND, PROFILE_LABEL, call, tuple(limits), r.comparison_files, False, models=models
         )
-    spec = pair.apart(spec, found.own) if found.own else spec
+    spec = pair.apart(spec, ratio.own) if ratio.own else spec
     use = nominal_use(r.study, r.table)
     arguments = [
         rcode.model(spec),
         *(r.frame({**use, pair.factor: c}) for c in (pair.category, pair.against)),
     ]
-    arguments += [f"p = {literal(found.p)}"]
+    arguments += [f"p = {literal(ratio.p)}"]
     arguments += [f"place = {pair.effect(spec)}"] if isinstance(spec, ModelSpec) else []
     arguments += {
         "wald": ["wald = TRUE"],
-        "bootstrap": [f"cutoffs = c({', '.join(map(r.cutoff, found.cutoffs))})"],
-    }.get(found.method, [])
+        "bootstrap": [f"cutoffs = c({', '.join(map(r.cutoff, ratio.cutoffs))})"],
+    }.get(ratio.method, [])
     estimate = Expected(
-        "estimate", "ratio of lives", "prediction", found.estimate, FORMULA, spread="se_of_log"
+        "estimate", "ratio of lives", "prediction", ratio.estimate, FORMULA, spread="se_of_log"
     )
     return RCheck(
         "compare",
@@ -148,5 +153,5 @@ def _ratio(r: InR, pair: Pair, spec: ModelSpec | PathSpec, found: RatioLimits) -
         r.comparison_files,
         independent=False,
         models=(spec,),
-        caveat=CUTOFF_GIVEN if found.method == "bootstrap" else None,
+        caveat=CUTOFF_GIVEN if ratio.method == "bootstrap" else None,
     )

@@ -71,14 +71,14 @@ def _rated_stress(
         expected = split_expected(method, calls.__contains__)[0]
         if measured:
             expected = (near(rated, f"{rated.name}.estimate", "prediction", _OF_A_PATH),)
-        call = "list(" + ",\n  ".join(f"{literal(key)} = {each}" for key, each in calls.items()) + ")"
+        call = "list(" + ",\n  ".join(f"{literal(key)} = {call}" for key, call in calls.items()) + ")"
         yield RCheck(
             method.name, "likelihood", _OWN, call, expected, r.stress_files, False, models=r.specs(primary)
         )
 
     for bound in (value for value in method.values if value.candidates and value.estimate is not None):
-        limits = [_limit_of_stress(r, each, search(goal), p) for each in bound.candidates]
-        integrated = any(each.method == "credible" for each in bound.candidates)
+        limits = [_limit_of_stress(r, candidate, search(goal), p) for candidate in bound.candidates]
+        integrated = any(candidate.method == "credible" for candidate in bound.candidates)
         yield RCheck(
             method.name,
             BOUND,
@@ -94,8 +94,8 @@ def _rated_stress(
             ),
             tuple(file for _, files in limits for file in files),
             independent=False,
-            models=tuple(spec for each in bound.candidates for spec in r.specs(each.name)),
-            caveat=CUTOFF_GIVEN if any(each.cutoff for each in bound.candidates) else None,
+            models=tuple(spec for candidate in bound.candidates for spec in r.specs(candidate.name)),
+            caveat=CUTOFF_GIVEN if any(candidate.cutoff for candidate in bound.candidates) else None,
         )
 
 

@@ -32,11 +32,11 @@ def literal(value: Value) -> str:
     if value is None:
         return "NA"
     if isinstance(value, str):
-        return '"' + re.sub(r'[^ -~]|["\\]', lambda found: _escaped(found[0]), plain(value)) + '"'
+        return '"' + re.sub(r'[^ -~]|["\\]', lambda match: _escaped(match[0]), plain(value)) + '"'
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, Iterable):
-        return f"c({', '.join(literal(each) for each in value)})"
+        return f"c({', '.join(literal(item) for item in value)})"
     if not math.isfinite(value):
         return str(float(value)).replace("inf", "Inf").replace("nan", "NaN")
     return repr(float(value)).removesuffix(".0")
@@ -123,7 +123,7 @@ def _written(tree: Expression, names: Mapping[str, str]) -> tuple[str, int]:
             binding = _PRECEDENCE[name]
             return f"{operand(left, binding)} {name} {operand(right, binding + 1)}", binding
         case _:
-            return f"{tree.name}({', '.join(expression(each, names) for each in tree.operands)})", _ATOM
+            return f"{tree.name}({', '.join(expression(operand, names) for operand in tree.operands)})", _ATOM
 
 
 def path_model(name: str) -> str:

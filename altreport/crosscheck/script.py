@@ -58,7 +58,7 @@ def write_script(
 ) -> str:
     """Write the script for a table as read. R knows the checks by their places, counted from 1."""
     extra = {f"methods/{file}": None for check in checks if isinstance(check, RCheck) for file in check.files}
-    if any(each.extension for each in study.models or []):
+    if any(model.extension for model in study.models or []):
         extra["populations.R"] = None
     return "\n".join([HEADER, general_code(table, extra), _study_part(study, table, shares, checks)])
 
@@ -88,7 +88,7 @@ def _study_part(
     reading = [
         f"life <- read_life({literal(DATA_FILE)}, columns = c({', '.join(types)}))",
         *(_exclusion(exclusion, study) for exclusion in study.exclude),
-        *(_set_aside(mode, each.set_aside) for mode, each in study.modes.items() if each.set_aside),
+        *(_set_aside(mode, own.set_aside) for mode, own in study.modes.items() if own.set_aside),
         f"stopped_at <- {literal(study.stopped_at)}",
         f"totals_only <- {literal(table.totals_only)}",
         f"use <- data.frame({use or 'row.names = 1'})",
@@ -102,8 +102,8 @@ def stress_types(study: Study) -> list[str]:
     """Give the type in which R is to read each stress's column."""
     names = columns(study.stresses)
     return [
-        f'{names[name]} = "{"character" if each.is_factor else "numeric"}"'
-        for name, each in study.stresses.items()
+        f'{names[name]} = "{"character" if stress.is_factor else "numeric"}"'
+        for name, stress in study.stresses.items()
     ]
 
 
@@ -160,7 +160,9 @@ def check_entry(check: ModelCheck | RCheck, names: Mapping[str, str]) -> str:
 def _predictions(wanted: Predicted, names: Mapping[str, str]) -> str:
     asked = [f"mean = {literal(wanted.mean)}, times = {literal(wanted.times)}"]
     if wanted.conditions:
-        values = (f"{names[name]} = {literal(each[name] for each in wanted.conditions)}" for name in names)
+        values = (
+            f"{names[name]} = {literal(condition[name] for condition in wanted.conditions)}" for name in names
+        )
         asked.append(f"factors_at = data.frame({', '.join(values)})")
     return call("list", asked)
 
@@ -179,7 +181,9 @@ def model_definition(spec: ModelSpec, names: Mapping[str, str]) -> str:
     if spec.open_categories:
         rows = " | ".join(f"{names[name]} == {literal(category)}" for name, category in spec.open_categories)
         given += f", left_out = quote({rows})"
-    predictors = [f"{each.parameter.name} = {_predictor(each, names)}" for each in spec.predictors]
+    predictors = [
+        f"{predictor.parameter.name} = {_predictor(predictor, names)}" for predictor in spec.predictors
+    ]
     predictors += further_predictors(spec, names)
     return call("list", [given, f"predictors = {call('list', predictors)}"])
 

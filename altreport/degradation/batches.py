@@ -27,7 +27,7 @@ def joined(jets: Sequence[Jet], count: int) -> Jet:
 
     def join(parts: Sequence[Floats]) -> Floats:
         shapes = [(count, *np.shape(jet.value)[1:]) for jet in jets]
-        return np.concatenate([np.broadcast_to(*each) for each in zip(parts, shapes, strict=True)], axis=1)
+        return np.concatenate([np.broadcast_to(*part) for part in zip(parts, shapes, strict=True)], axis=1)
 
     return Jet(
         join([jet.value for jet in jets]),

@@ -69,7 +69,7 @@ def turning_back(study: Study, model: PathModel, own: OwnPaths | None) -> Findin
         turns = (
             np.minimum(np.triu(way * moves).max(axis=0), np.triu(-way * moves).max(axis=1)) for way in (1, -1)
         )
-        if max(each.max() for each in turns) > -special.ndtri(SIGNIFICANCE / (len(means) * len(levels))):
+        if max(turn.max() for turn in turns) > -special.ndtri(SIGNIFICANCE / (len(means) * len(levels))):
             turned.append(describe_level(study, data, level))
     if not tried:
         return not_run(*name, "It needs a few levels, with measurements at three ages or more.")

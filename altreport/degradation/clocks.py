@@ -84,8 +84,8 @@ class ServiceClock(Clock, ProfileClock):
         root = invert_cdf(rising, np.full(np.broadcast(wanted, at.theta[..., 0]).shape, 0.5))
         root = np.where(np.isfinite(root), root, 0)
         reached = np.abs(self.age(at, Jet(root)).value - wanted) < 1e-6
-        found = implicit_quantile(root, lambda log_time: self.age(at, log_time) - log_age)
-        return found + np.where(known & reached, 0, np.nan)
+        log_times = implicit_quantile(root, lambda log_time: self.age(at, log_time) - log_age)
+        return log_times + np.where(known & reached, 0, np.nan)
 
 
 def clock_under(form: PathParametrisation, history: StressHistory) -> Clock:

@@ -45,10 +45,10 @@ class Destructive(PathLikelihood):
         if self.censored:
             side, z = of_members(self.side, members), gap * (-at.log_sigma).exp()
             beyond = z * side
-            each = where(
+            per_row = where(
                 side == 0, squared(z) * -0.5 - at.log_sigma, beyond.chain(*NORMAL.log_cdf(beyond.value))
             )
-            return total(each, self.counts)
+            return total(per_row, self.counts)
         log_sigma = self.form.at(theta).log_sigma
         squares = total(squared(gap), self.counts) + of_members(self.within, members)
         return squares * (log_sigma * -2.0).exp() * -0.5 - log_sigma * len(self.form.data)

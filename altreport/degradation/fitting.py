@@ -49,12 +49,12 @@ def fit_path(spec: PathSpec, data: Measurements) -> PathModel | NoFit:
     form = PathParametrisation(spec, data)
     if reason := _too_few(form):
         return NoFit("not_estimable", reason)
-    likelihood, found = _with_common_scale(spec, data)
-    if form.scale_varies and not found.escaped[_highest(found)]:
-        named = dict(zip(likelihood.form.names, found.point[_highest(found)], strict=True))
+    likelihood, optimum = _with_common_scale(spec, data)
+    if form.scale_varies and not optimum.escaped[_highest(optimum)]:
+        named = dict(zip(likelihood.form.names, optimum.point[_highest(optimum)], strict=True))
         likelihood = likelihood_of(form)
-        found = climb(likelihood, form.theta_of(named | _varying_scale(form, named))[None])
-    return _accepted(likelihood, found)
+        optimum = climb(likelihood, form.theta_of(named | _varying_scale(form, named))[None])
+    return _accepted(likelihood, optimum)
 
 
 def _varying_scale(form: PathParametrisation, named: dict[str, float]) -> dict[str, float]:
@@ -71,19 +71,19 @@ def _varying_scale(form: PathParametrisation, named: dict[str, float]) -> dict[s
 
 def loglik_with_common_scale(spec: PathSpec, data: Measurements) -> float:
     """Give the highest log-likelihood at which all units have one time scale, which is quick to find."""
-    found = _with_common_scale(spec, data)[1]
-    return float(found.value[_highest(found)])
+    optimum = _with_common_scale(spec, data)[1]
+    return float(optimum.value[_highest(optimum)])
 
 
 def _with_common_scale(spec: PathSpec, data: Measurements) -> tuple[PathLikelihood, Optimum]:
     pooled = PathParametrisation(replace(spec, repeated=False), data)
     likelihood: PathLikelihood = Destructive(pooled)
-    found = climb(likelihood, _starts(pooled))
+    optimum = climb(likelihood, _starts(pooled))
     if not spec.repeated:
-        return likelihood, found
+        return likelihood, optimum
     form = PathParametrisation(spec, data, common_scale=True)
     likelihood = likelihood_of(form)
-    return likelihood, climb(likelihood, _with_variation(form, pooled, found.point[_highest(found)]))
+    return likelihood, climb(likelihood, _with_variation(form, pooled, optimum.point[_highest(optimum)]))
 
 
 def climb(likelihood: PathLikelihood, starts: Floats) -> Optimum:
@@ -91,19 +91,19 @@ def climb(likelihood: PathLikelihood, starts: Floats) -> Optimum:
     return maximise(likelihood, starts, theta_bounds=likelihood.form.theta_bounds, iterations=steps)
 
 
-def _highest(found: Optimum) -> int:
-    return int(np.argmax(np.nan_to_num(found.value, nan=-np.inf) + 1e-7 * found.converged))
+def _highest(optimum: Optimum) -> int:
+    return int(np.argmax(np.nan_to_num(optimum.value, nan=-np.inf) + 1e-7 * optimum.converged))
 
 
-def _accepted(likelihood: PathLikelihood, found: Optimum) -> PathModel | NoFit:
-    form, best = likelihood.form, _highest(found)
-    theta = found.point[best]
+def _accepted(likelihood: PathLikelihood, optimum: Optimum) -> PathModel | NoFit:
+    form, best = likelihood.form, _highest(optimum)
+    theta = optimum.point[best]
     if theta[form.names.index("log_sigma")] < -12:
         return _NO_SCATTER
     with np.errstate(all="ignore"):
-        value, gradient, hessian = (each[0] for each in likelihood(theta[None], np.zeros(1, dtype=np.int64)))
+        value, gradient, hessian = (part[0] for part in likelihood(theta[None], np.zeros(1, dtype=np.int64)))
     peaked = np.isfinite(hessian).all() and np.linalg.eigvalsh(-hessian)[0] > _LOOSEST**-2
-    if peaked and not found.escaped[best]:
+    if peaked and not optimum.escaped[best]:
         # Rounding, or the quadrature's, can keep the search from seeing that it has arrived.
         covariance = np.linalg.inv(-hessian)
         if gradient @ covariance @ gradient < 1e-9:
@@ -111,7 +111,7 @@ def _accepted(likelihood: PathLikelihood, found: Optimum) -> PathModel | NoFit:
                 likelihood, Maximum(likelihood, theta, covariance, float(value), form.theta_bounds)
             )
     runs_off = np.abs(theta).max() > _FAR
-    if found.escaped[best] or found.levelled[best] or not peaked or runs_off:
+    if optimum.escaped[best] or optimum.levelled[best] or not peaked or runs_off:
         return _SIMPLER_FORM if form.path.flexible else _NO_PEAK
     return NoFit("failed", "The search for the maximum of the likelihood did not converge.")
 

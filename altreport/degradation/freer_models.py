@@ -56,8 +56,8 @@ def freer_model_findings(model: PathModel) -> list[Finding]:
 
     def freed(words: tuple[str, str, str, str], start: dict[str, float], sample: int) -> _Step:
         freer = PathParametrisation(form.spec, data, terms, bends)
-        found = climb(likelihood_of(freer), freer.theta_of(start)[None])
-        gained = _Step(dict(zip(freer.names, found.point[0], strict=True)), float(found.value[0]))
+        optimum = climb(likelihood_of(freer), freer.theta_of(start)[None])
+        gained = _Step(dict(zip(freer.names, optimum.point[0], strict=True)), float(optimum.value[0]))
         findings.append(_tested(words, step, gained, sample))
         return gained
 
@@ -80,15 +80,15 @@ def common_start(models: Sequence[PathModel], factor: str) -> Finding:
     """Test an initial value for each category of a factor, in the model that then fits best."""
     trials = []
     # Under a + b ln τ, another start cannot be told from another rate.
-    for model in (each for each in models if each.spec.start is None and each.form.path is not PLAIN_LOG):
+    for model in (model for model in models if model.spec.start is None and model.form.path is not PLAIN_LOG):
         data = model.form.data
         categories = data.levels.stresses[factor]
         shifts = (categories[:, None] == np.unique(categories)[1:]).astype(np.float64)
         freer = PathParametrisation(model.spec, data, shifts=shifts)
         plain = _at_maximum(model)
-        found = climb(likelihood_of(freer), freer.theta_of(plain.named)[None])
-        if np.isfinite(found.value[0]):
-            gained = _Step(dict(zip(freer.names, found.point[0], strict=True)), float(found.value[0]))
+        optimum = climb(likelihood_of(freer), freer.theta_of(plain.named)[None])
+        if np.isfinite(optimum.value[0]):
+            gained = _Step(dict(zip(freer.names, optimum.point[0], strict=True)), float(optimum.value[0]))
             trials.append((plain, gained, _sample_of_rates(model)))
     words = (
         "common_start",
@@ -99,7 +99,7 @@ def common_start(models: Sequence[PathModel], factor: str) -> Finding:
     )
     if not trials:
         return not_run(*words[:2], "No fitted path can show an initial value for each category.")
-    return _tested(words, *max(trials, key=lambda each: each[1].loglik - len(each[1].named)))
+    return _tested(words, *max(trials, key=lambda trial: trial[1].loglik - len(trial[1].named)))
 
 
 def _between_levels(terms: Floats, tested: np.typing.NDArray[np.int64]) -> list[Floats]:

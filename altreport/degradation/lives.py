@@ -68,7 +68,7 @@ class PathLife(Life):
         if self.form.spec.repeated:
             h = first_reach(gap, rate, covariance, z)
             # The equation was squared, and its root must be one at which the share failed is rising.
-            aa, ab, bb = (each.value for each in covariance)
+            aa, ab, bb = (row.value for row in covariance)
             sd = np.sqrt(aa + (2 * ab + bb * h.value) * h.value)
             valid = np.abs(rate.value * h.value - gap.value - z * sd) <= 1e-6 * (sd + np.abs(gap.value))
             valid &= rate.value * sd >= z * (ab + bb * h.value)
@@ -103,19 +103,19 @@ class MixedScaleLife(PathLife):
     def _nodes(self, theta: Floats, u: Floats) -> tuple[Floats, Floats, Floats]:
         """Give nodes and weights, and a least variance that keeps the jump wide enough for them."""
         at = self.form.at(theta, 1, derivatives=False)
-        mean, variance = (each.value for each in self._given_scale(at, Jet(u), _COARSE))
+        mean, variance = (part.value for part in self._given_scale(at, Jet(u), _COARSE))
         crosses = mean[..., :-1] * mean[..., 1:] < 0
         nearest = np.argmin(np.abs(_COARSE[:-1]) + 100 * ~crosses, axis=-1)[..., None]
         before, after, variance = (
-            np.take_along_axis(each, nearest, -1) for each in (mean, mean[..., 1:], variance)
+            np.take_along_axis(part, nearest, -1) for part in (mean, mean[..., 1:], variance)
         )
-        slope, found = (after - before) / np.diff(_COARSE[:2]), crosses.any(axis=-1, keepdims=True)
-        centre = np.where(found, _COARSE[nearest] - before / slope, 0)
-        width = np.where(found, np.clip(np.sqrt(variance) / np.abs(slope), _NARROWEST, 1), 1)
+        slope, nodes = (after - before) / np.diff(_COARSE[:2]), crosses.any(axis=-1, keepdims=True)
+        centre = np.where(nodes, _COARSE[nearest] - before / slope, 0)
+        width = np.where(nodes, np.clip(np.sqrt(variance) / np.abs(slope), _NARROWEST, 1), 1)
         low, high = (np.arcsinh((end - centre) / width) for end in (-_REACH, _REACH))
         z = centre + width * np.sinh(along := low + (high - low) * _FINE)
         weights = np.cosh(along) * np.exp(-(z**2) / 2)
-        least = np.maximum((_NARROWEST * slope * found) ** 2 - variance, 1e-18)
+        least = np.maximum((_NARROWEST * slope * nodes) ** 2 - variance, 1e-18)
         return z, weights / weights.sum(axis=-1, keepdims=True), least
 
     def _log_share(self, theta: Floats, u: Jet, side: int = 1, *, derivatives: bool = True) -> Jet:
@@ -148,8 +148,8 @@ class MixedScaleLife(PathLife):
             if valid.any()
             else zero
         )
-        found = implicit_quantile(u, lambda own: self._log_share(theta, own))
-        return self.clock.time(self.form.at(theta), _where_valid(valid, found))
+        quantile = implicit_quantile(u, lambda own: self._log_share(theta, own))
+        return self.clock.time(self.form.at(theta), _where_valid(valid, quantile))
 
 
 def life_at(form: PathParametrisation, clock: Clock | Floats) -> PathLife:

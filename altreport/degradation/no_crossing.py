@@ -7,7 +7,7 @@ from scipy import special
 from altreport.degradation.model import PathModel
 from altreport.inference import quantities
 from altreport.inference.bound import with_verdict
-from altreport.inference.intervals import Question, Stated, stated_limit
+from altreport.inference.intervals import LimitRequest, Stated, stated_limit
 from altreport.inference.limits import normal_root
 from altreport.results.degradation import FARTHEST_REACH
 from altreport.results.model import Bound
@@ -36,7 +36,7 @@ def bound_by_response(study: Study, model: PathModel, bound: Bound, cutoff: floa
 
     def stated(time: float, cutoff: float | None) -> Stated:
         return stated_limit(
-            study, model, Question(quantities.reliabilities(life, [time]), (1,), cutoff=cutoff)
+            study, model, LimitRequest(quantities.reliabilities(life, [time]), (1,), cutoff=cutoff)
         )
 
     def last_age(cutoff: float) -> float:

@@ -63,12 +63,12 @@ class Coefficients:
         )
 
     def initial(self, shifts: Floats) -> Jet:
-        return sum((each * shifts[..., k] for k, each in enumerate(self.shifts)), self.a)
+        return sum((shift * shifts[..., k] for k, shift in enumerate(self.shifts)), self.a)
 
     def exponent(self, bends: Floats) -> Jet:
         if not self.bends:
             return self.m
-        return self.m * sum((each * bends[..., k] for k, each in enumerate(self.bends)), Jet(0.0)).exp()
+        return self.m * sum((bend * bends[..., k] for k, bend in enumerate(self.bends)), Jet(0.0)).exp()
 
 
 class PathParametrisation:
@@ -114,9 +114,9 @@ class PathParametrisation:
     def _raw_clock(self, stresses: StressColumns, rows: int) -> Floats:
         clock = self.spec.clock
         values = [(term.fixed, evaluate(term.expression, stresses, rows)) for term in clock.terms]
-        offset = sum((evaluate(each, stresses, rows) for each in clock.offsets), np.zeros(rows))
-        offset += sum(fixed * each for fixed, each in values if fixed is not None)
-        return np.column_stack([offset, *(each for fixed, each in values if fixed is None)])
+        offset = sum((evaluate(offset, stresses, rows) for offset in clock.offsets), np.zeros(rows))
+        offset += sum(fixed * value for fixed, value in values if fixed is not None)
+        return np.column_stack([offset, *(value for fixed, value in values if fixed is None)])
 
     def clock_at(self, stresses: StressColumns) -> Floats:
         rows = max(map(len, stresses.values()), default=1)
@@ -168,9 +168,9 @@ class PathParametrisation:
         return Coefficients(
             theta=theta,
             m=m,
-            slopes=[each for name, each in own.items() if name.startswith("slope")],
-            bends=[each for name, each in own.items() if name.startswith("bend")],
-            shifts=[each for name, each in own.items() if name.startswith("shift")],
+            slopes=[value for name, value in own.items() if name.startswith("slope")],
+            bends=[value for name, value in own.items() if name.startswith("bend")],
+            shifts=[value for name, value in own.items() if name.startswith("shift")],
             **{name: own.get(name, zero) for name in plain},
         )
 

@@ -33,7 +33,7 @@ def _blocks(data: Measurements, *, grouped: bool) -> list[Integers]:
         groups[(data.levels.of_row[rows[0]], data.age[rows].tobytes()) if grouped else rows[0]].append(rows)
     for units in groups.values():
         blocks[len(units), len(units[0])].append(units)
-    return [np.array(each) for each in blocks.values()]
+    return [np.array(block) for block in blocks.values()]
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _log_density(sums: _Sums, a: Jet, b: Jet, at: Coefficients) -> Jet:
         squares = squares - a * (level + sums.y - b * sums.h)
         products = [squared(level), level * along, squared(along)]
         if sums.scatter:
-            products = [each + more for each, more in zip(products, sums.scatter, strict=True)]
+            products = [product + more for product, more in zip(products, sums.scatter, strict=True)]
         shrink = aa + both * sums.hh, (ab - both * sums.h) * 2.0, bb + both * sums.n
         determinant = 1 + shrink[0] * sums.n + (ab * 2.0 - both * sums.h) * sums.h + bb * sums.hh
         explained = shrink[0] * products[0] + shrink[1] * products[1] + shrink[2] * products[2]
@@ -83,18 +83,18 @@ class LinearMixed(PathLikelihood):
         self.means = [y[:, rows].mean(axis=2) for rows in self.blocks]
         self.deviations: list[Floats] = []
         for rows, mean in zip(self.blocks, self.means, strict=True):
-            found = (y[:, rows] - mean[:, :, None]) / np.sqrt(rows.shape[1])
+            centred = (y[:, rows] - mean[:, :, None]) / np.sqrt(rows.shape[1])
             self.deviations.append(
-                np.asarray(np.linalg.qr(found, "r")) if rows.shape[1] > 2 * rows.shape[2] else found
+                np.asarray(np.linalg.qr(centred, "r")) if rows.shape[1] > 2 * rows.shape[2] else centred
             )
-        self.summed = [each.sum(axis=3) for each in self.deviations]
+        self.summed = [deviation.sum(axis=3) for deviation in self.deviations]
         self.units, self.n = (
             np.concatenate([np.full(len(rows), rows.shape[axis], float) for rows in self.blocks])
             for axis in (1, 2)
         )
-        self.y = np.hstack([each.sum(axis=2) for each in self.means])
+        self.y = np.hstack([mean.sum(axis=2) for mean in self.means])
         self.yy = np.hstack([np.mean(y[:, rows] ** 2, axis=2).sum(axis=2) for rows in self.blocks])
-        self.scatter_of_y = np.hstack([np.sum(each**2, axis=2) for each in self.summed])
+        self.scatter_of_y = np.hstack([np.sum(summed**2, axis=2) for summed in self.summed])
         first = np.concatenate([rows[:, 0, 0] for rows in self.blocks])
         self.shifts = form.shifts[form.data.levels.of_row[first]]
         self.width = max(2 * len(self.n), int(self.n.sum()) // 4)
@@ -114,8 +114,8 @@ class LinearMixed(PathLikelihood):
     def kernel(self, theta: Floats, members: Integers) -> Jet:
         spread, at = self.form.at(theta, 2), self.form.at(theta, 1)
         parts = [self._sums_of_curve(spread, block, members) for block in range(len(self.blocks))]
-        h, hh, hy, *scatter = (joined(each, len(theta)) for each in zip(*parts, strict=True))
-        y, yy, of_y = (of_members(each, members) for each in (self.y, self.yy, self.scatter_of_y))
+        h, hh, hy, *scatter = (joined(pieces, len(theta)) for pieces in zip(*parts, strict=True))
+        y, yy, of_y = (of_members(sums, members) for sums in (self.y, self.yy, self.scatter_of_y))
         sums = _Sums(self.n, h, hh, y, hy, yy, (of_y, scatter[0], scatter[1]))
         return total(_log_density(sums, at.initial(self.shifts), at.b, at), self.units)
 
@@ -129,7 +129,9 @@ class NonlinearMixed(PathLikelihood):
         self.responses = [y[:, rows][:, :, None] for rows in self.blocks]
         self.levels = form.data.levels.of_row[np.concatenate([rows[:, :1] for rows in self.blocks])]
         self.n = np.concatenate([np.full((len(rows), 1), rows.shape[1], float) for rows in self.blocks])
-        self.y, self.yy = (np.hstack([np.sum(each**k, axis=3) for each in self.responses]) for k in (1, 2))
+        self.y, self.yy = (
+            np.hstack([np.sum(response**k, axis=3) for response in self.responses]) for k in (1, 2)
+        )
         self.nodes, weights = np.polynomial.hermite_e.hermegauss(
             _NODES if responses is None else _NODES_OF_A_REPLICATE
         )
@@ -155,7 +157,9 @@ class NonlinearMixed(PathLikelihood):
             parts.append(
                 [total(curve, aged), total(squared(curve), aged), total(curve, aged * of_members(y, members))]
             )
-        h, hh, hy = (compose(joined(each, len(members)), [stretch, m]) for each in zip(*parts, strict=True))
+        h, hh, hy = (
+            compose(joined(pieces, len(members)), [stretch, m]) for pieces in zip(*parts, strict=True)
+        )
         sums = _Sums(self.n, h, hh, of_members(self.y, members), hy, of_members(self.yy, members))
         a = at.initial(form.shifts[self.levels])
         return _log_density(sums, a + at.a1 * z, at.b + at.b1 * z, at) - squared(z) * 0.5
@@ -168,12 +172,12 @@ class NonlinearMixed(PathLikelihood):
         if self._kept is not None:
             z, near = self._kept[0, members], _NEAR_PEAK
         for _ in range(_MODE_STEPS):
-            found = self._log_integrand(at, Jet.variable(z, 0), members)
-            curvature = np.maximum(-found.second[0, 0], 0.5)
-            reach = np.where(found.first[0] * step < 0, 0.5 * np.abs(step), reach)
-            step = np.clip(found.first[0] / curvature, -reach, reach)
+            height = self._log_integrand(at, Jet.variable(z, 0), members)
+            curvature = np.maximum(-height.second[0, 0], 0.5)
+            reach = np.where(height.first[0] * step < 0, 0.5 * np.abs(step), reach)
+            step = np.clip(height.first[0] / curvature, -reach, reach)
             z = z + step
-            if not (np.abs(found.first[0]) > near * np.sqrt(curvature)).any():
+            if not (np.abs(height.first[0]) > near * np.sqrt(curvature)).any():
                 break
         width = 1 / np.sqrt(curvature)
         if self._kept is None:
@@ -188,8 +192,8 @@ class NonlinearMixed(PathLikelihood):
         centre, width = self._peaks(theta, members)
         logs = self._log_integrand(self.form.at(theta, 2), Jet(centre + width * self.nodes), members)
         top = logs.value.max(axis=2, keepdims=True)
-        each = total((logs - top).exp(), self.weights).log() + (top + np.log(width))[..., 0]
-        return total(each, np.ones(len(self.n)))
+        per_unit = total((logs - top).exp(), self.weights).log() + (top + np.log(width))[..., 0]
+        return total(per_unit, np.ones(len(self.n)))
 
 
 def likelihood_of_repeated(form: PathParametrisation) -> PathLikelihood:

@@ -80,10 +80,10 @@ class FTest:
 class Stability:
     """The regression of a stability study. Raises `Unsuited` where the data allow none."""
 
-    def __init__(self, study: Study, found: Prepared, allowance: Allowance) -> None:
+    def __init__(self, study: Study, readings: Prepared, allowance: Allowance) -> None:
         assert study.degradation is not None
         self.allowance = allowance
-        self.study, self.data, choice = study, found.data, study.models[0] if study.models else None
+        self.study, self.data, choice = study, readings.data, study.models[0] if study.models else None
         data = self.data
         self.response, self.path = (
             RESPONSES[choice.response if choice else "linear"],
@@ -95,7 +95,7 @@ class Stability:
         )
         self.limits = {}
         for direction, given in study.degradation.limits.items():
-            if (limit := found.limit(given)) is None:
+            if (limit := readings.limit(given)) is None:
                 raise InputError(
                     "degradation: `share_of_initial` needs measurements at time zero. Give the limit as a "
                     "number."
@@ -110,7 +110,7 @@ class Stability:
             raise Unsuited("The measurements have no scatter about their lines, so no bound exists.")
         if len(self.batches) > 1:
             self._pool()
-            if any(isinstance(each, ShareOfInitial) for each in study.degradation.limits.values()):
+            if any(isinstance(limit, ShareOfInitial) for limit in study.degradation.limits.values()):
                 self._refuse_a_share_of_unlike_batches()
         if self._speeds_up() and not study.repeats_earlier_release:
             self.allowance = replace(allowance, speeds_up=True)
@@ -170,7 +170,7 @@ class Stability:
 
     def crossings(self, t: float) -> dict[int, Floats]:
         """Give, for each limit, the age at which each line's bound first meets it. Infinite is never."""
-        found, (a, b), covariance = {}, self.lines.coefficients.T, self.lines.covariances.T
+        ages, (a, b), covariance = {}, self.lines.coefficients.T, self.lines.covariances.T
         for direction, limit in self.limits.items():
             gap, rate = (self.response.of(np.array(limit)) - a) * direction, b * direction
             with np.errstate(all="ignore"):
@@ -178,8 +178,8 @@ class Stability:
                     Jet(gap), Jet(rate), (Jet(covariance[0]), Jet(covariance[1]), Jet(covariance[2])), -t
                 ).value
             x = np.where(rate + t * np.sqrt(covariance[2]) > 0, x, np.inf)
-            found[direction] = np.where(gap <= t * np.sqrt(covariance[0]), 0, x) ** (1 / self.power)
-        return found
+            ages[direction] = np.where(gap <= t * np.sqrt(covariance[0]), 0, x) ** (1 / self.power)
+        return ages
 
     @cached_property
     def by_line(self) -> Floats:

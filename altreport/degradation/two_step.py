@@ -53,12 +53,12 @@ def temperature_at(x: Floats | float, unit: str | None) -> Floats:
     return np.asarray(1 / (BOLTZMANN_EV_PER_K * factor * np.where(np.greater(x, 0), x, np.nan)) - shift)
 
 
-def ovens_of(study: Study, found: Prepared) -> list[Oven]:
+def ovens_of(study: Study, readings: Prepared) -> list[Oven]:
     """Fit a cubic through the initial mean and each oven's means, and find where it first meets the limit."""
     assert study.degradation is not None
-    data, (name,) = found.data, thermal_stresses(study.stresses)
+    data, (name,) = readings.data, thermal_stresses(study.stresses)
     ((direction, given),) = study.degradation.limits.items()
-    initial, limit = found.initial, found.limit(given)
+    initial, limit = readings.initial, readings.limit(given)
     if initial is None or limit is None:
         raise Unsuited("The two-step method needs measurements of unaged units, at time zero.")
     if data.side.any():
@@ -79,7 +79,7 @@ def ovens_of(study: Study, found: Prepared) -> list[Oven]:
         )
         curve = Polynomial.fit(ages, means, min(3, len(ages) - 1)) if len(ages) > 2 else None
         roots = np.array((curve - limit).roots() if curve else [], dtype=complex)
-        times = [each.real for each in roots if not each.imag and 0 < each.real <= ages[-1]]
+        times = [root.real for root in roots if not root.imag and 0 < root.real <= ages[-1]]
         why = None
         if not ((means - limit) * direction >= 0).any():
             why = "its means never reach the end point"
@@ -91,15 +91,15 @@ def ovens_of(study: Study, found: Prepared) -> list[Oven]:
 
 def two_step(ovens: list[Oven], unit: str | None, life: float, confidence: float) -> TwoStep:
     """Fit the line, and find where it and its confidence band give this life."""
-    reached = [each for each in ovens if each.time]
+    reached = [oven for oven in ovens if oven.time]
     if len(reached) < 2:
         raise Unsuited(
             f"The two-step method needs two ovens that reach the end point, and {len(reached)} of the "
             f"{wording.counted(len(ovens), 'oven')} did. Age the units for longer."
         )
     x, y = (
-        inverse_energy(np.array([each.temperature for each in reached]), unit),
-        np.log([each.time or 0 for each in reached]),
+        inverse_energy(np.array([oven.temperature for oven in reached]), unit),
+        np.log([oven.time or 0 for oven in reached]),
     )
     gap, spread = np.log(life) - y.mean(), np.sum((x - x.mean()) ** 2)
     energy = float((x - x.mean()) @ y / spread)

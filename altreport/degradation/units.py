@@ -27,7 +27,7 @@ def own_paths(model: PathModel) -> OwnPaths:
 
     def line(log_scale: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         h = form.progress(at, rows, log_scale[unit]).value
-        mean_h, mean_y = (free * np.bincount(unit, each) / counts for each in (h, form.y))
+        mean_h, mean_y = (free * np.bincount(unit, array) / counts for array in (h, form.y))
         h, y = h - mean_h[unit], form.y - mean_y[unit]
         squares = np.bincount(unit, h * h)
         b = np.bincount(unit, h * y) / squares
@@ -39,7 +39,7 @@ def own_paths(model: PathModel) -> OwnPaths:
             tried = np.clip(
                 log_scale + np.linspace(-reach, reach, points)[:, None], -SCALE_REACH, SCALE_REACH
             )
-            squares = np.array([np.bincount(unit, line(each)[2] ** 2) for each in tried])
+            squares = np.array([np.bincount(unit, line(fit)[2] ** 2) for fit in tried])
             log_scale = tried[np.nan_to_num(squares, nan=np.inf).argmin(axis=0), np.arange(len(counts))]
             reach *= 2 / (points - 1)
         a, b, gaps, leverage = line(log_scale)

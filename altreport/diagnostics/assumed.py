@@ -26,8 +26,12 @@ def _built_in_shape(spec: ModelSpec) -> float | None:
 def _freed(spec: ModelSpec, *, terms: bool) -> ModelSpec:
     """Return the model with its shape estimated, and its coefficients too if `terms`."""
     predictors = [
-        replace(each, fixed=None, terms=tuple(replace(t, fixed=None) if terms else t for t in each.terms))
-        for each in spec.predictors
+        replace(
+            predictor,
+            fixed=None,
+            terms=tuple(replace(t, fixed=None) if terms else t for t in predictor.terms),
+        )
+        for predictor in spec.predictors
     ]
     if not _built_in_shape(spec):
         return replace(spec, predictors=tuple(predictors))
@@ -45,7 +49,7 @@ def estimating_instead(fit: Fit) -> Fit | None:
 def assumed_values(study: Study, fit: Fit) -> list[Finding]:
     """Test the assumed values against the model that estimates them."""
     spec, shape = fit.spec, _built_in_shape(fit.spec)
-    if not shape and all(each.fixed is None for each in spec.coefficients):
+    if not shape and all(coefficient.fixed is None for coefficient in spec.coefficients):
         return []
     if (wider := estimating_instead(fit)) is None:
         if not shape:

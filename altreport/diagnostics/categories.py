@@ -31,12 +31,12 @@ def life_ratio_bound(study: Study, fit: Fit, table: LifeTable, factor: str, cate
 
     (term,) = declared_terms(factor, study.stresses[factor], {factor: [category]})
     scale, *shapes = fit.spec.predictors
-    others = tuple(each for each in fit.spec.open_categories if each != (factor, category))
+    others = tuple(opened for opened in fit.spec.open_categories if opened != (factor, category))
 
     def excess(log_ratio: float) -> float:
         held = replace(scale, terms=(*scale.terms, replace(term, fixed=log_ratio)))
-        found = fit_model(replace(fit.spec, predictors=(held, *shapes), open_categories=others), table)
-        fall = fit.loglik - found.loglik if isinstance(found, Fit) else np.inf
+        refit = fit_model(replace(fit.spec, predictors=(held, *shapes), open_categories=others), table)
+        fall = fit.loglik - refit.loglik if isinstance(refit, Fit) else np.inf
         return float(max(np.exp(-fall), 1e-300) - (1 - study.confidence) / 2)
 
     if excess(-_WIDEST) * excess(_WIDEST) > 0:

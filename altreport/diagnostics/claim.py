@@ -19,7 +19,7 @@ def why_chosen(study: Study, claim: Claim[Candidate]) -> str:
     """Say in a sentence why this model gives the claim."""
     if study.primary is not None:
         return "It was specified in the study, and not selected by its fit."
-    others = [each for each in claim.compared if each is not claim.chosen]
+    others = [candidate for candidate in claim.compared if candidate is not claim.chosen]
     if not (others or claim.rejected or claim.passed_over):
         return (
             "It is the only model in the study."
@@ -30,7 +30,7 @@ def why_chosen(study: Study, claim: Claim[Candidate]) -> str:
         return "It is a candidate that gives no bound, and the data do not clearly reject it."
     if not others:
         return f"The data clearly reject the other candidate{'s' if len(claim.rejected) > 1 else ''}."
-    following = min(others, key=lambda each: each.lower or 0)
+    following = min(others, key=lambda other: other.lower or 0)
     bound = wording.with_unit(wording.number(following.lower, 3, down=True), study.time.unit)
     return (
         f"It gives the lowest bound of the {len(claim.compared)} candidates that the data do not clearly "
@@ -41,9 +41,11 @@ def why_chosen(study: Study, claim: Claim[Candidate]) -> str:
 def choice_findings(study: Study, claim: Claim[Candidate]) -> list[Finding]:
     """Tabulate the candidates, where there were several, and warn of any that was passed over."""
     outcome = "Refuted by the data" if claim.refuted else "Claimed"
-    rows = [_row(each, outcome if each is claim.chosen else "Not lower") for each in claim.compared]
-    rows += [[each.label, each.aic, None, None, "Clearly rejected"] for each in claim.rejected]
-    rows += [[each.label, None, None, None, "No fit"] for each in claim.passed_over]
+    rows = [
+        _row(candidate, outcome if candidate is claim.chosen else "Not lower") for candidate in claim.compared
+    ]
+    rows += [[candidate.label, candidate.aic, None, None, "Clearly rejected"] for candidate in claim.rejected]
+    rows += [[candidate.label, None, None, None, "No fit"] for candidate in claim.passed_over]
     if len(rows) < 2 or claim.chosen.lower is None:
         return []
     columns = [
@@ -56,7 +58,7 @@ def choice_findings(study: Study, claim: Claim[Candidate]) -> list[Finding]:
     table = ResultTable(title="The candidates for the claim", columns=columns, rows=rows)
     if not claim.passed_over:
         return [informative("claim", _NAME[1], _RULE, table=table)]
-    named = wording.listing(each.label for each in claim.passed_over)
+    named = wording.listing(candidate.label for candidate in claim.passed_over)
     warning = f"The claim does not allow for {named}, which could not be fitted."
     return [judged(*_NAME, f"{_RULE} {warning}", warning, table=table)]
 

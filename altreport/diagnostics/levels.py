@@ -47,7 +47,10 @@ def level_findings(study: Study, fit: Fit) -> list[Finding]:
 
 def _without_stress(spec: ModelSpec) -> ModelSpec:
     return replace(
-        spec, predictors=tuple(Predictor(each.parameter, fixed=each.fixed) for each in spec.predictors)
+        spec,
+        predictors=tuple(
+            Predictor(predictor.parameter, fixed=predictor.fixed) for predictor in spec.predictors
+        ),
     )
 
 
@@ -72,7 +75,7 @@ def _indicator_of(level: Mapping[str, float | str]) -> Expression:
 
 def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[Fit | NoFit]) -> Finding:
     levels = fit.table.levels
-    shapes = [each.parameter for each in fit.spec.predictors[1:] if each.fixed is None]
+    shapes = [predictor.parameter for predictor in fit.spec.predictors[1:] if predictor.fixed is None]
     by_model = LifeModel([fit]).typical(levels.stresses, levels.size)
     rows: list[list[Cell]] = []
     for level, (part, own) in enumerate(zip(parts, alone, strict=True)):
@@ -107,7 +110,7 @@ def _fits_per_level(study: Study, fit: Fit, parts: list[LifeTable], alone: list[
 def _common_shape(study: Study, fit: Fit, alone: list[Fit | NoFit], freed: Freed) -> list[Finding]:
     # Levels that share lots are not independent.
     if (
-        sum(each.fixed is None for each in fit.spec.predictors) < 2
+        sum(predictor.fixed is None for predictor in fit.spec.predictors) < 2
         or fit.spec.distribution.extension == "random"
     ):
         return []
@@ -220,7 +223,11 @@ def _widened(fit: Fit, index: int, terms: list[Term]) -> dict[str, float] | None
 
 
 def _trend_in_shape(fit: Fit) -> list[Finding]:
-    others = [k for k, each in enumerate(fit.spec.predictors) if each.fixed is None and k != fit.spec.driven]
+    others = [
+        k
+        for k, predictor in enumerate(fit.spec.predictors)
+        if predictor.fixed is None and k != fit.spec.driven
+    ]
     if not others or fit.spec.distribution.extension:
         return []
     test = _widened(fit, others[0], _numeric_terms(fit))

@@ -88,7 +88,11 @@ def identification(study: Study, fit: Fit) -> list[Finding]:
 
     One profile shows it only as a bend in the failure times, which a shape can give too.
     """
-    slopes = [k for k, each in enumerate(c for c in fit.spec.coefficients if c.fixed is None) if each.column]
+    slopes = [
+        k
+        for k, coefficient in enumerate(c for c in fit.spec.coefficients if c.fixed is None)
+        if coefficient.column
+    ]
     if fit.table.constant_stress or not slopes:
         return []
     limits = asymptotic_limits(

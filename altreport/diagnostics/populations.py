@@ -65,13 +65,15 @@ def levelling_off(fit: Fit) -> list[Finding]:
         return []
     table, bases = _thinned(table), [DISTRIBUTIONS["weibull"], DISTRIBUTIONS["lognormal"]]
     with np.errstate(all="ignore"):
-        plain = [each for base in bases if isinstance(each := fit_model(_as(spec, base), table), Fit)]
-        hopeful = [each.spec.distribution for each in plain if _gains_from_immune_units(each)]
-    wider = [each for base in hopeful if isinstance(each := fit_model(_as(spec, limited(base)), table), Fit)]
+        plain = [refit for base in bases if isinstance(refit := fit_model(_as(spec, base), table), Fit)]
+        hopeful = [other.spec.distribution for other in plain if _gains_from_immune_units(other)]
+    wider = [
+        refit for base in hopeful if isinstance(refit := fit_model(_as(spec, limited(base)), table), Fit)
+    ]
     if not wider:
         return []
-    best = max(wider, key=lambda each: each.loglik)
-    rival = max([*plain, *([fit] if table is fit.table else [])], key=lambda each: each.loglik)
+    best = max(wider, key=lambda other: other.loglik)
+    rival = max([*plain, *([fit] if table is fit.table else [])], key=lambda other: other.loglik)
     test = likelihood_ratio(rival, [best], 1)
     test["p_value"] /= 2
     if test["p_value"] >= _LEVELLING_SIGNIFICANCE:
@@ -93,7 +95,7 @@ def lot_differences(life_model: LifeModel, table: LifeTable) -> list[Finding]:
     """Test whether the lots differ, by an analysis of variance of the units' martingale residuals."""
     if table.lot is None or any(fit.spec.distribution.extension == "random" for fit in life_model.fits):
         return []
-    table = table.without([each for fit in life_model.fits for each in fit.spec.open_categories])
+    table = table.without([category for fit in life_model.fits for category in fit.spec.open_categories])
     assert table.lot is not None
     names, lot = np.unique(table.lot, return_inverse=True)
     between, within = len(names) - 1, table.units - len(names)

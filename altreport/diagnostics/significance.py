@@ -44,15 +44,15 @@ def _excess_gain(fit: Fit) -> float:
 
 def within_page_budget(findings: Sequence[Finding]) -> list[Finding]:
     """Turn into information each warning that is no surprise among so many tests, by Holm's procedure."""
-    p_values = sorted(each.check.p_value for each in findings if each.check.p_value is not None)
+    p_values = sorted(finding.check.p_value for finding in findings if finding.check.p_value is not None)
     first_excused = next(
         (p for rank, p in enumerate(p_values) if p * (len(p_values) - rank) > PAGE_SIGNIFICANCE), np.inf
     )
     return [
-        _as_information(each, len(p_values))
-        if each.warning and each.check.p_value is not None and each.check.p_value >= first_excused
-        else each
-        for each in findings
+        _as_information(finding, len(p_values))
+        if finding.warning and finding.check.p_value is not None and finding.check.p_value >= first_excused
+        else finding
+        for finding in findings
     ]
 
 

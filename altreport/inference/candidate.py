@@ -13,7 +13,7 @@ from altreport.arrays import Flags
 from altreport.inference import quantities
 from altreport.inference.bound import bound_of, headline_share, with_verdict
 from altreport.inference.count import FailureCount
-from altreport.inference.intervals import Question, stated_limit
+from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.inference.model import FittedModel, Model
 from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bootstrap, Bound
@@ -74,7 +74,7 @@ class Candidate(ABC):
         if (model := self.for_claim) is None:
             return self.support_without_model()
         headline = quantities.quantiles(model.at_use(self.study), [headline_share(self.study)])
-        stated = stated_limit(self.study, model, Question(headline, cutoff=self.given_cutoff))
+        stated = stated_limit(self.study, model, LimitRequest(headline, cutoff=self.given_cutoff))
         life, details = stated.estimate, stated.details
         bound = bound_of(self.study, life, stated.method).model_copy(update={"cutoff": details.cutoffs[0]})
         if bound.lower is None and not self.too_little_data():

@@ -91,7 +91,9 @@ class Claim(Generic[Chosen]):
         if self.support and self.support.in_whole_cycles:
             raise Unsuited("The use profile's cycle is too long for its average rate of ageing to give this.")
         bounds = {candidate.name: reliability_of(candidate, model, time) for candidate, model in basis}
-        lowest = min((bounds[each.name] for each in self.compared), key=lambda bound: bound.lower or -1.0)
+        lowest = min(
+            (bounds[candidate.name] for candidate in self.compared), key=lambda bound: bound.lower or -1.0
+        )
         return lowest.model_copy(update={"estimate": bounds[self.chosen.name].estimate})
 
     def row(self, model: Candidate, quick: Bound | None) -> Bound | None:

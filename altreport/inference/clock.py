@@ -28,12 +28,12 @@ class RateTerms:
     offset: Floats | None
 
     def of(self, members: Integers) -> "RateTerms":
-        columns = {i: each.take(members, axis=-2) for i, each in self.columns.items()}
+        columns = {i: column.take(members, axis=-2) for i, column in self.columns.items()}
         return RateTerms(columns, None if self.offset is None else self.offset.take(members, axis=-2))
 
     def summed(self, theta: Floats, *, derivatives: bool = True) -> Jet:
         """Give the linear predictor."""
-        parts = [theta[:, i, None] * each for i, each in self.columns.items()]
+        parts = [theta[:, i, None] * column for i, column in self.columns.items()]
         first, *others = parts + ([] if self.offset is None else [self.offset])
         return Jet(sum(others, first), self.columns if derivatives else {})
 

@@ -23,7 +23,7 @@ class CredibleLimits:
 def credible_limits(
     posterior: Posterior, family: Family, confidence: float, largest_error: float = LARGEST_ERROR
 ) -> CredibleLimits:
-    found, errors = np.empty((family.size, 3)), np.empty(family.size)
+    limits, errors = np.empty((family.size, 3)), np.empty(family.size)
     batches = np.array_split(posterior.points, -(-len(posterior.points) // _BATCH))
     for member in range(family.size):
         with np.errstate(all="ignore"):
@@ -31,6 +31,6 @@ def credible_limits(
                 np.broadcast_to(family.working(theta, np.full(len(theta), member)).value, len(theta))
                 for theta in batches
             ]
-        found[member], errors[member] = posterior.quantiles(np.concatenate(values), confidence)
-    found[~(errors <= largest_error)] = np.nan
-    return CredibleLimits(found[:, ::2], found[:, 1], errors)
+        limits[member], errors[member] = posterior.quantiles(np.concatenate(values), confidence)
+    limits[~(errors <= largest_error)] = np.nan
+    return CredibleLimits(limits[:, ::2], limits[:, 1], errors)

@@ -45,7 +45,7 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Question:
+class LimitRequest:
     """One quantity to be bounded."""
 
     family: Family
@@ -85,7 +85,7 @@ class Method(ABC):
     def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
         """Give two-sided limits. Where the method does not apply there are none, and perhaps a note."""
 
-    def answer(self, study: Study, model: FittedModel, question: Question) -> Limits:
+    def answer(self, study: Study, model: FittedModel, question: LimitRequest) -> Limits:
         """Give the limits of one quantity, under the name `quantiles`."""
         return self.limits(study, model, {"quantiles": question.family})
 
@@ -107,9 +107,11 @@ class Credible(Method):
     def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
         if (posterior := model.posterior) is None:
             return Limits()
-        found = {name: credible_limits(posterior, each, study.confidence) for name, each in families.items()}
-        median = finite(families["quantiles"].natural(found["quantiles"].medians)[0])
-        return Limits({name: each.pairs for name, each in found.items()}, median=median)
+        by_family = {
+            name: credible_limits(posterior, family, study.confidence) for name, family in families.items()
+        }
+        median = finite(families["quantiles"].natural(by_family["quantiles"].medians)[0])
+        return Limits({name: pair.pairs for name, pair in by_family.items()}, median=median)
 
 
 class Exact(Method):
@@ -119,8 +121,8 @@ class Exact(Method):
         if (exact := model.exact_limits(study)) is None:
             return Limits()
         pairs = {
-            name: values_between(each, exact.at_use)
-            for name, each in families.items()
+            name: values_between(family, exact.at_use)
+            for name, family in families.items()
             if name not in _NOT_AT_USE
         }
         pairs["parameters"] = exact.coefficients
@@ -128,7 +130,7 @@ class Exact(Method):
             pairs["factors"] = values_between(families["factors"], exact.slope)
         return Limits(pairs, not exact.holds, exact.notes, exact.charts)
 
-    def answer(self, study: Study, model: Model, question: Question) -> Limits:
+    def answer(self, study: Study, model: Model, question: LimitRequest) -> Limits:
         return self.limits(study, model, {"quantiles": question.family}) if question.at_use else Limits()
 
     def may_decide(self, limits: Limits) -> bool:
@@ -142,12 +144,16 @@ class Bootstrapped(Method):
     def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
         if isinstance(bootstrap := model.bootstrap(study), str):
             return Limits(notes=[bootstrap])
-        at_use = {name: each for name, each in families.items() if name not in _NOT_AT_USE}
-        found = bootstrap.calibrate(both_sides(model.maximum, Quantities(*at_use.values())), study.confidence)
-        summary = self._summary(study, bootstrap, found, 2 * study.quantiles.index(headline_share(study)))
-        return Limits(_by_family(at_use, found.limits), bootstrap=summary)
+        at_use = {name: family for name, family in families.items() if name not in _NOT_AT_USE}
+        calibration = bootstrap.calibrate(
+            both_sides(model.maximum, Quantities(*at_use.values())), study.confidence
+        )
+        summary = self._summary(
+            study, bootstrap, calibration, 2 * study.quantiles.index(headline_share(study))
+        )
+        return Limits(_by_family(at_use, calibration.limits), bootstrap=summary)
 
-    def answer(self, study: Study, model: FittedModel, question: Question) -> Limits:
+    def answer(self, study: Study, model: FittedModel, question: LimitRequest) -> Limits:
         if isinstance(bootstrap := model.bootstrap(study, claim_only=True), str):
             return Limits(notes=[bootstrap])
         search, summary = question.search(model), None
@@ -161,12 +167,12 @@ class Bootstrapped(Method):
         return Limits({"quantiles": question.placed(limits)[None]}, cutoffs=(lower, upper), bootstrap=summary)
 
     def _summary(
-        self, study: Study, bootstrap: Calibrator, found: Calibration, headline: int
+        self, study: Study, bootstrap: Calibrator, calibration: Calibration, headline: int
     ) -> records.Bootstrap:
         return records.Bootstrap(
-            replicates=int(found.drawn[headline]) or bootstrap.count,
-            failed=int(found.lost[headline]),
-            most_failed=int(found.lost.max()),
+            replicates=int(calibration.drawn[headline]) or bootstrap.count,
+            failed=int(calibration.lost[headline]),
+            most_failed=int(calibration.lost.max()),
             seed=study.seed,
             scheme=bootstrap.description,
         )
@@ -179,10 +185,10 @@ class LargeSample(Method):
         self.name = name
 
     def limits(self, study: Study, model: FittedModel, families: Families) -> Limits:
-        found = asymptotic_limits(
+        asymptotic = asymptotic_limits(
             model.maximum, Quantities(*families.values()), study.confidence, [self.name]
         )
-        return Limits(_by_family(families, found[self.name]), approximate=True)
+        return Limits(_by_family(families, asymptotic[self.name]), approximate=True)
 
 
 # The claim takes the first that applies.
@@ -195,7 +201,7 @@ METHODS: tuple[Method, ...] = (
 )
 
 
-def stated_limit(study: Study, model: Model, question: Question) -> Stated:
+def stated_limit(study: Study, model: Model, question: LimitRequest) -> Stated:
     """Bound a quantity by the method that the requirement names, or else by the first that applies.
 
     A method that applies and then fails leaves no bound, since the next would be more hopeful.
@@ -215,7 +221,7 @@ def stated_limit(study: Study, model: Model, question: Question) -> Stated:
     return Stated(method, pair[0], value, limits)
 
 
-def _deciding(study: Study, model: FittedModel, question: Question) -> tuple[IntervalMethod, Limits]:
+def _deciding(study: Study, model: FittedModel, question: LimitRequest) -> tuple[IntervalMethod, Limits]:
     named = named_method(study)
     if named and (question.at_use or named != "exact"):
         return named, next(method for method in METHODS if method.name == named).answer(

@@ -9,7 +9,7 @@ import scipy
 from scipy import special
 
 from altreport.arrays import Floats
-from altreport.inference.intervals import Question, Stated, stated_limit
+from altreport.inference.intervals import LimitRequest, Stated, stated_limit
 from altreport.inference.limits import normal_root
 from altreport.inference.model import FittedModel, Life, Model
 from altreport.inference.quantities import quantiles, reliabilities
@@ -81,18 +81,18 @@ class StressForLife:
         u = np.full(len(theta), self._start)
         low, high = u - np.inf, u + np.inf
         for _ in range(60):
-            found = self._log_life(theta, u)
+            log_life = self._log_life(theta, u)
             # Where the share is never reached, as below a fatigue limit, life is longer than any.
-            too_long = ~(found.value <= np.log(life))
+            too_long = ~(log_life.value <= np.log(life))
             low, high = np.where(too_long, u, low), np.where(too_long, high, u)
-            step = np.clip((np.log(life) - found.value) / found.first[-1], -1, 1)
+            step = np.clip((np.log(life) - log_life.value) / log_life.first[-1], -1, 1)
             astray = ~((low <= u + step) & (u + step <= high))
-            onwards = np.where(np.isnan(found.value), _STRIDES[2], np.nan)
+            onwards = np.where(np.isnan(log_life.value), _STRIDES[2], np.nan)
             step = np.where(astray, np.where(np.isfinite(high - low), (low + high) / 2 - u, onwards), step)
             u = u + step
             if not (np.abs(step) > 1e-11).any():
                 break
-        u = np.where((np.abs(step) < 1e-8) & (found.first[-1] < 0), u, np.nan)
+        u = np.where((np.abs(step) < 1e-8) & (log_life.first[-1] < 0), u, np.nan)
         return implicit_quantile(u, lambda _: self._log_life(theta, u))
 
     def reaches_the_share(self) -> bool:
@@ -104,9 +104,9 @@ class StressForLife:
         """Life falls with the stress, in the middle of the tested range, by more than z standard errors."""
         maximum = self.fitted.maximum
         with np.errstate(all="ignore"):
-            found = self._log_life(maximum.theta[None], np.array([self._start]))
-        slopes = np.array([np.ravel(found.second.get((-1, i), 0.0))[0] for i in range(len(maximum.theta))])
-        return bool(found.first[-1][0] < -z * np.sqrt(slopes @ maximum.covariance @ slopes))
+            log_life = self._log_life(maximum.theta[None], np.array([self._start]))
+        slopes = np.array([np.ravel(log_life.second.get((-1, i), 0.0))[0] for i in range(len(maximum.theta))])
+        return bool(log_life.first[-1][0] < -z * np.sqrt(slopes @ maximum.covariance @ slopes))
 
     def stress_for(self, life: float) -> Family:
         return Family(1, lambda theta, _: self.coordinate(theta, life), self.natural)
@@ -145,14 +145,14 @@ class StressForLife:
         """Bound life as the claim would, if this stress were the one in use."""
         moved = self.stress.model_copy(update={"use": self._in_units(u)})
         study = self.study.model_copy(update={"stresses": {**self.study.stresses, self.name: moved}})
-        return stated_limit(study, self.model, Question(quantiles(self.life_at(np.array([u])), [self.p])))
+        return stated_limit(study, self.model, LimitRequest(quantiles(self.life_at(np.array([u])), [self.p])))
 
-    def _held(self, u: float, life: float) -> Question:
+    def _held(self, u: float, life: float) -> LimitRequest:
         """Ask for life at this stress or, where it has no estimate, for the share failed by `life`."""
         there = self.life_at(np.array([u]))
         if np.isfinite(self.fitted.times(there, self.p)).all():
-            return Question(quantiles(there, [self.p]), at_use=False)
-        return Question(reliabilities(there, [life]), (1,), at_use=False)
+            return LimitRequest(quantiles(there, [self.p]), at_use=False)
+        return LimitRequest(reliabilities(there, [life]), (1,), at_use=False)
 
     def _root(self, margin: Callable[[float], float], start: float | None = None) -> float:
         """Find where a margin that falls with the stress is zero. It is NaN if there is no such place."""

@@ -56,29 +56,31 @@ def predict(
     """
     life = model.at_use(study)
     families = only or {**use_families(study, life), **(others or {})}
-    methods = [each for each in METHODS if each.wanted(study) and (primary or not each.costly)]
-    limits = {each.name: each.limits(study, model, families) for each in methods}
+    methods = [method for method in METHODS if method.wanted(study) and (primary or not method.costly)]
+    limits = {method.name: method.limits(study, model, families) for method in methods}
     with np.errstate(all="ignore"):
         defined = np.isfinite(
             life.log_quantile(model.maximum.theta, min(study.quantiles[0], 0.5)).value
         ).all()
     no_life = None if defined else model.why_no_life(study)
-    found = {
+    by_family = {
         name: estimates(
             model.maximum,
             family,
-            {method: each.pairs[name] for method, each in reversed(limits.items()) if name in each.pairs},
+            {method: limit.pairs[name] for method, limit in reversed(limits.items()) if name in limit.pairs},
             no_life or (_NO_MEAN if name == "mean" else _TOO_EXTREME),
         )
         for name, family in families.items()
     }
-    deciding = [each.name for each in methods if not each.costly and each.may_decide(limits[each.name])]
+    deciding = [
+        method.name for method in methods if not method.costly and method.may_decide(limits[method.name])
+    ]
     return Estimated(
-        found,
-        _quick_bound(study, found["quantiles"], limits, deciding),
-        [note for each in limits.values() for note in each.notes],
-        [chart for each in limits.values() for chart in each.charts],
-        next((each.bootstrap for each in limits.values() if each.bootstrap), None),
+        by_family,
+        _quick_bound(study, by_family["quantiles"], limits, deciding),
+        [note for limit in limits.values() for note in limit.notes],
+        [chart for limit in limits.values() for chart in limit.charts],
+        next((limit.bootstrap for limit in limits.values() if limit.bootstrap), None),
     )
 
 
@@ -91,20 +93,22 @@ def _quick_bound(
     """The bound of a model that is shown for comparison, by the best method that costs nothing more."""
     preferred = [named] if (named := named_method(study)) else deciding
     method = next(
-        (each for each in preferred if each in limits and limits[each].pairs), asymptotic_method(study)
+        (method for method in preferred if method in limits and limits[method].pairs),
+        asymptotic_method(study),
     )
     return bound_of(study, lives[study.quantiles.index(headline_share(study))], method)
 
 
-def prediction_fields(study: Study, found: Mapping[str, Sequence[Estimate]]) -> dict[str, Any]:
+def prediction_fields(study: Study, by_family: Mapping[str, Sequence[Estimate]]) -> dict[str, Any]:
     """Give the fields of a `Predictions` record."""
-    times = zip(study.predict.times, found.get("reliability", []), strict=True)
+    times = zip(study.predict.times, by_family.get("reliability", []), strict=True)
     return {
         "quantiles": [
-            Quantile(p=p, **dict(each)) for p, each in zip(study.quantiles, found["quantiles"], strict=True)
+            Quantile(p=p, **dict(life))
+            for p, life in zip(study.quantiles, by_family["quantiles"], strict=True)
         ],
-        "mean": found["mean"][0] if "mean" in found else None,
-        "reliability": [Reliability(time=time, **dict(each)) for time, each in times],
+        "mean": by_family["mean"][0] if "mean" in by_family else None,
+        "reliability": [Reliability(time=time, **dict(at_time)) for time, at_time in times],
     }
 
 

@@ -6,7 +6,7 @@ import scipy
 from altreport.arrays import Floats
 from altreport.inference import quantities
 from altreport.inference.candidate import Candidate
-from altreport.inference.intervals import Question, stated_limit
+from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.inference.limits import normal_root, wald_limits
 from altreport.inference.model import FittedModel, Model
 from altreport.numerics.branches import profile_search
@@ -72,7 +72,7 @@ def reliability_bound(
             lower = _from_lives(study, model, time, bound.cutoff or normal_root(study.confidence))
             return estimate, lower, bound.cutoff
     family = quantities.reliabilities(model.at_use(study), [time])  # its working scale rises with failure
-    stated = stated_limit(study, model, Question(family, (1,), cutoff=cutoff))
+    stated = stated_limit(study, model, LimitRequest(family, (1,), cutoff=cutoff))
     lower = 0.0 if np.isposinf(stated.working[1]) else float(family.natural(stated.working[1:])[0])
     return stated.details.median or estimate, lower, stated.details.cutoffs[1]
 

@@ -31,7 +31,7 @@ class AgeingRate:
             columns = columns[1:]
         if offset is None and not columns:
             offset = np.zeros(shape)
-        return RateTerms({i: -each for i, each in columns}, None if offset is None else -offset)
+        return RateTerms({i: -column for i, column in columns}, None if offset is None else -offset)
 
     def common(self, theta: Floats) -> Jet:
         """Give the log of the factor that `log` leaves out, (B, 1)."""

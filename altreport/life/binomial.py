@@ -39,10 +39,10 @@ class _Level:
 
     @classmethod
     def of(cls, life: Life, part: LifeTable) -> "_Level":
-        found, removals = part.inspected, np.unique(part.lower[part.survived])
-        times = np.unique(np.concatenate([part.lower[found], part.upper[found], removals]))
+        inspected, removals = part.inspected, np.unique(part.lower[part.survived])
+        times = np.unique(np.concatenate([part.lower[inspected], part.upper[inspected], removals]))
         times = times[times > 0] if times.any() else part.upper.max(keepdims=True)
-        known = ~((part.lower[found, None] < times) & (times < part.upper[found, None])).any(axis=0)
+        known = ~((part.lower[inspected, None] < times) & (times < part.upper[inspected, None])).any(axis=0)
         # How long a failed unit would have stayed is not recorded. The earliest chance errs on the safe side.
         next_removal = np.append(removals, np.inf)[np.searchsorted(removals, part.last_times)]
         end = next_removal if known.all() else part.last_times

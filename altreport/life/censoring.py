@@ -101,14 +101,16 @@ def _on_one_schedule(part: LifeTable) -> LifeTable:
 
 
 def _bounds_of_intervals(table: LifeTable) -> Floats:
-    found = table.inspected
-    bounds = np.union1d(table.lower[found], table.upper[found])
+    inspected = table.inspected
+    bounds = np.union1d(table.lower[inspected], table.upper[inspected])
     return bounds[bounds > 0]
 
 
 def _splits_an_interval(times: Floats, table: LifeTable) -> bool:
-    found = table.inspected
-    inside = np.searchsorted(times, table.upper[found]) - np.searchsorted(times, table.lower[found], "right")
+    inspected = table.inspected
+    inside = np.searchsorted(times, table.upper[inspected]) - np.searchsorted(
+        times, table.lower[inspected], "right"
+    )
     return bool(inside.any())
 
 
@@ -182,7 +184,7 @@ def _inspected_once(level: int, part: LifeTable) -> list[Cohort]:
 
 def rows_of(table: LifeTable, cohorts: list[Cohort]) -> int:
     """Count the rows of one repeat, which is what a repeat costs."""
-    cells = sum(len(each.edges) for each in cohorts if isinstance(each, ByTime))
+    cells = sum(len(cohort.edges) for cohort in cohorts if isinstance(cohort, ByTime))
     return int(table.count[table.exact].sum()) + cells
 
 

@@ -38,7 +38,7 @@ def obstacle(spec: ModelSpec, table: LifeTable) -> str | None:
             "life. Inspect earlier, or test at a lower stress."
         )
     levels = visited(table)
-    modelled = [each for k, each in enumerate(spec.predictors) if k == 0 or each.terms]
+    modelled = [predictor for k, predictor in enumerate(spec.predictors) if k == 0 or predictor.terms]
     designs = [_standardised(free_columns(p, levels.stresses, levels.size)) for p in modelled]
     for predictor, design in zip(modelled, designs, strict=True):
         if _rank(design) < design.shape[1]:
@@ -73,7 +73,7 @@ def unsupported(spec: ModelSpec, table: LifeTable) -> str | None:
                     f"profiles of up to {MOST_SEDYAKIN_STEPS} steps, without ramps or waves."
                 )
     levels = visited(table)
-    for predictor in (each for each in spec.predictors if each.terms or each.offsets):
+    for predictor in (predictor for predictor in spec.predictors if predictor.terms or predictor.offsets):
         columns = free_columns(predictor, levels.stresses, levels.size)
         defined = np.isfinite(columns.sum(axis=1) + known_part(predictor, levels.stresses, levels.size))
         if not defined.all():

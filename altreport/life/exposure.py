@@ -141,8 +141,8 @@ def _same_chance(law: Law, ordinate: Jet, shapes: list[Jet]) -> Jet:
     share = np.clip(np.exp(law.paper.log_cdf(ordinate.value)[0]), 1e-300, 1 - 1e-13)
     y = law.quantile(share, [shape.value for shape in shapes])
     for _ in range(3):  # the share has lost digits in the upper tail
-        found = law.ordinate(Jet.variable(y, 0), values)
-        y = y + (ordinate.value - found.value) / found.first[0]
+        at_y = law.ordinate(Jet.variable(y, 0), values)
+        y = y + (ordinate.value - at_y.value) / at_y.first[0]
     return implicit_quantile(y, lambda at: law.ordinate(at, shapes) - ordinate)
 
 

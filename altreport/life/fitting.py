@@ -131,8 +131,8 @@ def _highest_over_skews(fit: Fit) -> Fit | NoFit:
         return fit
     with np.errstate(all="ignore"):
         optimum = maximise(fit.likelihood, thetas[higher], theta_bounds=fit.theta_bounds)
-    found = best_of(optimum, fit.likelihood, fit.table)
-    return found if isinstance(found, Fit) else _towards_a_limit(fit.spec.predictors[-1].parameter.symbol)
+    highest = best_of(optimum, fit.likelihood, fit.table)
+    return highest if isinstance(highest, Fit) else _towards_a_limit(fit.spec.predictors[-1].parameter.symbol)
 
 
 def _towards_a_limit(symbol: str) -> NoFit:

@@ -97,7 +97,7 @@ class Block:
         return max(1, 2 * _CACHE_SIZED // self.width)
 
     def log_times_of(self, members: Integers) -> list[Floats]:
-        return [_of(each, members) for each in self.log_times]
+        return [_of(time, members) for time in self.log_times]
 
     @cached_property
     def unweighted(self) -> bool:
@@ -112,10 +112,10 @@ class Block:
         """Give the age at each of the block's times."""
         if not isinstance(self.source, Exposure):
             log_scale, shapes = parametrisation.on_grid(theta, self.source, derivatives=derivatives)
-            return [Age(each - log_scale, shapes) for each in self.log_times_of(members)]
+            return [Age(log_time - log_scale, shapes) for log_time in self.log_times_of(members)]
         if self._located:
-            return [self.source.age_at(theta, each.of(members)) for each in self._located]
-        return [self.source.age(theta, np.exp(each)) for each in self.log_times_of(members)]
+            return [self.source.age_at(theta, located.of(members)) for located in self._located]
+        return [self.source.age(theta, np.exp(log_time)) for log_time in self.log_times_of(members)]
 
     @cached_property
     def _located(self) -> list[Located] | None:
@@ -123,7 +123,7 @@ class Block:
         assert isinstance(self.source, Exposure)
         if self.log_times[0].size > _MOST_KEPT or not self.source.parametrisation.spec.accelerates_time:
             return None
-        return [self.source.locate(np.exp(each)) for each in self.log_times]
+        return [self.source.locate(np.exp(time)) for time in self.log_times]
 
 
 def _of(values: Floats, members: Integers) -> Floats:
@@ -149,12 +149,12 @@ def blocks_of(
     if exposures:
         for own, exposure in exposures.items():
             if (chosen := level == own).any():
-                yield Block(kind, exposure, tuple(each[:, chosen] for each in log_times), weight[:, chosen])
+                yield Block(kind, exposure, tuple(time[:, chosen] for time in log_times), weight[:, chosen])
         steady = ~np.isin(level, list(exposures))
-        level, log_times, weight = level[steady], [each[:, steady] for each in log_times], weight[:, steady]
+        level, log_times, weight = level[steady], [time[:, steady] for time in log_times], weight[:, steady]
     for start in range(0, len(level), _CACHE_SIZED):
         part = slice(start, start + _CACHE_SIZED)
-        yield Block(kind, rows.take(level[part]), tuple(each[:, part] for each in log_times), weight[:, part])
+        yield Block(kind, rows.take(level[part]), tuple(time[:, part] for time in log_times), weight[:, part])
 
 
 def _summer(parametrisation: Parametrisation, block: Block) -> Summer:
@@ -182,7 +182,7 @@ class Likelihood:
 
         def add(kind: Kind, chosen: Integers, *log_times: Floats, sign: float = 1.0) -> None:
             level, weight = levels.of_row[chosen], sign * count[None, chosen]
-            blocks.extend(blocks_of(kind, level, [each[None] for each in log_times], weight, rows, exposures))
+            blocks.extend(blocks_of(kind, level, [time[None] for time in log_times], weight, rows, exposures))
 
         lower, upper = table.lower, table.upper
         known = upper <= lower * (1 + _NARROW)

@@ -141,8 +141,8 @@ class ProfiledLife(Life):
         target = self.paper.quantile(p)
         near = np.asarray(np.interp(target, life.ordinate(theta, Jet(grid)).value, grid))
         # One Newton step finishes all but the few beside a change of stress, which need a bracket.
-        found = life.ordinate(theta, Jet.variable(near, 0))
-        step = (target - found.value) / found.first[0]
+        ordinate = life.ordinate(theta, Jet.variable(near, 0))
+        step = (target - ordinate.value) / ordinate.first[0]
         if len(rest := np.flatnonzero(~(np.abs(step) < _SMOOTH_STEP))):
             step[rest] = invert_cdf(lambda y: law.log_cdf(*life._age(theta, y + near[rest])), p[rest])
         return np.asarray(near + step)
@@ -237,7 +237,11 @@ def coefficients(parametrisation: Parametrisation) -> Family:
     """The free ones of the model's coefficients, as quantities."""
     matrix = parametrisation.to_coefficients
     logged = np.array(
-        [each.exponentiated for each in parametrisation.spec.coefficients if each.fixed is None]
+        [
+            coefficient.exponentiated
+            for coefficient in parametrisation.spec.coefficients
+            if coefficient.fixed is None
+        ]
     )
 
     spec = parametrisation.spec

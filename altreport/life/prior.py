@@ -66,8 +66,8 @@ def check_priors(study: Study, specs: Sequence[ModelSpec], table: LifeTable) -> 
             f"A `prior` describes one failure mechanism, and the data have {len(table.modes)} modes. Remove "
             "it and assume each mode's coefficient under `modes`, or set the other modes aside."
         )
-    listed = ([each for each in specs if each.declared] or specs) if study.models else []
-    for spec in [each for each in specs if each.name == study.primary] or listed:
+    listed = ([spec for spec in specs if spec.declared] or specs) if study.models else []
+    for spec in [spec for spec in specs if spec.name == study.primary] or listed:
         if why := why_no_prior(study, spec):
             raise InputError(
                 f"model '{spec.name}' cannot take the `prior`, since it {why}. Remove it, or name another "

@@ -57,15 +57,15 @@ class _ModeByMode:
     modes: Sequence[Resampler]
 
     def replicates(self, truth: Floats, batch: int = 0) -> Replicates[Objective]:
-        parts = parts_of([each.fit for each in self.modes])
-        drawn = [each.replicates(truth[part], batch) for each, part in zip(self.modes, parts, strict=True)]
-        usable = reduce(np.intersect1d, [each.members for each in drawn])
-        rows = [np.searchsorted(each.members, usable) for each in drawn]
+        parts = parts_of([mode.fit for mode in self.modes])
+        drawn = [mode.replicates(truth[part], batch) for mode, part in zip(self.modes, parts, strict=True)]
+        usable = reduce(np.intersect1d, [part.members for part in drawn])
+        rows = [np.searchsorted(part.members, usable) for part in drawn]
         return Replicates(
-            summed([each.likelihood for each in drawn], parts),
+            summed([part.likelihood for part in drawn], parts),
             usable,
-            np.hstack([each.theta[kept] for each, kept in zip(drawn, rows, strict=True)]),
-            np.sum([each.loglik[kept] for each, kept in zip(drawn, rows, strict=True)], axis=0),
+            np.hstack([part.theta[kept] for part, kept in zip(drawn, rows, strict=True)]),
+            np.sum([part.loglik[kept] for part, kept in zip(drawn, rows, strict=True)], axis=0),
         )
 
 
@@ -75,12 +75,14 @@ def bootstrap_of(
     """Set up the bootstrap of one fit, or of a fit to each mode. A sentence stands in for one not run."""
     if isinstance(schemes := _schemes(study, fits, claim_only), str):
         return schemes
-    description = describe([cohort for each in schemes[0] for cohort in each.cohorts])
+    description = describe([cohort for scheme in schemes[0] for cohort in scheme.cohorts])
     if len(schemes) > 1:
         description += " It was also simulated as stopped at a failure, and the wider limits were taken."
     if len(fits) > 1:
         description += " Each mode is simulated by itself, with the other modes' failures as withdrawals."
-    simulators: list[Simulator] = [each[0] if len(each) == 1 else _ModeByMode(each) for each in schemes]
+    simulators: list[Simulator] = [
+        scheme[0] if len(scheme) == 1 else _ModeByMode(scheme) for scheme in schemes
+    ]
     least = max(_cutoff_of_a_count(study, fit) for fit in fits) if claim_only else 0.0
     return Calibrator(
         maximum,

@@ -56,13 +56,13 @@ def simulate(
                 observed += _run_by_failures(population, cohort, tests, rng)
             else:
                 observed += run_by_time(population, cohort, tests, rng)
-    return [each for each in observed if each.weight.any()]
+    return [part for part in observed if part.weight.any()]
 
 
 def likelihood_of(population: SimulatedPopulation, observed: list[Observed]) -> Likelihood:
     by_kind = defaultdict(list)
-    for each in observed:
-        by_kind[each.kind].append(each)
+    for array in observed:
+        by_kind[array.kind].append(array)
     parametrisation, table = population.parametrisation, population.table
     rows, exposures = (
         parametrisation.rows(table.levels.stresses, table.levels.size),
@@ -71,7 +71,7 @@ def likelihood_of(population: SimulatedPopulation, observed: list[Observed]) -> 
     blocks: list[Block] = []
     for kind, parts in by_kind.items():
         level = np.concatenate([np.full(part.weight.shape[1], part.level) for part in parts])
-        log_times = [_side_by_side(list(each)) for each in zip(*(p.log_times for p in parts), strict=True)]
+        log_times = [_side_by_side(list(part)) for part in zip(*(p.log_times for p in parts), strict=True)]
         blocks += blocks_of(kind, level, log_times, _side_by_side([p.weight for p in parts]), rows, exposures)
     return Likelihood(parametrisation, blocks)
 
@@ -128,7 +128,7 @@ def run_by_time(
         observed = [replace(observed[0], log_times=(observed[0].log_times[0] + shifts[:, None],))]
     for kind, log_times, count in counted:
         used = count.any(axis=0)
-        log_times = tuple(each[:, used] for each in log_times)
+        log_times = tuple(time[:, used] for time in log_times)
         observed.append(Observed(kind, cohort.level, log_times, count[:, used].astype(float)))
     return observed
 

@@ -55,8 +55,8 @@ def start_near(
         values.append(shape.value + (log_scale.value if predictor.parameter.is_time else 0))
     rows = parametrisation.rows(levels.stresses, levels.size)
     parts = [
-        _fitted(parametrisation, rows, k, np.broadcast_to(each, (1, levels.size))[0])
-        for k, each in enumerate(values)
+        _fitted(parametrisation, rows, k, np.broadcast_to(value, (1, levels.size))[0])
+        for k, value in enumerate(values)
     ]
     return np.concatenate(parts)[None]
 
@@ -85,7 +85,7 @@ def _trial_trends(parametrisation: Parametrisation, table: LifeTable, rows: Rows
     log_lives = np.broadcast_to(
         parametrisation.on_grid(thetas, rows, derivatives=False)[0].value, (len(thetas), size)
     )
-    return [trend(log_life, each) for log_life, each in zip(log_lives, y, strict=True)]
+    return [trend(log_life, ordinate) for log_life, ordinate in zip(log_lives, y, strict=True)]
 
 
 def _trend(table: LifeTable, design: Floats | None, offset: Floats | None) -> _Trend:

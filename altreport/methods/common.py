@@ -87,22 +87,22 @@ def share_text(share: float | None, *, down: bool = False) -> str:
     return "1" if share == 1 else wording.probability(share, down=down)
 
 
-def amount_text(found: MethodValue, confidence: float) -> str:
+def amount_text(value: MethodValue, confidence: float) -> str:
     """A value and its first limits, for a sentence."""
-    is_share = found.name.startswith("reliability:")
+    is_share = value.name.startswith("reliability:")
     written = share_text if is_share else partial(wording.number, digits=3)
-    text = wording.with_unit(written(found.estimate), found.unit)
-    lower, upper = next(iter(found.limits.values()), (None, None))
+    text = wording.with_unit(written(value.estimate), value.unit)
+    lower, upper = next(iter(value.limits.values()), (None, None))
     if lower is None or upper is None:
         return text
-    span = wording.with_unit(f"{written(lower, down=True)} to {written(upper)}", found.unit)
+    span = wording.with_unit(f"{written(lower, down=True)} to {written(upper)}", value.unit)
     return f"{text} ({wording.percent(confidence)} limits {span})"
 
 
-def reliability_text(study: Study, time: float, found: MethodValue) -> str:
+def reliability_text(study: Study, time: float, value: MethodValue) -> str:
     return (
         f"the reliability at {study.use_label} after {time_text(study, time)} is "
-        f"{amount_text(found, study.confidence)}"
+        f"{amount_text(value, study.confidence)}"
     )
 
 

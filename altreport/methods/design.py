@@ -65,12 +65,15 @@ def standardised(terms: tuple[Term, ...], table: LifeTable) -> tuple[Floats, Flo
 
 
 def single_level(study: Study, table: LifeTable, values: Mapping[str, float | str]) -> int:
-    found, asked = np.flatnonzero(levels_at(study, table, values)), describe_condition(study.stresses, values)
-    if not len(found):
+    matching, asked = (
+        np.flatnonzero(levels_at(study, table, values)),
+        describe_condition(study.stresses, values),
+    )
+    if not len(matching):
         raise Unsuited(f"No unit in the analysis was tested at {asked}. Name a tested level.")
-    if len(found) > 1:
+    if len(matching) > 1:
         raise Unsuited(f"Several levels were tested at {asked}. Give the value of every stress.")
-    return int(found[0])
+    return int(matching[0])
 
 
 def _rows(columns: StressColumns) -> int:

@@ -45,7 +45,7 @@ def known_factors(study: Study, table: LifeTable) -> Floats:
 
 
 def _listed(listed: list[KnownFactor], study: Study, table: LifeTable) -> Floats:
-    matches = np.array([levels_at(study, table, each.level) for each in listed])
+    matches = np.array([levels_at(study, table, entry.level) for entry in listed])
     given = matches.sum(axis=0)
     for wrong, text in (
         ((given == 0) & ~levels_at(study, table, study.use), "no acceleration factor"),
@@ -54,26 +54,26 @@ def _listed(listed: list[KnownFactor], study: Study, table: LifeTable) -> Floats
         if wrong.any():
             level = describe_level(study, table, int(wrong.argmax()))
             raise Unsuited(f"The study gives {text} for {level}. Give one for each tested level.")
-    return np.where(given, np.array([each.factor for each in listed]) @ matches, 1.0)
+    return np.where(given, np.array([entry.factor for entry in listed]) @ matches, 1.0)
 
 
 def agreement_test(study: Study, at_use: LifeTable) -> MethodTest | None:
     """Right factors give every level the same distribution of equivalent time at use."""
-    if not 1 < at_use.levels.size <= common.MOST_LEVELS or (found := log_rank(at_use)) is None:
+    if not 1 < at_use.levels.size <= common.MOST_LEVELS or (test := log_rank(at_use)) is None:
         return None
-    p_value = wording.p_value(found.p_value)
+    p_value = wording.p_value(test.p_value)
     sentence = f"The levels agree once the stated factors are applied ({p_value})."
-    if found.p_value < common.SIGNIFICANCE:
+    if test.p_value < common.SIGNIFICANCE:
         sentence = (
             f"The levels disagree once the stated factors are applied ({p_value}). Lives at "
-            f"{describe_level(study, at_use, found.shortest)} are shorter than the others imply."
+            f"{describe_level(study, at_use, test.shortest)} are shorter than the others imply."
         )
     return MethodTest(
         name="agreement",
         label="Agreement of the levels (log-rank)",
-        statistic=found.statistic,
-        df=found.df,
-        p_value=found.p_value,
+        statistic=test.statistic,
+        df=test.df,
+        p_value=test.p_value,
         sentence=sentence,
     )
 

@@ -29,7 +29,7 @@ class LevelTotals:
 
 
 @dataclass(frozen=True)
-class Lines:
+class ThresholdLines:
     """The estimate of each parameter, its two limits, or many draws of it."""
 
     log_scale: Floats  # at use
@@ -44,7 +44,7 @@ class Lines:
         return levels.stretch * np.exp(self.log_scale[:, None] + np.outer(self.slope, levels.term))
 
 
-def maximum_likelihood(levels: LevelTotals) -> Lines:
+def maximum_likelihood(levels: LevelTotals) -> ThresholdLines:
     """Fit the threshold line and the scales.
 
     The likelihood is convex in the threshold line, so it peaks at a corner of the lines allowed.
@@ -66,7 +66,7 @@ def maximum_likelihood(levels: LevelTotals) -> Lines:
             candidates.append((scale.log_mean(0), scale.slope, at_use if at_use > slack else 0.0, slope))
     # At its maximum the log-likelihood is a constant less the failure-weighted sum of the log scales.
     centre = np.average(levels.term, weights=levels.failures)
-    return Lines(*np.array(min(candidates, key=lambda lines: lines[0] + lines[1] * centre))[:, None])
+    return ThresholdLines(*np.array(min(candidates, key=lambda lines: lines[0] + lines[1] * centre))[:, None])
 
 
 def _scale_inference(levels: LevelTotals) -> ConditionalExponential:
@@ -74,7 +74,7 @@ def _scale_inference(levels: LevelTotals) -> ConditionalExponential:
     return ConditionalExponential(levels.term, levels.failures - 1, levels.time_after / levels.stretch)
 
 
-def confidence_draws(levels: LevelTotals, confidence: float) -> Lines:
+def confidence_draws(levels: LevelTotals, confidence: float) -> ThresholdLines:
     """Draws whose quantiles are confidence limits. They come from a fixed lattice, so need no seed.
 
     Given the scales, the threshold line has a density proportional to its likelihood, which gives exact
@@ -86,10 +86,10 @@ def confidence_draws(levels: LevelTotals, confidence: float) -> Lines:
     rates = _rates(levels, at_use, a_step_on - at_use)
     slope = _threshold_slopes(levels, rates, shares[2])
     highest = (levels.first - np.outer(slope, levels.stress)).min(axis=1)
-    return Lines(at_use, a_step_on - at_use, highest + np.log(shares[3]) / rates.sum(axis=1), slope)
+    return ThresholdLines(at_use, a_step_on - at_use, highest + np.log(shares[3]) / rates.sum(axis=1), slope)
 
 
-def limits(levels: LevelTotals, draws: Lines, confidence: float) -> Lines:
+def limits(levels: LevelTotals, draws: ThresholdLines, confidence: float) -> ThresholdLines:
     """Give the confidence limits of the parameters.
 
     A life's limits are to be made from these. Quantiles of its own draws give too high a lower limit.
@@ -98,12 +98,12 @@ def limits(levels: LevelTotals, draws: Lines, confidence: float) -> Lines:
     drawn = np.quantile(
         [draws.threshold, draws.threshold_slope], tails(confidence), axis=1, method="inverted_cdf"
     )
-    return Lines(
+    return ThresholdLines(
         np.array(scale.log_mean_limits(0, confidence)), np.array(scale.slope_limits(confidence)), *drawn.T
     )
 
 
-def linearity_test(levels: LevelTotals, draws: Lines) -> tuple[float, float]:
+def linearity_test(levels: LevelTotals, draws: ThresholdLines) -> tuple[float, float]:
     """The summed gaps from the best line up to the first failures, each over its mean, and a p-value.
 
     Raising the true line to touch one first failure leaves a gamma variate, so the p-value errs high.

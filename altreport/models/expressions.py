@@ -55,7 +55,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
 
 def operation(name: str, *operands: Expression | float) -> Operation:
     return Operation(
-        name, tuple(Number(each) if isinstance(each, int | float) else each for each in operands)
+        name, tuple(Number(operand) if isinstance(operand, int | float) else operand for operand in operands)
     )
 
 

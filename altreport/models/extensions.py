@@ -7,10 +7,14 @@ from altreport.models.laws import LocationScale
 from altreport.models.populations import Limited, Threshold
 from altreport.models.random_effects import FatigueLimit, OverLots
 
-_LOCATION_SCALE = [name for name, each in DISTRIBUTIONS.items() if isinstance(each.law, LocationScale)]
+_LOCATION_SCALE = [
+    name for name, distribution in DISTRIBUTIONS.items() if isinstance(distribution.law, LocationScale)
+]
 # The distributions that each extension can be given to.
 EXTENDS: dict[Extension, list[str]] = {
-    "limited_population": [name for name, each in DISTRIBUTIONS.items() if len(each.parameters) < 3],
+    "limited_population": [
+        name for name, distribution in DISTRIBUTIONS.items() if len(distribution.parameters) < 3
+    ],
     "threshold": ["weibull", "lognormal"],
     "random": _LOCATION_SCALE,
     "fatigue_limit": ["weibull", "lognormal"],

@@ -50,9 +50,9 @@ class Law(ABC):
     def quantiles_of_draws(self, p: Value, shapes: Sequence[Value]) -> Value:
         """Give the quantiles of a simulation's many shares. A costly one is smooth in their normal scores."""
         if self.costly_quantile and all(np.size(shape) == 1 for shape in shapes):
-            found = interpolated(lambda z: self.quantile(special.ndtr(z), shapes), special.ndtri(p))
-            if found is not None:
-                return found
+            quantiles = interpolated(lambda z: self.quantile(special.ndtr(z), shapes), special.ndtri(p))
+            if quantiles is not None:
+                return quantiles
         return self.quantile(p, shapes)
 
     def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:
@@ -93,17 +93,17 @@ def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value, tolerance: float = 1e-11
     y: Value = np.zeros(np.shape(p))
     low, high, moved = y - np.inf, y + np.inf, np.inf
     for _ in range(100):
-        found = log_cdf(Jet.variable(y, _OWN))
-        z = special.ndtri_exp(np.minimum(found.value, 0))
+        height = log_cdf(Jet.variable(y, _OWN))
+        z = special.ndtri_exp(np.minimum(height.value, 0))
         short = z < target
         low, high = np.where(short, y, low), np.where(short, high, y)
-        step, most = (target - z) * NORMAL.log_cdf(z)[1] / found.first[_OWN], 5 + np.abs(y)
+        step, most = (target - z) * NORMAL.log_cdf(z)[1] / height.first[_OWN], 5 + np.abs(y)
         step = np.where(np.abs(step) <= most, step, np.where(short, most, -most))
         # Halve the bracket where Newton's step leaves it, or is not closing in.
         astray = (y + step < low) | (y + step > high) | (np.abs(step) > np.maximum(0.5 * moved, tolerance))
         step = np.where(astray & np.isfinite(high - low), 0.5 * (low + high) - y, step)
         y, moved = np.clip(y + step, -700, 700), np.abs(step)
-        if not np.any((moved > tolerance) & (np.abs(y) < 700) & ~np.isnan(found.value)):
+        if not np.any((moved > tolerance) & (np.abs(y) < 700) & ~np.isnan(height.value)):
             break
     return np.where(np.abs(z - target) < 1e3 * max(tolerance, 1e-8), y, np.nan)
 
@@ -113,12 +113,12 @@ _OWN = -1  # the index of y itself, apart from every parameter's
 
 def implicit_quantile(value: Value, log_cdf: Callable[[Jet], Jet]) -> Jet:
     """The derivatives of a quantile, from the fact that the probability below it is constant."""
-    found = log_cdf(Jet.variable(value, _OWN))
-    slope, curvature = found.first[_OWN], found.second.get((_OWN, _OWN), 0.0)
-    first = {i: -part / slope for i, part in found.first.items() if i != _OWN}
-    mixed = {i: found.second.get((_OWN, i), 0.0) for i in first}
+    height = log_cdf(Jet.variable(value, _OWN))
+    slope, curvature = height.first[_OWN], height.second.get((_OWN, _OWN), 0.0)
+    first = {i: -part / slope for i, part in height.first.items() if i != _OWN}
+    mixed = {i: height.second.get((_OWN, i), 0.0) for i in first}
     second = {
-        (i, j): -(found.second.get((i, j), 0.0) + mixed[i] * b + mixed[j] * a + curvature * a * b) / slope
+        (i, j): -(height.second.get((i, j), 0.0) + mixed[i] * b + mixed[j] * a + curvature * a * b) / slope
         for i, a in first.items()
         for j, b in first.items()
         if i <= j

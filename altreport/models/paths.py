@@ -46,8 +46,8 @@ class Response:
 
 
 RESPONSES = {
-    each.name: each
-    for each in (Response("linear", "y", 1), Response("log", "ln y", 0), Response("sqrt", "√y", 0.5))
+    response.name: response
+    for response in (Response("linear", "y", 1), Response("log", "ln y", 0), Response("sqrt", "√y", 0.5))
 }
 
 
@@ -86,8 +86,8 @@ def _sigmoid(u: Jet) -> Jet:
 
 
 PATHS = {
-    each.name: each
-    for each in (
+    path.name: path
+    for path in (
         Path("linear", "linear", "τ", Jet.exp, Jet.log),
         Path("sqrt", "square-root", "√τ", Jet.exp, Jet.log, 0.5),
         Path("power", "power", "τ^m", Jet.exp, Jet.log, None),

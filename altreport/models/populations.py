@@ -102,8 +102,8 @@ class Threshold(Law):
         past = ~(gap.value >= 0)
         return past, y + Jet(np.where(past, gap.value, -1.0), gap.first, gap.second).log1mexp()
 
-    def _or_else(self, past: Value, found: Jet, before: float) -> Jet:
-        return found if np.all(past) else where(past, found, Jet(before))
+    def _or_else(self, past: Value, jet: Jet, before: float) -> Jet:
+        return jet if np.all(past) else where(past, jet, Jet(before))
 
     def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
         past, excess = self._excess(y, shapes)

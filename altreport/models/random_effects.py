@@ -60,8 +60,8 @@ class Convolved(Law):
         log_steepness = self._log_steepness(shapes)
         e = (y - self._shift(z, shapes)) * log_steepness.exp()
         heights = e.chain(*getattr(self.base.standard, part)(np.minimum(e.value, 300)))
-        found = log_integral(heights, log_weights)
-        return found + log_steepness if part == "log_pdf" else found
+        integral = log_integral(heights, log_weights)
+        return integral + log_steepness if part == "log_pdf" else integral
 
     def _over_scatter(self, part: Part, y: Jet, shapes: Shapes) -> Jet:
         e, log_weights = _nodes(self.base.standard, self.step, self.reach)
@@ -72,30 +72,30 @@ class Convolved(Law):
 
     def _integral(self, part: Part, y: Jet, shapes: Shapes) -> Jet:
         inputs = [y, *shapes]
-        spread = np.broadcast_arrays(*(each.value for each in inputs))
-        values = [np.ravel(each).astype(float) for each in spread]
-        size, varying = len(values[0]), [k for k, each in enumerate(inputs) if each.first]
+        spread = np.broadcast_arrays(*(array.value for array in inputs))
+        values = [np.ravel(array).astype(float) for array in spread]
+        size, varying = len(values[0]), [k for k, array in enumerate(inputs) if array.first]
         pairs = [(k, m) for k in varying for m in varying if k <= m]
-        found = Jet(
+        integral = Jet(
             np.empty(size), {k: np.zeros(size) for k in varying}, {km: np.zeros(size) for km in pairs}
         )
-        leads = np.broadcast_to(self._effect_leads(values[0], [Jet(each) for each in values[1:]]), size)
+        leads = np.broadcast_to(self._effect_leads(values[0], [Jet(value) for value in values[1:]]), size)
         stride = max(1, int(_CACHE_SIZED * self.step / (2 * self.reach)))
         for form, chosen in ((self._over_scatter, leads), (self._over_effect, ~leads)):
             rows = np.flatnonzero(chosen)
             for start in range(0, len(rows), stride):
                 some = rows[start : start + stride]
                 own_y, *own = (
-                    Jet.variable(each[some], k) if k in varying else Jet(each[some])
-                    for k, each in enumerate(values)
+                    Jet.variable(value[some], k) if k in varying else Jet(value[some])
+                    for k, value in enumerate(values)
                 )
                 piece = form(part, own_y, own)
-                found.value[some] = piece.value
+                integral.value[some] = piece.value
                 for k, slope in piece.first.items():
-                    found.first[k][some] = slope
+                    integral.first[k][some] = slope
                 for pair, curvature in piece.second.items():
-                    found.second[pair][some] = curvature
-        return compose(found.map(lambda each: each.reshape(spread[0].shape)), inputs)
+                    integral.second[pair][some] = curvature
+        return compose(integral.map(lambda array: array.reshape(spread[0].shape)), inputs)
 
     def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
         return self._integral("log_pdf", y, shapes)
@@ -191,9 +191,9 @@ class FatigueLimit(Convolved, LevellingLaw):
         return -shapes[2] * (-shapes[3]).exp()
 
     def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
-        exists = p < self.ceiling([Jet(each) for each in shapes])
+        exists = p < self.ceiling([Jet(shape) for shape in shapes])
         return super().quantile(
-            np.where(exists, p, np.nan), [np.where(exists, each, np.nan) for each in shapes]
+            np.where(exists, p, np.nan), [np.where(exists, shape, np.nan) for shape in shapes]
         )
 
     def log_mean(self, shapes: Shapes) -> Jet:

@@ -103,7 +103,7 @@ class ModelSpec:
     @property
     def estimates_shape(self) -> bool:
         """Whether it estimates anything of the distribution besides its time scale."""
-        return any(each.fixed is None for each in self.predictors[1:])
+        return any(predictor.fixed is None for predictor in self.predictors[1:])
 
     @property
     def log_linear(self) -> bool:

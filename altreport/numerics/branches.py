@@ -19,7 +19,7 @@ class BranchingSearch:
     def __init__(self, maximum: Maximum, quantities: Quantities, which: Integers, sides: Floats) -> None:
         self.maximum, self.quantities, self.which, self.sides = maximum, quantities, which, sides
         self._main = ProfileSearch(maximum, quantities, which, sides)
-        self._alone = [ProfileSearch(maximum, each, which, sides) for each in quantities.by_mode()]
+        self._alone = [ProfileSearch(maximum, own, which, sides) for own in quantities.by_mode()]
         self._shortens = sides * quantities.lengthens_life[which] < 0
         self.theta = self._main.theta.copy()
 
@@ -33,10 +33,10 @@ class BranchingSearch:
                 share = (reached - self._main.estimate) / (limits - self._main.estimate)
             # A mode that barely moves the quantity, even at its own limit, has no branch that matters.
             matters = self._shortens & np.isfinite(own) & ~(share < 0.5) & ~np.isinf(limits)
-            found, theta = self._resumed(alone.theta, reached, np.where(matters, roots, np.nan))
-            farther = matters & (self.sides * (found - limits) > 0)
-            lost = self._shortens & (np.isnan(own) | (matters & np.isnan(found) & (share > 1)))
-            limits = np.where(farther, found, np.where(lost, np.nan, limits))
+            resumed, theta = self._resumed(alone.theta, reached, np.where(matters, roots, np.nan))
+            farther = matters & (self.sides * (resumed - limits) > 0)
+            lost = self._shortens & (np.isnan(own) | (matters & np.isnan(resumed) & (share > 1)))
+            limits = np.where(farther, resumed, np.where(lost, np.nan, limits))
             limits = np.where(self._shortens & np.isinf(own), own, limits)
             self.theta[farther] = theta[farther]
         return limits

@@ -27,8 +27,8 @@ class Maximum:
 
 def parts_of(maxima: Sequence[Maximum]) -> list[slice]:
     """Where the parameters of each lie in the joint theta."""
-    ends = np.cumsum([len(each.theta) for each in maxima])
-    return [slice(int(end) - len(each.theta), int(end)) for each, end in zip(maxima, ends, strict=True)]
+    ends = np.cumsum([len(maximum.theta) for maximum in maxima])
+    return [slice(int(end) - len(maximum.theta), int(end)) for maximum, end in zip(maxima, ends, strict=True)]
 
 
 def summed(likelihoods: Sequence[Objective], parts: Sequence[slice]) -> Objective:
@@ -49,12 +49,12 @@ def joined(maxima: Sequence[Maximum]) -> Maximum:
     """Give the maximum of the summed log-likelihoods of fits that share no parameter."""
     if len(maxima) == 1:
         return maxima[0]
-    theta, parts = np.concatenate([each.theta for each in maxima]), parts_of(maxima)
+    theta, parts = np.concatenate([maximum.theta for maximum in maxima]), parts_of(maxima)
     covariance = np.zeros((len(theta), len(theta)))
-    for each, part in zip(maxima, parts, strict=True):
-        covariance[part, part] = each.covariance
+    for other, part in zip(maxima, parts, strict=True):
+        covariance[part, part] = other.covariance
     likelihood, theta_bounds = (
-        summed([each.likelihood for each in maxima], parts),
-        np.concatenate([each.theta_bounds for each in maxima]),
+        summed([maximum.likelihood for maximum in maxima], parts),
+        np.concatenate([maximum.theta_bounds for maximum in maxima]),
     )
-    return Maximum(likelihood, theta, covariance, sum(each.loglik for each in maxima), theta_bounds)
+    return Maximum(likelihood, theta, covariance, sum(maximum.loglik for maximum in maxima), theta_bounds)

@@ -157,14 +157,14 @@ def _maximise(
             share = np.minimum(share, room * (1 + 1e-9))
             trial = np.clip(point + direction * share[:, None], -theta_bounds, theta_bounds)
         slope = gain * share
-        found = objective(trial, members)
-        rise = found[0] - value
-        better = _is_finite(*found) & (rise >= 1e-4 * slope - rounding)
+        evaluated = objective(trial, members)
+        rise = evaluated[0] - value
+        better = _is_finite(*evaluated) & (rise >= 1e-4 * slope - rounding)
         if _number(better) == len(better):
-            point, (value, gradient, hessian) = trial, found
+            point, (value, gradient, hessian) = trial, evaluated
             trust.fill(1)
         else:
-            for current, new in zip((point, value, gradient, hessian), (trial, *found), strict=True):
+            for current, new in zip((point, value, gradient, hessian), (trial, *evaluated), strict=True):
                 current[better] = new[better]
             parabola = np.minimum(np.fmax(0.5 * slope / (slope - rise), 0.2), 0.5)
             trust = np.where(better, 1, trust * parabola)

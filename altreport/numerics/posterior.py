@@ -60,12 +60,12 @@ class Posterior:
         values, weights, rule = values[order], self.weights[order], order // (len(known) // RULES)
         shares = [tail, 0.5, 1 - tail]
 
-        def found(chosen: Integers | slice) -> Floats:
+        def of_draws(chosen: Integers | slice) -> Floats:
             below = np.cumsum(weights[chosen]) - weights[chosen] / 2
             return np.interp(shares, below / weights[chosen].sum(), values[chosen])
 
-        limits = found(slice(None))
-        scatter = np.std([found(np.flatnonzero(rule == each)) for each in range(RULES)], axis=0, ddof=1)
+        limits = of_draws(slice(None))
+        scatter = np.std([of_draws(np.flatnonzero(rule == other)) for other in range(RULES)], axis=0, ddof=1)
         deviation = (limits[2] - limits[0]) / (2 * special.ndtri(1 - tail))
         return limits, float(scatter[::2].max() / RULES**0.5 / deviation) if deviation > 1e-12 else 0.0
 
@@ -108,8 +108,8 @@ def integrate(
         log_weights = np.hstack([log_weights, (log_density(theta) - log_map).reshape(RULES, -1)])
         usable = np.where(np.isfinite(log_weights), log_weights, -np.inf).ravel()
         posterior = Posterior(points.reshape(-1, size), np.exp(usable - usable.max()))
-        errors = [posterior.quantiles(each, confidence)[1] for each in probes(posterior.points)]
-        if max((each for each in errors if np.isfinite(each)), default=0) <= AIMED_ERROR:
+        errors = [posterior.quantiles(probe, confidence)[1] for probe in probes(posterior.points)]
+        if max((error for error in errors if np.isfinite(error)), default=0) <= AIMED_ERROR:
             break
     return posterior
 
@@ -127,12 +127,12 @@ def _slices(mode: Maximum) -> list[_Slice]:
     for side in (-1, 1):
         here, step = middle, min(0.4 * mode.covariance[-1, -1] ** 0.5, 0.25)
         while here.log_mass > highest - _DIED_AWAY:
-            found = _slice_at(mode, here.last + side * step, here)
-            if found is None or abs(found.last - middle.last) > _FARTHEST:
+            following = _slice_at(mode, here.last + side * step, here)
+            if following is None or abs(following.last - middle.last) > _FARTHEST:
                 return []
-            slices.append(here := found)
+            slices.append(here := following)
             highest, step = max(highest, here.log_mass), min(1.1 * step, 0.5)
-    return sorted(slices, key=lambda each: each.last)
+    return sorted(slices, key=lambda piece: piece.last)
 
 
 def _slice_at(mode: Maximum, last: float, near: _Slice) -> _Slice | None:
@@ -158,18 +158,20 @@ def _mapped(uniform: Floats, slices: list[_Slice]) -> tuple[Floats, Floats]:
     log_map = -(_DEGREES + 1) / 2 * np.log1p(student**2 / _DEGREES).sum(axis=1)
     if len(slices) == 1:
         return slices[0].centre + student @ slices[0].root.T, log_map
-    nodes = np.array([each.last for each in slices])
+    nodes = np.array([piece.last for piece in slices])
 
     def along(values: list[Floats], at: Floats) -> Floats:
         columns = np.reshape(values, (len(nodes), -1)).T
-        return np.column_stack([np.interp(at, nodes, each) for each in columns]).reshape(-1, *values[0].shape)
+        return np.column_stack([np.interp(at, nodes, column) for column in columns]).reshape(
+            -1, *values[0].shape
+        )
 
     edges = np.linspace(nodes[0], nodes[-1], _CELLS + 1)
     log_cells = _TEMPERING * np.interp((edges[1:] + edges[:-1]) / 2, nodes, [s.log_mass for s in slices])
     below = np.append(0, np.cumsum(np.exp(log_cells - log_cells.max())))
     last = np.interp(uniform[:, 0], below / below[-1], edges)
-    roots = along([each.root for each in slices], last)
-    coefficients = along([each.centre for each in slices], last) + (roots @ student[:, :, None])[:, :, 0]
+    roots = along([piece.root for piece in slices], last)
+    coefficients = along([piece.centre for piece in slices], last) + (roots @ student[:, :, None])[:, :, 0]
     log_map += log_cells[np.searchsorted(edges[1:-1], last)]
     log_map -= np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
     return np.column_stack([coefficients, last]), log_map

@@ -81,9 +81,9 @@ def profile_point(
     return ProfilePoint(optimum.point, value, loglik, optimum.converged | optimum.levelled)
 
 
-def _compressed(found: Evaluation, chosen: Flags) -> Evaluation:
+def _compressed(evaluation: Evaluation, chosen: Flags) -> Evaluation:
     """Replace the chosen values by their inverse hyperbolic sines, which tames a vast range."""
-    value, gradient, hessian = found
+    value, gradient, hessian = evaluation
     slope = np.where(chosen, 1 / np.hypot(1, value), 1)
     gradient = gradient * slope[:, None]
     bend = np.where(chosen, value * slope, 0)[:, None, None] * gradient[:, :, None] * gradient[:, None, :]
@@ -166,8 +166,11 @@ class ProfileSearch:
 
     def _quantity(self, limits: Integers) -> Objective:
         def quantity(theta: Floats, members: Integers) -> Evaluation:
-            found, vast = self.quantities(theta, self.which[limits[members]]), self._vast[limits[members]]
-            return _compressed(found, vast) if vast.any() else found
+            quantity_values, vast = (
+                self.quantities(theta, self.which[limits[members]]),
+                self._vast[limits[members]],
+            )
+            return _compressed(quantity_values, vast) if vast.any() else quantity_values
 
         return quantity
 

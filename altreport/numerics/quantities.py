@@ -31,11 +31,11 @@ class Quantities:
         self.families = families
         self.starts = np.cumsum([0, *(family.size for family in families)])
         self.size = int(self.starts[-1])
-        self.lengthens_life = np.repeat([each.lengthens_life for each in families], np.diff(self.starts))
+        self.lengthens_life = np.repeat([family.lengthens_life for family in families], np.diff(self.starts))
 
     def by_mode(self) -> list["Quantities"]:
         """The same quantities for each competing failure mode alone."""
-        return [Quantities(*own) for own in zip(*(each.by_mode for each in self.families), strict=False)]
+        return [Quantities(*own) for own in zip(*(family.by_mode for family in self.families), strict=False)]
 
     def __call__(self, theta: Floats, which: Integers) -> Evaluation:
         count, size = theta.shape

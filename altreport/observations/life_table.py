@@ -203,7 +203,7 @@ class LifeTable:
         tied = np.diff(self.lower[order]) == 0
         tied = np.append(tied, False) | np.append(False, tied)
         order[tied] = order[tied][np.lexsort([key[order[tied]] for key in keys])]
-        changes = np.any([(each := key[order])[1:] != each[:-1] for key in keys], axis=0)
+        changes = np.any([(sorted_key := key[order])[1:] != sorted_key[:-1] for key in keys], axis=0)
         firsts = np.flatnonzero(np.append(True, changes))
         return self.select(order[firsts]).with_columns(count=np.add.reduceat(self.count[order], firsts))
 

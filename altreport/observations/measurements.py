@@ -55,7 +55,7 @@ class Measurements(LifeTable):
     def select(self, rows: NDArray[Any]) -> Self:
         part = super().select(rows)
         own = {name: getattr(self, name) for name in MEASURED}
-        return replace(part, **{name: each[rows] for name, each in own.items() if each is not None})
+        return replace(part, **{name: column[rows] for name, column in own.items() if column is not None})
 
     def in_order(self) -> "Measurements":
         """Sort the rows, so that their order in the file changes no result."""

@@ -58,18 +58,20 @@ class Profile:
         if np.isfinite(until) and not mixed:
             held = {name: np.array([[v[-1, 1], v[-1, 1], 0]]) for name, v in stretches[-1].values.items()}
             stretches = [*stretches, Stretch(np.inf, np.array([np.inf]), held)]
-        values = {name: np.vstack([each.values[name] for each in stretches]) for name in stretches[0].values}
-        lengths = np.concatenate([each.lengths for each in stretches])
+        values = {
+            name: np.vstack([stretch.values[name] for stretch in stretches]) for name in stretches[0].values
+        }
+        lengths = np.concatenate([stretch.lengths for stretch in stretches])
         segment, spans = _panels(list(values.values()))
-        segments_before = np.cumsum([0, *(len(each.lengths) for each in stretches)])
+        segments_before = np.cumsum([0, *(len(stretch.lengths) for stretch in stretches)])
         return cls(
             float(until),
-            np.array([0.0, *(each.end for each in stretches[:-1])]),
-            np.array([each.lengths.sum() if each.repeats else np.inf for each in stretches]),
+            np.array([0.0, *(stretch.end for stretch in stretches[:-1])]),
+            np.array([stretch.lengths.sum() if stretch.repeats else np.inf for stretch in stretches]),
             np.searchsorted(segment, segments_before),
             lengths[segment] * (spans[:, 1] - spans[:, 0]),
             spans,
-            {name: each[segment] for name, each in values.items()},
+            {name: value[segment] for name, value in values.items()},
             mixed,
         )
 
@@ -143,8 +145,8 @@ class Profile:
                 if cycles > 1 and cycles * len(begins) > most:
                     return None
                 cycle_starts = np.arange(cycles) * self.periods[k] if cycles > 1 else np.zeros(1)
-                found = (start + cycle_starts[:, None] + begins).ravel()
-                times.append(found[found < end])
+                starts = (start + cycle_starts[:, None] + begins).ravel()
+                times.append(starts[starts < end])
         every = np.concatenate(times)[1:]
         return every if len(every) <= most else None
 

@@ -41,7 +41,7 @@ _NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 
 
 @dataclass
-class Comparison:
+class RecordComparison:
     compared: int = 0  # numbers and verdicts
     differences: list[str] = field(default_factory=list)
     reworded: dict[str, tuple[str, str]] = field(default_factory=dict)  # by address: recorded and fresh
@@ -58,16 +58,16 @@ def compare(
     *,
     same_release: bool,
     corrections: Sequence[Correction] = (),
-) -> Comparison:
+) -> RecordComparison:
     """Compare a record with fresh results. Within one release everything must match, wording too.
 
     `others` are results under choices that an earlier release may have made. Any may confirm a value.
     A difference that one of the `corrections` explains is set apart.
     """
-    found, old = Comparison(), dict(leaves(recorded))
-    new, *alternatives = (dict(leaves(each.model_dump(mode="json"))) for each in [results, *others])
+    comparison, old = RecordComparison(), dict(leaves(recorded))
+    new, *alternatives = (dict(leaves(document.model_dump(mode="json"))) for document in [results, *others])
     refused = [] if same_release else _now_fitted(old, new)
-    found.revised += [f"{'/'.join(model)}: had no estimate, and now has one" for model in refused]
+    comparison.revised += [f"{'/'.join(model)}: had no estimate, and now has one" for model in refused]
 
     def left_out(address: Address) -> bool:
         return address[0] == "r" or any(address[: len(model)] == model for model in refused)
@@ -76,27 +76,33 @@ def compare(
         if left_out(address):
             continue
         if "crosscheck" in address:
-            _compare_r(found, address, old, new)
+            _compare_r(comparison, address, old, new)
         elif same_release:
-            _compare(found, address, value, new.get(address), _tolerance(address, old))
+            _compare(comparison, address, value, new.get(address), _tolerance(address, old))
         else:
-            _compare_earlier(found, address, old, [each.get(address) for each in [new, *alternatives]])
+            _compare_earlier(
+                comparison, address, old, [document.get(address) for document in [new, *alternatives]]
+            )
 
     for address, value in leaves(results.model_dump(mode="json", exclude_defaults=True)):
         if address in old or left_out(address) or "crosscheck" in address:
             continue
         place = "/".join(address)
         if same_release or (_ALWAYS_RECORDED.fullmatch(place) and _has_model(old, address)):
-            _compare(found, address, None, value)
+            _compare(comparison, address, None, value)
         elif not _is_wording(address, value):
-            found.unrecorded.append(place)
+            comparison.unrecorded.append(place)
     for correction in corrections:
         if explained := [
-            each for each in found.differences if correction.covers(each.partition(": recorded")[0])
+            difference
+            for difference in comparison.differences
+            if correction.covers(difference.partition(": recorded")[0])
         ]:
-            found.superseded[correction.fault] = explained
-            found.differences = [each for each in found.differences if each not in explained]
-    return found
+            comparison.superseded[correction.fault] = explained
+            comparison.differences = [
+                difference for difference in comparison.differences if difference not in explained
+            ]
+    return comparison
 
 
 def _tolerance(address: Address, record: dict[Address, Leaf]) -> tuple[float, float]:
@@ -143,44 +149,46 @@ def _same(old: Leaf, new: Leaf, within: tuple[float, float] = (RELATIVE, ABSOLUT
 
 
 def _compare(
-    found: Comparison,
+    comparison: RecordComparison,
     address: Address,
     old: Leaf,
     new: Leaf,
     within: tuple[float, float] = (RELATIVE, ABSOLUTE),
 ) -> None:
     wording = _is_wording(address, old)
-    found.compared += not wording
+    comparison.compared += not wording
     if not (_same(old, new, within) if wording or not isinstance(old, str) else old == new):
-        found.differences.append(_change(address, old, new))
+        comparison.differences.append(_change(address, old, new))
 
 
 def _compare_earlier(
-    found: Comparison, address: Address, record: dict[Address, Leaf], news: list[Leaf]
+    comparison: RecordComparison, address: Address, record: dict[Address, Leaf], news: list[Leaf]
 ) -> None:
     """Compare a value of an earlier release, which may have been worded or judged otherwise."""
     old, place = record[address], "/".join(address)
     within = (
         (CURVATURE_RELATIVE, ABSOLUTE) if _OF_A_RATED_STRESS.fullmatch(place) else _tolerance(address, record)
     )
-    new = next((each for each in news if _same(old, each, within)), news[0])
+    new = next((new for new in news if _same(old, new, within)), news[0])
     if _JUDGEMENTS.fullmatch(place) or (_UNFOUND.fullmatch(place) and not isinstance(old, float)):
         if not _same(old, new) and not _is_wording(address, old):
-            found.revised.append(_change(address, old, new))
+            comparison.revised.append(_change(address, old, new))
     elif _is_wording(address, old) and (new is None or isinstance(new, str)):
         claims = address in _HEADLINE and record.get(("answer", "bound", "lower")) is not None
-        if not _same(old, new) and all(_contradicts(str(old), str(each or ""), claims) for each in news):
-            found.differences.append(_change(address, old, new))
+        if not _same(old, new) and all(_contradicts(str(old), str(new or ""), claims) for new in news):
+            comparison.differences.append(_change(address, old, new))
         elif old != new:
-            found.reworded[place] = (str(old), new or "")
+            comparison.reworded[place] = (str(old), new or "")
     else:
-        _compare(found, address, old, new, within)
+        _compare(comparison, address, old, new, within)
 
 
 def _contradicts(old: str, new: str, claims: bool) -> bool:
     """A sentence that claims a life may be worded otherwise, but can hold no number of its own."""
     supported = _NUMBER.findall(new)
-    foreign = any(not any(_round_alike(each, other) for other in supported) for each in _NUMBER.findall(old))
+    foreign = any(
+        not any(_round_alike(number, other) for other in supported) for number in _NUMBER.findall(old)
+    )
     return _only_numbers_differ(old, new) or (claims and foreign)
 
 
@@ -189,7 +197,7 @@ def _change(address: Address, old: Leaf, new: Leaf) -> str:
 
 
 def _compare_r(
-    found: Comparison, address: Address, old: dict[Address, Leaf], new: dict[Address, Leaf]
+    comparison: RecordComparison, address: Address, old: dict[Address, Leaf], new: dict[Address, Leaf]
 ) -> None:
     """What R can check depends on what is installed, so only what it did both times is compared."""
     check = address[: address.index("crosscheck") + 1]
@@ -201,10 +209,10 @@ def _compare_r(
         case _:
             return
     if not repeated:
-        found.unrepeated.append("/".join(address))
+        comparison.unrepeated.append("/".join(address))
     else:
         within = (R_RELATIVE, R_ABSOLUTE) if address[-1] == "r" else _tolerance(address, old)
-        _compare(found, address, old[address], new.get(address), within)
+        _compare(comparison, address, old[address], new.get(address), within)
 
 
 def _only_numbers_differ(old: str, new: str) -> bool:
@@ -215,7 +223,7 @@ def _only_numbers_differ(old: str, new: str) -> bool:
 
 def _round_alike(*texts: str) -> bool:
     one, other = (Decimal(text.replace(",", "")).normalize() for text in texts)
-    step = Decimal(1).scaleb(max(int(each.as_tuple().exponent) for each in (one, other)))
+    step = Decimal(1).scaleb(max(int(text.as_tuple().exponent) for text in (one, other)))
     return one == other or abs(one - other) < min(step, max(one, other) / 20)
 
 

@@ -20,10 +20,10 @@ def is_study(path: Path) -> bool:
 
 def find_studies(paths: Sequence[Path]) -> dict[str, Path]:
     """Each study or data file once, keyed by the name of its report folder."""
-    found: dict[Path, Path] = {}
+    studies: dict[Path, Path] = {}
     for path in paths:
         if not path.exists():
-            nearby = [each.name for each in path.parent.glob("*") if each.suffix == path.suffix][:20]
+            nearby = [sibling.name for sibling in path.parent.glob("*") if sibling.suffix == path.suffix][:20]
             raise InputError(
                 f"{path} does not exist. {suggestion(path.name, nearby) if nearby else ''}".strip()
             )
@@ -34,8 +34,8 @@ def find_studies(paths: Sequence[Path]) -> dict[str, Path]:
                 "or name a data file."
             )
         for file in files:
-            found.setdefault(file.resolve(), file)
-    return dict(zip(_names(list(found.values())), found.values(), strict=True))
+            studies.setdefault(file.resolve(), file)
+    return dict(zip(_names(list(studies.values())), studies.values(), strict=True))
 
 
 def _studies_in(folder: Path) -> Iterator[Path]:
@@ -56,13 +56,13 @@ def _names(files: list[Path]) -> list[str]:
     parts = [_name_parts(file) for file in files]
     depths = [1] * len(files)
     while True:
-        names = [_folder_name(each[-depth:]) for each, depth in zip(parts, depths, strict=True)]
+        names = [_folder_name(part[-depth:]) for part, depth in zip(parts, depths, strict=True)]
         counts = Counter(name.casefold() for name in names)
-        twins = Counter(str(each).casefold() for each in parts)
+        twins = Counter(str(part).casefold() for part in parts)
         deeper = [
             index
-            for index, (name, each) in enumerate(zip(names, parts, strict=True))
-            if counts[name.casefold()] > twins[str(each).casefold()] and depths[index] < len(each)
+            for index, (name, pair) in enumerate(zip(names, parts, strict=True))
+            if counts[name.casefold()] > twins[str(pair).casefold()] and depths[index] < len(pair)
         ]
         if not deeper:
             return list(_numbered(names))

@@ -61,12 +61,12 @@ def repeated_as_0_1(study: Study, table: LifeTable, recorded: Results) -> tuple[
         raise InputError(f"the study has no model called '{recorded.primary}', which the record rests on.")
     named = study.model_copy(update={"primary": study.primary or recorded.primary})
     if today.data.stopped_at == "unclear" and recorded.data.stopped_at is None:
-        studies = [named.model_copy(update={"stopped_at": each}) for each in ("failure", "time")]
-        readings = [analyse(each, table) for each in studies]
+        studies = [named.model_copy(update={"stopped_at": kind}) for kind in ("failure", "time")]
+        readings = [analyse(study, table) for study in studies]
     else:
         studies, readings = [named], [today if today.primary == named.primary else analyse(named, table)]
     if today.modes:
-        readings += [analyse(each, replace(table, mode=None)) for each in studies]
+        readings += [analyse(study, replace(table, mode=None)) for study in studies]
     return studies[0], readings
 
 
@@ -76,17 +76,19 @@ def judged_as_recorded(study: Study, fresh: Results, recorded: Results) -> Resul
     def bound(old: Bound | None, source: Predictions | None) -> Bound | None:
         if old is None or source is None or (life := source.quantile(old.p)) is None:
             return None
-        found = bound_of(study, life, old.method)
+        fresh_bound = bound_of(study, life, old.method)
         # A limit that was not found then may be found now. Its absence claimed nothing.
         unfound = old.lower is None and old.verdict != "demonstrated"
-        return found.model_copy(update={"lower": None, "verdict": old.verdict}) if unfound else found
+        return (
+            fresh_bound.model_copy(update={"lower": None, "verdict": old.verdict}) if unfound else fresh_bound
+        )
 
     def rejudged(models: list[ModelResult], olds: list[ModelResult]) -> list[ModelResult]:
         bounds = {old.name: old.bound for old in olds}
-        return [each.model_copy(update={"bound": bound(bounds.get(each.name), each)}) for each in models]
+        return [model.model_copy(update={"bound": bound(bounds.get(model.name), model)}) for model in models]
 
-    olds = {each.name: each for each in recorded.models}
-    simulated = [_with_recorded_bootstrap(each, olds.get(each.name)) for each in fresh.models]
+    olds = {model.name: model for model in recorded.models}
+    simulated = [_with_recorded_bootstrap(model, olds.get(model.name)) for model in fresh.models]
     fresh = fresh.model_copy(update={"models": simulated})
     basis, modes = recorded.answer.basis, fresh.modes
     claimed = bound(recorded.answer.bound, modes if basis == "modes" else fresh.model())
@@ -137,12 +139,12 @@ def _with_recorded_bootstrap(fresh: ModelResult, old: ModelResult | None) -> Mod
                 limits.append(ours)
         return new.model_copy(update={"bootstrap": tuple(limits)})
 
-    times = {each.time: each for each in old.reliability}
+    times = {at_time.time: at_time for at_time in old.reliability}
     return fresh.model_copy(
         update={
-            "quantiles": [confirmed(each, old.quantile(each.p)) for each in fresh.quantiles],
+            "quantiles": [confirmed(quantile, old.quantile(quantile.p)) for quantile in fresh.quantiles],
             "mean": fresh.mean and confirmed(fresh.mean, old.mean),
-            "reliability": [confirmed(each, times.get(each.time)) for each in fresh.reliability],
+            "reliability": [confirmed(at_time, times.get(at_time.time)) for at_time in fresh.reliability],
         }
     )
 

@@ -77,7 +77,9 @@ def _write_relocated(text: str, places: dict[Path, str], path: Path) -> None:
     for key in document.keys() & {"profile", "use_profile"}:
         document[key] = schedule(document[key])
     if profiles := document.get("profiles"):
-        moved = {"named": {name: schedule(each) for name, each in (profiles.get("named") or {}).items()}}
+        moved = {
+            "named": {name: schedule(profile) for name, profile in (profiles.get("named") or {}).items()}
+        }
         document["profiles"] = {**profiles, **moved, "table": schedule(profiles.get("table"))}
     if control := document.get("document"):
         for key in filter(control.get, ("logo", "word_template")):

@@ -87,10 +87,10 @@ def prepare_run(
         wanted, signed = task(name, source), signed_refusal(folders[name])
         replaces_signed = signed and not _is_current(wanted, state)
         tasks.append(task(name, source, signed) if replaces_signed else wanted)
-    index = digest([(each.folder, each.fingerprints) for each in tasks]) if several else None
-    run = Run(state, {each.key: each for each in tasks}, index)
-    for each in tasks:
-        _withdraw_stale_report(run, each)
+    index = digest([(task.folder, task.fingerprints) for task in tasks]) if several else None
+    run = Run(state, {task.key: task for task in tasks}, index)
+    for other in tasks:
+        _withdraw_stale_report(run, other)
     if index:
         _withdraw_stale_index(run, index)
     run.save()
@@ -208,8 +208,8 @@ def _fonts() -> list[str]:
 
 
 def _content(paths: Iterable[Path]) -> str:
-    found = [file for path in paths for file in (files_under(path).values() if path.is_dir() else [path])]
-    kept = (file for file in found if file.parent.name != "__pycache__" and not file.name.startswith("."))
+    files = [file for path in paths for file in (files_under(path).values() if path.is_dir() else [path])]
+    kept = (file for file in files if file.parent.name != "__pycache__" and not file.name.startswith("."))
     return digest([(file.name, sha256(file)) for file in sorted(kept)])
 
 

@@ -13,7 +13,7 @@ from altreport.errors import InputError
 from altreport.ingest.reader import read_life_table
 from altreport.observations.life_table import LifeTable
 from altreport.pipeline import earlier
-from altreport.pipeline.comparison import Comparison, compare
+from altreport.pipeline.comparison import RecordComparison, compare
 from altreport.pipeline.corrections import CORRECTIONS
 from altreport.pipeline.layout import INPUTS, PLAN_RESULTS, QUALIFICATION_RESULTS, RESULTS, STUDY
 from altreport.pipeline.software import versions
@@ -26,7 +26,7 @@ from altreport.version import VERSION
 
 @dataclass
 class Recomputation:
-    comparison: Comparison | None = None
+    comparison: RecordComparison | None = None
     obstacle: str | None = None  # why a study could not be fitted again
     notes: list[str] = field(default_factory=list)
 
@@ -35,29 +35,31 @@ class Recomputation:
         return bool(self.obstacle or (self.comparison and self.comparison.differences))
 
 
-def recompute(found: Verification) -> Recomputation:
+def recompute(verification: Verification) -> Recomputation:
     """Fit the folder's study again, and compare the outcome with its results."""
-    if RESULTS not in (listed := found.listed or {}) and {PLAN_RESULTS, QUALIFICATION_RESULTS} & {*listed}:
+    if RESULTS not in (listed := verification.listed or {}) and {PLAN_RESULTS, QUALIFICATION_RESULTS} & {
+        *listed
+    }:
         return Recomputation(notes=["Nothing was recomputed: this is not the report of a study."])
     try:
-        recorded = _recorded(_own(found.folder, Path(RESULTS)))
-        study, table = _inputs(found.folder)
-        if found.software.get("altreport") != VERSION:
-            return _of_an_earlier_release(found, study, table, recorded)
+        recorded = _recorded(_own(verification.folder, Path(RESULTS)))
+        study, table = _inputs(verification.folder)
+        if verification.software.get("altreport") != VERSION:
+            return _of_an_earlier_release(verification, study, table, recorded)
         results = _checked(study, table, analyse(study, table))
     except InputError as error:
         return Recomputation(obstacle=str(error))
     comparison = compare(recorded, results, same_release=True)
-    return Recomputation(comparison, notes=_other_versions(found.software, results))
+    return Recomputation(comparison, notes=_other_versions(verification.software, results))
 
 
 def _of_an_earlier_release(
-    found: Verification, study: Study, table: LifeTable, recorded: dict[str, object]
+    verification: Verification, study: Study, table: LifeTable, recorded: dict[str, object]
 ) -> Recomputation:
     old, others = earlier.as_results(recorded), list[Results]()
     notes = [note] if (note := earlier.what_today_gives(study, table, old)) else []
     study = earlier.under_earlier_rules(study)
-    if found.software.get("altreport", "").startswith("0.1."):
+    if verification.software.get("altreport", "").startswith("0.1."):
         if any(model.bootstrap for model in old.models):
             notes.append("Bootstrap limits of an earlier release are compared within their simulation error.")
         study, (results, *others) = earlier.repeated_as_0_1(study, table, old)
@@ -74,7 +76,7 @@ def _of_an_earlier_release(
         f"could not be confirmed, such as {values[0]}."
         for fault, values in comparison.superseded.items()
     ]
-    return Recomputation(comparison, notes=notes + _other_versions(found.software, results))
+    return Recomputation(comparison, notes=notes + _other_versions(verification.software, results))
 
 
 def _checked(study: Study, table: LifeTable, results: Results) -> Results:

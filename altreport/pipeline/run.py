@@ -62,7 +62,7 @@ class Outcome:
         files = [Path(name) for name in (self.task.source, *self.task.hashes)]
         folders = {*(file.parent for file in files), files[0].resolve().parent, out}
         cause = self.failure.cause if self.failure else "The run ended before this report was made."
-        for folder in sorted((str(each) for each in folders if each.name), key=len, reverse=True):
+        for folder in sorted((str(folder) for folder in folders if folder.name), key=len, reverse=True):
             cause = cause.replace(folder + os.sep, "")
         return cause
 

@@ -31,7 +31,7 @@ for _library in ("pyhanko", "pyhanko_certvalidator"):
 
 
 @dataclass(frozen=True)
-class Signature:
+class PdfSignature:
     signer: str  # as the certificate names them
     certificate_sha256: str
     meaning: str | None
@@ -42,7 +42,7 @@ class Signature:
 
 def check_signatures(
     signed: bytes, report: bytes, manifest_sha256: str, trusted: Sequence[Path]
-) -> tuple[list[Signature], list[str]]:
+) -> tuple[list[PdfSignature], list[str]]:
     """Check each signature of a signed PDF. Also returns what is wrong with the file as a whole."""
     roots = [certificate for file in trusted for certificate in _certificates(file)]
     try:
@@ -88,7 +88,7 @@ def _certificates(file: Path) -> list[Certificate]:
     raise InputError(f"--trust: {file} holds no certificate. Give one in PEM or DER form, and not a key.")
 
 
-def _checked(signature: EmbeddedPdfSignature, manifest_sha256: str, roots: list[Certificate]) -> Signature:
+def _checked(signature: EmbeddedPdfSignature, manifest_sha256: str, roots: list[Certificate]) -> PdfSignature:
     status = validate_pdf_signature(
         signature,
         ValidationContext(trust_roots=roots, allow_fetching=False),
@@ -110,7 +110,7 @@ def _checked(signature: EmbeddedPdfSignature, manifest_sha256: str, roots: list[
         distrust = unfit
     elif not status.trusted:
         distrust = "its certificate does not lead, by valid certificates, to one given with --trust"
-    return Signature(
+    return PdfSignature(
         signer=signer_name(signature.signer_cert),
         certificate_sha256=signature.signer_cert.sha256.hex(),
         meaning=reason[1].lower() if reason else None,

@@ -20,7 +20,7 @@ from pyhanko.stamp import StaticStampStyle
 from altreport.errors import InputError
 from altreport.pipeline.files import sha256
 from altreport.pipeline.layout import MANIFEST, PDF, SIGNED_PDF, SIGNING
-from altreport.pipeline.signatures import REASON, Signature, check_signatures, signer_name, unfit_to_sign
+from altreport.pipeline.signatures import REASON, PdfSignature, check_signatures, signer_name, unfit_to_sign
 from altreport.pipeline.verification import Verification, verify_one
 from altreport.report.pdf import signature_sheet
 
@@ -57,7 +57,7 @@ def signable(folder: Path) -> Verification:
     return checked
 
 
-def sign(folder: Path, key: SimpleSigner, meaning: str) -> Signature:
+def sign(folder: Path, key: SimpleSigner, meaning: str) -> PdfSignature:
     """Write the signed PDF, or add a signature to it. It is written whole or not at all."""
     with _alone(folder) as partial:
         checked, name = signable(folder), signer_name(key.signing_cert)

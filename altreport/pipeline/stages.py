@@ -113,10 +113,10 @@ def write_index(run: Run) -> str:
     from altreport.report.index import IndexEntry, render_index
 
     entries = [
-        IndexEntry(each.task.folder, read_results(run.out / each.task.folder), None)
-        if each.finished
-        else IndexEntry(each.task.folder, None, each.portable_cause(run.out))
-        for each in run.outcomes()
+        IndexEntry(outcome.task.folder, read_results(run.out / outcome.task.folder), None)
+        if outcome.finished
+        else IndexEntry(outcome.task.folder, None, outcome.portable_cause(run.out))
+        for outcome in run.outcomes()
     ]
     page = sealed(render_index(entries)) + INDEX_MARK
     write_text(run.state / INDEX_STAGED / INDEX, page)

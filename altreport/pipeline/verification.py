@@ -16,7 +16,7 @@ from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, RESULTS, SIGNE
 from altreport.pipeline.manifest import FORMAT, SEAL, listed_files, sealed
 
 if TYPE_CHECKING:
-    from altreport.pipeline.signatures import Signature
+    pass
 
 _LINKED_REPORT = re.compile(rf'href="\./([^"/]+)/{re.escape(HTML)}"')
 _DEMO_STUDIES = "studies"

@@ -106,7 +106,9 @@ def warnings(
         yield Notice(
             name="not_accelerated", text=f"By the planning values no stress in the test shortens life. {hint}"
         )
-    risky = max([*best.levels, *best.steps * (best.switch is not None)], key=lambda each: each.chance_of_none)
+    risky = max(
+        [*best.levels, *best.steps * (best.switch is not None)], key=lambda level: level.chance_of_none
+    )
     if risky.chance_of_none >= _NOTABLE_CHANCE:
         yield Notice(
             name="no_failures",
@@ -146,7 +148,7 @@ def misread_stresses(study: Study, tested: Sequence[Condition]) -> Iterator[Noti
             )
             yield Notice(name="swing", text=text)
         if stress.kind == "percentage" and isinstance(stress.use, float):
-            most = max(float(each[name]) for each in tested)
+            most = max(float(level[name]) for level in tested)
             if (0 < stress.use < 1 and most > 10) or (most <= 1 < stress.use):
                 text = (
                     f"'{name}' was read as {stress.use:g}% at use and up to {most:g}% in the test. If one of "
@@ -180,7 +182,7 @@ def _from_simulations(plan: PlanResults) -> Iterator[Notice]:
 
 
 def partial_test_equations(assumed: PlanningValues) -> Iterator[str]:
-    symbols = [each.symbol for each in assumed.model.reported_parameters]
+    symbols = [parameter.symbol for parameter in assumed.model.reported_parameters]
     if symbols.count("A") == 1:
         yield "At use, " + ("θ = exp(b₀)/√2" if "θ" in symbols else "η = exp(b₀)") + "; A = exp(−b₁)"
 
@@ -203,8 +205,11 @@ def assumptions(loaded: LoadedPlan, assumed: PlanningValues) -> Iterator[str]:
         where = f" at {condition_label(study, known.at) if known.at else 'use'}" if study.stresses else ""
         time = wording.with_unit(wording.stated(known.time), study.time.unit)
         yield f"{wording.percent(known.quantile)} of units fail by {time}{where}."
-    for each in assumed.model.parametrisation.spec.coefficients:
-        if each.fixed is not None:
-            yield f"{each.label} is taken to be {wording.stated(each.fixed)}, and will not be estimated."
+    for coefficient in assumed.model.parametrisation.spec.coefficients:
+        if coefficient.fixed is not None:
+            yield (
+                f"{coefficient.label} is taken to be {wording.stated(coefficient.fixed)}, and will not be "
+                "estimated."
+            )
     if loaded.plan.inspections is None:
         yield "Each failure is timed as it happens."

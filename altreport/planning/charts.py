@@ -21,12 +21,12 @@ def charts(
     assumed: PlanningValues, design: Design, search: Search | None, criterion: str, plan: PlanResults
 ) -> dict[str, Chart]:
     """Work out the plan's figures, by name."""
-    found = {"failures": _failures(assumed, design, plan)}
+    drawn = {"failures": _failures(assumed, design, plan)}
     if sizes := _sample_size(plan):
-        found["sample-size"] = sizes
+        drawn["sample-size"] = sizes
     if search and search.curves:
         by_quantile = criterion == "quantile"
-        found["optimisation"] = Chart(
+        drawn["optimisation"] = Chart(
             title="The search",
             caption="Lower is better. A flat curve means that the exact choice matters little."
             + (" Each point has its best split of the units." if not design[0].profile else ""),
@@ -36,21 +36,21 @@ def charts(
             y_log=True,
         )
     if search and len(search.stresses) == 2:
-        found["optimisation"] = _levels(assumed.model.study, search.stresses, plan)
-    return found
+        drawn["optimisation"] = _levels(assumed.model.study, search.stresses, plan)
+    return drawn
 
 
 def _levels(study: Study, names: Sequence[str], plan: PlanResults) -> Chart:
     """Show where each design's levels lie among the two stresses."""
     best = plan.design()
     places = {best.title: [level.stresses for level in best.levels]}
-    for each in plan.designs:
-        if others := [level.stresses for level in each.levels if level.stresses not in places[best.title]]:
-            places[each.title] = others
+    for design in plan.designs:
+        if others := [level.stresses for level in design.levels if level.stresses not in places[best.title]]:
+            places[design.title] = others
     places |= {"Use": [study.use]} if study.use.keys() >= {*names} else {}
     series = []
     for label, conditions in places.items():
-        x, y = ([float(each[name]) for each in conditions] for name in names)
+        x, y = ([float(condition[name]) for condition in conditions] for name in names)
         series.append(Series(label=label, x=x, y=y, style="points"))
     x_label, y_label = (wording.heading(name, study.stresses[name].unit) for name in names)
     return Chart(
@@ -89,10 +89,10 @@ def _sample_size(plan: PlanResults) -> Chart | None:
     runs = [run for run in plan.simulations if run.setting == plan.simulations[0].setting and run.precision]
     sizes = [plan.design().units / 2, plan.design().units * 4, *(run.units for run in runs)]
     units, series = np.geomspace(min(sizes), max(sizes), 60), []
-    for each in sorted(plan.designs, key=lambda each: each.name != plan.recommended):
-        if each.se_log_life:
-            factors = precision_factor(each.se_log_life * np.sqrt(each.units / units), plan.confidence)
-            series.append(Series(label=each.title, x=units.tolist(), y=factors.tolist()))
+    for design in sorted(plan.designs, key=lambda other: other.name != plan.recommended):
+        if design.se_log_life:
+            factors = precision_factor(design.se_log_life * np.sqrt(design.units / units), plan.confidence)
+            series.append(Series(label=design.title, x=units.tolist(), y=factors.tolist()))
     if not series:
         return None
     if runs:

@@ -47,29 +47,31 @@ def check_plan(plan: PlanFile, results: PlanResults, folder: Path) -> PlanResult
     """Have R repeat the variance of every design that has one. Its script is written in `folder`."""
     proposed = proposed_design(plan)
     model = planning_model(plan, proposed)
-    estimable = [each for each in results.designs if each.precision]
+    estimable = [design for design in results.designs if design.precision]
     if not estimable:
         return results
     study, spec = model.study, model.parametrisation.spec
     values, schedules, groups, checks = _values(model, results), {}, {}, {}
-    for each in estimable:
+    for option in estimable:
         levels = []
-        for number, (group, schedule) in enumerate(_groups(plan, proposed, each), 1):
-            name = f"{each.name} {number}"
+        for number, (group, schedule) in enumerate(_groups(plan, proposed, option), 1):
+            name = f"{option.name} {number}"
             if group.profile and schedule:
                 schedules[name], groups[name] = schedule, group.profile
             levels.append(_level(study, group, name))
         arguments = ["model", values, call("list", levels), literal(results.quantile), "show"]
-        checks[each.title] = call("check_design", arguments)
+        checks[option.title] = call("check_design", arguments)
     listed = Profiles.model_construct(column="profile", named=schedules)
     table = replace(table_of([Group({}, 1)]), profiles=groups, service=read_profiles(study).service)
     described = study.model_copy(update={"profiles": listed, "confidence": results.confidence})
     session, outcomes = _ask(described, spec, table, checks, folder)
     verdicts = {
-        each.name: _verdict(tuple(_expected_of_design(model, results, each)), outcome, session)
-        for each, outcome in zip(estimable, outcomes, strict=True)
+        design.name: _verdict(tuple(_expected_of_design(model, results, design)), outcome, session)
+        for design, outcome in zip(estimable, outcomes, strict=True)
     }
-    designs = [each.model_copy(update={"crosscheck": verdicts.get(each.name)}) for each in results.designs]
+    designs = [
+        design.model_copy(update={"crosscheck": verdicts.get(design.name)}) for design in results.designs
+    ]
     return results.model_copy(update={"designs": designs, "r": session})
 
 
@@ -95,7 +97,7 @@ def check_demonstration(
         "others": call(
             "data.frame",
             [
-                f"{key} = {literal([getattr(each, key) for each in others])}"
+                f"{key} = {literal([getattr(other, key) for other in others])}"
                 for key in ("duration", "failures")
             ],
         ),
@@ -160,14 +162,14 @@ def _stresses(study: Study, values: Condition) -> str:
 def _coefficients(model: PlanningModel, results: PlanResults) -> list[float]:
     """Give the coefficients that the report's planning values stand for."""
     pairs = zip(model.reported_parameters, results.values, strict=True)
-    return [parameter.coefficient(each.value) for parameter, each in pairs]
+    return [parameter.coefficient(pair.value) for parameter, pair in pairs]
 
 
 def _values(model: PlanningModel, results: PlanResults) -> str:
     spec, grouped = model.parametrisation.spec, dict[str, list[float]]()
-    free = [each for each in spec.coefficients if each.fixed is None]
-    for each, value in zip(free, _coefficients(model, results), strict=True):
-        grouped.setdefault(spec.predictors[each.predictor].parameter.name, []).append(value)
+    free = [coefficient for coefficient in spec.coefficients if coefficient.fixed is None]
+    for other, value in zip(free, _coefficients(model, results), strict=True):
+        grouped.setdefault(spec.predictors[other.predictor].parameter.name, []).append(value)
     return f"list({', '.join(f'{name} = {literal(values)}' for name, values in grouped.items())})"
 
 
@@ -182,8 +184,8 @@ def _groups(plan: PlanFile, proposed: Design, design: Evaluation) -> list[tuple[
         steps = [Step.model_validate({"until": design.switch, **first}), Step.model_validate(second)]
         return [(replace(proposed[0], profile=replace(profile, times=None)), steps)]
     return [
-        (Group(each.stresses, each.units, each.until or np.inf, inspections=plan.inspections), None)
-        for each in design.levels
+        (Group(level.stresses, level.units, level.until or np.inf, inspections=plan.inspections), None)
+        for level in design.levels
     ]
 
 
@@ -211,10 +213,10 @@ def _expected_of_design(model: PlanningModel, plan: PlanResults, design: Evaluat
     for row, (parameter, value, error) in enumerate(rows, 1):
         label = f"{parameter.label}, standard error" + (" of its log" if parameter.power else "")
         yield Expected(f"se{row}", label, "se", error / abs(float(parameter.slope(np.array(value)))), LIMIT)
-    for each in design.levels:
-        label, tolerance = f"Expected failures, {each.label}", FORMULA * each.units
+    for level in design.levels:
+        label, tolerance = f"Expected failures, {level.label}", FORMULA * level.units
         yield Expected(
-            f"failures{each.level}", label, "prediction", each.expected_failures, tolerance, "absolute"
+            f"failures{level.level}", label, "prediction", level.expected_failures, tolerance, "absolute"
         )
 
 
@@ -242,8 +244,10 @@ def _expected_of_demonstration(plan: DemonstrationResults) -> Iterator[Expected]
             yield Expected(
                 key, f"Chance of passing {label}", "prediction", product.chance, FORMULA / 10, "absolute"
             )
-    for row, each in enumerate(plan.trade_off, 1):
-        time = wording.with_unit(wording.stated(each.duration), plan.time_unit)
+    for row, option in enumerate(plan.trade_off, 1):
+        time = wording.with_unit(wording.stated(option.duration), plan.time_unit)
         yield count(
-            f"other{row}", f"{TRADE_OFF}{time} and {wording.counted(each.failures, 'failure')}", each.units
+            f"other{row}",
+            f"{TRADE_OFF}{time} and {wording.counted(option.failures, 'failure')}",
+            option.units,
         )

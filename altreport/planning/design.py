@@ -84,17 +84,17 @@ def _middles(profile: Profile) -> dict[str, Floats]:
 
 def conditions_in(design: Design) -> list[Condition]:
     """List the conditions that a design meets: its levels, and places all along each profile."""
-    found = []
+    conditions = []
     for group in design:
         met = _middles(group.profile) if group.profile else {}
         rows = zip(*(column.tolist() for column in met.values()), strict=True) if met else [()]
-        found += [group.stresses | dict(zip(met, row, strict=True)) for row in rows]
-    return found
+        conditions += [group.stresses | dict(zip(met, row, strict=True)) for row in rows]
+    return conditions
 
 
 def stress_columns(conditions: Sequence[Condition]) -> StressColumns:
     """Arrange conditions as a column for each stress."""
-    return {name: np.array([each[name] for each in conditions]) for name in conditions[0]}
+    return {name: np.array([condition[name] for condition in conditions]) for name in conditions[0]}
 
 
 def table_of(design: Design) -> LifeTable:

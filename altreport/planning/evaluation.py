@@ -12,7 +12,7 @@ from altreport.planning.design import Design, Group, units_in
 from altreport.planning.information import covariance_of, information, precision_factor, se_log_life
 from altreport.planning.schema import Condition, GivenValues, KnownLife, PlanFile
 from altreport.planning.values import PlanningValues, end_time, share_failed, with_changes
-from altreport.results.planning import DesignName, Evaluation, ExpectedFailures, Sensitivity, UnitsNeeded
+from altreport.results.planning import DesignName, Evaluation, ExpectedFailures, PlanSensitivity, UnitsNeeded
 from altreport.results.records import finite
 from altreport.study.profiles import ACCELERATED
 from altreport.study.schema import Study
@@ -85,7 +85,8 @@ def _expected(
 def stated_covariance(assumed: PlanningValues, covariance: Floats) -> Floats:
     """Carry theta's covariance over to the parameters as the report states them."""
     slopes = [
-        each.slope(b) for each, b in zip(assumed.model.reported_parameters, assumed.coefficients, strict=True)
+        parameter.slope(b)
+        for parameter, b in zip(assumed.model.reported_parameters, assumed.coefficients, strict=True)
     ]
     jacobian: Floats = np.array(slopes)[:, None] * assumed.model.parametrisation.to_coefficients
     return jacobian @ covariance @ jacobian.T
@@ -105,8 +106,8 @@ def evaluate_design(
         switch=steps[0].until if len(design) == 1 and len(steps) == 2 else None,
         levels=levels,
         steps=steps,
-        expected_failures=sum(each.expected_failures for each in levels),
-        chance_of_empty_level=-np.expm1(np.log1p([-each.chance_of_none for each in levels]).sum()) + 0.0,
+        expected_failures=sum(level.expected_failures for level in levels),
+        chance_of_empty_level=-np.expm1(np.log1p([-level.chance_of_none for level in levels]).sum()) + 0.0,
     )
     covariance = covariance_of(information(assumed, design))[0]
     if not np.isfinite(error := float(se_log_life(assumed, covariance))):
@@ -117,8 +118,10 @@ def evaluate_design(
     )
     spread = error * float(np.log(precision_factor(1.0, plan.confidence)))
     needed = [
-        UnitsNeeded(precision=each, units=max(len(design), math.ceil(units * (spread / np.log(each)) ** 2)))
-        for each in sorted({*_USUAL_TARGETS, plan.precision or _USUAL_TARGETS[0]})
+        UnitsNeeded(
+            precision=target, units=max(len(design), math.ceil(units * (spread / np.log(target)) ** 2))
+        )
+        for target in sorted({*_USUAL_TARGETS, plan.precision or _USUAL_TARGETS[0]})
     ]
     return result.model_copy(
         update={
@@ -176,7 +179,7 @@ def _reference_words(assumed: PlanningValues, reference: KnownLife) -> str:
 
 def sensitivity(
     assumed: PlanningValues, designs: Mapping[DesignName, Design], reference: KnownLife, confidence: float
-) -> tuple[list[Sensitivity], str]:
+) -> tuple[list[PlanSensitivity], str]:
     """Evaluate each design with one value changed at a time, and say how the values were changed."""
     rows, impossible = [], []
     for label, change in _changes(assumed, reference):
@@ -189,12 +192,12 @@ def sensitivity(
             levels, steps = expected_failures(other, design)
             error = se_log_life(other, covariance_of(information(other, design))[0])
             rows.append(
-                Sensitivity(
+                PlanSensitivity(
                     change=label,
                     design=name,
                     life=other.life,
                     precision=finite(float(precision_factor(error, confidence))),
-                    fewest_failures=min(each.expected_failures for each in (*levels, *steps)),
+                    fewest_failures=min(level.expected_failures for level in (*levels, *steps)),
                 )
             )
     first = assumed.model.reported_parameters[0]

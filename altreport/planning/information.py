@@ -27,7 +27,7 @@ def unit_information(assumed: PlanningValues, group: Group) -> Floats:
         outcomes += _found_at_inspections(population, group.inspection_times)
     elif hazard[0] > 1e-200:
         outcomes.append(_timed_failures(assumed, group, float(hazard[0])))
-    likelihood = likelihood_of(population, [part for each in outcomes if (part := _possible(each))])
+    likelihood = likelihood_of(population, [part for outcome in outcomes if (part := _possible(outcome))])
     information: Floats = -likelihood(assumed.theta[None], np.zeros(1, dtype=np.int64))[2][0]
     return information
 
@@ -58,7 +58,7 @@ def precision_factor(error: Floats | float, confidence: float) -> Floats:
 
 def _possible(observed: Observed) -> Observed | None:
     kept = observed.weight[0] > (0 if observed.kind == "exact" else _NEGLIGIBLE)
-    log_times = tuple(each[:, kept] for each in observed.log_times)
+    log_times = tuple(time[:, kept] for time in observed.log_times)
     return Observed(observed.kind, 0, log_times, observed.weight[:, kept]) if kept.any() else None
 
 

@@ -37,7 +37,11 @@ class EarlierStudy:
 
     @property
     def estimates(self) -> dict[str, float]:
-        return {each.name: each.estimate for each in self.model.parameters if each.estimate is not None}
+        return {
+            parameter.name: parameter.estimate
+            for parameter in self.model.parameters
+            if parameter.estimate is not None
+        }
 
 
 def read_earlier(path: Path, model: Any) -> EarlierStudy:
@@ -54,7 +58,7 @@ def read_earlier(path: Path, model: Any) -> EarlierStudy:
         raise InputError(f"{file} is of a degradation study. A plan can start only from life data.")
     if model is not None and not isinstance(model, str):
         raise InputError("model: with `from`, give only the name of one of that study's models.")
-    if model is not None and model not in (names := [each.name for each in results.models]):
+    if model is not None and model not in (names := [model.name for model in results.models]):
         raise InputError(f"model: the study in {path} has no model '{model}'. {suggestion(model, names)}")
     chosen = results.model(model)
     if chosen.status != "ok":
@@ -90,31 +94,31 @@ def _conditions(earlier: EarlierStudy) -> dict[str, Any]:
             return {"partially_accelerated": study.partially_accelerated}
         return {"stresses": study.stresses, "use_profile": study.use_profile}
     summaries = earlier.results.stresses
-    if not earlier.model.declared or any(each.use_varies for each in summaries):
+    if not earlier.model.declared or any(summary.use_varies for summary in summaries):
         raise InputError(
             f"{earlier.file} alone does not spell out this model and its use condition. Name the report "
             "folder that `altreport run` wrote."
         )
     fields = {"relationship", "unit", "use"}
-    return {"stresses": {each.name: each.model_dump(include=fields) for each in summaries}}
+    return {"stresses": {summary.name: summary.model_dump(include=fields) for summary in summaries}}
 
 
 def _choice(earlier: EarlierStudy) -> Any:
     model = earlier.model
     if earlier.study:
-        return next((each for each in earlier.study.models or [] if each.name == model.name), model.name)
-    if any(":" in each.name and each.symbol.startswith("c") for each in model.parameters):
+        return next((entry for entry in earlier.study.models or [] if entry.name == model.name), model.name)
+    if any(":" in parameter.name and parameter.symbol.startswith("c") for parameter in model.parameters):
         raise InputError(
             f"{earlier.file} alone does not spell out the shape's terms. Name the report folder."
         )
-    fixed = {each.name: each.estimate for each in model.parameters if each.fixed}
+    fixed = {parameter.name: parameter.estimate for parameter in model.parameters if parameter.fixed}
     return {"name": model.name, "distribution": model.distribution, "fixed": fixed}
 
 
 def _test_as_run(earlier: EarlierStudy, keys: dict[str, Any]) -> dict[str, Any]:
     """Give the study's own levels and units. A level with survivors stops at its last time."""
     data, study, stresses = earlier.results.data, earlier.study, earlier.results.stresses
-    varies = any(each.test_varies for each in stresses)
+    varies = any(stress.test_varies for stress in stresses)
     if data.levels != len(data.conditions) or (varies and not (study and study.profile is not None)):
         raise InputError(
             f"The test behind {earlier.file} cannot be rebuilt from its results. Write a plan file with "
@@ -122,10 +126,10 @@ def _test_as_run(earlier: EarlierStudy, keys: dict[str, Any]) -> dict[str, Any]:
         )
     profiled = study.profiled_stresses if study else []
     levels = [
-        {name: value for name, value in each.stresses.items() if name not in profiled}
-        | {"units": each.units}
-        | ({"duration": each.last_time} if each.survivors and "duration" not in keys else {})
-        for each in data.conditions
+        {name: value for name, value in condition.stresses.items() if name not in profiled}
+        | {"units": condition.units}
+        | ({"duration": condition.last_time} if condition.survivors and "duration" not in keys else {})
+        for condition in data.conditions
     ]
     own = study.profile if study and not study.partially_accelerated else None
     return {"levels": levels, "profile": own}
@@ -133,8 +137,8 @@ def _test_as_run(earlier: EarlierStudy, keys: dict[str, Any]) -> dict[str, Any]:
 
 def check_same_stresses(study: Study, earlier: EarlierStudy) -> None:
     """Refuse stresses other than the study's, since an estimate means nothing on another scale."""
-    before = {each.name: (each.relationship, each.unit) for each in earlier.results.stresses}
-    if before != {name: (each.relationship, each.unit) for name, each in study.stresses.items()}:
+    before = {stress.name: (stress.relationship, stress.unit) for stress in earlier.results.stresses}
+    if before != {name: (stress.relationship, stress.unit) for name, stress in study.stresses.items()}:
         raise InputError(
             "stresses: with `from`, their names, units and relationships must be the earlier study's. "
             "Change only `use`, or remove `stresses`."
@@ -153,7 +157,7 @@ class LoadedPlan:
     def files(self) -> list[Path]:
         """List the files that the results depend on."""
         schedules = [self.plan.profile, self.plan.use_profile, *(e.profile for e in self.plan.levels or [])]
-        tables = [each.file for each in schedules if isinstance(each, ProfileTable)]
+        tables = [schedule.file for schedule in schedules if isinstance(schedule, ProfileTable)]
         return list(
             dict.fromkeys(filter(None, [self.file, *(self.earlier.files if self.earlier else []), *tables]))
         )
@@ -181,7 +185,7 @@ def load_plan(path: Path) -> LoadedPlan | LoadedDemonstration:
             _validated(PlanFile, YamlDocument(str(path), {}, {}), with_earlier({}, earlier)), None, earlier
         )
     document = parse_yaml(read_yaml_text(path), str(path))
-    keys, found = dict(document.content), None
+    keys, content = dict(document.content), None
     if "data" in keys:
         raise InputError(
             f"{path} is a study, not a plan. Run it with `altreport run`, and give its report folder here."
@@ -194,14 +198,14 @@ def load_plan(path: Path) -> LoadedPlan | LoadedDemonstration:
         try:
             if not isinstance(source := keys.pop("from"), str):
                 raise InputError("from: expected the name of a report folder or of its results.json.")
-            found = read_earlier(path.parent / source, keys.get("model"))
-            keys = with_earlier(keys, found)
+            content = read_earlier(path.parent / source, keys.get("model"))
+            keys = with_earlier(keys, content)
         except InputError as error:
             raise InputError(f"{document.place(('from',))}{error}") from None
     plan = _located(_validated(PlanFile, document, keys), path.resolve().parent)
-    if found:
-        check_same_stresses(plan.study(), found)
-    return LoadedPlan(plan, path, found)
+    if content:
+        check_same_stresses(plan.study(), content)
+    return LoadedPlan(plan, path, content)
 
 
 def _validated(schema: type[Keys], document: YamlDocument, keys: dict[str, Any]) -> Keys:

@@ -61,7 +61,7 @@ def _search_switch(criterion: Criterion, proposed: Design) -> Search:
 
     def switched(time: float) -> Group:
         stretches = [
-            Stretch(end, np.array([length]), {name: each[k : k + 1] for name, each in values.items()})
+            Stretch(end, np.array([length]), {name: value[k : k + 1] for name, value in values.items()})
             for k, (end, length) in enumerate([(time, time), (np.inf, np.inf)])
         ]
         return replace(group, profile=Profile.of(stretches))
@@ -70,7 +70,7 @@ def _search_switch(criterion: Criterion, proposed: Design) -> Search:
     tried: dict[float, tuple[float, float]] = {}
     grid = np.linspace(0, longest, _SWITCH_GRID + 1)
     for _ in range(_ZOOMS + 1):
-        for time in {float(wording.rounded(each, 3)) for each in grid[1:-1]} - tried.keys():
+        for time in {float(wording.rounded(point, 3)) for point in grid[1:-1]} - tried.keys():
             if time < longest:
                 trial = switched(time)
                 shares = np.diff(share_failed(assumed, trial, np.array([time, group.until])), prepend=0)
@@ -134,7 +134,7 @@ def _search_levels(plan: PlanFile, criterion: Criterion, proposed: Design) -> Se
 def _estimated_stresses(model: PlanningModel) -> list[str]:
     """Name the one or two numeric stresses whose levels can be chosen."""
     stresses, spec = model.study.stresses, model.parametrisation.spec
-    free = [each.name for each in model.fitted_parameters]
+    free = [parameter.name for parameter in model.fitted_parameters]
     names = [name for name in stresses if model.coefficient_name(name) in free or not spec.declared]
     if len(names) not in (1, 2) or any(stresses[n].is_factor for n in names) or any("=" in n for n in free):
         raise NothingToOptimise(

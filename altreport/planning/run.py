@@ -63,7 +63,7 @@ def _evaluate_plan(loaded: LoadedPlan) -> PlanResults:
         quantile=plan.quantile,
         life=assumed.life,
         confidence=plan.confidence,
-        target=next((each for each in best.units_needed if each.precision == plan.precision), None),
+        target=next((need for need in best.units_needed if need.precision == plan.precision), None),
         recommended=best.name,
         recommendation=[],
         warnings=[],

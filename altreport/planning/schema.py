@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from altreport.errors import suggestion
-from altreport.study.base import Positive, Section, Share
+from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
 from altreport.study.messages import describe_errors
@@ -29,12 +29,12 @@ def _plain(model: ModelChoice) -> ModelChoice:
     return model
 
 
-class TimeUnit(Section):
+class TimeUnit(StudyPart):
     unit: str | None = None
     """Such as h, days or cycles."""
 
 
-class KnownLife(Section):
+class KnownLife(StudyPart):
     """A time by which a known share fails."""
 
     quantile: Share
@@ -45,7 +45,7 @@ class KnownLife(Section):
     """The stresses. Default: the use condition."""
 
 
-class GivenValues(Section):
+class GivenValues(StudyPart):
     """The planning values as written. Every other key is the name of a parameter."""
 
     model_config = ConfigDict(extra="allow")
@@ -66,7 +66,7 @@ class GivenValues(Section):
         return [given] if isinstance(given, dict) else given
 
 
-class Level(Section):
+class Level(StudyPart):
     """Units that are treated alike. Every other key is a stress."""
 
     model_config = ConfigDict(extra="allow")
@@ -93,7 +93,7 @@ class Level(Section):
         return self
 
 
-class Inspections(Section):
+class Inspections(StudyPart):
     every: Positive | None = None
     at: list[Positive] | None = Field(default=None, min_length=1, max_length=MOST_INSPECTIONS)
 
@@ -106,7 +106,7 @@ class Inspections(Section):
         return self
 
 
-class Optimise(Section):
+class Optimise(StudyPart):
     criterion: Literal["quantile", "generalized_variance"] = "quantile"
     highest: float | dict[str, float] | None = None
     """The harshest stress that leaves the failure mechanism unchanged. Default: the harshest proposed."""
@@ -118,7 +118,7 @@ class Optimise(Section):
     """Expected at each low level and the high one, or in each step."""
 
 
-class Simulate(Section):
+class Simulate(StudyPart):
     trials: int = Field(default=1000, ge=20, le=100_000)
     units: list[Annotated[int, Field(ge=1, le=MOST_SIMULATED)]] | None = Field(
         None, min_length=1, max_length=20
@@ -129,7 +129,7 @@ class Simulate(Section):
     """Further settings, each a change to the planning values."""
 
 
-class CommonKeys(Section):
+class CommonKeys(StudyPart):
     """The keys that every kind of plan has. They mean what they do in a study."""
 
     title: str = "Life test plan"

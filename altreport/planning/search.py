@@ -47,7 +47,7 @@ class Criterion:
         else:
             model = self.assumed.model
             pairs = zip(model.reported_parameters, self.assumed.coefficients, strict=True)
-            slopes = np.prod([each.slope(value) for each, value in pairs])
+            slopes = np.prod([pair.slope(value) for pair, value in pairs])
             scale = slopes * np.linalg.det(model.parametrisation.to_coefficients)
             cost = np.exp(log_determinant) * scale**2
         return np.where(np.isnan(cost), np.inf, cost)

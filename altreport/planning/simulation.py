@@ -15,7 +15,7 @@ from altreport.numerics.profile_likelihood import profile_point
 from altreport.planning.design import Design, Group, resized, units_in
 from altreport.planning.information import covariance_of, information, precision_factor, se_log_life
 from altreport.planning.schema import KnownLife, PlanFile
-from altreport.planning.values import PlanningValue, PlanningValues, with_changes
+from altreport.planning.values import AssumedValue, PlanningValues, with_changes
 from altreport.results.planning import DesignName, EstimatorPerformance, Simulation
 from altreport.results.records import finite
 
@@ -46,7 +46,7 @@ def simulate_design(
     label = wording.capitalised(wording.quantile_name(model.p))
     reported_parameters = [
         *model.reported_parameters,
-        PlanningValue("life", label, "", model.study.time.unit, 1.0),
+        AssumedValue("life", label, "", model.study.time.unit, 1.0),
     ]
     fitted = estimates.shape[1]
     return Simulation(
@@ -60,8 +60,8 @@ def simulate_design(
         else None,
         asymptotic_precision=finite(float(precision_factor(errors[-1], confidence))),
         estimators=[
-            _performance(*each)
-            for each in zip(reported_parameters, true, errors, estimates, wald, ratio, strict=True)
+            _performance(*entry)
+            for entry in zip(reported_parameters, true, errors, estimates, wald, ratio, strict=True)
         ],
     )
 
@@ -91,9 +91,9 @@ def _fit_batch(assumed: PlanningValues, design: Design, count: int, rng: np.rand
         likelihood, np.tile(assumed.theta, (count, 1)), theta_bounds=theta_bounds, iterations=60
     )
     members = np.flatnonzero(optimum.converged)
-    found = np.empty((3, quantities.size, len(members)))
+    estimated = np.empty((3, quantities.size, len(members)))
     if not len(members):
-        return found
+        return estimated
     theta, covariance = optimum.point[members], np.linalg.inv(-optimum.hessian[members])
     true = quantities(np.tile(assumed.theta, (quantities.size, 1)), np.arange(quantities.size))[0]
     for k in range(quantities.size):
@@ -114,12 +114,16 @@ def _fit_batch(assumed: PlanningValues, design: Design, count: int, rng: np.rand
         )
         # The spring's tension is the slope of the profile over the little way that is left.
         drop = optimum.value[members] - rest.loglik + _STIFFNESS / variance * (rest.value - true[k]) ** 2
-        found[:, k] = value, miss / np.sqrt(variance), np.where(rest.found, np.sqrt(2 * drop.clip(0)), np.nan)
-    return found[:, :, np.isfinite(found[:2]).all(axis=(0, 1))]
+        estimated[:, k] = (
+            value,
+            miss / np.sqrt(variance),
+            np.where(rest.found, np.sqrt(2 * drop.clip(0)), np.nan),
+        )
+    return estimated[:, :, np.isfinite(estimated[:2]).all(axis=(0, 1))]
 
 
 def _performance(
-    parameter: PlanningValue, working: Floats, error: float, estimates: Floats, wald: Floats, ratio: Floats
+    parameter: AssumedValue, working: Floats, error: float, estimates: Floats, wald: Floats, ratio: Floats
 ) -> EstimatorPerformance:
     true, values, count = parameter.stated(working), parameter.stated(estimates), np.float64(len(estimates))
     mean, mse = values.sum() / count, ((values - true) ** 2).sum() / count
@@ -161,7 +165,7 @@ def simulations(
     name: DesignName = "proposed" if wanted.test == "proposed" else recommended
     sized = [resized(designs[name], n) for n in sorted({*(wanted.units or [units_in(designs[name])])})]
     try:
-        settings = [assumed, *(with_changes(assumed, each, reference) for each in wanted.also)]
+        settings = [assumed, *(with_changes(assumed, extra, reference) for extra in wanted.also)]
     except InputError as error:
         raise InputError(f"simulate: also: {error}") from None
     done, total = 0, wanted.trials * len(sized) * len(settings)
@@ -172,10 +176,10 @@ def simulations(
         progress.report(f"simulating {total:,} tests", done, total)
 
     advance(0)
-    for index, each in enumerate(settings):
-        pairs = zip(each.model.reported_parameters, each.coefficients, strict=True)
+    for index, other in enumerate(settings):
+        pairs = zip(other.model.reported_parameters, other.coefficients, strict=True)
         setting = ", ".join(f"{r.symbol} = {wording.number(float(r.stated(b)))}" for r, b in pairs)
         for design in sized:
             # A stream for each run, so that adding a sample size changes no other.
             rng = np.random.default_rng([plan.seed, index, units_in(design)])
-            yield simulate_design(each, design, name, setting, wanted.trials, plan.confidence, rng, advance)
+            yield simulate_design(other, design, name, setting, wanted.trials, plan.confidence, rng, advance)

@@ -45,7 +45,7 @@ def search_two_stresses(criterion: Criterion, region: Region, names: Sequence[st
     middles = halfway[main[:, :2]]
     distinct = (middles != main[:, :2]).all(axis=1)
 
-    high, low = (describe_condition(stresses, each) for each in (region.highest, region.lowest))
+    high, low = (describe_condition(stresses, corner) for corner in (region.highest, region.lowest))
     search = Search(
         "",
         f"The high level is {high}. The two low levels were tried at every pair of round values on the edge "
@@ -76,7 +76,7 @@ def search_two_stresses(criterion: Criterion, region: Region, names: Sequence[st
         if best:
             row, counts = best
             chosen = [*zip(levels[row], counts, strict=True), *((k, in_each) for k in checks[row] if in_each)]
-            mildest_first = sorted(chosen, key=lambda each: -log_lives[each[0]])
+            mildest_first = sorted(chosen, key=lambda point: -log_lives[point[0]])
             search.designs[name] = title, [replace(groups[k], units=int(n)) for k, n in mildest_first]
     return search
 

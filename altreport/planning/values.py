@@ -32,7 +32,7 @@ _ENGINEERS_NAMES = {"arrhenius": "activation_energy", "eyring": "activation_ener
 
 
 @dataclass(frozen=True)
-class PlanningValue:
+class AssumedValue:
     """One way to state a coefficient b: as b itself, or as `times` exp(`power` b)."""
 
     name: str
@@ -73,41 +73,47 @@ class PlanningModel:
         return Quantities(coefficients(self.parametrisation), life)
 
     @cached_property
-    def fitted_parameters(self) -> list[PlanningValue]:
+    def fitted_parameters(self) -> list[AssumedValue]:
         """List the free coefficients as a study's results give them."""
-        spec, found = self.parametrisation.spec, []
-        for each in (each for each in spec.coefficients if each.fixed is None):
-            predictor = spec.predictors[each.predictor]
-            unit = predictor.terms[each.column - 1].unit if each.column else None
-            if each.exponentiated and predictor.parameter.is_time:
+        spec, parameters = self.parametrisation.spec, []
+        for coefficient in (other for other in spec.coefficients if other.fixed is None):
+            predictor = spec.predictors[coefficient.predictor]
+            unit = predictor.terms[coefficient.column - 1].unit if coefficient.column else None
+            if coefficient.exponentiated and predictor.parameter.is_time:
                 unit = self.study.time.unit
-            found.append(
-                PlanningValue(each.name, each.label, symbol_of(spec, each), unit, float(each.exponentiated))
+            parameters.append(
+                AssumedValue(
+                    coefficient.name,
+                    coefficient.label,
+                    symbol_of(spec, coefficient),
+                    unit,
+                    float(coefficient.exponentiated),
+                )
             )
-        return found
+        return parameters
 
     @cached_property
-    def reported_parameters(self) -> list[PlanningValue]:
+    def reported_parameters(self) -> list[AssumedValue]:
         """List them as the plan's report gives them. A partially accelerated test has its own terms."""
         spec, unit = self.parametrisation.spec, self.study.time.unit
         if not (self.study.partially_accelerated and spec.declared and spec.accelerates_time):
             return self.fitted_parameters
-        slopes = [each for each in self.fitted_parameters[1:] if each.symbol.startswith("b")]
-        groups = [f", {each.name.partition('=')[2]}" if len(slopes) > 1 else "" for each in slopes]
+        slopes = [parameter for parameter in self.fitted_parameters[1:] if parameter.symbol.startswith("b")]
+        groups = [f", {slope.name.partition('=')[2]}" if len(slopes) > 1 else "" for slope in slopes]
         factors = [
-            PlanningValue(f"factor{each}", f"Acceleration factor{each}", "A", None, -1.0) for each in groups
+            AssumedValue(f"factor{group}", f"Acceleration factor{group}", "A", None, -1.0) for group in groups
         ]
-        scale = PlanningValue("scale", "Time scale at use", "η", unit, 1.0)
+        scale = AssumedValue("scale", "Time scale at use", "η", unit, 1.0)
         if spec.distribution.name == "rayleigh":
-            scale = PlanningValue("theta", "Rayleigh scale at use", "θ", unit, 1.0, 0.5**0.5)
+            scale = AssumedValue("theta", "Rayleigh scale at use", "θ", unit, 1.0, 0.5**0.5)
         return [scale, *factors, *self.fitted_parameters[1 + len(slopes) :]]
 
     def stated(self, values: GivenValues) -> dict[int, float]:
         """Pick out the coefficients that these values give outright, by position."""
         known = {
-            each.name: (k, each)
+            name.name: (k, name)
             for names in (self.fitted_parameters, self.reported_parameters)
-            for k, each in enumerate(names)
+            for k, name in enumerate(names)
         }
         aliases = [
             (_ENGINEERS_NAMES.get(stress.relationship), self.coefficient_name(name))
@@ -117,7 +123,7 @@ class PlanningModel:
         for alias, name in aliases:
             if alias and name in known and [other for other, _ in aliases].count(alias) == 1:
                 known.setdefault(alias, known[name])
-        found: dict[int, float] = {}
+        by_index: dict[int, float] = {}
         for name, value in values.named.items():
             if name not in known:
                 raise InputError(
@@ -125,12 +131,12 @@ class PlanningModel:
                     f"{suggestion(name, [*known, 'life'])}"
                 )
             position, parameter = known[name]
-            if position in found:
+            if position in by_index:
                 raise InputError(
                     f"'{name}' gives {self.fitted_parameters[position].name} a second time. Keep one."
                 )
-            found[position] = parameter.coefficient(value)
-        return found
+            by_index[position] = parameter.coefficient(value)
+        return by_index
 
     def coefficient_name(self, stress: str) -> str:
         """Give the name in the results of a numeric stress's coefficient."""
@@ -185,7 +191,7 @@ def solve_values(
 ) -> PlanningValues:
     """Find the parameters that have the given coefficients and the known lives."""
     parametrisation = model.parametrisation
-    open_names = [each.name for k, each in enumerate(model.reported_parameters) if k not in given]
+    open_names = [parameter.name for k, parameter in enumerate(model.reported_parameters) if k not in given]
     if len(open_names) > len(lives):
         raise InputError(
             f"{wording.listing(open_names)} must be settled, and there {'is' if len(lives) == 1 else 'are'} "
@@ -217,8 +223,8 @@ def solve_values(
 def _match_known_lives(
     model: PlanningModel, start: Floats, free: Floats, lives: Sequence[KnownLife]
 ) -> Floats:
-    known = Quantities(*(quantities.quantiles(_life_of(model, each), [each.quantile]) for each in lives))
-    goal = np.log([each.time for each in lives])
+    known = Quantities(*(quantities.quantiles(_life_of(model, life), [life.quantile]) for life in lives))
+    goal = np.log([life.time for life in lives])
 
     def closeness(point: Floats, _: Integers) -> Evaluation:
         value, gradient, _hessian = known(
@@ -244,7 +250,7 @@ def _life_of(model: PlanningModel, known: KnownLife) -> Life:
         condition = {**model.study.use, **checked_condition(known.at, model.study.stresses)}
     except ValueError as error:
         raise InputError(f"life: at: {error}") from None
-    known_categories = {each.name for each in model.fitted_parameters}
+    known_categories = {parameter.name for parameter in model.fitted_parameters}
     for name, stress in model.study.stresses.items():
         if (
             stress.is_factor
@@ -312,7 +318,7 @@ def planning_model(plan: PlanFile, proposed: Design) -> PlanningModel:
                 "The test does not vary the stresses enough to separate the model's terms. Add levels that "
                 "vary each stress alone, or assume an effect with `coefficient`."
             )
-    times = [each.time for each in plan.values.life] or [plan.duration or 1.0]
+    times = [life.time for life in plan.values.life] or [plan.duration or 1.0]
     log_time = float(np.log(times).mean())
     parametrisation = Parametrisation(spec, columns, len(conditions), log_time)
     return PlanningModel(
@@ -331,7 +337,7 @@ def planning_values(loaded: LoadedPlan, model: PlanningModel, proposed: Design) 
         if earlier is None:
             assumed = solve_values(model, model.stated(values), values.life)
         else:
-            names = [each.name for each in model.fitted_parameters]
+            names = [parameter.name for parameter in model.fitted_parameters]
             if unknown := [name for name in names if name not in earlier.estimates]:
                 raise InputError(f"the earlier study has no estimate of {wording.listing(unknown)}.")
             assumed = solve_values(

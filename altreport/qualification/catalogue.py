@@ -17,7 +17,7 @@ SEED = 1
 _DEFAULTS = {"intervals": ["wald"], "predict": {"quantiles": [0.1]}, "seed": SEED}
 
 
-class Expected(Record):
+class ReferenceValue(Record):
     """The values that a benchmark must give. With neither tolerance, the values must be met exactly."""
 
     source: str
@@ -32,7 +32,7 @@ class Benchmark(Record):
     about: str
     example: str | None = None
     study: dict[str, Any]
-    expected: list[Expected] = []  # noqa: RUF012
+    expected: list[ReferenceValue] = []  # noqa: RUF012
 
     def as_study(self) -> Study:
         folder = resource("data") / self.example if self.example else HOME
@@ -48,17 +48,17 @@ class Catalogue(Record):
 
     def files(self) -> dict[str, Path]:
         """The files that the benchmarks rest on, by the name that each has in the record."""
-        found = {f"benchmarks/{file.name}": file for file in sorted(HOME.iterdir()) if file.is_file()}
-        for example in sorted({each.example for each in self.benchmarks if each.example}):
+        by_name = {f"benchmarks/{file.name}": file for file in sorted(HOME.iterdir()) if file.is_file()}
+        for example in sorted({benchmark.example for benchmark in self.benchmarks if benchmark.example}):
             for name in ("study.yaml", "data.csv"):
-                found[f"data/{example}/{name}"] = resource("data") / example / name
-        return found
+                by_name[f"data/{example}/{name}"] = resource("data") / example / name
+        return by_name
 
 
 def load_catalogue() -> Catalogue:
     listed = _read(HOME / "benchmarks.yaml")
     tolerances = {name: source.pop("relative", None) for name, source in listed["sources"].items()}
-    by_name = {each["name"]: each for each in listed["benchmarks"]}
+    by_name = {entry["name"]: entry for entry in listed["benchmarks"]}
     with (HOME / "reference.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             source, values = row["source"], {row["address"]: float(row["value"])}

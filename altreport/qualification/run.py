@@ -12,7 +12,7 @@ from altreport.crosscheck.environment import time_limit, without_paths
 from altreport.crosscheck.run import run_crosscheck
 from altreport.ingest.reader import read_life_table
 from altreport.progress import steps
-from altreport.qualification.catalogue import Benchmark, Catalogue, Expected
+from altreport.qualification.catalogue import Benchmark, Catalogue, ReferenceValue
 from altreport.qualification.naming import called, look_up
 from altreport.results.document import Results, RSession, crosschecked
 from altreport.results.model import ModelResult
@@ -38,10 +38,10 @@ def qualify(catalogue: Catalogue) -> Qualification:
     finally:
         pool.shutdown(cancel_futures=True)
     unreached = RSession(bridge=None, versions={}, note="No benchmark got as far as R.")
-    session = max(sessions, key=lambda each: len(each.versions), default=unreached)
+    session = max(sessions, key=lambda session: len(session.versions), default=unreached)
     return Qualification(
         format=1,
-        passed=all(each.passed for each in judged),
+        passed=all(value.passed for value in judged),
         system=f"{platform.system()} on {platform.machine()}",
         r=session,
         sources=catalogue.sources,
@@ -74,12 +74,16 @@ def _judged(benchmark: Benchmark, results: Results | None, error: BaseException 
         title=benchmark.title,
         about=benchmark.about,
         error=without_paths(f"{type(error).__name__}: {error}") if error else None,
-        values=[_checked(document, address, each) for each in benchmark.expected for address in each.values],
+        values=[
+            _checked(document, address, expected)
+            for expected in benchmark.expected
+            for address in expected.values
+        ],
         crosschecks=_r_verdicts(results) if results else [],
     )
 
 
-def _checked(document: dict[str, Any], address: str, wanted: Expected) -> CheckedValue:
+def _checked(document: dict[str, Any], address: str, wanted: ReferenceValue) -> CheckedValue:
     analysis, quantity, obtained = look_up(document, address)
     expected, tolerance = wanted.values[address], wanted.relative or wanted.absolute
     difference = None
@@ -101,11 +105,13 @@ def _checked(document: dict[str, Any], address: str, wanted: Expected) -> Checke
 
 def _r_verdicts(results: Results) -> list[RVerdict]:
     verdicts = []
-    for each in crosschecked(results):
-        if (check := each.crosscheck) and (each.status == "ok" or check.verdict != "not_run"):
+    for checked in crosschecked(results):
+        if (check := checked.crosscheck) and (checked.status == "ok" or check.verdict != "not_run"):
             verdicts.append(
                 RVerdict(
-                    analysis=called(each.label if isinstance(each, ModelResult) else each.title, each.name),
+                    analysis=called(
+                        checked.label if isinstance(checked, ModelResult) else checked.title, checked.name
+                    ),
                     verdict=check.verdict,
                     engines=check.engines,
                     independent=any(run.independent and not run.failure for run in check.runs),

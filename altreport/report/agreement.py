@@ -38,13 +38,17 @@ def leading_models(results: Results) -> list[ModelResult]:
 
 
 def any_compared(results: Results) -> bool:
-    return any(_runs(each) for each in crosschecked(results))
+    return any(_runs(checked) for checked in crosschecked(results))
 
 
 def agreement(results: Results) -> Agreement:
     """Word R's verdict: first on the claimed bound, then on the rest."""
-    every = [each for each in crosschecked(results) if each.status == "ok" or _verdict(each) != "not_run"]
-    if differing := [each for each in every if _verdict(each) == "differs"]:
+    every = [
+        checked
+        for checked in crosschecked(results)
+        if checked.status == "ok" or _verdict(checked) != "not_run"
+    ]
+    if differing := [checked for checked in every if _verdict(checked) == "differs"]:
         sentence = (
             f"R reached other values for {_named(differing)}. Find out why before relying on this report."
         )
@@ -53,7 +57,7 @@ def agreement(results: Results) -> Agreement:
     if not every and not claimed:
         return Agreement("Not cross-checked", "caution", "No model has a fit for R to repeat.")
     leading = leading_models(results)
-    if not any(_verdict(each) == "agrees" for each in every):
+    if not any(_verdict(checked) == "agrees" for checked in every):
         why = _why_not(results, results.answer.crosscheck or leading[0].crosscheck)
         return _worded("Not cross-checked", "bad", "No number in this report has been confirmed by R.", why)
     if results.answer.bound and results.answer.bound.reliability is not None:
@@ -75,19 +79,24 @@ def agreement(results: Results) -> Agreement:
 
 def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list[EngineRun]) -> Agreement:
     fits = [model for model in leading_models(results) if model.status == "ok"]
-    ratings = [each for each in results.methods if each.name in Ratings.model_fields and each.status == "ok"]
-    questions = [each for each in results.methods if each.name in QUESTIONS and each.status == "ok"]
+    ratings = [
+        method for method in results.methods if method.name in Ratings.model_fields and method.status == "ok"
+    ]
+    questions = [method for method in results.methods if method.name in QUESTIONS and method.status == "ok"]
     behind: list[Analysis] = [*fits, *ratings, *questions]
     caveats = dict.fromkeys(run.caveat for run in chain(runs, *map(_runs, behind)))
     sentences = ["R repeated the lower bound from the data.", *caveats, _rest(every, "It also repeated")]
     if results.answer.if_wrong:
         sentences.append("It did not repeat the bounds under other assumptions.")
-    if unrepeated := [each.title.lower() for each in ratings if not _rating_repeated(each)]:
+    if unrepeated := [rating.title.lower() for rating in ratings if not _rating_repeated(rating)]:
         first = f"R did not repeat the bound on the {wording.listing(unrepeated)}."
         sentences[0] = "It repeated the lower bound on life from the data."
         return _worded("A rating is not cross-checked", "caution", first, *sentences)
-    if partly := [each for each in questions if not _question_repeated(results, each)]:
-        first = f"R did not repeat every bound under {wording.listing(f'“{each.title}”' for each in partly)}."
+    if partly := [question for question in questions if not _question_repeated(results, question)]:
+        first = (
+            "R did not repeat every bound under "
+            f"{wording.listing(f'“{checked.title}”' for checked in partly)}."
+        )
         sentences[0] = "It repeated the lower bound on life at use from the data."
         return _worded("A further bound is not cross-checked", "caution", first, *sentences)
     brief = _briefly(results, [*filter(None, caveats)])
@@ -97,7 +106,9 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
         return replace(verdict, brief=f"{brief} {weaker}")
     if not fits:
         sentences.append("There is no fit for an independent package to confirm.")
-    elif weak := sum(_only_weakly_checked(each) for each in _counted(every) if _verdict(each) == "agrees"):
+    elif weak := sum(
+        _only_weakly_checked(checked) for checked in _counted(every) if _verdict(checked) == "agrees"
+    ):
         others = wording.counted(weak, "other result")
         sentences.append(f"An independent package confirmed the primary model; {others} had a weaker check.")
     return replace(_worded("R agrees", "good", *sentences), brief=brief)
@@ -122,20 +133,25 @@ def _runs_of_the_claim(results: Results) -> list[EngineRun]:
     return [
         run
         for run in (_runs(results.model()) if answer.basis == "primary" else [])
-        if any(each.kind == "limit" and each.python == answer.bound.lower for each in run.comparisons)
+        if any(
+            comparison.kind == "limit" and comparison.python == answer.bound.lower
+            for comparison in run.comparisons
+        )
     ]
 
 
 def _question_repeated(results: Results, question: MethodResult) -> bool:
-    by_reliability = any(each.bound and each.bound.reliability is not None for each in results.use_conditions)
+    by_reliability = any(
+        condition.bound and condition.bound.reliability is not None for condition in results.use_conditions
+    )
     if question.name == "use_conditions" and by_reliability:
         return False
     return _verdict(question) == "agrees" and not any(run.failure for run in _runs(question))
 
 
 def _rating_repeated(rating: MethodResult) -> bool:
-    bounds = (each for each in rating.values if each.name in ("lower_bound", "average_bound"))
-    bounded = any(each.estimate is not None for each in bounds)
+    bounds = (value for value in rating.values if value.name in ("lower_bound", "average_bound"))
+    bounded = any(bound.estimate is not None for bound in bounds)
     return any(run.comparisons and (run.engine == BOUND or not bounded) for run in _runs(rating))
 
 
@@ -146,7 +162,7 @@ def _rest(every: list[Analysis], opening: str) -> str | None:
         (ModelResult, "fit", "fits"),
         (MethodResult, "further analysis", "further analyses"),
     ):
-        verdicts = [_verdict(each) for each in _counted(every) if isinstance(each, kind)]
+        verdicts = [_verdict(checked) for checked in _counted(every) if isinstance(checked, kind)]
         tried, repeated = len(verdicts), verdicts.count("agrees")
         if repeated == tried > 0:
             parts.append({1: f"the {one}", 2: f"both {many}"}.get(tried, f"all {tried} {many}"))
@@ -156,7 +172,7 @@ def _rest(every: list[Analysis], opening: str) -> str | None:
 
 
 def _counted(every: list[Analysis]) -> list[Analysis]:
-    return [each for each in every if each.status == "ok" and not is_the_answer(each)]
+    return [checked for checked in every if checked.status == "ok" and not is_the_answer(checked)]
 
 
 def is_the_answer(analysis: Analysis) -> bool:
@@ -166,8 +182,8 @@ def is_the_answer(analysis: Analysis) -> bool:
 
 def _named(differing: Sequence[Analysis]) -> str:
     """Name the answer whenever it is among them, and the others while they are few."""
-    answer = [each.name for each in reversed(differing) if is_the_answer(each)]
-    others = [name_of(each) for each in differing if not is_the_answer(each)]
+    answer = [checked.name for checked in reversed(differing) if is_the_answer(checked)]
+    others = [name_of(checked) for checked in differing if not is_the_answer(checked)]
     return wording.listing(
         [*answer, *(others if len(others) <= _MOST_NAMED else [f"{len(others)} analyses"])]
     )

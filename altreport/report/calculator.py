@@ -29,7 +29,7 @@ class Control:
 
 
 @dataclass(frozen=True)
-class Panel:
+class CalculatorPanel:
     values: str  # JSON
     controls: list[Control]
     bound: str
@@ -42,7 +42,7 @@ class Panel:
         return f"sha256-{b64encode(sha256(self.script.encode()).digest()).decode()}"
 
 
-def calculator_panel(results: Results, stored: Calculator | None) -> Panel | None:
+def calculator_panel(results: Results, stored: Calculator | None) -> CalculatorPanel | None:
     claim, unit = results.answer.bound, results.time_unit
     if stored is None or claim is None or claim.lower is None:
         return None
@@ -53,7 +53,7 @@ def calculator_panel(results: Results, stored: Calculator | None) -> Panel | Non
         "unit": symbol(unit) if unit else "",
         "years": hours / HOURS_PER_YEAR if hours < HOURS_PER_YEAR else 0,
     }
-    start, low, high = (float(f"{100 * each:.12g}") for each in (claim.p, *stored.shares))
+    start, low, high = (float(f"{100 * share:.12g}") for share in (claim.p, *stored.shares))
     first, last, middle = stored.logits[0], stored.logits[-1], math.log(stored.mission)
     share = Control(
         "Share failed (%)",
@@ -71,7 +71,7 @@ def calculator_panel(results: Results, stored: Calculator | None) -> Panel | Non
         scale="log",
         slider=(middle - 6, middle + 6, 0.12),
     )
-    return Panel(
+    return CalculatorPanel(
         json.dumps(values, separators=(",", ":")),
         [*map(_stress_control, stored.axes), share, mission],
         wording.lower_bound(claim.level),
@@ -92,8 +92,8 @@ def _stress_control(axis: Axis) -> Control:
 
 def _method(stored: Calculator) -> str:
     first, *others = stored.models
-    bounds = wording.listing(dict.fromkeys(each.method for each in stored.models), "or")
-    models = wording.listing(each.label for each in stored.models)
+    bounds = wording.listing(dict.fromkeys(model.method for model in stored.models), "or")
+    models = wording.listing(model.label for model in stored.models)
     sentences = [f"Estimates are from the {first.label} model."] if stored.has_estimate else []
     if not stored.why_no_bound:
         sentences.append(

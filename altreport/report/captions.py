@@ -40,7 +40,7 @@ def main_figures(results: Results, exhibits: PlotData, section: str) -> list[Fig
     """
     modes = results.answer.basis == "modes"
     model = "modes" if modes else "primary"
-    placed: list[tuple[str, Figure]] = [(each.section, _paths(each)) for each in exhibits.paths]
+    placed: list[tuple[str, Figure]] = [(path.section, _paths(path)) for path in exhibits.paths]
     placed += [
         (model if plot.lines else "data", _life_stress(plot, index, results, exhibits))
         for index, plot in enumerate(exhibits.life_stress)
@@ -50,7 +50,7 @@ def main_figures(results: Results, exhibits: PlotData, section: str) -> list[Fig
         placed.append((model if fitted else "data", _probability(paper, results, exhibits)))
     if exhibits.reliability:
         placed.append(("modes" if modes else "predictions", chart(exhibits.reliability, "reliability")))
-    placed += [("data", replace(each, height=46)) for each in charts(exhibits.profiles, "profile")]
+    placed += [("data", replace(chart, height=46)) for chart in charts(exhibits.profiles, "profile")]
     return [figure for at, (place, figure) in enumerate(placed) if (place if at else "summary") == section]
 
 
@@ -192,4 +192,4 @@ def chart(stored: Chart, name: str, height: float = 56) -> Figure:
 
 
 def charts(stored: Sequence[Chart], name: str) -> list[Figure]:
-    return [chart(each, f"{name}-{index}" if index > 1 else name) for index, each in enumerate(stored, 1)]
+    return [chart(plot, f"{name}-{index}" if index > 1 else name) for index, plot in enumerate(stored, 1)]

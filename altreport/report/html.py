@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from altreport.report.blocks import Figure, Report
-from altreport.report.calculator import Panel, calculator_panel
+from altreport.report.calculator import CalculatorPanel, calculator_panel
 from altreport.report.control import template_files
 from altreport.report.logo import embedded_logo
 from altreport.report.overrides import Overrides
@@ -24,7 +24,7 @@ def to_html(
     report: Report,
     figures_folder: Path = Path(),
     overrides: Overrides | None = None,
-    calculator: Panel | None = None,
+    calculator: CalculatorPanel | None = None,
 ) -> str:
     """Draw any kind of report. The folder holds the files of its figures, if it has any."""
 

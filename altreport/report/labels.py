@@ -18,9 +18,9 @@ BOLTZMANN = f"k = {wording.number(BOLTZMANN_EV_PER_K, 10)} eV/K".replace(" ", "\
 def stress_name(name: str, results: Results) -> str:
     """The only temperature is called that, whatever its column is called."""
     temperatures = [
-        each.name
-        for each in results.stresses
-        if each.unit in TEMPERATURE_SCALES and kind_named(each.name, each.unit) != "swing"
+        stress.name
+        for stress in results.stresses
+        if stress.unit in TEMPERATURE_SCALES and kind_named(stress.name, stress.unit) != "swing"
     ]
     return "temperature" if temperatures == [name] else name
 

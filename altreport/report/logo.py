@@ -21,7 +21,7 @@ def _svg(content: bytes, path: Path) -> tuple[str, bytes]:
         raise InputError(f"The logo {path} is not valid SVG ({error}). Export it again.") from None
     if root.tag != "{http://www.w3.org/2000/svg}svg":
         raise InputError(f"The logo {path} is not SVG, or lacks SVG's `xmlns`. Export it again.")
-    for element in (each for each in root.iter() if not each.tag.endswith("}a")):
+    for element in (element for element in root.iter() if not element.tag.endswith("}a")):
         for key, address in element.items():
             if key.endswith("href") and not address.startswith(("#", "data:")):
                 raise InputError(f"The logo {path} refers to {address}, and nothing is fetched. Embed it.")

@@ -33,7 +33,7 @@ def to_fragment(results: Results) -> str:
         for section in [summary, *finding_sections(results, _NO_PLOTS)]
     ]
     report = _Excerpt(
-        title.kind, results.title, "", _NO_PROVENANCE, [each for each in sections if each.blocks]
+        title.kind, results.title, "", _NO_PROVENANCE, [section for section in sections if section.blocks]
     )
     template = environment().get_template("notebook.html")
     return printable(template.render(report=report, logo=None, next_table=count(1).__next__))

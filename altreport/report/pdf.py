@@ -44,26 +44,26 @@ class _Complaints(logging.Handler):
             self.messages.append(f"In writing the PDF: {message}")
 
     def sentences(self) -> list[str]:
-        found = list(dict.fromkeys(self.messages))
+        distinct = list(dict.fromkeys(self.messages))
         if missing := list(dict.fromkeys(self.unprintable)):
             named = ", ".join(missing[:_MOST_NAMED]) + (" and others" if len(missing) > _MOST_NAMED else "")
-            found.append(
+            distinct.append(
                 f"No installed font has {named}, so the PDF shows boxes in their place and is not PDF/A. "
                 "Install a font for that script (on Debian, fonts-noto-cjk or fonts-noto-core) and run again."
             )
         if self.has_cmyk:
-            found.append(
+            distinct.append(
                 "A picture in the logo or a template is in CMYK, so the PDF is not PDF/A. Save it as RGB."
             )
-        return found
+        return distinct
 
     def finish_images(self, _: weasyprint.Document, pdf: Any) -> None:
         """Switch off the smoothing of bitmaps, which PDF/A forbids (rule 6.2.8), and note any in CMYK.
 
         No style sheet could do it, since none reaches a bitmap inside an SVG logo.
         """
-        for each in pdf.objects:
-            if (entries := getattr(each, "extra", {})).get("Subtype") == "/Image":
+        for entry in pdf.objects:
+            if (entries := getattr(entry, "extra", {})).get("Subtype") == "/Image":
                 entries["Interpolate"] = "false"
                 self.has_cmyk |= entries.get("ColorSpace") == "/DeviceCMYK"
 
@@ -133,14 +133,16 @@ def _printed(
     document.metadata.created = document.metadata.modified = f"{provenance.created:%Y-%m-%dT%H:%M:%SZ}"
     attached = [
         weasyprint.Attachment(
-            string=each.file.read_bytes(),
-            name=each.name,
-            description=each.description,
-            relationship=each.relationship,
+            string=attachment.file.read_bytes(),
+            name=attachment.name,
+            description=attachment.description,
+            relationship=attachment.relationship,
             created=provenance.created,
             modified=provenance.created,
         )
-        for each in sorted(attachments, key=lambda each: each.name.encode())  # as PDF's name trees must be
+        for attachment in sorted(
+            attachments, key=lambda other: other.name.encode()
+        )  # as PDF's name trees must be
     ]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r"unclosed file .*\.icc", ResourceWarning)  # WeasyPrint's own

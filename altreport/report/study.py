@@ -84,7 +84,7 @@ def study_report(
         return arranged(front, body, [*appendices, origin, listing])
 
     # The provenance names the replaced sections that are present, and may itself be one of them.
-    sections = with_provenance([each.title for each in with_provenance([]) if each.name in replaced])
+    sections = with_provenance([section.title for section in with_provenance([]) if section.name in replaced])
     return Report(
         "Life test report",
         results.title,
@@ -102,14 +102,17 @@ def study_report(
 def study_figures(results: Results, exhibits: PlotData) -> list[Figure]:
     """List the report's figures. They do not depend on R's check, so they can be drawn while it runs."""
     sections = _sections(_BODY | _APPENDICES, results, exhibits)
-    blocks = [*first_page.answer(results, exhibits), *(block for each in sections for block in each.blocks)]
+    blocks = [
+        *first_page.answer(results, exhibits),
+        *(block for section in sections for block in section.blocks),
+    ]
     return [block for block in blocks if isinstance(block, Figure)]
 
 
 def finding_sections(results: Results, exhibits: PlotData) -> list[Section]:
     """Give the sections on what the analysis found, which need neither the data nor R."""
-    found = {name: entry for name, entry in _BODY.items() if name not in ("data", "crosscheck")}
-    return _sections(found, results, exhibits)
+    chosen = {name: entry for name, entry in _BODY.items() if name not in ("data", "crosscheck")}
+    return _sections(chosen, results, exhibits)
 
 
 def _sections(catalogue: _Catalogue, results: Results, exhibits: PlotData) -> list[Section]:

@@ -17,10 +17,10 @@ def children(node: Any) -> dict[str, Any]:
     if not isinstance(node, list):
         return node if isinstance(node, dict) else {}
     for key in _IDENTIFIERS:
-        named = {str(each[key]): each for each in node if isinstance(each, dict) and key in each}
+        named = {str(item[key]): item for item in node if isinstance(item, dict) and key in item}
         if len(named) == len(node):
             return named
-    return {str(position): each for position, each in enumerate(node)}
+    return {str(position): item for position, item in enumerate(node)}
 
 
 def leaves(node: Any, address: Address = ()) -> Iterator[tuple[Address, Leaf]]:

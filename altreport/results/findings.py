@@ -214,20 +214,22 @@ def needs_attention(results: Findings) -> list[str]:
     """The reasons for exit status 3."""
     bound = results.answer.bound
     # Without failures or a requirement, a bound on the failure rate may be all that the study asks for.
-    rated = any(each.name == "failure_rate" and each.status == "ok" for each in results.methods)
+    rated = any(method.name == "failure_rate" and method.status == "ok" for method in results.methods)
     answered = (bound and (bound.lower is not None or bound.reliability is not None)) or (
         rated and not results.failures and not results.requirement
     )
     # A thermal index answers a study of measurements that requires no life.
-    indexed = any(each.name == "thermal_index" and each.status == "ok" for each in results.methods)
+    indexed = any(method.name == "thermal_index" and method.status == "ok" for method in results.methods)
     answered = answered or (indexed and results.degradation is not None and not results.requirement)
     reasons = [] if answered else [f"{_NO_CLAIM} {results.answer.sentence.replace(f'{_NO_CLAIM} ', '')}"]
     reasons += [
-        f"{each.title} has no answer. {each.reason}"
-        for each in results.methods
-        if each.name in QUESTIONS and each.status != "ok"
+        f"{method.title} has no answer. {method.reason}"
+        for method in results.methods
+        if method.name in QUESTIONS and method.status != "ok"
     ]
     differing = [
-        each for each in crosschecked(results) if each.crosscheck and each.crosscheck.verdict == "differs"
+        checked
+        for checked in crosschecked(results)
+        if checked.crosscheck and checked.crosscheck.verdict == "differs"
     ]
-    return reasons + [f"R disagrees with {each.name}." for each in differing]
+    return reasons + [f"R disagrees with {checked.name}." for checked in differing]

@@ -79,10 +79,10 @@ def _or_blank(records: Sequence[_R]) -> Sequence[_R | None]:
     return records or [None]
 
 
-def _estimate(each: Estimate) -> Row:
-    limits = [limit for method in _METHODS for limit in each.limits(method) or (None, None)]
-    remarks = ", ".join(each.unbounded) or None, each.reason
-    return each.estimate, each.se, *limits[:_RELEASED_LIMITS], *remarks, *limits[_RELEASED_LIMITS:]
+def _estimate(estimate: Estimate) -> Row:
+    limits = [limit for method in _METHODS for limit in estimate.limits(method) or (None, None)]
+    remarks = ", ".join(estimate.unbounded) or None, estimate.reason
+    return estimate.estimate, estimate.se, *limits[:_RELEASED_LIMITS], *remarks, *limits[_RELEASED_LIMITS:]
 
 
 def _all_models(results: Findings) -> list[ModelResult]:
@@ -120,8 +120,8 @@ def _models(results: Findings) -> Iterator[Row]:
 @_table(f"model mode parameter label unit fixed {_ESTIMATE}")
 def _parameters(results: Findings) -> Iterator[Row]:
     for model in _all_models(results):
-        for each in (*model.derived, *model.parameters):
-            yield model.name, model.mode, *_fields(each, "name label unit fixed"), *_estimate(each)
+        for estimate in (*model.derived, *model.parameters):
+            yield model.name, model.mode, *_fields(estimate, "name label unit fixed"), *_estimate(estimate)
 
 
 @_table("model mode matrix row column value")
@@ -136,46 +136,61 @@ def _matrices(results: Findings) -> Iterator[Row]:
 @_table(f"model mode p {_ESTIMATE}")
 def _quantiles(results: Findings) -> Iterator[Row]:
     for whose, predictions in _predictions(results):
-        yield from ((*whose, each.p, *_estimate(each)) for each in predictions.quantiles)
+        yield from ((*whose, quantile.p, *_estimate(quantile)) for quantile in predictions.quantiles)
 
 
 @_table(f"model mode {_ESTIMATE}")
 def _means(results: Findings) -> Iterator[Row]:
-    return ((*whose, *_estimate(each.mean)) for whose, each in _predictions(results) if each.mean)
+    return (
+        (*whose, *_estimate(prediction.mean))
+        for whose, prediction in _predictions(results)
+        if prediction.mean
+    )
 
 
 @_table(f"model mode time {_ESTIMATE}")
 def _reliability(results: Findings) -> Iterator[Row]:
     for whose, predictions in _predictions(results):
-        yield from ((*whose, each.time, *_estimate(each)) for each in predictions.reliability)
+        yield from ((*whose, at_time.time, *_estimate(at_time)) for at_time in predictions.reliability)
 
 
 @_table(f"model mode condition {_ESTIMATE}")
 def _acceleration_factors(results: Findings) -> Iterator[Row]:
     for model in _all_models(results):
-        for each in model.acceleration_factors:
-            yield model.name, model.mode, each.condition, *_estimate(each)
+        for factor in model.acceleration_factors:
+            yield model.name, model.mode, factor.condition, *_estimate(factor)
 
 
 @_table(f"model condition p {_ESTIMATE}")
 def _use_conditions(results: Findings) -> Iterator[Row]:
     whose = [(model.name, model.conditions) for model in results.models]
     for name, conditions in [*whose, (ALL_MODES, results.modes.conditions if results.modes else [])]:
-        yield from ((name, at.name, each.p, *_estimate(each)) for at in conditions for each in at.quantiles)
+        yield from (
+            (name, at.name, quantile.p, *_estimate(quantile))
+            for at in conditions
+            for quantile in at.quantiles
+        )
 
 
 @_table(f"category against mode {_ESTIMATE} statistic p_value verdict lower_bound upper_bound")
 def _comparisons(results: Findings) -> Iterator[Row]:
-    for each in results.comparisons:
-        outcome = _fields(each, "statistic p_value verdict")
-        yield each.name, each.against, each.mode, *_estimate(each.life_ratio), *outcome, *each.limits
+    for comparison in results.comparisons:
+        outcome = _fields(comparison, "statistic p_value verdict")
+        yield (
+            comparison.name,
+            comparison.against,
+            comparison.mode,
+            *_estimate(comparison.life_ratio),
+            *outcome,
+            *comparison.limits,
+        )
 
 
 @_table(f"condition {_CONDITION}")
 def _conditions(results: Findings) -> Iterator[Row]:
-    for each in results.data.conditions:
-        stresses = [each.stresses.get(stress.name) for stress in results.stresses]
-        yield each.label, *_fields(each, _CONDITION), *stresses
+    for condition in results.data.conditions:
+        stresses = [condition.stresses.get(stress.name) for stress in results.stresses]
+        yield condition.label, *_fields(condition, _CONDITION), *stresses
 
 
 @_table(f"check {_CHECK}")

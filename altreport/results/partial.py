@@ -7,7 +7,7 @@ from altreport.study.profiles import ACCELERATED
 
 def is_switched(results: Findings) -> bool:
     """Every unit moved from use to the accelerated condition."""
-    stresses = [(each.name, each.relationship, each.test_varies) for each in results.stresses]
+    stresses = [(stress.name, stress.relationship, stress.test_varies) for stress in results.stresses]
     return stresses == [(ACCELERATED, "linear", True)]
 
 

@@ -62,7 +62,7 @@ class Evaluation(Record):
     crosscheck: Crosscheck | None = None
 
 
-class Sensitivity(Record):
+class PlanSensitivity(Record):
     change: str
     design: DesignName
     life: float
@@ -123,7 +123,7 @@ class PlanResults(Record):
     warnings: list[Notice]
     designs: list[Evaluation]
     optimisation: str | None = None  # what was searched, in words
-    sensitivity: list[Sensitivity] = []
+    sensitivity: list[PlanSensitivity] = []
     sensitivity_note: str | None = None
     simulations: list[Simulation] = []
     seed: int
@@ -132,7 +132,7 @@ class PlanResults(Record):
 
     def design(self, name: DesignName | None = None) -> Evaluation:
         """Give the design of this name, or the recommended one."""
-        return next(each for each in self.designs if each.name == (name or self.recommended))
+        return next(design for design in self.designs if design.name == (name or self.recommended))
 
 
 class PassChance(Record):
@@ -211,7 +211,7 @@ class DemonstrationResults(Record):
     @property
     def likely_to_pass(self) -> PassChance:
         """Give the product that passes nine times in ten."""
-        return min(self.chances, key=lambda each: abs(each.chance - 0.9))
+        return min(self.chances, key=lambda chance: abs(chance.chance - 0.9))
 
 
 AnyPlan = PlanResults | DemonstrationResults
@@ -226,7 +226,7 @@ def read_plan(document: bytes) -> AnyPlan:
 def crosschecks(plan: AnyPlan) -> dict[str, Crosscheck]:
     """Give R's verdicts, by the title of the test."""
     if isinstance(plan, PlanResults):
-        return {each.title: each.crosscheck for each in plan.designs if each.crosscheck}
+        return {design.title: design.crosscheck for design in plan.designs if design.crosscheck}
     return {"Demonstration test": plan.crosscheck} if plan.crosscheck else {}
 
 
@@ -243,10 +243,10 @@ def chance_text(chance: float) -> str:
 def tidy_tables(plan: AnyPlan) -> dict[str, list[dict[str, Any]]]:
     """Give the plan's tables, with a row for each thing and a column for each variable."""
     compared = [
-        {"test": title, "engine": run.engine, **_flat(each)}
+        {"test": title, "engine": run.engine, **_flat(comparison)}
         for title, check in crosschecks(plan).items()
         for run in check.runs
-        for each in run.comparisons
+        for comparison in run.comparisons
     ]
     if isinstance(plan, DemonstrationResults):
         rows: dict[str, Sequence[Record]] = {
@@ -254,19 +254,21 @@ def tidy_tables(plan: AnyPlan) -> dict[str, list[dict[str, Any]]]:
             "chances": plan.chances,
             "sensitivity": plan.sensitivity,
         }
-        return {name: list(map(_flat, each)) for name, each in rows.items()} | {"crosscheck": compared}
+        return {name: list(map(_flat, row)) for name, row in rows.items()} | {"crosscheck": compared}
     return {
-        "values": [_flat(each) for each in plan.values],
-        "designs": [_flat(each) for each in plan.designs],
+        "values": [_flat(value) for value in plan.values],
+        "designs": [_flat(design) for design in plan.designs],
         "levels": list(_levels(plan)),
         "standard_errors": [
             {"design": design.name, "parameter": value.name, "value": value.value, "se": error}
             for design in plan.designs
             for value, error in zip(plan.values, design.standard_errors, strict=False)
         ],
-        "units_needed": [{"design": d.name, **_flat(each)} for d in plan.designs for each in d.units_needed],
-        "sensitivity": [_flat(each) for each in plan.sensitivity],
-        "simulation": [{**_flat(run), **_flat(each)} for run in plan.simulations for each in run.estimators],
+        "units_needed": [{"design": d.name, **_flat(need)} for d in plan.designs for need in d.units_needed],
+        "sensitivity": [_flat(case) for case in plan.sensitivity],
+        "simulation": [
+            {**_flat(run), **_flat(estimator)} for run in plan.simulations for estimator in run.estimators
+        ],
         "crosscheck": compared,
     }
 
@@ -278,7 +280,7 @@ def _flat(record: Record) -> dict[str, Any]:
 
 
 def _levels(plan: PlanResults) -> Iterator[dict[str, Any]]:
-    rows = [(design.name, each) for design in plan.designs for each in (*design.levels, *design.steps)]
-    names = dict.fromkeys(name for _, each in rows for name in each.stresses)
-    for design, each in rows:
-        yield {"design": design, **_flat(each), **{f"stress_{n}": each.stresses.get(n) for n in names}}
+    rows = [(design.name, level) for design in plan.designs for level in (*design.levels, *design.steps)]
+    names = dict.fromkeys(name for _, row in rows for name in row.stresses)
+    for design, entry in rows:
+        yield {"design": design, **_flat(entry), **{f"stress_{n}": entry.stresses.get(n) for n in names}}

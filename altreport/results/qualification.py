@@ -50,8 +50,8 @@ class BenchmarkResult(Record):
 
     @property
     def passed(self) -> bool:
-        differs = any(each.verdict == "differs" for each in self.crosschecks)
-        return not (self.error or differs) and all(each.passed for each in self.values)
+        differs = any(crosscheck.verdict == "differs" for crosscheck in self.crosschecks)
+        return not (self.error or differs) and all(value.passed for value in self.values)
 
 
 class Qualification(Record):

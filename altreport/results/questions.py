@@ -23,8 +23,10 @@ HAZARD_RANGE = 1e-9, 14.0
 
 def first_page_lines(methods: Sequence[MethodResult]) -> dict[str, str]:
     """Give each question's finding by its label. That of reliability is in the answer's own sentence."""
-    shown = (each for each in methods if each.name in QUESTIONS and each.name != "required_reliability")
-    return {QUESTIONS[each.name]: each.summary for each in shown}
+    shown = (
+        method for method in methods if method.name in QUESTIONS and method.name != "required_reliability"
+    )
+    return {QUESTIONS[value.name]: value.summary for value in shown}
 
 
 class ModelBound(Record):

@@ -37,8 +37,8 @@ def summary(results: Findings) -> str:
         paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),
         paragraphs([f"* {results.primary_reason}"]),
         *(
-            _parameters(each, results)
-            for each in (results.modes.models if results.modes and pooled else [primary])
+            _parameters(model, results)
+            for model in (results.modes.models if results.modes and pooled else [primary])
         ),
         *map(_stored, primary.tables),
         "" if pooled else _predictions(primary, primary.label, results),
@@ -71,27 +71,27 @@ def _models(results: Findings) -> str:
 
 def _parameters(model: ModelResult, results: Findings) -> str:
     rows = [
-        (_in_unit(each.label, each.unit) + (", fixed" if each.fixed else ""), each)
-        for each in shown_parameters(model)
+        (_in_unit(parameter.label, parameter.unit) + (", fixed" if parameter.fixed else ""), parameter)
+        for parameter in shown_parameters(model)
     ]
     return _estimates(f"Parameters of {model.label}", rows, results)
 
 
 def _stored(table: ResultTable) -> str:
-    rows = [[each if isinstance(each, str) else wording.number(each) for each in row] for row in table.rows]
+    rows = [[cell if isinstance(cell, str) else wording.number(cell) for cell in row] for row in table.rows]
     return f"{table.title}\n{_table([table.columns, *rows])}"
 
 
 def _predictions(predictions: Predictions, whose: str, results: Findings) -> str:
     unit = results.time_unit
     rows: list[tuple[str, Estimate]] = [
-        (_in_unit(wording.quantile_name(each.p), unit), each) for each in predictions.quantiles
+        (_in_unit(wording.quantile_name(quantile.p), unit), quantile) for quantile in predictions.quantiles
     ]
     if predictions.mean:
         rows.append((_in_unit("mean life", unit), predictions.mean))
     rows += [
-        (f"reliability at {wording.with_unit(wording.stated(each.time), unit)}", each)
-        for each in predictions.reliability
+        (f"reliability at {wording.with_unit(wording.stated(at_time.time), unit)}", at_time)
+        for at_time in predictions.reliability
     ]
     where = f" at {results.use}" if results.stresses else ""
     return _estimates(f"Predictions of {whose}{where}", rows, results)
@@ -105,11 +105,11 @@ def _estimates(title: str, rows: Sequence[tuple[str, Estimate]], results: Findin
     body = [
         [
             wording.capitalised(label),
-            _value(each, each.estimate),
-            "" if each.se is None else wording.number(each.se),
-            *(_limits(each, method) for method in methods),
+            _value(row, row.estimate),
+            "" if row.se is None else wording.number(row.se),
+            *(_limits(row, method) for method in methods),
         ]
-        for label, each in rows
+        for label, row in rows
     ]
     return f"{title}, with {wording.limits(results.confidence)}\n{_table([head, *body])}"
 

@@ -8,7 +8,7 @@ Share = Annotated[float, Field(gt=0, lt=1)]
 Positive = Annotated[float, Field(gt=0)]
 
 
-class Section(BaseModel):
+class StudyPart(BaseModel):
     """A part of a study.
 
     Unknown keys are errors. A field's docstring is its description in the JSON Schema.

@@ -44,25 +44,25 @@ _TWO_STUDIES = "Remove one, or make two studies."
 
 
 @dataclass(frozen=True)
-class Kind:
+class DataKind:
     label: str
     can: set[str]
     remedy: str = _TWO_STUDIES
 
 
 KINDS = {
-    "life": Kind(
+    "life": DataKind(
         "failure times",
         _OF_PLAIN_LIFE | {"plan"},
         "It is for measurements. Name their column and limit under `degradation`.",
     ),
-    "normal": Kind("`normal`", _OF_PLAIN_LIFE, "Use a plain distribution of log life."),
-    "limited_population": Kind("`limited_population`", _OF_FAILURE_TIMES | {"use_profile"}),
-    "threshold": Kind("`threshold`", _OF_FAILURE_TIMES | {"use_profile"}),
-    "random": Kind("`random`", _OF_FAILURE_TIMES | {"use_profile"}),
-    "fatigue_limit": Kind("`fatigue_limit`", _OF_FAILURE_TIMES),
-    "path": Kind("`degradation`", _OF_ANY_LIFE | {"use_profile", "compare", "two_step", "specimen"}),
-    "stability": Kind("`shelf_life`", {"shelf_life", "batch", "two_limits"}),
+    "normal": DataKind("`normal`", _OF_PLAIN_LIFE, "Use a plain distribution of log life."),
+    "limited_population": DataKind("`limited_population`", _OF_FAILURE_TIMES | {"use_profile"}),
+    "threshold": DataKind("`threshold`", _OF_FAILURE_TIMES | {"use_profile"}),
+    "random": DataKind("`random`", _OF_FAILURE_TIMES | {"use_profile"}),
+    "fatigue_limit": DataKind("`fatigue_limit`", _OF_FAILURE_TIMES),
+    "path": DataKind("`degradation`", _OF_ANY_LIFE | {"use_profile", "compare", "two_step", "specimen"}),
+    "stability": DataKind("`shelf_life`", {"shelf_life", "batch", "two_limits"}),
 }
 _STEADY_TEST = "Paths are fitted to tests at constant stress. Give each unit's stress in a column."
 _FOR_SHELF_LIFE = (

@@ -8,7 +8,7 @@ from altreport.errors import suggestion
 from altreport.models.distributions import NAMEABLE, Extension, forms_by_parameter
 from altreport.models.extensions import EXTENDS
 from altreport.models.paths import PATHS, PathName, ResponseName, path_name
-from altreport.study.base import Section
+from altreport.study.base import StudyPart
 
 DEGRADATION = "degradation"  # the `distribution` of a model that is a path
 # Sen and Chaubey's reciprocal-linear models. The identity-link ones act on 1/x for each term x.
@@ -21,7 +21,7 @@ SHORT_NAMES = {
 }
 
 
-class ModelChoice(Section):
+class ModelChoice(StudyPart):
     name: str = Field(min_length=1)
     """Default: the distribution's name."""
     distribution: str
@@ -64,7 +64,7 @@ class ModelChoice(Section):
     def _extension_suits(self) -> Self:
         if (key := self.extension) is None:
             return self
-        if others := [each for each in EXTENDS if getattr(self, each) and each != key]:
+        if others := [extend for extend in EXTENDS if getattr(self, extend) and extend != key]:
             raise ValueError(f"`{key}` and `{others[0]}` cannot be combined. Give each a model of its own.")
         if self.distribution not in EXTENDS[key]:
             raise ValueError(f"`{key}` goes with one of these distributions: {', '.join(EXTENDS[key])}.")

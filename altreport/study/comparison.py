@@ -30,7 +30,7 @@ class Pair:
         self.against = str(study.stresses[self.factor].use)
         self.indicator = Indicator(self.factor, category)
         self.others = [
-            each for each in table.categories()[self.factor] if each not in (category, self.against)
+            name for name in table.categories()[self.factor] if name not in (category, self.against)
         ]
 
     def effect(self, spec: ModelSpec | PathSpec) -> int | None:
@@ -52,7 +52,7 @@ class Pair:
         scale, *shapes = spec.predictors
         kept = [term for term in scale.terms if term.expression != self.indicator]
         held = Term("ratio", "", "", self.indicator, fixed=0.0)
-        left_out = [each for each in spec.open_categories if each != (self.factor, self.category)]
+        left_out = [category for category in spec.open_categories if category != (self.factor, self.category)]
         return _changed(
             spec, f"{self.category} alike", [replace(scale, terms=(*kept, held)), *shapes], left_out
         )
@@ -70,7 +70,7 @@ class Pair:
 
     def apart(self, spec: Spec, own: Sequence[Trait]) -> Spec:
         """Give the model of these two categories' units alone, in which each has its `own` traits."""
-        others = [Indicator(self.factor, each) for each in self.others]
+        others = [Indicator(self.factor, other) for other in self.others]
         added: dict[int, list[Term]] = {}
         if "slope" in own:
             added[0] = [
@@ -80,10 +80,13 @@ class Pair:
         if "shape" in own:
             added[1] = [Term("own shape", "", "", self.indicator)]
         predictors = tuple(
-            replace(each, terms=(*(t for t in each.terms if t.expression not in others), *added.get(k, [])))
-            for k, each in enumerate(spec.predictors)
+            replace(
+                predictor,
+                terms=(*(t for t in predictor.terms if t.expression not in others), *added.get(k, [])),
+            )
+            for k, predictor in enumerate(spec.predictors)
         )
-        left_out = dict.fromkeys([*spec.open_categories, *((self.factor, each) for each in self.others)])
+        left_out = dict.fromkeys([*spec.open_categories, *((self.factor, other) for other in self.others)])
         name = f"{self.category} apart ({', '.join(['scale', *own])})"
         return _changed(spec, name, predictors, list(left_out))
 

@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import BaseModel, model_validator
 
 from altreport import wording
-from altreport.study.base import Positive, Section
+from altreport.study.base import Positive, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.source import DataSource
 from altreport.study.stresses import Stress
@@ -21,12 +21,12 @@ _STUDY_KEYS = {
 }
 
 
-class ShareOfInitial(Section):
+class ShareOfInitial(StudyPart):
     share_of_initial: Positive
     """0.7 puts the limit at 70% of the value when new."""
 
 
-class Degradation(Section):
+class Degradation(StudyPart):
     column: str | None = None
     """The column of measurements. With `layout: wide`, only a name for what was measured."""
     unit: str | None = None

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from altreport.study.base import Section
+from altreport.study.base import StudyPart
 
 _Line = Annotated[str, Field(pattern=r"\S", max_length=200)]
 _Text = Annotated[str, Field(pattern=r"\S", max_length=20_000)]
@@ -21,14 +21,14 @@ _Formats = Annotated[
 ]
 
 
-class Signature(Section):
+class Signature(StudyPart):
     role: _Line
     """Such as Prepared by, or Approved by."""
     name: _Line | None = None
     """Default: a blank, to fill in by hand."""
 
 
-class Document(Section):
+class Document(StudyPart):
     number: Annotated[str, Field(pattern=r"\S", max_length=40)] | None = None
     """The document number, printed on every page."""
     revision: Annotated[str, Field(pattern=r"\S", max_length=12)] | None = None

@@ -30,15 +30,17 @@ def describe_errors(
     model: type[BaseModel], error: ValidationError, place: Callable[[Keys], str] = lambda _: ""
 ) -> str:
     """A line per fault. `place` says where in a file the keys are."""
-    found = [(_follow(model, details["loc"]), details) for details in error.errors()]
-    unknown = [(keys, section) for (keys, section), details in found if details["type"] == "extra_forbidden"]
+    located = [(_follow(model, details["loc"]), details) for details in error.errors()]
+    unknown = [
+        (keys, section) for (keys, section), details in located if details["type"] == "extra_forbidden"
+    ]
     # A misspelt key is also a missing one; a value that fits no member of a union fails once for each.
     meant = {(*keys[:-1], suggestion(str(keys[-1]), section.model_fields)) for keys, section in unknown}
     lines: dict[Keys, str] = {}
-    for (keys, section), details in found:
+    for (keys, section), details in located:
         if details["type"] == "missing" and (*keys[:-1], f"Did you mean '{keys[-1]}'?") in meant:
             continue
-        if keys and any(len(other) > len(keys) and other[: len(keys)] == keys for (other, _), _ in found):
+        if keys and any(len(other) > len(keys) and other[: len(keys)] == keys for (other, _), _ in located):
             continue
         lines.setdefault(keys, place(keys) + _sentence(keys, section, details))
     listed = list(lines.values())[:MAX_LISTED]

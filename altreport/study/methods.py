@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from altreport.errors import InputError, suggestion
 from altreport.models.relationships import RELATIONSHIPS
 from altreport.models.spec import ModelSpec, Predictor
-from altreport.study.base import Positive, Section, Share
+from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.specs import Categories, build_spec
 from altreport.study.stresses import Stress
@@ -18,20 +18,20 @@ Level = Annotated[dict[str, float | str], Field(min_length=1)]
 SemiparametricModel = Literal["cox", "proportional_odds", "probit", "gamma_resource", "additive_hazards"]
 
 
-class KnownFactor(Section):
+class KnownFactor(StudyPart):
     level: Level
     """The stress values of the units."""
     factor: Positive
     """Life at use over life at this level."""
 
 
-class Warranty(Section):
+class Warranty(StudyPart):
     time: Positive
     reliability: Share
     """The share claimed to outlive that time at use."""
 
 
-class DistributionFree(Section):
+class DistributionFree(StudyPart):
     """Reliability at use with no assumed distribution.
 
     With neither `activation_energy` nor `factors`, each stress's `coefficient` gives the factors.
@@ -57,14 +57,14 @@ class DistributionFree(Section):
         return self
 
 
-class FactorTest(Section):
+class FactorTest(StudyPart):
     level: Level
     against: Level
     factor: Positive = 1.0
     """Life at `against` over life at `level`. At 1 the test is whether stress has any effect."""
 
 
-class Methods(Section):
+class Methods(StudyPart):
     distribution_free: DistributionFree | None = None
     """Reliability from known acceleration factors, with no assumed distribution."""
     factor_tests: list[FactorTest] = Field(default_factory=list, max_length=100)
@@ -81,7 +81,7 @@ class Methods(Section):
     def check(self, stresses: Mapping[str, Stress]) -> None:
         """Raise whatever can be known to be wrong before the data are read."""
         known = self.distribution_free or DistributionFree()
-        levels = [each.level for each in known.factors]
+        levels = [factor.level for factor in known.factors]
         levels += [level for test in self.factor_tests for level in (test.level, test.against)]
         for name, value in (pair for level in levels for pair in level.items()):
             if name not in stresses:

@@ -18,10 +18,10 @@ FAILURES_FOR_THREE_PARAMETERS = 15
 def model_specs(study: Study, table: LifeTable) -> list[ModelSpec]:
     """Specify the study's models for the analysed part of its data."""
     categories = table.categories()
-    for name, found in categories.items():
-        if (use := str(study.stresses[name].use)) not in found:
+    for name, listed in categories.items():
+        if (use := str(study.stresses[name].use)) not in listed:
             raise InputError(
-                f"stresses: {name}: no analysed unit has the use value '{use}'. {suggestion(use, found)}"
+                f"stresses: {name}: no analysed unit has the use value '{use}'. {suggestion(use, listed)}"
             )
     return [_spec(study, choice, table) for choice in _choices(study, table)]
 
@@ -29,7 +29,7 @@ def model_specs(study: Study, table: LifeTable) -> list[ModelSpec]:
 def mode_specs(study: Study, model: ModelSpec, table: LifeTable) -> list[ModelSpec]:
     """Give the model once for each failure mode, where there are several, with what the study assumes."""
     modes = table.modes
-    assumed = {mode: each for mode, each in study.modes.items() if mode in modes and not each.set_aside}
+    assumed = {mode: own for mode, own in study.modes.items() if mode in modes and not own.set_aside}
     if len(modes) < 2:
         for mode in assumed:
             raise InputError(
@@ -37,7 +37,7 @@ def mode_specs(study: Study, model: ModelSpec, table: LifeTable) -> list[ModelSp
             )
         return []
     require((model.kind for model in study.models or []), ["modes"])
-    choice = next(each for each in _choices(study, table) if each.name == model.name)
+    choice = next(choice for choice in _choices(study, table) if choice.name == model.name)
     specs = {mode: _of_mode(study, choice, mode, table) for mode in modes}
     return [
         replace(spec, name=f"{model.name} ({mode})", label=f"{spec.label}, mode {mode}", mode=mode)
@@ -62,7 +62,7 @@ def _spec(study: Study, choice: ModelChoice, table: LifeTable, mode: str | None 
     spec = build_spec(choice, study.stresses, categories)
     if categories and (left := _open_categories(study, spec, table.for_mode(mode), categories)):
         kept = {
-            name: [each for each in found if (name, each) not in left] for name, found in categories.items()
+            name: [spec for spec in listed if (name, spec) not in left] for name, listed in categories.items()
         }
         spec = replace(build_spec(choice, study.stresses, kept), open_categories=left)
     if study.partially_accelerated:  # its 0/1 stress is no relationship to name
@@ -82,12 +82,16 @@ def _open_categories(
     if spec.driven != 0 or spec.predictors[0].link != "log":
         return ()
     free = {term.name for term in spec.predictors[0].terms if term.fixed is None}
-    assumed = {each.name.rpartition(":")[2] for each in spec.coefficients if each.fixed is not None}
+    assumed = {
+        coefficient.name.rpartition(":")[2]
+        for coefficient in spec.coefficients
+        if coefficient.fixed is not None
+    }
     return tuple(
         (name, category)
-        for name, found in categories.items()
+        for name, listed in categories.items()
         if settled(name, str(study.stresses[name].use))
-        for category in found
+        for category in listed
         if f"{name}={category}" in free - assumed and not settled(name, category)
     )
 
@@ -122,6 +126,6 @@ def unlisted_usual_specs(study: Study, name: str, table: LifeTable) -> list[Mode
         return []
     listed = {model.distribution for model in study.models or [] if not model.extension}
     twins = (
-        choice.model_copy(update={"name": each, "distribution": each}) for each in ("weibull", "lognormal")
+        choice.model_copy(update={"name": name, "distribution": name}) for name in ("weibull", "lognormal")
     )
     return [_spec(study, twin, table) for twin in twins if twin.distribution not in listed]

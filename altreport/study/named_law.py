@@ -22,11 +22,11 @@ def with_roles(given: dict[str, Any]) -> dict[str, Any]:
     if not isinstance(stresses, dict) or not all(isinstance(s, dict | Stress) for s in stresses.values()):
         return given  # the field's own validation names the fault
     keys = {
-        column: each.model_dump(exclude_unset=True) if isinstance(each, Stress) else each
-        for column, each in stresses.items()
+        column: stress.model_dump(exclude_unset=True) if isinstance(stress, Stress) else stress
+        for column, stress in stresses.items()
     }
     law = NAMED_LAWS[name]
-    needed = {column for column, each in keys.items() if each.get("role") or not each.get("relationship")}
+    needed = {column for column, key in keys.items() if key.get("role") or not key.get("relationship")}
     casts = [
         dict(zip(columns, law.roles, strict=True))
         for columns in permutations(keys, len(law.roles))

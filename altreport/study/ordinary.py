@@ -28,23 +28,23 @@ def is_ordinary(study: Study, spec: ModelSpec, table: LifeTable) -> bool:
         and spec.log_linear
         and has_ordinary_stresses(study)
         and _sets_only(spec, _SPEC)
-        and all(_sets_only(each, _PREDICTOR) for each in spec.predictors)
-        and all(_sets_only(each, _TERM) for each in spec.predictors[0].terms)
+        and all(_sets_only(predictor, _PREDICTOR) for predictor in spec.predictors)
+        and all(_sets_only(term, _TERM) for term in spec.predictors[0].terms)
         and type(table) is LifeTable
         and _sets_only(table, _TABLE)
     )
 
 
 def has_ordinary_stresses(study: Study) -> bool:
-    return all({*each.model_dump(exclude_defaults=True)} <= _STRESS for each in study.stresses.values())
+    return all({*stress.model_dump(exclude_defaults=True)} <= _STRESS for stress in study.stresses.values())
 
 
 def _sets_only(record: Any, known: Collection[str]) -> bool:
     """Say whether every optional field of a dataclass, but for those known, is at its default."""
-    for each in fields(record):
-        default = each.default if each.default_factory is MISSING else each.default_factory()
-        value = getattr(record, each.name)
-        if each.name in known or default is MISSING:
+    for field in fields(record):
+        default = field.default if field.default_factory is MISSING else field.default_factory()
+        value = getattr(record, field.name)
+        if field.name in known or default is MISSING:
             continue
         if type(value) is not type(default) or value != default:
             return False

@@ -93,15 +93,15 @@ class Prepared:
         return past
 
 
-def _without_young_batches(study: Study, found: Prepared) -> Prepared:
+def _without_young_batches(study: Study, readings: Prepared) -> Prepared:
     """Ask about the batches that have only just started, or leave them out if the study says so."""
-    data, answer = found.data, study.ratings.stability.young_batches
+    data, answer = readings.data, study.ratings.stability.young_batches
     if data.batch is None or answer == "keep" or study.repeats_earlier_release:
-        return found
+        return readings
     last = {name: float(data.age[data.batch == name].max()) for name in np.unique(data.batch).tolist()}
     longest, months = max(last.values()), months_in(study.time.unit)
     if not (young := [name for name, age in last.items() if age * months < _YOUNG and age <= longest / 2]):
-        return found
+        return readings
     if answer is None:
         ages = [
             wording.with_unit(wording.stated(age), study.time.unit)
@@ -116,7 +116,7 @@ def _without_young_batches(study: Study, found: Prepared) -> Prepared:
             "beyond the youngest batch. Add `young_batches: leave_out` under `shelf_life` to base it on the "
             "others, or `young_batches: keep` to let it limit the period."
         )
-    return replace(found, data=data.select(~np.isin(data.batch, young)), young_batches=tuple(young))
+    return replace(readings, data=data.select(~np.isin(data.batch, young)), young_batches=tuple(young))
 
 
 def prepared(study: Study, as_read: Measurements) -> Prepared:
@@ -133,24 +133,24 @@ def prepared(study: Study, as_read: Measurements) -> Prepared:
     if not (kept & data.aged).any():
         place = f" at {study.use_label}, the storage condition" if stability and study.stresses else ""
         raise InputError(f"No unit was measured after age zero{place}, so the data show no degradation.")
-    found = Prepared(data.select(kept).in_order(), start, int((~kept).sum()))
-    found = _without_young_batches(study, found) if stability else found
-    relative = any(isinstance(each, ShareOfInitial) for each in study.degradation.limits.values())
-    if relative and found.initial is not None and found.initial <= 0:
+    readings = Prepared(data.select(kept).in_order(), start, int((~kept).sum()))
+    readings = _without_young_batches(study, readings) if stability else readings
+    relative = any(isinstance(limit, ShareOfInitial) for limit in study.degradation.limits.values())
+    if relative and readings.initial is not None and readings.initial <= 0:
         raise InputError(
-            f"degradation: the initial value is {found.initial:.4g}, so `share_of_initial` sets no "
+            f"degradation: the initial value is {readings.initial:.4g}, so `share_of_initial` sets no "
             "limit. Give the limit as a number."
         )
-    return found
+    return readings
 
 
-def path_specs(study: Study, found: Prepared, *, unaccelerated: bool = False) -> list[PathSpec]:
+def path_specs(study: Study, readings: Prepared, *, unaccelerated: bool = False) -> list[PathSpec]:
     """Give the study's models or, if it lists none, those that suit the measurements.
 
     `unaccelerated` takes every effect of stress that the study does not assume to be zero.
     """
     assert study.degradation is not None
-    data = found.data
+    data = readings.data
     categories = data.select(data.aged).categories()
     for name, known in categories.items():
         if (use := str(study.stresses[name].use)) not in known:
@@ -161,12 +161,12 @@ def path_specs(study: Study, found: Prepared, *, unaccelerated: bool = False) ->
     if unaccelerated:
         clock = replace(clock, terms=tuple(replace(term, fixed=term.fixed or 0.0) for term in clock.terms))
     ((direction, given),) = study.degradation.limits.items()
-    relative = isinstance(given, ShareOfInitial) and found.start is None
-    limit = given.share_of_initial * (found.start or 1) if isinstance(given, ShareOfInitial) else given
+    relative = isinstance(given, ShareOfInitial) and readings.start is None
+    limit = given.share_of_initial * (readings.start or 1) if isinstance(given, ShareOfInitial) else given
 
     def spec(name: str | None, response: ResponseName, path: PathName, rates: str = "normal") -> PathSpec:
         transform = RESPONSES[response]
-        start = None if found.start is None else float(transform.of(np.array(found.start)))
+        start = None if readings.start is None else float(transform.of(np.array(readings.start)))
         start = start if start is not None and np.isfinite(start) else None
         shape = PLAIN_LOG if path == "log" and start is None and data.aged.all() else PATHS[path]
         usual, lognormal = path_name(response, path, rates), rates == "lognormal"
@@ -192,17 +192,19 @@ def path_specs(study: Study, found: Prepared, *, unaccelerated: bool = False) ->
         )
 
     if study.models:
-        return [spec(each.name, each.response, each.path, each.rates) for each in study.models if each.path]
+        return [
+            spec(model.name, model.response, model.path, model.rates) for model in study.models if model.path
+        ]
     # A change from a defined zero has no logarithm where it starts.
-    positive = data.value.min() > 0 and limit > 0 and found.start != 0
+    positive = data.value.min() > 0 and limit > 0 and readings.start != 0
     pairs = _DESTRUCTIVE if data.specimen is None else _REPEATED
-    pairs = [each for each in pairs if positive or each[0] == "linear"]
-    specs = [spec(None, *each) for each in pairs]
+    pairs = [pair for pair in pairs if positive or pair[0] == "linear"]
+    specs = [spec(None, *pair) for pair in pairs]
     if data.specimen is not None and not study.repeats_earlier_release:
         specs += [
             spec(None, response, path, "lognormal") for response, path in pairs if not PATHS[path].scaled
         ]
-    if study.primary and study.primary not in {each.name for each in specs}:
+    if study.primary and study.primary not in {spec.name for spec in specs}:
         named: list[Any] = study.primary.split("-")
         if len(named) > 2 and data.specimen is None:
             raise InputError(

@@ -5,10 +5,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from altreport.study.base import Section
+from altreport.study.base import StudyPart
 
 
-class Prior(Section):
+class Prior(StudyPart):
     """A normal distribution, given by its central range."""
 
     between: tuple[float, float]

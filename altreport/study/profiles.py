@@ -12,13 +12,13 @@ from altreport import wording
 from altreport.arrays import Floats
 from altreport.errors import suggestion
 from altreport.observations.profiles import Profile, Stretch
-from altreport.study.base import Positive, Section
+from altreport.study.base import Positive, StudyPart
 from altreport.study.stresses import Stress, describe_condition
 
 ACCELERATED = "accelerated"  # the 0/1 stress of a partially accelerated test
 
 
-class Wave(Section):
+class Wave(StudyPart):
     """A sinusoid that starts at its mean, rising."""
 
     mean: float
@@ -26,7 +26,7 @@ class Wave(Section):
     period: Positive
 
 
-class Step(Section):
+class Step(StudyPart):
     """One step of a stress profile.
 
     Every other key is a stress: a value, a pair for a linear ramp, or a wave.
@@ -47,7 +47,7 @@ class Step(Section):
         return self.__pydantic_extra__
 
 
-class ProfileTable(Section):
+class ProfileTable(StudyPart):
     """Profiles in a file, with a column for each stress that they set."""
 
     file: Path
@@ -73,7 +73,7 @@ class ProfileTable(Section):
 Schedule = Annotated[list[Step], Field(min_length=1, max_length=1000)] | ProfileTable
 
 
-class Profiles(Section):
+class Profiles(StudyPart):
     column: str
     """Names each unit's profile. An empty cell means constant stress, given in the stress columns."""
     named: dict[str, Schedule] = Field(default_factory=dict)
@@ -88,7 +88,7 @@ class Profiles(Section):
         return self
 
 
-class PartiallyAccelerated(Section):
+class PartiallyAccelerated(StudyPart):
     switch: Positive | None = None
     """The time at which every unit moved from use to the accelerated condition."""
     column: str | None = None
@@ -116,7 +116,7 @@ def stresses_set_by(schedule: Schedule, stresses: Mapping[str, Stress]) -> list[
     if isinstance(schedule, ProfileTable):
         names = schedule.stresses or [name for name, stress in stresses.items() if not stress.is_factor]
     else:
-        names = [name for step in schedule for each in step.repeat or [step] for name in each.settings]
+        names = [name for step in schedule for inner in step.repeat or [step] for name in inner.settings]
     for name in names:
         if name not in stresses:
             raise ValueError(f"'{name}' is not a stress. {suggestion(name, [*stresses, *Step.model_fields])}")
@@ -146,7 +146,7 @@ def check_schedule(
 def relocated(part: Any, folder: Path) -> Any:
     """A schedule or several, with relative file names starting from `folder`."""
     if isinstance(part, Profiles):
-        named = {name: relocated(each, folder) for name, each in part.named.items()}
+        named = {name: relocated(steps, folder) for name, steps in part.named.items()}
         return part.model_copy(update={"named": named, "table": relocated(part.table, folder)})
     return part.model_copy(update={"file": folder / part.file}) if isinstance(part, ProfileTable) else part
 
@@ -160,11 +160,11 @@ def profile_of(steps: Sequence[Step], stresses: Mapping[str, Stress]) -> Profile
     for step, (start, end) in zip(steps, _times(steps, "step"), strict=True):
         waves = {setting.period for setting in step.settings.values() if isinstance(setting, Wave)}
         if step.repeat:
-            if step.settings or any(each.repeat or each.share or not each.until for each in step.repeat):
+            if step.settings or any(inner.repeat or inner.share or not inner.until for inner in step.repeat):
                 raise ValueError(
                     "beside `repeat` put only `until`; each step inside it needs its own `until`."
                 )
-            if late := {name for each in step.repeat for name in each.settings} - set(
+            if late := {name for inner in step.repeat for name in inner.settings} - set(
                 step.repeat[0].settings
             ):
                 raise ValueError(

@@ -7,11 +7,11 @@ from typing import Any
 from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from altreport.errors import suggestion
-from altreport.study.base import Positive, Section
+from altreport.study.base import Positive, StudyPart
 from altreport.study.stresses import Stress
 
 
-class UseCondition(Section):
+class UseCondition(StudyPart):
     """A further condition to predict at. Its other keys are stresses; one left out keeps its `use`."""
 
     model_config = ConfigDict(extra="allow")
@@ -37,7 +37,7 @@ class UseCondition(Section):
         return moved
 
 
-class Compare(Section):
+class Compare(StudyPart):
     factor: str
     """The stress whose other categories are compared with the one in use."""
     at_least: Positive = 1
@@ -61,7 +61,7 @@ class Compare(Section):
 
 
 def check_conditions(conditions: Sequence[UseCondition], stresses: Mapping[str, Stress]) -> None:
-    for name, count in Counter(each.name for each in conditions).items():
+    for name, count in Counter(condition.name for condition in conditions).items():
         if count > 1:
             raise ValueError(f"use_conditions: two are called '{name}'. Give each its own `name`.")
     for condition in conditions:

@@ -6,13 +6,13 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from altreport.errors import suggestion
-from altreport.study.base import Positive, Section, Share
+from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.methods import thermal_stresses
 from altreport.study.stresses import Stress
 from altreport.units import hours_in
 
 
-class ThermalIndex(Section):
+class ThermalIndex(StudyPart):
     hours: Positive = 20_000
     """The life that defines the index, in hours whatever the study's time unit."""
     quantile: Share = 0.5
@@ -20,12 +20,12 @@ class ThermalIndex(Section):
     """For measurements: by the fitted model, or by the traditional two steps."""
 
 
-class FailureRate(Section):
+class FailureRate(StudyPart):
     over: Positive | None = None
     """A service time over which to average the primary model's failure rate too."""
 
 
-class ShelfLife(Section):
+class ShelfLife(StudyPart):
     """What decides how far a shelf life may reach beyond the data. What is not known counts as a change."""
 
     storage: Literal["room", "refrigerated", "frozen"] | None = None
@@ -38,7 +38,7 @@ class ShelfLife(Section):
     """What to do with a batch that has only just started. Kept, it limits the period that the data cover."""
 
 
-class Ratings(Section):
+class Ratings(StudyPart):
     thermal_index: ThermalIndex | None = None
     """The temperature that gives a stated life, and the halving interval. `true` takes the defaults."""
     highest_stress: str | None = None

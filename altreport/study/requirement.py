@@ -7,13 +7,13 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from altreport import wording
-from altreport.study.base import Positive, Section, Share
+from altreport.study.base import Positive, Share, StudyPart
 from altreport.units import HOURS_PER_FIT, hours_in
 
 IntervalMethod = Literal["wald", "likelihood", "bootstrap", "exact", "credible"]
 
 
-class _Wordings(Section):
+class _Wordings(StudyPart):
     time: Positive | None = None
     """The service time to which `reliability`, `failure_rate` or `fit` applies."""
     reliability: Share | None = None

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, PrivateAttr, ValidationError, model_vali
 from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.paths import DEFAULT_NAMES
-from altreport.study.base import Positive, Section, Share
+from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
 from altreport.study.degradation import Degradation, check_measured, check_stability_model
@@ -36,21 +36,21 @@ from altreport.study.specs import check_choice
 from altreport.study.stresses import Stress, describe_condition
 
 
-class Predict(Section):
+class Predict(StudyPart):
     quantiles: list[Share] = Field(default=[0.01, 0.1, 0.5], min_length=1, max_length=100)
     """Shares failed: 0.1 is the B10 life."""
     times: list[Positive] = Field(default_factory=list, max_length=100)
     """Times at which to give the reliability."""
 
 
-class Exclusion(Section):
+class Exclusion(StudyPart):
     level: dict[str, float | str] = Field(min_length=1)
     """The stress values of the units to leave out."""
     reason: str = Field(pattern=r"\S")
     """Printed in the report."""
 
 
-class ModeTreatment(Section):
+class ModeTreatment(StudyPart):
     """What to do with one failure mode that the data alone cannot settle."""
 
     set_aside: str | None = Field(default=None, pattern=r"\S")
@@ -143,30 +143,34 @@ class Study(DataSource):
     @property
     def _test_schedules(self) -> dict[str, Schedule]:
         """Keyed by where they stand in the study."""
-        found = {} if self.profile is None else {"profile": self.profile}
+        schedules = {} if self.profile is None else {"profile": self.profile}
         if self.profiles:
-            found |= {f"profiles: named: {name}": each for name, each in self.profiles.named.items()}
-            found |= {"profiles: table": self.profiles.table} if self.profiles.table else {}
-        return found
+            schedules |= {f"profiles: named: {name}": steps for name, steps in self.profiles.named.items()}
+            schedules |= {"profiles: table": self.profiles.table} if self.profiles.table else {}
+        return schedules
 
     @property
     def profiled_stresses(self) -> list[str]:
         """The stresses that some profile of the test sets."""
         names = {
-            name for each in self._test_schedules.values() for name in stresses_set_by(each, self.stresses)
+            name
+            for schedule in self._test_schedules.values()
+            for name in stresses_set_by(schedule, self.stresses)
         }
         return [name for name in self.stresses if name in names]
 
     def data_files(self) -> list[Path]:
         schedules = [*self._test_schedules.values(), self.use_profile]
-        tables = [each.file for each in schedules if isinstance(each, ProfileTable)]
+        tables = [schedule.file for schedule in schedules if isinstance(schedule, ProfileTable)]
         return list(dict.fromkeys([*super().data_files(), *tables]))
 
     def located_in(self, folder: Path) -> Self:
         moved = {key: relocated(getattr(self, key), folder) for key in ("profile", "profiles", "use_profile")}
         moved["document"] = self.document.paths and self.document.located_in(folder)
         return (
-            super().located_in(folder).model_copy(update={key: each for key, each in moved.items() if each})
+            super()
+            .located_in(folder)
+            .model_copy(update={key: value for key, value in moved.items() if value})
         )
 
     @property
@@ -188,9 +192,9 @@ class Study(DataSource):
         return self.has_prior and (self.requirement and self.requirement.method) in (None, "credible")
 
     def without_priors(self) -> Self:
-        stresses = {name: each.model_copy(update={"prior": None}) for name, each in self.stresses.items()}
+        stresses = {name: stress.model_copy(update={"prior": None}) for name, stress in self.stresses.items()}
         required = self.requirement and self.requirement.model_copy(update={"method": None})
-        intervals = [each for each in self.intervals or [] if each != "credible"] or None
+        intervals = [interval for interval in self.intervals or [] if interval != "credible"] or None
         return self.model_copy(update={"stresses": stresses, "requirement": required, "intervals": intervals})
 
     @property
@@ -314,7 +318,7 @@ class Study(DataSource):
         self.methods.check(self.stresses)
         self.ratings.check(self.stresses, self.time.unit, required=self.requirement is not None)
         check_lots(self.models or [], self, self.stresses)
-        for model in (each for each in self.models or [] if not each.path):
+        for model in (model for model in self.models or [] if not model.path):
             check_choice(model, self.stresses)
         for name in (name for exclusion in self.exclude for name in exclusion.level):
             if name not in self.stresses and not (self.profiles and name == self.profiles.column):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, field_validator, model_validator
 
 from altreport.errors import InputError
-from altreport.study.base import Positive, Section
+from altreport.study.base import Positive, StudyPart
 from altreport.study.messages import describe_errors
 from altreport.study.stresses import Stress
 
@@ -43,7 +43,7 @@ def _checked_rows(text: str) -> str:
 Rows = Annotated[str, BeforeValidator(str, json_schema_input_type=int | str), AfterValidator(_checked_rows)]
 
 
-class Time(Section):
+class Time(StudyPart):
     column: str | None = None
     """The time of failure, or the time survived."""
     censored: str | None = None
@@ -85,7 +85,7 @@ class Time(Section):
         return self
 
 
-class Status(Section):
+class Status(StudyPart):
     column: str
     failed: Codes | None = None
     """The values that mean a failure. Usual words need no list."""
@@ -97,11 +97,11 @@ class Status(Section):
     """What every value that is not listed means, an empty cell included."""
 
 
-class Column(Section):
+class NamedColumn(StudyPart):
     column: str
 
 
-class Count(Section):
+class Count(StudyPart):
     column: str | None = None
     failed: str | None = None
     """In place of `column` and `status`: the column that counts the failures at the row's time."""
@@ -119,7 +119,7 @@ class Count(Section):
         return self
 
 
-class DataFile(Section):
+class DataFile(StudyPart):
     file: Path
     sheet: str | None = None
     """Default: the study's `sheet`."""
@@ -142,7 +142,7 @@ _LAYOUT_KEYS = {
 }
 
 
-class DataSource(Section):
+class DataSource(StudyPart):
     data: Path | Annotated[list[ListedFile], Field(min_length=1, max_length=MAX_FILES)] | None = None
     """A file, or a list of files, relative to the study file."""
     sheet: str | None = None
@@ -182,17 +182,17 @@ class DataSource(Section):
     """Failures at time zero were dead on arrival: count them apart, and leave them out of the claim."""
     count: Count | None = None
     """The number of identical units on a row."""
-    mode: Column | None = None
+    mode: NamedColumn | None = None
     """The failure mode."""
-    units: Column | None = None
+    units: NamedColumn | None = None
     """Read-outs and summaries: the number of units started."""
-    failures: Column | None = None
+    failures: NamedColumn | None = None
     """Read-outs and summaries: the number of failures."""
-    removed: Column | None = None
+    removed: NamedColumn | None = None
     """Read-outs: working units taken off test at an inspection."""
-    remaining: Column | None = None
+    remaining: NamedColumn | None = None
     """Read-outs: the units still working after an inspection, in place of `units`."""
-    group: Column | None = None
+    group: NamedColumn | None = None
     """Read-outs: what tells apart several groups tested at one level."""
     cumulative: bool | None = None
     """Read-outs: whether each number of failures includes the earlier ones."""

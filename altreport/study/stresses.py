@@ -13,7 +13,7 @@ from altreport.errors import suggestion
 from altreport.models import expressions
 from altreport.models.named_laws import ROLES
 from altreport.models.relationships import FACTOR, RELATIONSHIPS
-from altreport.study.base import Section
+from altreport.study.base import StudyPart
 from altreport.study.prior import Prior
 from altreport.units import TEMPERATURE_SCALES, temperature_scale
 
@@ -41,7 +41,7 @@ def kind_named(name: str, unit: str | None) -> Kind | None:
     return None
 
 
-class Stress(Section):
+class Stress(StudyPart):
     relationship: str
     """arrhenius, eyring, power, linear, logit or factor."""
     unit: str | None = None

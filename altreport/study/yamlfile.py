@@ -84,8 +84,8 @@ def parse_yaml(text: str, name: str, *, drafted: bool = False) -> YamlDocument:
 
 def _comment_above(text: str, line: int) -> str:
     """A drafted study has its question there."""
-    above = takewhile(lambda each: each.lstrip().startswith("#"), text.split("\n")[: line - 1][::-1])
-    return "".join(f" {each.strip('# ').rstrip()}" for each in list(above)[::-1])
+    above = takewhile(lambda line: line.lstrip().startswith("#"), text.split("\n")[: line - 1][::-1])
+    return "".join(f" {line.strip('# ').rstrip()}" for line in list(above)[::-1])
 
 
 def _check_size(text: str, name: str) -> None:

@@ -45,7 +45,7 @@ def condition_rows(table: LifeTable) -> list[Integers]:
     if table.levels.size <= _MOST_CONDITIONS:
         return table.rows_by_level()
     band = table.levels.of_row * _BANDS // table.levels.size
-    return [np.flatnonzero(band == each) for each in range(_BANDS)]
+    return [np.flatnonzero(band == k) for k in range(_BANDS)]
 
 
 def describe_range(study: Study, part: LifeTable) -> str:

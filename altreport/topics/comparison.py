@@ -50,13 +50,14 @@ def tell(compared: list[Compared], context: Context) -> Contribution:
     study = context.study
     assert study.compare is not None
     comparisons = [
-        each.result.model_copy(update={"sentence": _sentence(context, each.result)}) for each in compared
+        candidate.result.model_copy(update={"sentence": _sentence(context, candidate.result)})
+        for candidate in compared
     ]
     judgeable, ratios = (
-        any(each.candidates for each in comparisons),
-        [each.primary for each in compared if each.primary],
+        any(comparison.candidates for comparison in comparisons),
+        [candidate.primary for candidate in compared if candidate.primary],
     )
-    notes = [each.sentence for each in comparisons] if len(comparisons) >= MOST_NAMED else []
+    notes = [comparison.sentence for comparison in comparisons] if len(comparisons) >= MOST_NAMED else []
     if judgeable:
         notes += [_BY_MODE, *_NOTES] if comparisons[0].mode else _NOTES
     without_prior = (
@@ -70,8 +71,8 @@ def tell(compared: list[Compared], context: Context) -> Contribution:
             _summary(comparisons), _other_dead_on_arrival(context, comparisons), without_prior
         ),
         description=_DESCRIPTION,
-        values=[_value(each) for each in comparisons if each.candidates],
-        tests=[test for each in comparisons for test in _tests(each)],
+        values=[_value(comparison) for comparison in comparisons if comparison.candidates],
+        tests=[test for comparison in comparisons for test in _tests(comparison)],
         tables=[_table(context, comparisons)] if judgeable else [],
         charts=[chart for ratio in ratios[:_MOST_DRAWN] if (chart := _chart(ratio))],
         notes=notes,
@@ -105,12 +106,13 @@ def _sentence(context: Context, result: CategoryComparison) -> str:
 def _dead_on_arrival(context: Context, categories: Sequence[str]) -> str:
     assert context.study.compare is not None
     factor, table = context.study.compare.factor, context.table
-    dead = {each: table.dead_by_category.get(factor, {}).get(each, 0) for each in categories}
+    dead = {category: table.dead_by_category.get(factor, {}).get(category, 0) for category in categories}
     if not any(dead.values()):
         return ""
     counts = (
-        f"{count:,} with {each} (beside {int(table.count[table.stresses[factor] == each].sum()):,} analysed)"
-        for each, count in dead.items()
+        f"{count:,} with {category} (beside {int(table.count[table.stresses[factor] == category].sum()):,} "
+        "analysed)"
+        for category, count in dead.items()
     )
     return f"This leaves out the units dead on arrival: {wording.listing(counts)}."
 
@@ -118,14 +120,19 @@ def _dead_on_arrival(context: Context, categories: Sequence[str]) -> str:
 def _other_dead_on_arrival(context: Context, comparisons: Sequence[CategoryComparison]) -> str:
     """Give the counts that no sentence of the summary has."""
     assert context.study.compare is not None
-    named = {name for each in comparisons for name in (each.name, each.against) if each.candidates}
+    named = {
+        name
+        for comparison in comparisons
+        for name in (comparison.name, comparison.against)
+        if comparison.candidates
+    }
     dead = context.table.dead_by_category.get(context.study.compare.factor, {})
     grouped = len(comparisons) >= MOST_NAMED
-    return _dead_on_arrival(context, [each for each in dead if grouped or each not in named])
+    return _dead_on_arrival(context, [category for category in dead if grouped or category not in named])
 
 
 def _unshared(result: CategoryComparison) -> list[str]:
-    return list(dict.fromkeys(_TRAITS[trait] for each in result.candidates for trait in each.own))
+    return list(dict.fromkeys(_TRAITS[trait] for candidate in result.candidates for trait in candidate.own))
 
 
 def _limit(value: float | None, margin: float, *, lower: bool) -> str:
@@ -152,7 +159,7 @@ def _size(context: Context, result: CategoryComparison) -> str:
             f"{wording.listing(unshared)}. The ratio of their {life} at use has {limits}."
         )
     given = (
-        ", if they respond alike to stress" if any(each.name == "slope" for each in result.sharing) else ""
+        ", if they respond alike to stress" if any(test.name == "slope" for test in result.sharing) else ""
     )
     if ratio is not None:
         return f"{result.name} is {wording.number(ratio, 3)} times that with {other} ({limits}){given}."
@@ -172,9 +179,9 @@ def _verdict(context: Context, result: CategoryComparison, margin: float) -> str
     own = _own_slopes(context, result, margin)
     if result.verdict == "not_shown":
         return f"{own}The test shows neither that {name} is {goal}, nor that it is not."
-    untested = [_TRAITS[each.name] for each in result.sharing if each.p_value is None]
+    untested = [_TRAITS[test.name] for test in result.sharing if test.p_value is None]
     given = f", if they have the same {wording.listing(untested)}" if untested else ""
-    taken = [_TRAITS[each.name] for each in result.sharing if each.name != "slope" or not result.own_slopes]
+    taken = [_TRAITS[test.name] for test in result.sharing if test.name != "slope" or not result.own_slopes]
     if taken and not untested and not _unshared(result):
         shared = wording.listing(taken)
         given = f". This takes them to have the same {shared}, which the data do not contradict"
@@ -195,10 +202,10 @@ def _own_slopes(context: Context, result: CategoryComparison, margin: float) -> 
 
 def _summary(comparisons: Sequence[CategoryComparison]) -> str:
     if len(comparisons) < MOST_NAMED:
-        return " ".join(each.sentence for each in comparisons)
+        return " ".join(comparison.sentence for comparison in comparisons)
     groups: dict[str, list[str]] = {}
-    for each in comparisons:
-        groups.setdefault(_VERDICTS[each.verdict], []).append(_label(each))
+    for result in comparisons:
+        groups.setdefault(_VERDICTS[result.verdict], []).append(_label(result))
     parts = [
         f"{wording.listing(names) if len(names) <= MOST_NAMED else len(names)} "
         f"{'is' if len(names) == 1 else 'are'} {verdict}"
@@ -224,7 +231,7 @@ def _value(result: CategoryComparison) -> MethodValue:
 
 def _tests(result: CategoryComparison) -> list[MethodTest]:
     rows = [("life", result.statistic, 1, result.p_value)] if result.candidates else []
-    rows += [(_TRAITS[each.name], each.statistic, each.df or 0, each.p_value) for each in result.sharing]
+    rows += [(_TRAITS[test.name], test.statistic, test.df or 0, test.p_value) for test in result.sharing]
     return [
         MethodTest(
             name=f"{_label(result)}: {what}",
@@ -245,17 +252,17 @@ def _tests(result: CategoryComparison) -> list[MethodTest]:
 
 
 def _table(context: Context, comparisons: Sequence[CategoryComparison]) -> ResultTable:
-    labels = {each.name: each.label for each in context.candidates}
+    labels = {candidate.name: candidate.label for candidate in context.candidates}
     rows: list[list[Cell]] = [
         [
             _label(result),
-            labels[each.model] + (f", own {wording.listing(each.own)}" if each.own else ""),
-            METHOD_LABELS[each.method],
-            each.estimate,
-            *each.limits,
+            labels[ratio.model] + (f", own {wording.listing(ratio.own)}" if ratio.own else ""),
+            METHOD_LABELS[ratio.method],
+            ratio.estimate,
+            *ratio.limits,
         ]
         for result in comparisons
-        for each in [*result.candidates, *result.own_slopes]
+        for ratio in [*result.candidates, *result.own_slopes]
     ]
     columns = ["Category", "Model", "Method", "Ratio", "Lower", "Upper"]
     return ResultTable(title="The limits behind each verdict", columns=columns, rows=rows)
@@ -263,22 +270,29 @@ def _table(context: Context, comparisons: Sequence[CategoryComparison]) -> Resul
 
 def _findings(factor: str, comparisons: Sequence[CategoryComparison]) -> list[Finding]:
     findings = []
-    if differing := [each for each in comparisons if _unshared(each)]:
-        traits = wording.listing(dict.fromkeys(trait for each in differing for trait in _unshared(each)))
+    if differing := [comparison for comparison in comparisons if _unshared(comparison)]:
+        traits = wording.listing(dict.fromkeys(trait for test in differing for trait in _unshared(test)))
         warning = (
             f"The categories of {factor} differ in their {traits}, and the model gives them the same. So the "
             f"life claimed for {comparisons[0].against} may be biased: analyse its units by themselves too."
         )
         findings.append(judged(*_SHARING, f"{warning} `exclude` leaves a category out.", warning))
-    decided = [each for each in comparisons if each.verdict in ("at_least_as_good", "worse")]
-    untested = {_TRAITS[test.name]: None for each in decided for test in each.sharing if test.p_value is None}
+    decided = [
+        comparison for comparison in comparisons if comparison.verdict in ("at_least_as_good", "worse")
+    ]
+    untested = {
+        _TRAITS[test.name]: None
+        for comparison in decided
+        for test in comparison.sharing
+        if test.p_value is None
+    }
     if untested:
         warning = (
             f"The comparison takes the categories of {factor} to have the same {wording.listing(untested)}, "
             "which these data cannot test."
         )
         findings.append(judged(*_SHARING, warning, warning))
-    if leaning := [_label(each) for each in comparisons if each.needs_common_slope]:
+    if leaning := [_label(comparison) for comparison in comparisons if comparison.needs_common_slope]:
         named = wording.listing(leaning) if len(leaning) <= MOST_NAMED else f"{len(leaning)} categories"
         warning = (
             f"A verdict on {named} would need the response to stress to be that of "
@@ -296,7 +310,7 @@ def _chart(ratio: Ratio[Any]) -> Chart | None:
     study, pair = ratio.study, ratio.pair
     if ratio.is_open or not (fit := ratio.apart(ratio.unshared) if ratio.unshared else ratio.model):
         return None
-    lives = {each: ratio.life(fit, each) for each in (pair.against, pair.category)}
+    lives = {category: ratio.life(fit, category) for category in (pair.against, pair.category)}
     ends = np.log([fit.times(life, np.array([0.002, 0.99])) for life in lives.values()])
     if not np.isfinite(ends).all():
         return None

@@ -54,7 +54,7 @@ def compute(context: Context) -> list[Derating]:
     if (
         claim.withheld
         or claim.refuted
-        or not all(isinstance(each.for_claim, FittedModel) for each in claim.compared)
+        or not all(isinstance(candidate.for_claim, FittedModel) for candidate in claim.compared)
     ):
         return []
     every, curves = [claim, *claim.elsewhere.values()], list[Derating]()
@@ -62,7 +62,9 @@ def compute(context: Context) -> list[Derating]:
         span = [float(there.study.use[name]) for there in every]
         if min(span) < max(span) and len(curves) < _MOST_CURVES:
             grid = np.linspace(min(span), max(span), _POINTS)
-            lives = {each.name: _curve(study, each, every, name, grid) for each in claim.compared}
+            lives = {
+                candidate.name: _curve(study, candidate, every, name, grid) for candidate in claim.compared
+            }
             lowest = np.min([lower for _, lower in lives.values()], axis=0)
             curves.append(Derating(name, grid, lives[claim.chosen.name][0], lowest))
     return curves
@@ -77,10 +79,10 @@ def _curve(
     along = {**{key: np.full(len(grid), value) for key, value in study.use.items()}, name: grid}
     family = quantities.quantile_at_each(model.life(along, len(grid)), len(grid), headline_share(study))
     if model.posterior is not None:
-        found = credible_limits(model.posterior.coarse, family, study.confidence, largest_error=np.inf)
-        return np.exp(found.medians), np.exp(found.pairs[:, 0])
-    supports = [each.support for there in every for each in there.compared if each.name == candidate.name]
-    cutoffs = [each.bound.cutoff for each in supports if each and each.bound.cutoff]
+        limits = credible_limits(model.posterior.coarse, family, study.confidence, largest_error=np.inf)
+        return np.exp(limits.medians), np.exp(limits.pairs[:, 0])
+    supports = [other.support for there in every for other in there.compared if other.name == candidate.name]
+    cutoffs = [support.bound.cutoff for support in supports if support and support.bound.cutoff]
     search = profile_search(model.maximum, Quantities(family), np.arange(len(grid)), -np.ones(len(grid)))
     lower = search.limits(np.full(len(grid), max(cutoffs, default=normal_root(study.confidence))))
     with np.errstate(all="ignore"):
@@ -101,7 +103,7 @@ def tell(curves: list[Derating], context: Context) -> Contribution:
         for name, there in conditions.items()
     ]
     bounded = any(
-        each.reason is None or (each.bound and each.bound.reliability is not None) for each in claims
+        claim.reason is None or (claim.bound and claim.bound.reliability is not None) for claim in claims
     )
     method = section(
         status="ok" if bounded else "not_estimable",
@@ -110,7 +112,7 @@ def tell(curves: list[Derating], context: Context) -> Contribution:
         description=_DESCRIPTION,
         tables=[_table(claim, conditions)] if bounded else [],
         charts=[chart for curve in curves if (chart := _chart(claim, curve))],
-        notes=[f"{each.name}: {each.reason}" for each in claims if each.reason]
+        notes=[f"{claim.name}: {claim.reason}" for claim in claims if claim.reason]
         + ([_EACH_ALONE] if bounded else []),
     )
     return Contribution(method, {"use_conditions": claims}, _far_conditions(context))

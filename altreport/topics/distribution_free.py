@@ -61,7 +61,7 @@ def tell(numbers: tuple[Floats, "_AtUse"], study: Study, table: LifeTable) -> Me
         tests.append(agreement)
         if agreement.p_value is not None and agreement.p_value < common.SIGNIFICANCE:
             summary += " The data contradict the stated acceleration factors, so do not rely on this."
-    if any(found.estimate in (0, 1) for found in values.values()):
+    if any(value.estimate in (0, 1) for value in values.values()):
         notes.append("Normal limits have no width when all or none survive, so they are left out there.")
     quantiles = [] if at_use.inspected else [at_use.quantile(p) for p in study.quantiles]
     return section(
@@ -117,13 +117,13 @@ class _AtUse:
                 every, True, key=lambda step: bool(curve(np.array([step]))[0] <= 1 - p + 1e-12)
             )
 
-        found = [
+        ages = [
             crossing(self.steps.survival.take),
             crossing(lambda steps: self.steps.lower(steps, self.tail)),
             crossing(lambda steps: self.steps.upper(steps, self.tail)),
         ]
         times = self.steps.times
-        estimate, lower, upper = (float(times[step]) if 0 < step < len(times) else None for step in found)
+        estimate, lower, upper = (float(times[step]) if 0 < step < len(times) else None for step in ages)
         reasons = []
         if estimate is None:
             reasons.append(f"Less than {wording.percent(p)} had failed when the test ended.")
@@ -134,30 +134,30 @@ class _AtUse:
         return common.value(
             *common.quantile_names(self.study, p),
             estimate,
-            {self._limits_name(min(found[2], len(times) - 1)): (lower, upper)},
+            {self._limits_name(min(ages[2], len(times) - 1)): (lower, upper)},
             unit=self.study.time.unit,
             reason=" ".join(reasons) or None,
         )
 
-    def warranty_test(self, claim: Warranty, found: MethodValue) -> MethodTest:
+    def warranty_test(self, claim: Warranty, value: MethodValue) -> MethodTest:
         text = (
             f"The claim that {wording.percent(claim.reliability)} survive "
             f"{common.time_text(self.study, claim.time)} at {self.study.use_label}"
         )
-        if found.estimate is None:
-            p_value, sentence = None, f"{text} cannot be tested. {found.reason}"
+        if value.estimate is None:
+            p_value, sentence = None, f"{text} cannot be tested. {value.reason}"
         else:
             p_value = self.steps.p_value(self.steps.step_at(claim.time), claim.reliability)
-            lower = wording.probability(next(iter(found.limits.values()))[0], down=True)
+            lower = wording.probability(next(iter(value.limits.values()))[0], down=True)
             sentence = (
                 f"{text} is {'' if p_value <= self.tail else 'not '}demonstrated: the reliability is "
-                f"{common.share_text(found.estimate)}, with a {wording.percent(1 - self.tail)} "
+                f"{common.share_text(value.estimate)}, with a {wording.percent(1 - self.tail)} "
                 f"lower bound of {lower}."
             )
         return MethodTest(
             name="warranty",
             label="Warranty claim (one-sided)",
-            statistic=found.estimate,
+            statistic=value.estimate,
             p_value=p_value,
             sentence=sentence,
         )
@@ -184,8 +184,8 @@ def _summary(study: Study, at_use: _AtUse, values: dict[float, MethodValue], cla
     if not answered:
         reach = wording.life(at_use.longest_time, study.time.unit, down=True)
         return f"The test covers {reach} of use at {study.use_label}."
-    time, found = answered[-1]
-    return f"With no distribution assumed, {common.reliability_text(study, time, found)}."
+    time, last = answered[-1]
+    return f"With no distribution assumed, {common.reliability_text(study, time, last)}."
 
 
 def _claim(study: Study) -> Warranty | None:

@@ -57,7 +57,7 @@ def _ranked(stated: FactorTest, study: Study, table: LifeTable) -> Ranked:
 
 
 def tell(ranked: list[Ranked], study: Study, table: LifeTable) -> MethodResult:
-    tests = [_worded(number, each, study, table) for number, each in enumerate(ranked, 1)]
+    tests = [_worded(number, entry, study, table) for number, entry in enumerate(ranked, 1)]
     p_values = [test.p_value for test in tests if test.p_value is not None]
     if not p_values:
         raise Unsuited(tests[0].sentence)
@@ -78,23 +78,23 @@ def _worded(number: int, ranked: Ranked, study: Study, table: LifeTable) -> Meth
     name, label = f"factor:{number}", f"Factor of {wording.stated(ranked.stated.factor)}"
     if ranked.levels:
         label += f", {' against '.join(describe_level(study, table, level) for level in ranked.levels)}"
-    if (found := ranked.test) is None or ranked.levels is None:
+    if (test := ranked.test) is None or ranked.levels is None:
         return MethodTest(
             name=name, label=label, statistic=None, p_value=None, sentence=ranked.obstacle or ""
         )
     place = int(ranked.levels[0] > ranked.levels[1])
-    verdict = f"The data do not contradict this factor ({wording.p_value(found.p_value)})."
-    if found.p_value < common.SIGNIFICANCE:
+    verdict = f"The data do not contradict this factor ({wording.p_value(test.p_value)})."
+    if test.p_value < common.SIGNIFICANCE:
         verdict = (
-            f"The data contradict this factor ({wording.p_value(found.p_value)}): they point to a "
-            f"{'larger' if found.shortest == place else 'smaller'} one."
+            f"The data contradict this factor ({wording.p_value(test.p_value)}): they point to a "
+            f"{'larger' if test.shortest == place else 'smaller'} one."
         )
     return MethodTest(
         name=name,
-        label=f"{label} ({found.label})",
-        statistic=found.statistic,
-        df=found.df,
-        p_value=found.p_value,
+        label=f"{label} ({test.label})",
+        statistic=test.statistic,
+        df=test.df,
+        p_value=test.p_value,
         sentence=verdict,
     )
 

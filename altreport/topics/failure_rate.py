@@ -64,28 +64,28 @@ class Average:
 
 
 @dataclass(frozen=True)
-class FailureRate:
+class BoundedRate:
     """Each figure, or the reason that there is none. The average is None unless it was asked for."""
 
     device_hours: DeviceHours | str
     average: Average | str | None
 
 
-def compute(context: Context) -> FailureRate:
+def compute(context: Context) -> BoundedRate:
     assert isinstance(context, LifeTest)
     wanted = context.study.ratings.failure_rate
     device_hours: DeviceHours | str
     average: Average | str | None
     try:
         every = [_device_hours(candidate) for candidate in context.claim.compared]
-        device_hours = max(every, key=lambda each: np.nan_to_num(each.bounds[-1], nan=np.inf))
+        device_hours = max(every, key=lambda rate: np.nan_to_num(rate.bounds[-1], nan=np.inf))
     except Unsuited as problem:
         device_hours = str(problem)
     try:
         average = _average(context, wanted.over) if wanted and wanted.over else None
     except Unsuited as problem:
         average = str(problem)
-    return FailureRate(device_hours, average)
+    return BoundedRate(device_hours, average)
 
 
 def _device_hours(candidate: LifeCandidate) -> DeviceHours:
@@ -139,7 +139,7 @@ def _with_uncertain_factors(fit: Fit, use: SteadyLife) -> Floats:
 
 def _runs_backwards(study: Study, exponential: Fit) -> bool:
     findings = direction_of_effects(study, exponential.parametrisation, exponential.theta, exponential.table)
-    return any(each.warning for each in findings)
+    return any(finding.warning for finding in findings)
 
 
 def _average(context: Context, over: float) -> Average:
@@ -161,7 +161,7 @@ def _average(context: Context, over: float) -> Average:
     )
 
 
-def tell(rate: FailureRate, context: Context) -> Contribution:
+def tell(rate: BoundedRate, context: Context) -> Contribution:
     study, table, hours, average = context.study, context.table, rate.device_hours, rate.average
     if isinstance(hours, str) and not isinstance(average, Average):
         raise Unsuited(f"{hours} {average or 'Give `over` for the average rate by the model of the claim.'}")

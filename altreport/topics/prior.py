@@ -115,19 +115,19 @@ def _without(alone: Claim[Candidate]) -> str:
     return f"Without it, the {level(alone.study)} lower bound on the {life} is {lower_text(alone)}{verdict}."
 
 
-def _parameters(model: PosteriorModel, found: list[Estimate]) -> list[MethodValue]:
+def _parameters(model: PosteriorModel, credible: list[Estimate]) -> list[MethodValue]:
     fit = model.fits[0]
-    free = [each for each in fit.spec.coefficients if each.fixed is None]
+    free = [coefficient for coefficient in fit.spec.coefficients if coefficient.fixed is None]
     return [
         MethodValue(
             name=coefficient.name,
             label=f"{coefficient.label}, posterior median",
             unit=fit.spec.predictors[0].terms[coefficient.column - 1].unit if coefficient.column else None,
-            estimate=each.posterior_median,
-            limits={METHOD_LABELS["credible"]: each.credible or (None, None)},
-            reason=each.reason,
+            estimate=estimate.posterior_median,
+            limits={METHOD_LABELS["credible"]: estimate.credible or (None, None)},
+            reason=estimate.reason,
         )
-        for coefficient, each in zip(free, found, strict=True)
+        for coefficient, estimate in zip(free, credible, strict=True)
     ]
 
 

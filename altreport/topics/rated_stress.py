@@ -108,7 +108,7 @@ def as_value(name: str, label: str, estimate: Estimate, unit: str | None) -> Met
 
 
 def bound_value(rated: RatedStress) -> MethodValue:
-    methods = sorted({METHOD_LABELS[each.method] for each in rated.candidates if each.method})
+    methods = sorted({METHOD_LABELS[candidate.method] for candidate in rated.candidates if candidate.method})
     among = f", lowest of {len(rated.candidates)} candidate models" if len(rated.candidates) > 1 else ""
     label = f"{level(rated.inverse.study)} lower bound ({wording.listing(methods)}{among})"
     reason = "The data set no lower bound." if rated.lower is None else None

@@ -16,7 +16,7 @@ from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
 from altreport.errors import InputError, Unsuited
 from altreport.inference.bound import asymptotic_method, headline_share
 from altreport.inference.candidate import Candidate
-from altreport.inference.intervals import Question, stated_limit
+from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.inference.limits import asymptotic_limits, estimates
 from altreport.inference.model import FittedModel, Life
 from altreport.life.fitting import NoFit
@@ -127,7 +127,7 @@ class Ratio(ABC, Generic[Spec]):
         family = Family(
             1, lambda theta, _: other.log_quantile(theta, p) - in_use.log_quantile(theta, p), np.exp
         )
-        stated = stated_limit(study, model, Question(family, (-1, 1), at_use=False))
+        stated = stated_limit(study, model, LimitRequest(family, (-1, 1), at_use=False))
         quick: list[IntervalMethod] = [asymptotic_method(study), *filter(study.wants, _LARGE_SAMPLE)]
         limits = asymptotic_limits(model.maximum, Quantities(family), study.confidence, quick)
         limits[stated.method] = stated.working[None]
@@ -207,7 +207,7 @@ def compare(context: Context) -> list[Compared]:
     study, table = context.study, context.table
     assert study.compare is not None
     factor = study.compare.factor
-    if not (others := [each for each in table.categories()[factor] if each != study.use[factor]]):
+    if not (others := [category for category in table.categories()[factor] if category != study.use[factor]]):
         raise InputError(f"compare: every analysed unit has {factor} {study.use[factor]}. There is no other.")
     modes = table.modes if len(table.modes) > 1 else [None]
     return [_compared(context, Pair(study, table, category), mode) for category in others for mode in modes]

@@ -48,52 +48,53 @@ def compute(context: Context) -> RequiredReliability:
     return context.claim.reliability(context.study.requirement.at_least)
 
 
-def tell(found: RequiredReliability, context: Context) -> Contribution:
+def tell(reliability: RequiredReliability, context: Context) -> Contribution:
     """Word the claim as the requirement is worded."""
     study, claimed = context.study, context.claim.bound
     assert study.requirement is not None
     assert claimed is not None
-    required, bounded = required_life(study.requirement), found.lower is not None
+    required, bounded = required_life(study.requirement), reliability.lower is not None
     description = _NEVER_REACHED if claimed.reliability is not None else _DESCRIPTION
     method = section(
         title=wording.capitalised(measure(required, study.time.unit)),
         status="ok" if bounded else "failed",
         reason=None if bounded else "No bound on it was found. The verdict comes from the bound on life.",
-        summary=_sentence(study, required, found),
+        summary=_sentence(study, required, reliability),
         description=description if required.reliability else description + _OF_A_RATE,
-        values=[_value(study, found)],
-        charts=_charts(context, required, found),
+        values=[_value(study, reliability)],
+        charts=_charts(context, required, reliability),
     )
-    return Contribution(method, {"required_reliability": found}, lead=method.summary)
+    return Contribution(method, {"required_reliability": reliability}, lead=method.summary)
 
 
-def _value(study: Study, found: RequiredReliability) -> MethodValue:
-    label = f"Reliability at {wording.with_unit(wording.stated(found.time), study.time.unit)}"
-    limits = {METHOD_LABELS[found.method]: (found.lower, None)}
-    return MethodValue(name="reliability", label=label, estimate=found.estimate, limits=limits)
+def _value(study: Study, reliability: RequiredReliability) -> MethodValue:
+    label = f"Reliability at {wording.with_unit(wording.stated(reliability.time), study.time.unit)}"
+    limits = {METHOD_LABELS[reliability.method]: (reliability.lower, None)}
+    return MethodValue(name="reliability", label=label, estimate=reliability.estimate, limits=limits)
 
 
-def _sentence(study: Study, required: RequiredLife, found: RequiredReliability) -> str:
+def _sentence(study: Study, required: RequiredLife, reliability: RequiredReliability) -> str:
     unit = study.time.unit
     subject = f"{f'At {study.use_label}, the' if study.stresses else 'The'} {measure(required, unit)}"
     estimated = (
-        found.estimate is not None and f"is estimated at {in_its_terms(required, found.estimate, unit)}"
+        reliability.estimate is not None
+        and f"is estimated at {in_its_terms(required, reliability.estimate, unit)}"
     )
-    if not found.lower:
+    if not reliability.lower:
         return f"{subject} {estimated or 'has no estimate'}, and the data set no useful bound on it."
     side = "at least" if required.reliability else "at most"
-    bound = f"is {side} {in_its_terms(required, found.lower, unit, bound=True)}"
-    sure = wording.sureness(0.5 + study.confidence / 2, found.method)
+    bound = f"is {side} {in_its_terms(required, reliability.lower, unit, bound=True)}"
+    sure = wording.sureness(0.5 + study.confidence / 2, reliability.method)
     if not estimated:
         return f"{subject} {bound} with {sure.rstrip(',')}."
     return f"{subject} {estimated}. With {sure} it {bound}."
 
 
-def _charts(context: Context, required: RequiredLife, found: RequiredReliability) -> list[Chart]:
+def _charts(context: Context, required: RequiredLife, reliability: RequiredReliability) -> list[Chart]:
     study, model = context.study, context.claim.chosen.for_claim
-    if not found.lower:
+    if not reliability.lower:
         return []
-    drawn, times = [], np.geomspace(found.time / 10, found.time * 3, 40)
+    drawn, times = [], np.geomspace(reliability.time / 10, reliability.time * 3, 40)
     if isinstance(model, FittedModel):
         with np.errstate(all="ignore"):
             failed = -100 * np.expm1(
@@ -101,10 +102,12 @@ def _charts(context: Context, required: RequiredLife, found: RequiredReliability
             )
         drawn.append(series("Estimate", times, np.where(failed > 0.1 * required.quantile, failed, np.nan)))
     drawn.append(series("Most allowed", times[[0, -1]], np.full(2, 100 * required.quantile)))
-    bound = Series(label=f"{level(study)} bound", x=[found.time], y=[100 * (1 - found.lower)], style="points")
+    bound = Series(
+        label=f"{level(study)} bound", x=[reliability.time], y=[100 * (1 - reliability.lower)], style="points"
+    )
     chart = Chart(
         title="The share failed, against the requirement",
-        caption=f"The requirement is demonstrated if the {METHOD_LABELS[found.method]} bound on the share "
+        caption=(((f"The requirement is demonstrated if the {METHOD_LABELS[reliability.method]} bound " "on ") "the ") "share ")
         "failed by the required time lies below the most allowed.",
         x_label=wording.heading("Time", study.time.unit),
         y_label="Failed (%)",

@@ -199,13 +199,14 @@ def _reach_text(study: Study, model: Model) -> str:
 
 def _effects_text(study: Study, effects: list[MethodValue]) -> str:
     return " ".join(
-        f"The e{found.label[1:]} is {common.amount_text(found, study.confidence)}." for found in effects[:3]
+        f"The e{effect.label[1:]} is {common.amount_text(effect, study.confidence)}."
+        for effect in effects[:3]
     )
 
 
 def _use_text(study: Study, model: Model, reliabilities: dict[float, MethodValue]) -> str:
     reach = f"The model says nothing about life beyond {_reach_text(study, model)}, where the data end."
-    answered = [(time, found) for time, found in reliabilities.items() if found.estimate is not None]
+    answered = [(time, value) for time, value in reliabilities.items() if value.estimate is not None]
     return (
         f"{wording.capitalised(common.reliability_text(study, *answered[-1]))}. {reach}"
         if answered

@@ -13,7 +13,7 @@ from altreport.inference.bound import headline_share
 from altreport.life.stopping import stopping
 from altreport.methods import common, threshold
 from altreport.methods.design import Design, term_values
-from altreport.methods.threshold import LevelTotals, Lines
+from altreport.methods.threshold import LevelTotals, ThresholdLines
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.method import MethodResult, MethodTest, MethodValue
@@ -43,8 +43,8 @@ _MOST_LEVELS = 20
 class ThresholdFit:
     design: Design
     levels: LevelTotals
-    estimates: Lines
-    limits: Lines | None  # none where the data reject the line
+    estimates: ThresholdLines
+    limits: ThresholdLines | None  # none where the data reject the line
     linearity: tuple[float, float] | None  # the statistic and its p-value
 
 
@@ -129,17 +129,21 @@ def level_totals(study: Study, table: LifeTable, design: Design) -> LevelTotals:
     )
 
 
-def _values(study: Study, design: Design, fit: Lines, limits: Lines | None) -> dict[str, MethodValue]:
+def _values(
+    study: Study, design: Design, fit: ThresholdLines, limits: ThresholdLines | None
+) -> dict[str, MethodValue]:
     ((name, stress),), (term,), unit = study.stresses.items(), design.terms, study.time.unit
 
-    def derived(name: str, label: str, of: Callable[[Lines], Floats], unit: str | None) -> MethodValue:
+    def derived(
+        name: str, label: str, of: Callable[[ThresholdLines], Floats], unit: str | None
+    ) -> MethodValue:
         method = "exact" if name in ("slope", "scale") else "pivotal"
         return common.value(name, label, of(fit)[0], {method: of(limits)} if limits else {}, unit=unit)
 
-    def life(scales: float, lines: Lines) -> Floats:
+    def life(scales: float, lines: ThresholdLines) -> Floats:
         return np.maximum(lines.threshold + scales * np.exp(lines.log_scale), 0)
 
-    def reliability(time: float, lines: Lines) -> Floats:
+    def reliability(time: float, lines: ThresholdLines) -> Floats:
         hazard: Floats = np.maximum(time - lines.threshold, 0) * np.exp(-lines.log_scale)
         return np.exp(-hazard)
 
@@ -163,9 +167,9 @@ def _values(study: Study, design: Design, fit: Lines, limits: Lines | None) -> d
             values.append(derived(*common.quantile_names(study, p), partial(life, -np.log1p(-p)), unit))
         for time in study.predict.times:
             values.append(derived(*common.reliability_names(study, time), partial(reliability, time), None))
-    if any(found.estimate is None for found in values):
+    if any(value.estimate is None for value in values):
         raise Unsuited(f"{common.TOO_LARGE} Check the use value and its unit.")
-    return {found.name: found for found in values}
+    return {value.name: value for value in values}
 
 
 def _linearity(statistic: float, p_value: float) -> MethodTest:
@@ -179,7 +183,7 @@ def _linearity(statistic: float, p_value: float) -> MethodTest:
     )
 
 
-def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: Lines) -> ResultTable:
+def _level_table(study: Study, table: LifeTable, levels: LevelTotals, fit: ThresholdLines) -> ResultTable:
     thresholds = fit.thresholds(levels)[0]
     thresholds[thresholds < 1e-11 * levels.first.max()] = 0
     times = np.column_stack([levels.first, thresholds, fit.scales(levels)[0]])

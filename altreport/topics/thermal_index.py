@@ -106,9 +106,9 @@ def _reach(context: Context, values: list[MethodValue]) -> list[Finding]:
     """Warn of an index that lies far below the coolest oven, or far beyond the length of the test."""
     study, table, (name,) = context.study, context.table, thermal_stresses(context.study.stresses)
     quoted = [
-        each.estimate
-        for each in values
-        if each.name in ("index", "lower_bound") and each.estimate is not None
+        value.estimate
+        for value in values
+        if value.name in ("index", "lower_bound") and value.estimate is not None
     ]
     if not quoted:
         return []
@@ -252,12 +252,12 @@ def _oven_table(study: Study, ovens: list[Oven], unit: str | None) -> ResultTabl
     ]
     rows: list[list[Cell]] = [
         [
-            wording.stated(each.temperature),
-            len(each.ages) - 1,
-            each.time,
-            f"Left out: {each.left_out}" if each.left_out else "On the line",
+            wording.stated(oven.temperature),
+            len(oven.ages) - 1,
+            oven.time,
+            f"Left out: {oven.left_out}" if oven.left_out else "On the line",
         ]
-        for each in ovens
+        for oven in ovens
     ]
     return ResultTable(title="The ovens of the two-step method", columns=columns, rows=rows)
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from altreport import wording
 from altreport.analysis.calculator.bounds import log_bounds
-from altreport.analysis.calculator.grid import Grid, arithmetic, grid_of
+from altreport.analysis.calculator.grid import StressGrid, arithmetic, grid_of
 from altreport.arrays import Floats
 from altreport.inference.claim import Claim
 from altreport.life.lives import SteadyLife
@@ -40,15 +40,15 @@ _ZERO: Expression = Number(0)
 def calculator(claim: Claim[LifeCandidate]) -> Calculator | None:
     """Tabulate the claim's candidates, unless the claim was withheld or one of them cannot be served."""
     study, chosen, claimed = claim.study, claim.chosen, claim.bound
-    models = [chosen, *(each for each in claim.compared if each is not chosen)]
+    models = [chosen, *(candidate for candidate in claim.compared if candidate is not chosen)]
     if (
         claimed is None
         or claimed.lower is None
         or claim.refuted
-        or not all(_can_serve(study, each) for each in models)
+        or not all(_can_serve(study, model) for model in models)
     ):
         return None
-    table = chosen.table.without([category for each in models for category in each.spec.open_categories])
+    table = chosen.table.without([category for model in models for category in model.spec.open_categories])
     shares = np.array(sorted({*_SHARES, claimed.p}))
     work = len(table) * len(shares) * len(models)
     if (grid := _affordable_grid(study, table, work)) is None:
@@ -60,10 +60,10 @@ def calculator(claim: Claim[LifeCandidate]) -> Calculator | None:
     repeats = int(np.clip(affordable, _FEWEST_REPEATS, _MOST_REPEATS))
     with np.errstate(all="ignore"):
         tables = [
-            _tabulated(each, grid, offset, logits, None if why_not else shares, repeats)
-            for each in (models[:1] if why_not else models)
+            _tabulated(candidate, grid, offset, logits, None if why_not else shares, repeats)
+            for candidate in (models[:1] if why_not else models)
         ]
-    if not (found := [each for each in tables if each]) or len(found) < len(tables):
+    if not (tabulated := [table for table in tables if table]) or len(tabulated) < len(tables):
         return None
     times = [study.requirement.at_least] if study.requirement else study.predict.times
     return Calculator(
@@ -71,7 +71,7 @@ def calculator(claim: Claim[LifeCandidate]) -> Calculator | None:
         offset=arithmetic(offset),
         logits=logits.round(9).tolist(),
         shares=(shares[0], shares[-1]),
-        models=found,
+        models=tabulated,
         has_estimate=chosen.fitted is not None,
         why_no_bound=why_not,
         longest=None if table.totals_only else float(table.last_times.max()),
@@ -91,11 +91,11 @@ def _can_serve(study: Study, model: LifeCandidate) -> bool:
     )
 
 
-def _affordable_grid(study: Study, table: LifeTable, work: int) -> Grid | None:
+def _affordable_grid(study: Study, table: LifeTable, work: int) -> StressGrid | None:
     """Give the finest grid within the budget, where `work` is that of one condition."""
     # A partially accelerated test has two conditions and nothing between them, so only use is offered.
     if study.partially_accelerated:
-        return Grid([], {name: np.array([use]) for name, use in study.use.items()}, 1)
+        return StressGrid([], {name: np.array([use]) for name, use in study.use.items()}, 1)
     categories = math.prod(map(len, table.categories().values()))
     numeric = sum(not stress.is_factor for stress in study.stresses.values())
     most = min(_MOST_CONDITIONS, _USUAL_PROFILING / work) / categories
@@ -104,7 +104,7 @@ def _affordable_grid(study: Study, table: LifeTable, work: int) -> Grid | None:
 
 
 def _why_no_bound(models: Sequence[LifeCandidate], work: int) -> str | None:
-    if any(len(each.spec.predictors) > 2 for each in models):
+    if any(len(model.spec.predictors) > 2 for model in models):
         return "A candidate has three parameters, so its bound cannot be safely interpolated."
     if models[0].fitted and work > _MOST_PROFILING:
         return "This study is too large for bounds to be worked out in advance."
@@ -112,7 +112,12 @@ def _why_no_bound(models: Sequence[LifeCandidate], work: int) -> str | None:
 
 
 def _tabulated(
-    model: LifeCandidate, grid: Grid, offset: Expression, logits: Floats, shares: Floats | None, repeats: int
+    model: LifeCandidate,
+    grid: StressGrid,
+    offset: Expression,
+    logits: Floats,
+    shares: Floats | None,
+    repeats: int,
 ) -> Tabulated | None:
     study, support = model.study, model.support
     assert support is not None
@@ -144,5 +149,5 @@ def _tabulated(
         ordinates=fine.round(7).tolist(),
         medians=(medians - known).round(7).tolist(),
         share_nodes=[] if shares is None else ordinates(shares).round(7).tolist(),
-        bounds=[round(each, 4) if math.isfinite(each) else None for each in stored.ravel().tolist()],
+        bounds=[round(value, 4) if math.isfinite(value) else None for value in stored.ravel().tolist()],
     )

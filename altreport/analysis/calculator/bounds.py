@@ -14,10 +14,10 @@ lines between the nodes therefore lie below it. That leaves the choice of a cut-
 import numpy as np
 from scipy import special
 
-from altreport.analysis.calculator.grid import Grid
+from altreport.analysis.calculator.grid import StressGrid
 from altreport.arrays import Floats
 from altreport.inference import quantities
-from altreport.inference.intervals import Bootstrapped, Question
+from altreport.inference.intervals import Bootstrapped, LimitRequest
 from altreport.inference.limits import normal_root
 from altreport.life.model import LifeModel
 from altreport.life.parametrisation import free_columns
@@ -31,7 +31,7 @@ _EXACT_PROBES, _EXACT_MARGIN = 5, 1.005
 
 
 def log_bounds(
-    study: Study, model: LifeModel, claimed: Bound, grid: Grid, shares: Floats, repeats: int
+    study: Study, model: LifeModel, claimed: Bound, grid: StressGrid, shares: Floats, repeats: int
 ) -> Floats:
     """Give (conditions, shares), not finite where there is no bound. `repeats` is for each simulation."""
     lives, maximum, count = model.life(grid.stresses, grid.size), model.maximum, len(shares)
@@ -42,7 +42,7 @@ def log_bounds(
     )
     every, cutoff = Quantities(family), normal_root(study.confidence)
     estimate, error, _ = (
-        each.reshape(grid.size, count, -1)[..., 0] for each in every.at(maximum.theta, maximum.covariance)
+        part.reshape(grid.size, count, -1)[..., 0] for part in every.at(maximum.theta, maximum.covariance)
     )
     if claimed.method == "wald":
         return np.asarray(estimate - cutoff * error)
@@ -61,7 +61,13 @@ def log_bounds(
 
 
 def _safe_cutoff(
-    study: Study, model: LifeModel, claimed: Bound, grid: Grid, least: float, errors: Floats, repeats: int
+    study: Study,
+    model: LifeModel,
+    claimed: Bound,
+    grid: StressGrid,
+    least: float,
+    errors: Floats,
+    repeats: int,
 ) -> float:
     """The root is most biased where the spread of life decides a quantile: early, and amid the data."""
     tail, normal = (1 - study.confidence) / 2, normal_root(study.confidence)
@@ -70,19 +76,19 @@ def _safe_cutoff(
     smaller = study.model_copy(update={"replicates": min(repeats, study.replicates)})
     cutoffs, fewest = [claimed.cutoff or np.nan], study.replicates
     for row, p in probes:
-        question = Question(quantities.quantiles(model.life(grid.take([row])), [p]))
-        found = Bootstrapped().answer(smaller, model, question)
-        if (cutoff := found.cutoffs[0]) is None or found.bootstrap is None:
+        question = LimitRequest(quantities.quantiles(model.life(grid.take([row])), [p]))
+        calibrated = Bootstrapped().answer(smaller, model, question)
+        if (cutoff := calibrated.cutoffs[0]) is None or calibrated.bootstrap is None:
             return np.nan
         cutoffs.append(cutoff)
-        fewest = min(fewest, found.bootstrap.replicates - found.bootstrap.failed)
+        fewest = min(fewest, calibrated.bootstrap.replicates - calibrated.bootstrap.failed)
     # The standard error of a sample quantile of roots that are about normal.
     density = np.exp(-0.5 * special.ndtri(tail) ** 2) / np.sqrt(2 * np.pi)
     error = np.sqrt(tail * (1 - tail) * (1 / fewest + 1 / study.replicates)) / density
     return float(np.max([normal, *cutoffs]) + _MARGIN * error)
 
 
-def _stretch(study: Study, model: LifeModel, grid: Grid, distances: Floats) -> float:
+def _stretch(study: Study, model: LifeModel, grid: StressGrid, distances: Floats) -> float:
     order = np.argsort(free_columns(model.fits[0].spec.predictors[0], grid.stresses, grid.size)[:, 0])
     ratios = []
     for row in set(order[np.linspace(0, grid.size - 1, _EXACT_PROBES).round().astype(int)].tolist()):
@@ -96,7 +102,7 @@ def _stretch(study: Study, model: LifeModel, grid: Grid, distances: Floats) -> f
         )
         assert exact is not None
         at_estimate, at_limit = (
-            life.log_quantile(each, 0.5).value for each in (model.maximum.theta, exact.at_use[0])
+            life.log_quantile(array, 0.5).value for array in (model.maximum.theta, exact.at_use[0])
         )
         ratios.append((at_estimate - at_limit) / distances[row])
     return float(np.max(ratios) * _EXACT_MARGIN)

@@ -20,7 +20,7 @@ _BEYOND_USE, _BEYOND_TEST = 0.7, 0.1
 
 
 @dataclass(frozen=True)
-class Grid:
+class StressGrid:
     axes: list[Axis]
     stresses: StressColumns  # every combination of the axes' nodes
     size: int
@@ -29,7 +29,7 @@ class Grid:
         return {name: column[rows] for name, column in self.stresses.items()}
 
 
-def grid_of(study: Study, table: LifeTable, nodes: int) -> Grid:
+def grid_of(study: Study, table: LifeTable, nodes: int) -> StressGrid:
     """Lay `nodes` values along each numeric stress, evenly in its term, and take every category."""
     met, categories = stresses_at(table, table.rough_times), table.categories()
     axes, values = [], []
@@ -44,8 +44,8 @@ def grid_of(study: Study, table: LifeTable, nodes: int) -> Grid:
             axis, at_nodes = _numeric(name, stress, met[name][~table.survived | (not table.failures)], nodes)
             axes.append(axis)
             values.append(at_nodes)
-    columns = [each.ravel() for each in np.meshgrid(*values, indexing="ij")]
-    return Grid(axes, dict(zip(study.stresses, columns, strict=True)), math.prod(map(len, values)))
+    columns = [grid.ravel() for grid in np.meshgrid(*values, indexing="ij")]
+    return StressGrid(axes, dict(zip(study.stresses, columns, strict=True)), math.prod(map(len, values)))
 
 
 def _numeric(name: str, stress: Stress, tested: Floats, nodes: int) -> tuple[Axis, Floats]:

@@ -23,8 +23,12 @@ def judged_script(script: Listing, outcomes: list[ROutcome], bridge: Bridge | No
 
 def _unless_stopped_short(run: EngineRun) -> EngineRun:
     """R's failure to reach our log-likelihood is no difference. The full check judges that number."""
-    for each in run.comparisons:
-        if each.kind == "loglik" and not each.agrees and (each.r is None or each.r < (each.python or 0)):
+    for comparison in run.comparisons:
+        if (
+            comparison.kind == "loglik"
+            and not comparison.agrees
+            and (comparison.r is None or comparison.r < (comparison.python or 0))
+        ):
             failure = "it stopped short of the maximum from its own start"
             return run.model_copy(update={"comparisons": [], "failure": failure, "caveat": None})
     return run

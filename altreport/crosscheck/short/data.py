@@ -62,7 +62,7 @@ class Frame:
 
     def __init__(self, study: Study, table: LifeTable) -> None:
         self.study, self.table, self.columns = study, table, Columns()
-        self.stresses = {each: self.columns.name(each, "stress") for each in study.stresses}
+        self.stresses = {stress: self.columns.name(stress, "stress") for stress in study.stresses}
         self._leading: dict[str, NDArray[Any]] = {}
         self._terms: dict[Expression, str] = {}
 
@@ -77,7 +77,9 @@ class Frame:
         return self._leading | {name: self.table.stresses[own] for own, name in stresses.items()}
 
     def write(self, folder: Path) -> None:
-        columns = {name: text_cells(each) if _is_text(each) else each for name, each in self._values.items()}
+        columns = {
+            name: text_cells(value) if _is_text(value) else value for name, value in self._values.items()
+        }
         write_columns(columns, list(columns.values()), folder / DATA_FILE)
 
     def read(self, script: Listing, *, with_use: bool = True) -> None:
@@ -120,9 +122,9 @@ class Frame:
             return self._terms[term]
 
         free = [
-            column(each.expression, self._term_name(each.expression))
-            for each in predictor.terms
-            if each.fixed is None
+            column(term.expression, self._term_name(term.expression))
+            for term in predictor.terms
+            if term.fixed is None
         ]
         assumed = [operation("*", t.fixed, t.expression) for t in predictor.terms if t.fixed is not None]
         parts = [*predictor.offsets, *assumed]
@@ -171,9 +173,9 @@ class Data(Frame):
     def failed(self) -> str:
         return f'{self.status} == "failed"'
 
-    def total(self, each: str) -> str:
+    def total(self, name: str) -> str:
         """Write a sum over the units, for use within `life`."""
-        return f"sum({self.count} * ({each}))" if self.count else f"sum({each})"
+        return f"sum({self.count} * ({name}))" if self.count else f"sum({name})"
 
     @property
     def weights(self) -> Sequence[str]:

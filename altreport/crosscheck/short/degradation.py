@@ -36,19 +36,21 @@ _MIXED = 1e-2  # lme stops sooner than other optimisers
 def write(script: Listing, study: Study, table: Measurements, results: Results, bound: Bound) -> Frame | None:
     """Write the script's body and give its data, or give None for a model that it does not know."""
     assert study.degradation is not None
-    found = prepared(study, table)
-    data, frame = found.data, Frame(study, found.data)
+    readings = prepared(study, table)
+    data, frame = readings.data, Frame(study, readings.data)
     if data.side.any() or data.service or not has_ordinary_stresses(study):
         return None
     age = frame.column(None if study.time.scale else study.time.column, "age", data.age)
     value = frame.column(study.degradation.column, "value", data.value)
     if study.ratings.shelf_life:
         speeds_up = bool(results.degradation and results.degradation.speeds_up)
-        allowed = allowance(study, table, found, speeds_up=speeds_up)
-        return frame if shelf_life(script, frame, found, age, value, results, allowed) else None
+        allowed = allowance(study, table, readings, speeds_up=speeds_up)
+        return frame if shelf_life(script, frame, readings, age, value, results, allowed) else None
     unaccelerated = bool(results.degradation and results.degradation.unaccelerated)
     spec = next(
-        each for each in path_specs(study, found, unaccelerated=unaccelerated) if each.name == results.primary
+        spec
+        for spec in path_specs(study, readings, unaccelerated=unaccelerated)
+        if spec.name == results.primary
     )
     if not _is_known(spec) or bound.estimate is None:
         return None
@@ -69,7 +71,7 @@ def write(script: Listing, study: Study, table: Measurements, results: Results, 
 
 
 def _is_known(spec: PathSpec) -> bool:
-    listed = {each.name for each in fields(spec)} == _KNOWN
+    listed = {field.name for field in fields(spec)} == _KNOWN
     nonlinear = sum(term.fixed is None for term in spec.clock.terms) + (spec.path.exponent is None)
     beyond_lme = spec.is_slow or (spec.repeated and nonlinear > 1)
     return listed and spec.path.name in _CURVES and spec.response.name in _RESPONSES and not beyond_lme

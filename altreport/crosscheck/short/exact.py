@@ -20,14 +20,14 @@ def without_failures(script: Listing, data: Data, spec: ModelSpec, terms: Terms,
     def log_surviving(time: str) -> str:
         return f'log1p(-psurvreg(life${time}, location, scale, "{dist}"))'
 
-    each = log_surviving(data.time) + (f" - {log_surviving(data.entry)}" if data.entry else "")
+    per_row = log_surviving(data.time) + (f" - {log_surviving(data.entry)}" if data.entry else "")
     known = f"life${terms.known}" if terms.known else None
     script.code(
         f"p <- {literal(bound.p)}",
         f"scale <- {known_scale(spec)}",
         "chance <- function(log_life) {",
         f"  location <- log_life - {w} * scale" + (f" + {known}" if known else ""),
-        f"  each <- {each}",
+        f"  each <- {per_row}",
         f"  exp(sum({f'life${data.count} * ' if data.count else ''}each))",
         "}",
         f"longest <- max(log(life${data.time}){f' - {known}' if known else ''})",
@@ -47,8 +47,8 @@ def exact_bound(
     level = literal(bound.level)
     script.comment("The shape is known, so this power of life is exponential, and the bound is exact.")
     script.code("shape <- 1 / fit$scale", f"failures <- with(life, {data.total(data.failed)})")
-    each = f"life${data.time}^shape" + (f" - life${data.entry}^shape" if data.entry else "")
-    factors = [f"({each})" if data.entry else each]
+    per_row = f"life${data.time}^shape" + (f" - life${data.entry}^shape" if data.entry else "")
+    factors = [f"({per_row})" if data.entry else per_row]
     factors += [f"life${data.count}"] if data.count else []
     factors += [f"exp(-shape * life${terms.known})"] if terms.known else []
     script.code(f"exposure <- {' * '.join(factors)}")

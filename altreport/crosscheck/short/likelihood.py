@@ -60,7 +60,10 @@ def plain_steps(study: Study) -> list[tuple[float | None, dict[str, float]]] | N
     if not isinstance(study.profile, list) or len(study.profile) > _MOST_STEPS:
         return None
     steps = [
-        (step.until, {name: each for name, each in step.settings.items() if isinstance(each, int | float)})
+        (
+            step.until,
+            {name: setting for name, setting in step.settings.items() if isinstance(setting, int | float)},
+        )
         for step in study.profile
         if not step.repeat and not step.share
     ]
@@ -68,7 +71,7 @@ def plain_steps(study: Study) -> list[tuple[float | None, dict[str, float]]] | N
         held.keys() == study.stresses.keys() for _, held in steps
     )
     return (
-        [(until, {name: float(each) for name, each in held.items()}) for until, held in steps]
+        [(until, {name: float(value) for name, value in held.items()}) for until, held in steps]
         if whole
         else None
     )
@@ -86,7 +89,9 @@ def fit(script: Listing, data: Data, spec: ModelSpec, model: ModelResult, bound:
         ]
         script.call("steps <- data.frame(", [*ends, *levels])
     terms = data.terms(script, spec.predictors[0], frame)
-    shapes: list[float | None] = [law.shape] if law.shape else [each.fixed for each in spec.predictors[1:]]
+    shapes: list[float | None] = (
+        [law.shape] if law.shape else [predictor.fixed for predictor in spec.predictors[1:]]
+    )
     free_shapes = shapes.count(None)
 
     in_flexsurv = law.flexsurv and not (steps or terms.known or any(shapes[bool(law.shape) :]))

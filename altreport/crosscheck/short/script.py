@@ -85,7 +85,7 @@ def opening(results: Results) -> Listing:
 
 
 def finished(script: Listing, folder: Path) -> Listing:
-    if names := [each.key for each in script.expected]:
+    if names := [value.key for value in script.expected]:
         script.code("")
         script.call("print(data.frame(", names, "), digits = 7, row.names = FALSE)")
     (folder / SCRIPT_FILE).write_text(script.text, "utf-8", newline="\n")
@@ -98,17 +98,17 @@ def _in_survreg(spec: ModelSpec, table: LifeTable) -> bool:
 
 
 def _obstacle(study: Study, table: LifeTable, specs: Sequence[ModelSpec], bound: Bound) -> str | None:
-    if bound.method not in _METHODS or not all(is_ordinary(study, each, table) for each in specs):
+    if bound.method not in _METHODS or not all(is_ordinary(study, spec, table) for spec in specs):
         return _UNUSUAL
     if table.service:
         return "no package predicts life under a use profile"
     if not table.constant_stress and not likelihood.plain_steps(study):
         return "no package fits life under these stress profiles"
-    if all(_in_survreg(each, table) for each in specs):
-        apart = len({each.open_categories for each in specs}) > 1
+    if all(_in_survreg(spec, table) for spec in specs):
+        apart = len({spec.open_categories for spec in specs}) > 1
         return "its failure modes are fitted to different units" if apart else None
     shapes = specs[0].predictors[1:]
-    partly_fixed = len(shapes) > 1 and any(each.fixed is not None for each in shapes)
+    partly_fixed = len(shapes) > 1 and any(shape.fixed is not None for shape in shapes)
     if (
         len(specs) > 1
         or partly_fixed

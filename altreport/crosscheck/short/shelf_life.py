@@ -12,10 +12,16 @@ _FORMS = {"linear": "{}", "log": "log({})", "sqrt": "sqrt({})"}
 
 
 def shelf_life(
-    script: Listing, frame: Frame, found: Prepared, age: str, value: str, results: Results, allowed: Allowance
+    script: Listing,
+    frame: Frame,
+    readings: Prepared,
+    age: str,
+    value: str,
+    results: Results,
+    allowed: Allowance,
 ) -> bool:
     """Write the script's body, if there is a shelf life and its form is known."""
-    study, data, bound = frame.study, found.data, results.answer.bound
+    study, data, bound = frame.study, readings.data, results.answer.bound
     assert study.degradation is not None
     choice = study.models[0] if study.models else None
     response, path = (choice.response, choice.path or "linear") if choice else ("linear", "linear")
@@ -42,8 +48,8 @@ def shelf_life(
     script.code("print(summary(fit))")
 
     limits = {
-        side: _FORMS[response].format(literal(found.limit(each)))
-        for side, each in study.degradation.limits.items()
+        side: _FORMS[response].format(literal(readings.limit(limit)))
+        for side, limit in study.degradation.limits.items()
     }
     margins = [
         f'{limit} - band[, "upr"]' if side > 0 else f'band[, "lwr"] - {limit}'

@@ -102,7 +102,7 @@ def profile_bound(script: Listing, data: Data, spec: ModelSpec, terms: Terms, bo
 def first_failure(script: Listing, data: Data, modes: Sequence[ModelSpec], bound: Bound) -> None:
     """Fit each failure mode, and give the life of all together."""
     script.engine = ENGINE
-    terms = [data.terms(script, each.predictors[0]) for each in modes]
+    terms = [data.terms(script, mode.predictors[0]) for mode in modes]
     script.comment("A fit for each mode, in which a unit that failed in another mode counts as surviving.")
     script.code("fits <- list()")
     for spec, own in zip(modes, terms, strict=True):

@@ -209,5 +209,5 @@ def _judged(likelihood: Likelihood, optimum: Optimum, table: LifeTable, plain: F
                 f"The fit keeps improving as {kind.symbol} moves towards the end of its range, so no best "
                 f"value exists. Assume `{kind.name}` under `fixed`, or remove `{extension}`.",
             )
-    found = best_of(optimum, likelihood, table)
-    return ExtendedFit(**vars(found)) if isinstance(found, Fit) else found
+    judged = best_of(optimum, likelihood, table)
+    return ExtendedFit(**vars(judged)) if isinstance(judged, Fit) else judged

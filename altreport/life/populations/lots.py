@@ -92,7 +92,7 @@ class LotLikelihood(Likelihood):
         for start in range(0, count, stride):
             part = slice(start, start + stride)
             lots = self._of_each_lot(theta[part], members[part], centre[part], width[part])
-            total = lots.map(lambda each: each.sum(axis=-1))
+            total = lots.map(lambda array: array.sum(axis=-1))
             value[part] = total.value
             for i, slope in total.first.items():
                 gradient[part, i] = slope
@@ -106,42 +106,42 @@ class LotLikelihood(Likelihood):
     def _shapes(self, theta: Floats) -> tuple[list[Floats], Floats]:
         """The base's shapes and log tau, each as (members, 1)."""
         shapes = self.parametrisation.on_grid(theta, self._members[0].rows, derivatives=False)[1]
-        *own, log_tau = (np.broadcast_to(each.value, (len(theta), 1)) for each in shapes)
+        *own, log_tau = (np.broadcast_to(shape.value, (len(theta), 1)) for shape in shapes)
         return own, log_tau
 
     def _ages_of_lots(
         self, theta: Floats, members: Integers
     ) -> Iterator[tuple[_Members, list[Floats], Floats]]:
         """Each block's y before any shift, and its weights, as (members, rows)."""
-        for each in self._members:
-            log_times, weight = each.block.log_times_of(members), each.block.weight_of(members)
-            log_scale = self.parametrisation.on_grid(theta, each.rows, derivatives=False)[0].value
-            yield each, [log_time - log_scale for log_time in log_times], weight
+        for member in self._members:
+            log_times, weight = member.block.log_times_of(members), member.block.weight_of(members)
+            log_scale = self.parametrisation.on_grid(theta, member.rows, derivatives=False)[0].value
+            yield member, [log_time - log_scale for log_time in log_times], weight
 
-    def _within_lot(self, each: _Members, ages: list[Floats], shift: Floats, shapes: Sequence[Jet]) -> Jet:
+    def _within_lot(self, by_lot: _Members, ages: list[Floats], shift: Floats, shapes: Sequence[Jet]) -> Jet:
         """The rows' log-likelihoods at these shifts of their lots. Variable 0 is the log time scale."""
-        moved = shift.take(each.lot, axis=-1)
+        moved = shift.take(by_lot.lot, axis=-1)
         first, *later = (Jet(age - moved, {0: -1.0}) for age in ages)
         if later:
             return self.base.log_between(first, later[0], shapes)
         parts = {"exact": self.base.log_pdf, "right": self.base.log_sf, "left": self.base.log_cdf}
-        return parts[each.block.kind](first, shapes)
+        return parts[by_lot.block.kind](first, shapes)
 
     def likely_shifts(
         self, theta: Floats, members: Integers, start: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """Each lot's most likely shift and its standard error, in units of tau, as (members, lots)."""
         own, log_tau = self._shapes(theta)
-        shapes, tau = [Jet(each) for each in own], np.exp(log_tau)
+        shapes, tau = [Jet(part) for part in own], np.exp(log_tau)
         blocks, last = list(self._ages_of_lots(theta, members)), np.zeros((len(theta), self.lots))
         z = last if start is None else start
         longest = 2 * np.exp(-self.base.log_steepness(shapes).value) / tau
         for _ in range(60):
             slope, information = -z, np.ones_like(z)
-            for each, ages, weight in blocks:
-                terms = self._within_lot(each, ages, tau * z, shapes)
-                slope = slope + tau * each(weight * terms.first[0])
-                information = information - tau**2 * each(weight * terms.second[0, 0] + 0 * terms.value)
+            for block, ages, weight in blocks:
+                terms = self._within_lot(block, ages, tau * z, shapes)
+                slope = slope + tau * block(weight * terms.first[0])
+                information = information - tau**2 * block(weight * terms.second[0, 0] + 0 * terms.value)
             # A step that turns back has overshot, so the next ones are kept shorter.
             longest = np.where(slope * last < 0, 0.5 * longest, longest)
             last = np.clip(slope / information, -longest, longest)
@@ -154,25 +154,25 @@ class LotLikelihood(Likelihood):
         own, log_tau = self._shapes(theta)
         location, *others, spread = self.parametrisation.slices
         free = [part.start for part in others if part.stop > part.start]
-        shapes = [Jet.variable(each, 1) if free else Jet(each) for each in own]
+        shapes = [Jet.variable(part, 1) if free else Jet(part) for part in own]
         z = centre + width * self._scores
         shift = (
             Jet.variable(log_tau, spread.start) if spread.stop > spread.start else Jet(log_tau)
         ).exp() * z
         given = Jet(0.0)
-        for each, ages, weight in self._ages_of_lots(theta, members):
-            terms = self._within_lot(each, ages, shift.value, shapes)
+        for lot, ages, weight in self._ages_of_lots(theta, members):
+            terms = self._within_lot(lot, ages, shift.value, shapes)
             terms = terms * np.broadcast_to(weight, terms.value.shape)
             # Each coordinate of theta, as the variable that it moves and its effect on that at each row.
-            moves = [(0, column) for column in each.design] + [(1, 1.0)] * len(free)
-            first = {i: each(terms.first[k], x) for i, (k, x) in enumerate(moves)}
+            moves = [(0, column) for column in lot.design] + [(1, 1.0)] * len(free)
+            first = {i: lot(terms.first[k], x) for i, (k, x) in enumerate(moves)}
             second = {
-                (i, j): each(terms.second[k, m], x * other)
+                (i, j): lot(terms.second[k, m], x * other)
                 for i, (k, x) in enumerate(moves)
                 for j, (m, other) in enumerate(moves)
                 if i <= j
             }
-            given = given + Jet(each(terms.value), first, second)
+            given = given + Jet(lot(terms.value), first, second)
         # A lot's shift acts as a change of the intercept.
         inner = [Jet.variable(0.0, i) for i in range(location.stop + len(free))]
         heights = compose(given, [inner[0] + shift, *inner[1:]])
@@ -195,18 +195,18 @@ class RepeatedLots(LotLikelihood):
         self._latest = self._placed.copy()
 
     def _placing(self, theta: Floats, members: Integers) -> tuple[Floats, Floats]:
-        found = np.stack(self.likely_shifts(theta, members, self._latest[0, members]))
+        shifts = np.stack(self.likely_shifts(theta, members, self._latest[0, members]))
 
         def distance(other: Floats) -> Floats:
-            apart = np.abs(found[0] - other[0]) / found[1] + np.abs(np.log(found[1] / other[1]))
+            apart = np.abs(shifts[0] - other[0]) / shifts[1] + np.abs(np.log(shifts[1] / other[1]))
             return np.asarray(apart.max(axis=1))
 
-        sound = np.isfinite(found).all(axis=(0, 2))
+        sound = np.isfinite(shifts).all(axis=(0, 2))
         far = (distance(self._latest[:, members]) > _LONG_STEP) | (
             distance(self._placed[:, members]) > _MOST_DRIFT
         )
-        self._latest[:, members[sound]] = found[:, sound]
-        self._placed[:, members[sound & far]] = found[:, sound & far]
+        self._latest[:, members[sound]] = shifts[:, sound]
+        self._placed[:, members[sound & far]] = shifts[:, sound & far]
         return self._placed[0, members], self._placed[1, members]
 
 
@@ -232,4 +232,4 @@ def simulate_lots(
             joining = units[level] * (np.arange(len(cohort.edges)) == 0)
             own = replace(cohort, level=int(level), joining=joining)
             observed += run_by_time(within, own, tests, rng, shifts[lots[level]])
-    return [each for each in observed if each.weight.any()]
+    return [part for part in observed if part.weight.any()]

@@ -49,7 +49,7 @@ def _simulated(
     fit: Fit, cohorts: list[Cohort], truth: Floats, count: int, rng: np.random.Generator
 ) -> Likelihood:
     parametrisation, table, law = fit.parametrisation, fit.table, fit.parametrisation.law
-    timed = [each for each in cohorts if isinstance(each, ByTime)]
+    timed = [cohort for cohort in cohorts if isinstance(cohort, ByTime)]
     if isinstance(fit.likelihood, LotLikelihood):
         split, plain = by_lot(table), parametrise(fit.spec.plain, table)
         tau = fit.spec.predictors[-1].fixed or float(np.exp(truth[-1]))
@@ -59,7 +59,7 @@ def _simulated(
         alone = likelihood_of(SimulatedPopulation(parametrisation, split, truth), observed)
         return RepeatedLots(alone, fit.likelihood.lots, nodes_for(table, rough=True), count)
     if isinstance(law, LevellingLaw):
-        cohorts = [_with_an_end(each, float(table.last_times.max())) for each in timed]
+        cohorts = [_with_an_end(array, float(table.last_times.max())) for array in timed]
     if isinstance(law, FatigueLimit):  # a root needs far fewer digits than an estimate
         parametrisation = under_law(parametrisation, replace(law, step=min(4 * law.step, 0.75), reach=4.5))
     population = SimulatedPopulation(parametrisation, table, truth)

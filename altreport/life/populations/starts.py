@@ -29,7 +29,7 @@ def limited_starts(spec: ModelSpec, table: LifeTable) -> Floats:
         waiting = np.clip((share - seen) / max(1 - seen, 1e-9), 1e-3 * seen, 1)
         thinned = table.with_columns(count=table.count * np.where(table.survived, waiting, 1))
         own = [] if assumed else [special.logit(share)]
-        starts += [np.append(each, own) for each in starting_points(plain, thinned)]
+        starts += [np.append(point, own) for point in starting_points(plain, thinned)]
     return np.array(starts)
 
 
@@ -40,7 +40,7 @@ def _spread(plain: Fit) -> tuple[LocationScale, Floats, float]:
     assert isinstance(law, LocationScale)
     rows = parametrisation.rows(levels.stresses, levels.size)
     shapes = parametrisation.on_grid(plain.theta[None], rows, derivatives=False)[1]
-    sigma = np.exp(-law.log_steepness([Jet(each.value) for each in shapes]).value)
+    sigma = np.exp(-law.log_steepness([Jet(shape.value) for shape in shapes]).value)
     return law, plain.theta[parametrisation.slices[0]], float(np.ravel(sigma)[0])
 
 

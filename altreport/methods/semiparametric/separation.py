@@ -33,8 +33,10 @@ def is_separated(table: LifeTable, z: Floats, *, ties_overlap: bool) -> bool:
     # There is a rule for each pair of levels, but few matter: add them as they are broken.
     rules = np.zeros((1, z.shape[1]))
     for goal in np.vstack([np.eye(z.shape[1]), -np.eye(z.shape[1])]):
-        while (found := scipy.optimize.linprog(goal, rules, np.zeros(len(rules)), bounds=(-1, 1))).fun < -0.5:
-            if (rule := broken_rule(found.x)) is None:
+        while (
+            solution := scipy.optimize.linprog(goal, rules, np.zeros(len(rules)), bounds=(-1, 1))
+        ).fun < -0.5:
+            if (rule := broken_rule(solution.x)) is None:
                 return True
             rules = np.vstack([rules, rule / np.abs(rule).max()])
     return False

@@ -69,7 +69,7 @@ class PlanReport(ReportKind):
 
         sections = _report(_read(self.work.fitted), self.provenance()).sections
         write_figures(
-            [b for each in sections for b in each.blocks if isinstance(b, Figure)], self.work.figures
+            [b for section in sections for b in section.blocks if isinstance(b, Figure)], self.work.figures
         )
 
 

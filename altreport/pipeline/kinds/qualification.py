@@ -24,8 +24,8 @@ class QualificationReport(ReportKind):
     def fit(self) -> None:
         from altreport.qualification.run import qualify
 
-        found = qualify(load_catalogue())
-        write_text(self.work.fitted / QUALIFICATION_RESULTS, found.to_json() + "\n")
+        qualification = qualify(load_catalogue())
+        write_text(self.work.fitted / QUALIFICATION_RESULTS, qualification.to_json() + "\n")
 
     def provenance(self) -> Provenance:
         return self._provenance(versions() | self.results().r.versions, SEED)

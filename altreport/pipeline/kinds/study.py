@@ -109,7 +109,7 @@ class StudyReport(ReportKind):
         from altreport.report.pdf import Attachment
 
         work = self.work
-        found = [
+        attached = [
             Attachment(RESULTS, work.checked / RESULTS, "The results", "Data"),
             Attachment(
                 SCRIPT, work.checked / SCRIPT, "The cross-check, to run in the report's folder", "Supplement"
@@ -123,13 +123,14 @@ class StudyReport(ReportKind):
         for number, (place, file) in enumerate(inputs.items(), 1):
             name = file.name if uses[file.name] == 1 else f"{number}-{file.name}"  # a PDF has no folders
             kind = "The study" if place in (STUDY, AS_GIVEN) else "Data"
-            found.append(Attachment(name, file, f"{kind}: {PurePosixPath(INPUTS, place)}", "Source"))
-        found = [each for each in found if each.file.exists()]
-        large = [each for each in found if each.file.stat().st_size >= MOST_BYTES]
+            attached.append(Attachment(name, file, f"{kind}: {PurePosixPath(INPUTS, place)}", "Source"))
+        attached = [attachment for attachment in attached if attachment.file.exists()]
+        large = [attachment for attachment in attached if attachment.file.stat().st_size >= MOST_BYTES]
         warnings = [
-            f"{each.name} is too large to attach to the PDF. It is in the report's folder." for each in large
+            f"{attachment.name} is too large to attach to the PDF. It is in the report's folder."
+            for attachment in large
         ]
-        return [each for each in found if each not in large], warnings
+        return [attachment for attachment in attached if attachment not in large], warnings
 
     def _revision(self, results: Results, provenance: Provenance, document: Document) -> Revision | None:
         if document.replaces is None:

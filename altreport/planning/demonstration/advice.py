@@ -73,10 +73,14 @@ def assumptions(plan: DemonstrationFile, spec: ModelSpec, life_to_show: float) -
     """List what the plan takes as certain, a sentence each."""
     if factor := plan.demonstrate.acceleration:
         yield f"The test ages a unit {wording.stated(factor)} times as fast as service does."
-    for each in spec.coefficients:
-        if each.fixed is not None and not (each.column and factor):
-            unit = spec.predictors[each.predictor].terms[each.column - 1].unit if each.column else None
-            yield f"{each.label}: {wording.with_unit(wording.stated(each.fixed), unit)}."
+    for coefficient in spec.coefficients:
+        if coefficient.fixed is not None and not (coefficient.column and factor):
+            unit = (
+                spec.predictors[coefficient.predictor].terms[coefficient.column - 1].unit
+                if coefficient.column
+                else None
+            )
+            yield f"{coefficient.label}: {wording.with_unit(wording.stated(coefficient.fixed), unit)}."
     if life_to_show != plan.requirement.at_least:
         time = wording.with_unit(wording.stated(life_to_show), plan.time.unit)
         yield f"The analysis claims whole cycles of the use profile, so the test is sized for {time}."

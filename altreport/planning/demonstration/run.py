@@ -68,7 +68,7 @@ def assumed_model(plan: DemonstrationFile) -> tuple[Study, ModelSpec, LifeTable]
     assert study.models is not None
     spec = build_spec(study.models[0], study.stresses, categories)
     check_assumed(spec.predictors, table.stresses, nominal_use(study, table))
-    if free := [each.name for each in spec.coefficients[1:] if each.fixed is None]:
+    if free := [coefficient.name for coefficient in spec.coefficients[1:] if coefficient.fixed is None]:
         raise InputError(
             f"A demonstration estimates nothing, so assume {wording.listing(free)}. Give a stress its "
             f"`coefficient`, and a shape as in {_SHAPE}."
@@ -258,14 +258,16 @@ def _passing(rule: Rule, units: int, duration: float, chance: float) -> Product:
 
 def _chances(plan: DemonstrationFile, rule: Rule, units: int, duration: float) -> Iterator[PassChance]:
     """Yield the product that only just meets the requirement, and then those with round chances."""
-    for product in (rule.product, *(_passing(rule, units, duration, each) for each in _CHANCES)):
+    for product in (rule.product, *(_passing(rule, units, duration, chance) for chance in _CHANCES)):
         yield _pass_chance(plan, product, rule, units, duration)
 
 
 def _trade_off(
     plan: DemonstrationFile, rule: Rule, duration: float, one_life: float, good: Product | None
 ) -> Iterator[TradeOff]:
-    others = {_rounded_up(duration * each, plan) for each in _DURATIONS if each != 1 and plan.model}
+    others = {
+        _rounded_up(duration * multiple, plan) for multiple in _DURATIONS if multiple != 1 and plan.model
+    }
     for time in sorted({duration, *others}):
         for failures in sorted({0, 1, 2, 3, rule.failures}):
             units = replace(rule, failures=failures).units_needed(time)
@@ -297,29 +299,31 @@ def _sensitivity(
 
 def _changed_specs(spec: ModelSpec, *, slopes: bool) -> Iterator[tuple[str, ModelSpec]]:
     """Yield the model with each assumed value a fifth smaller and larger."""
-    for each in spec.coefficients:
-        if not each.fixed or (each.column and not slopes):
+    for coefficient in spec.coefficients:
+        if not coefficient.fixed or (coefficient.column and not slopes):
             continue
         for word, ratio in (("smaller", 0.8), ("larger", 1.2)):
-            predictors, value, unit = list(spec.predictors), ratio * each.fixed, None
-            if each.column:
-                terms = list(predictors[each.predictor].terms)
-                terms[each.column - 1] = replace(terms[each.column - 1], fixed=value)
-                predictors[each.predictor] = replace(predictors[each.predictor], terms=tuple(terms))
-                unit = terms[each.column - 1].unit
+            predictors, value, unit = list(spec.predictors), ratio * coefficient.fixed, None
+            if coefficient.column:
+                terms = list(predictors[coefficient.predictor].terms)
+                terms[coefficient.column - 1] = replace(terms[coefficient.column - 1], fixed=value)
+                predictors[coefficient.predictor] = replace(
+                    predictors[coefficient.predictor], terms=tuple(terms)
+                )
+                unit = terms[coefficient.column - 1].unit
             else:
-                predictors[each.predictor] = replace(predictors[each.predictor], fixed=value)
+                predictors[coefficient.predictor] = replace(predictors[coefficient.predictor], fixed=value)
             shown = wording.with_unit(wording.stated(value), unit)
-            yield f"{each.label} 20% {word} ({shown})", replace(spec, predictors=tuple(predictors))
+            yield f"{coefficient.label} 20% {word} ({shown})", replace(spec, predictors=tuple(predictors))
 
 
 def _charts(rule: Rule, plan: DemonstrationResults) -> Iterator[tuple[str, Chart]]:
-    allowed = sorted({each.failures for each in plan.trade_off})
+    allowed = sorted({option.failures for option in plan.trade_off})
     if plan.model:
         series = []
         for failures in allowed:
             own = replace(rule, failures=failures)
-            counts = [each.units or MOST_UNITS for each in plan.trade_off if each.failures == failures]
+            counts = [option.units or MOST_UNITS for option in plan.trade_off if option.failures == failures]
             sizes = np.unique(np.geomspace(min(counts), max(counts), 40).round()).astype(int).tolist()
             points = [(t, n) for n in sizes if (t := own.duration_needed(n)) and t <= 4.2 * plan.duration]
             label = f"{wording.counted(failures, 'failure')} allowed" if failures else "No failure allowed"
@@ -338,8 +342,11 @@ def _charts(rule: Rule, plan: DemonstrationResults) -> Iterator[tuple[str, Chart
             ),
         )
     chances = special.expit(np.linspace(-5, 5, 41)).tolist()
-    products = [_passing(rule, plan.units, plan.duration, each) for each in chances]
-    x = [each.assumed.life if plan.model else 100 * each.share_failed_in_use(plan.life) for each in products]
+    products = [_passing(rule, plan.units, plan.duration, chance) for chance in chances]
+    x = [
+        product.assumed.life if plan.model else 100 * product.share_failed_in_use(plan.life)
+        for product in products
+    ]
     life = f"True {wording.quantile_name(plan.quantile)}" + (" at use" if plan.use else "")
     yield (
         "passing",
@@ -350,7 +357,7 @@ def _charts(rule: Rule, plan: DemonstrationResults) -> Iterator[tuple[str, Chart
             if plan.model
             else "True share failing in the required time (%)",
             y_label="Chance of passing (%)",
-            series=[Series(label="This test", x=x, y=[100 * each for each in chances])],
+            series=[Series(label="This test", x=x, y=[100 * chance for chance in chances])],
             x_log=True,
             marks=[plan.life if plan.model else 100 * plan.quantile],
         ),

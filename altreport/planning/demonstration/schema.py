@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from altreport.planning.schema import CommonKeys, Condition, PlanFile, Units, checked_condition
-from altreport.study.base import Positive, Section, Share
+from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.requirement import Requirement, with_fit_as_a_rate
 from altreport.study.schema import Study
@@ -16,7 +16,7 @@ ACCELERATION = "acceleration"
 _INVERSELY = {ACCELERATION: {"relationship": "power", "use": 1, "coefficient": -1}}
 
 
-class GoodProduct(Section):
+class GoodProduct(StudyPart):
     reliability: Share | None = None
     """Its true reliability at the required time."""
     life: Positive | None = None
@@ -31,7 +31,7 @@ class GoodProduct(Section):
         return self
 
 
-class Demonstrate(Section):
+class Demonstrate(StudyPart):
     at: Condition = Field(default_factory=dict)
     """The stresses of the test. One that is left out stays at its use value."""
     acceleration: Positive | None = None
@@ -95,9 +95,9 @@ class DemonstrationFile(CommonKeys):
     @classmethod
     def _estimates_nothing(cls, given: Any) -> Any:
         foreign = (PlanFile.model_fields.keys() | {"from"}) - cls.model_fields.keys()
-        if isinstance(given, dict) and (found := [key for key in given if key in foreign]):
+        if isinstance(given, dict) and (misplaced := [key for key in given if key in foreign]):
             raise ValueError(
-                f"`{found[0]}` belongs to a plan that estimates life, and `requirement` to one that "
+                f"`{misplaced[0]}` belongs to a plan that estimates life, and `requirement` to one that "
                 "demonstrates it. A demonstration takes its stresses from `demonstrate: {at: ...}`, each "
                 "stress's effect from its `coefficient`, and the shape from the model's `fixed`."
             )

@@ -16,31 +16,31 @@ _WORD = re.compile(r"[A-Za-z]{1,20}\.?")
 _MOST_DIGITS = 15  # that Excel keeps
 
 
-class Number(NamedTuple):
+class PrintedNumber(NamedTuple):
     value: float
     format: str
 
 
-def number_in(text: str, value: float | None = None) -> Number | None:
+def number_in(text: str, value: float | None = None) -> PrintedNumber | None:
     """Give the number that `text` prints. `value` is that number with all its digits, where it is known."""
     if value is not None and not math.isfinite(value):
         return None
     numeral, _, words = text.rpartition(" ")
     if value is not None and _WORD.fullmatch(words) and (number := number_in(numeral, value)):
-        return Number(value, f'{number.format}" {words}"')  # such as a tolerance that is "rel."
-    if not (found := _NUMERAL.fullmatch(text)):
-        return None if value is None else Number(value, _open_format(text, value))
-    exponent = int((found["exponent"] or "0").translate(_PLAIN))
-    scale = exponent - 2 * bool(found["percent"])  # from the printed digits to the value
-    digits, places = Decimal(found["digits"].translate(_PLAIN)), len(found["decimals"] or "")
+        return PrintedNumber(value, f'{number.format}" {words}"')  # such as a tolerance that is "rel."
+    if not (match := _NUMERAL.fullmatch(text)):
+        return None if value is None else PrintedNumber(value, _open_format(text, value))
+    exponent = int((match["exponent"] or "0").translate(_PLAIN))
+    scale = exponent - 2 * bool(match["percent"])  # from the printed digits to the value
+    digits, places = Decimal(match["digits"].translate(_PLAIN)), len(match["decimals"] or "")
     if value is None:
         value = float(digits.scaleb(scale))
         if len(digits.as_tuple().digits) > _MOST_DIGITS or not math.isfinite(value):
             return None  # such as a serial number, which Excel would alter
     places = _safe_places(Decimal(repr(float(value))).scaleb(-scale), digits, places)
     whole = "#,##0" if "," in text else "0"
-    ending = ("E+00" if found["exponent"] else "") + (found["percent"] or "")
-    return Number(value, whole + (f".{'0' * places}" if places else "") + ending)
+    ending = ("E+00" if match["exponent"] else "") + (match["percent"] or "")
+    return PrintedNumber(value, whole + (f".{'0' * places}" if places else "") + ending)
 
 
 def _safe_places(exact: Decimal, printed: Decimal, places: int) -> int:

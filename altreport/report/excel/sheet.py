@@ -8,7 +8,7 @@ from xlsxwriter import Workbook
 
 from altreport.report.blocks import Report
 from altreport.report.copies import NOT_THE_RECORD
-from altreport.report.excel.numbers import Number
+from altreport.report.excel.numbers import PrintedNumber
 from altreport.results.csvtext import text_cell
 from altreport.results.text import printable
 
@@ -40,7 +40,7 @@ def sheet_name(text: str) -> str:
     return name
 
 
-class Sheet:
+class SheetWriter:
     """Written from the top down. `row` is the row in hand."""
 
     def __init__(self, book: Workbook, name: str, report: Report, widths: list[float]) -> None:
@@ -55,10 +55,12 @@ class Sheet:
         page.fit_to_pages(1, 0)
         page.set_footer(f"&L&8{NOT_THE_RECORD}&R&8Page &P of &N")
 
-    def write(self, column: int, content: str | Number, look: Look | None = None, width: float = 0) -> None:
+    def write(
+        self, column: int, content: str | PrintedNumber, look: Look | None = None, width: float = 0
+    ) -> None:
         """Write a cell. `width` is given for one that is wider than its column."""
         look = {"valign": "top", **(look or {})}
-        if isinstance(content, Number):
+        if isinstance(content, PrintedNumber):
             shown = self._format(look | {"num_format": content.format, "text_wrap": False})
             self.page.write_number(self.row, column, content.value, shown)
             return
@@ -93,7 +95,7 @@ class Sheet:
         """Heighten the row to hold wrapped text, which not every spreadsheet does when it opens a file."""
         size = look.get("font_size", FONT["font_size"]) / FONT["font_size"]
         letters = max(1, int((width - 2) / size * (1 if look.get("bold") else 1.05)))
-        lines = sum(len(textwrap.wrap(each, letters)) or 1 for each in text.split("\n"))
+        lines = sum(len(textwrap.wrap(line, letters)) or 1 for line in text.split("\n"))
         height = min(_LINE_POINTS * size * lines + 2, _MOST_ROW_POINTS)
         self._heights[self.row] = max(height, self._heights.get(self.row, 0))
         self.page.set_row(self.row, self._heights[self.row])

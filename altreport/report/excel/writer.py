@@ -11,8 +11,8 @@ from altreport import wording
 from altreport.report import blocks
 from altreport.report.blocks import Block, Cell, Column, Report, Row, Section, Table, Text
 from altreport.report.copies import file_properties, notice, unstyled
-from altreport.report.excel.numbers import Number, number_in
-from altreport.report.excel.sheet import ACCENT, FONT, LOOKS, TITLE, Look, Sheet, sheet_name
+from altreport.report.excel.numbers import PrintedNumber, number_in
+from altreport.report.excel.sheet import ACCENT, FONT, LOOKS, TITLE, Look, SheetWriter, sheet_name
 
 _TEXT_WIDTHS = [28.0, 90.0]  # in letters: the labels, and the text beside them
 _NARROWEST, _WIDEST, _LEAST_TABLE_WIDTH, _PORTRAIT_WIDTH = 11, 50, 60, 100
@@ -35,10 +35,10 @@ def write_xlsx(report: Report, path: Path, replaced: Collection[str] = ()) -> No
     tables = list(_tables(report))
     with Workbook(file := BytesIO(), {"in_memory": True, "default_format_properties": FONT}) as book:
         book.set_properties({**file_properties(report), "created": report.provenance.created})
-        _summary(Sheet(book, "Summary", report, _TEXT_WIDTHS), report, tables, notice(report, replaced))
+        _summary(SheetWriter(book, "Summary", report, _TEXT_WIDTHS), report, tables, notice(report, replaced))
         for placed in tables:
             _table(book, report, placed)
-        _notes(Sheet(book, "Notes", report, _TEXT_WIDTHS), report, tables)
+        _notes(SheetWriter(book, "Notes", report, _TEXT_WIDTHS), report, tables)
     path.write_bytes(file.getvalue())
 
 
@@ -60,7 +60,7 @@ def _tables(report: Report) -> Iterator[_Placed]:
                 first = last + 1
 
 
-def _summary(sheet: Sheet, report: Report, tables: list[_Placed], copy_notice: str) -> None:
+def _summary(sheet: SheetWriter, report: Report, tables: list[_Placed], copy_notice: str) -> None:
     sheet.line(report.title, TITLE)
     sheet.line(copy_notice, LOOKS["caution"])
     for section in report.sections:
@@ -76,7 +76,7 @@ def _summary(sheet: Sheet, report: Report, tables: list[_Placed], copy_notice: s
     sheet.write(1, "The text of the other sections, with all further warnings, the checks and the provenance")
 
 
-def _notes(sheet: Sheet, report: Report, tables: list[_Placed]) -> None:
+def _notes(sheet: SheetWriter, report: Report, tables: list[_Placed]) -> None:
     sheet.line("Notes", TITLE)
     sheet.page.freeze_panes(1, 0)
     for section in report.sections:
@@ -87,12 +87,12 @@ def _notes(sheet: Sheet, report: Report, tables: list[_Placed]) -> None:
                 _text(sheet, report, block, tables)
 
 
-def _text(sheet: Sheet, report: Report, block: Block, tables: list[_Placed]) -> None:
+def _text(sheet: SheetWriter, report: Report, block: Block, tables: list[_Placed]) -> None:
     """Write a block as rows of a label and its text."""
 
-    def row(label: str, content: Text | Number, tone: str = "", look: Look | None = None) -> None:
+    def row(label: str, content: Text | PrintedNumber, tone: str = "", look: Look | None = None) -> None:
         sheet.write(0, label, _WRAPPED | LOOKS.get(tone, LOOKS["strong"]))
-        shown = content if isinstance(content, Number) else unstyled(content, report)
+        shown = content if isinstance(content, PrintedNumber) else unstyled(content, report)
         sheet.write(1, shown, _WRAPPED | {"align": "left"} | (look or {}))
         sheet.row += 1
 
@@ -127,7 +127,7 @@ def _text(sheet: Sheet, report: Report, block: Block, tables: list[_Placed]) -> 
                 for at, text in enumerate(line for part in parts for line in _lines(part)):
                     row("" if at else fact.label, text, fact.tone)
         case Table():
-            for placed in (each for each in tables if each.table is block):
+            for placed in (table for table in tables if table.table is block):
                 sheet.link(0, placed.sheet, placed.label)
                 sheet.write(1, block.title, _WRAPPED)
                 sheet.row += 1
@@ -153,7 +153,7 @@ def _table(book: Workbook, report: Report, placed: _Placed) -> None:
             [*cells, Cell(", ".join(dict.fromkeys(filter(None, (c.mark for c in cells)))))] for cells in rows
         ]
     widths = _widths(labels, rows)
-    sheet = Sheet(book, placed.sheet, report, widths)
+    sheet = SheetWriter(book, placed.sheet, report, widths)
     sheet.line(f"{placed.label}. {table.title}", TITLE)
     sheet.line(wording.sentences(f"{placed.context}.", table.caption), LOOKS["remark"])
     sides = [{"align": "right"} if column.numeric else _LEFT for column in columns]
@@ -178,11 +178,11 @@ def _table(book: Workbook, report: Report, placed: _Placed) -> None:
 
 def _spread(row: Row, columns: int) -> list[Cell]:
     """Give the row a cell for each column."""
-    cells = [each for cell in row.cells for each in [cell, *[Cell("")] * (cell.span - 1)]]
+    cells = [part for cell in row.cells for part in [cell, *[Cell("")] * (cell.span - 1)]]
     return cells + [Cell("")] * (columns - len(cells))
 
 
-def _content(cell: Cell, column: Column, report: Report) -> str | Number:
+def _content(cell: Cell, column: Column, report: Report) -> str | PrintedNumber:
     text = unstyled(cell.text, report)
     if not column.numeric and cell.value is None:
         return text

@@ -31,9 +31,9 @@ def draw_probability(plot: ProbabilityPlot, results: Results, height: float) -> 
     equivalent = on_equivalent_time(plot, results)
     time = "Equivalent time at use" if equivalent else "Time"
     x = scales.logarithmic(
-        wording.heading(time, results.time_unit), (x for each in drawn for x in each.x), limits, most=7
+        wording.heading(time, results.time_unit), (x for series in drawn for x in series.x), limits, most=7
     )
-    span = scales.padded([y for each in drawn for y in each.y] or [at for _, at in plot.ticks], 0.02)
+    span = scales.padded([y for series in drawn for y in series.y] or [at for _, at in plot.ticks], 0.02)
     ticks = sorted(plot.ticks, key=lambda tick: tick[0] not in _FIRST_TICKS)
     labelled = scales.spaced(((at, wording.percent(share)) for share, at in ticks), span, 3.4 / height)
     figure = new_figure(height)

@@ -28,21 +28,21 @@ def draw_paths(plot: PathFigure, results: Results, height: float) -> Figure:
     figure, count = new_figure(height), len(plot.panels)
     keyed = count == 1 and not plot.panels[0].title
     # Panels of the same quantity share their scale, so that levels can be compared by eye.
-    values = [value for each in plot.panels for value in _heights(each)]
-    for index, each in enumerate(plot.panels):
-        places = [x for series in (*each.points, *each.traces, *each.lines) for x in series.x] + list(
-            each.marks.values()
+    values = [value for panel in plot.panels for value in _heights(panel)]
+    for index, level in enumerate(plot.panels):
+        places = [x for series in (*level.points, *level.traces, *level.lines) for x in series.x] + list(
+            level.marks.values()
         )
-        x = scales.linear(each.x_label, places, (7, 5, 3)[count - 1])
-        y = scales.linear("" if index else each.y_label, values, 9 if keyed else 6, 0.09)
+        x = scales.linear(level.x_label, places, (7, 5, 3)[count - 1])
+        y = scales.linear("" if index else level.y_label, values, 9 if keyed else 6, 0.09)
         width = (WIDTH - KEY_WIDTH * keyed) / count
         panel = Panel(figure, x, y, index * width, (index + 1) * width)
-        _draw_panel(panel, each)
-        if each.title:
+        _draw_panel(panel, level)
+        if level.title:
             panel.note(
                 sum(x.limits) / 2,
                 y.limits[1],
-                shortened(each.title, 100 // count),
+                shortened(level.title, 100 // count),
                 (0, -3),
                 ha="center",
                 weight="bold",
@@ -72,7 +72,7 @@ def _draw_panel(panel: Panel, drawn: PathPanel) -> None:
                 "Its band" if line.lower and line.upper else "Its bound",
             )
     if drawn.traces:
-        x, y = (np.concatenate([[*getattr(each, axis), np.nan] for each in drawn.traces]) for axis in "xy")
+        x, y = (np.concatenate([[*getattr(trace, axis), np.nan] for trace in drawn.traces]) for axis in "xy")
         panel.explain(panel.line(x, y, MUTED, linewidth=0.45), "One unit")
     for index, points in enumerate(drawn.points):
         colour = COLOURS[index % len(COLOURS)] if len(drawn.points) > 1 else INK

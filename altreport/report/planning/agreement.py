@@ -13,7 +13,9 @@ from altreport.results.planning import TRADE_OFF, AnyPlan, PlanResults, crossche
 def agreement(plan: AnyPlan) -> Agreement:
     """Word R's verdict. It agrees only if it repeated the figures of the test on the first page."""
     checks = crosschecks(plan)
-    if reasons := [f"{title}: {each.reason}" for title, each in checks.items() if each.verdict == "differs"]:
+    if reasons := [
+        f"{title}: {check.reason}" for title, check in checks.items() if check.verdict == "differs"
+    ]:
         return Agreement("R disagrees", "bad", f"{reasons[0]} Find out why before relying on this plan.")
     if isinstance(plan, PlanResults) and plan.design().precision is None:
         return Agreement("Not cross-checked", "caution", "This test has no variance for R to repeat.")
@@ -28,7 +30,7 @@ def agreement(plan: AnyPlan) -> Agreement:
             "R repeated the size of the test, its bound, its chances of passing and the table of other tests."
         )
         return Agreement("R agrees", "good", sentence)
-    repeated = sum(each.verdict == "agrees" for each in checks.values())
+    repeated = sum(check.verdict == "agrees" for check in checks.values())
     which = f"{repeated} of the {len(checks)} designs" if repeated < len(checks) else "every design"
     which = which if len(plan.designs) > 1 else "the test"
     sentence = f"R repeated the variance and the expected failures of {which}."
@@ -50,7 +52,7 @@ def agreement_fact(plan: AnyPlan) -> Fact:
 def against_r(plan: AnyPlan) -> Iterator[Block]:
     """Yield the section: how R was asked, a row for each run, and the values of the leading one."""
     checks, session = crosschecks(plan), plan.r
-    if not (session and session.bridge and any(each.runs for each in checks.values())):
+    if not (session and session.bridge and any(check.runs for check in checks.values())):
         return
     given = "R was given the requirement, the assumptions and the test, and sized the test again."
     if isinstance(plan, PlanResults):
@@ -82,7 +84,9 @@ def against_r(plan: AnyPlan) -> Iterator[Block]:
     for title, check in checks.items():
         for run in check.runs if title == leading or check.verdict == "differs" else []:
             shown = [
-                each for each in run.comparisons if not (each.agrees and each.quantity.startswith(TRADE_OFF))
+                comparison
+                for comparison in run.comparisons
+                if not (comparison.agrees and comparison.quantity.startswith(TRADE_OFF))
             ]
             yield values_compared(f"{title}, against {run.label}", shown, {})
             if run.call:

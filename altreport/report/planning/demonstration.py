@@ -124,23 +124,25 @@ def _trade_off(plan: DemonstrationResults) -> Iterator[Block]:
     yield Paragraph(text, "lead-in")
     columns = [Column(wording.heading("Time on test", plan.time_unit)), Column("Required lives")]
     columns += [
-        Column(str(each.failures), group="Units, with this many failures allowed")
-        for each in plan.trade_off
-        if each.duration == plan.duration
+        Column(str(option.failures), group="Units, with this many failures allowed")
+        for option in plan.trade_off
+        if option.duration == plan.duration
     ]
     caption = "In brackets is the good product’s chance of passing." if plan.good_product else ""
-    missing = "A dash means more than a million." if any(not each.units for each in plan.trade_off) else ""
+    missing = (
+        "A dash means more than a million." if any(not option.units for option in plan.trade_off) else ""
+    )
     table = Table("Units needed", columns, wording.sentences(caption, missing))
-    for duration, group in groupby(plan.trade_off, lambda each: each.duration):
+    for duration, group in groupby(plan.trade_off, lambda option: option.duration):
         row = list(group)
         cells = [
             Cell(
-                f"{each.units:,}" + (f" ({chance_text(each.chance)})" if each.chance is not None else ""),
-                value=each.units,
+                f"{cell.units:,}" + (f" ({chance_text(cell.chance)})" if cell.chance is not None else ""),
+                value=cell.units,
             )
-            if each.units
+            if cell.units
             else Cell(wording.MISSING)
-            for each in row
+            for cell in row
         ]
         table.add(
             Cell.stated(duration),
@@ -162,12 +164,12 @@ def _passing(plan: DemonstrationResults) -> Iterator[Block]:
     if plan.model:
         columns += [Column(life), Column("Times the required")]
     table = Table("Products and their chances", [*columns, Column("Chance of passing")])
-    rows = [("Only just meets it", plan.chances[0]), *(("", each) for each in plan.chances[1:])]
+    rows = [("Only just meets it", plan.chances[0]), *(("", chance) for chance in plan.chances[1:])]
     rows += [("The good product", plan.good_product)] if plan.good_product else []
-    for label, each in sorted(rows, key=lambda row: row[1].chance):
-        lives = [Cell.number(each.life, 3), Cell.number(each.life / plan.life, 3)] if each.life else []
+    for label, entry in sorted(rows, key=lambda row: row[1].chance):
+        lives = [Cell.number(entry.life, 3), Cell.number(entry.life / plan.life, 3)] if entry.life else []
         reliability, chance = (
-            Cell(chance_text(share), value=share) for share in (each.reliability, each.chance)
+            Cell(chance_text(share), value=share) for share in (entry.reliability, entry.chance)
         )
         table.add(label, reliability, *lives, chance, style="primary" if label else "")
     yield table
@@ -188,10 +190,10 @@ def _assumptions(plan: DemonstrationResults) -> Iterator[Block]:
     table = Table(
         "If an assumption is wrong", columns, "One is changed at a time, and the time on test is not."
     )
-    for each in plan.sensitivity * (len(plan.sensitivity) > 1):
-        units = Cell.stated(each.units_needed) if each.units_needed else Cell("over a million", "remark")
-        confidence = Cell(chance_text(each.confidence), value=each.confidence)
-        table.add(each.change, confidence, units, style="" if table.rows else "primary")
+    for case in plan.sensitivity * (len(plan.sensitivity) > 1):
+        units = Cell.stated(case.units_needed) if case.units_needed else Cell("over a million", "remark")
+        confidence = Cell(chance_text(case.confidence), value=case.confidence)
+        table.add(case.change, confidence, units, style="" if table.rows else "primary")
     yield table
 
 

@@ -190,9 +190,9 @@ def _simulation(plan: PlanResults) -> Iterator[Block]:
         "exact or bootstrap bound that the analysis will claim.",
         "lead-in",
     )
-    for setting, found in tables.simulations(plan):
+    for setting, table in tables.simulations(plan):
         yield Heading(f"True values {setting}")
-        yield from found
+        yield from table
 
 
 def _methods(plan: PlanResults) -> Iterator[Block]:

@@ -47,18 +47,18 @@ def levels(plan: PlanResults, design: Evaluation) -> Table:
     columns = [Column("Level", False), *map(Column, [*headings, "Chance of none"])]
     table = Table(design.title + (" (recommended)" if _style(plan, design) else ""), columns)
     for level in design.levels:
-        for each in [level, *(step for step in design.steps if step.level == level.level)]:
+        for point in [level, *(step for step in design.steps if step.level == level.level)]:
             table.add(
-                Cell(f"Step {each.step}: {each.label}", "remark")
-                if each.step
-                else wording.capitalised(each.label),
-                "" if each.step else Cell.stated(each.units),
-                replace(Cell.stated(float(wording.rounded(each.until, 5))), value=each.until)
-                if each.until
+                Cell(f"Step {point.step}: {point.label}", "remark")
+                if point.step
+                else wording.capitalised(point.label),
+                "" if point.step else Cell.stated(point.units),
+                replace(Cell.stated(float(wording.rounded(point.until, 5))), value=point.until)
+                if point.until
                 else "failure",
-                _chance(each.share_failing),
-                _failures(each.expected_failures),
-                _chance(each.chance_of_none),
+                _chance(point.share_failing),
+                _failures(point.expected_failures),
+                _chance(point.chance_of_none),
             )
     if len(design.levels) > 1:
         empty = _chance(design.chance_of_empty_level, table.footnote("At one level or more."))
@@ -80,19 +80,19 @@ def precision(plan: PlanResults) -> Table:
         Column("Design", False),
         *map(Column, ["SE of log life", "Precision factor", "Generalized variance"]),
     ]
-    columns += [Column(wording.stated(each.precision), group="Units for a factor of") for each in targets]
+    columns += [Column(wording.stated(target.precision), group="Units for a factor of") for target in targets]
     table = Table(
         "Precision, and the units needed", columns, "Small numbers of units are rough: simulate them."
     )
-    for each in plan.designs:
+    for other in plan.designs:
         cells = [Cell("Cannot estimate the model", "remark", span=len(columns) - 1)]
-        if each.precision:
-            cells = [Cell.number(each.se_log_life, 3), factor(each.precision)]
+        if other.precision:
+            cells = [Cell.number(other.se_log_life, 3), factor(other.precision)]
             cells += [
-                Cell.number(each.generalized_variance, 3),
-                *(Cell.stated(n.units) for n in each.units_needed),
+                Cell.number(other.generalized_variance, 3),
+                *(Cell.stated(n.units) for n in other.units_needed),
             ]
-        table.add(each.title, *cells, style=_style(plan, each))
+        table.add(other.title, *cells, style=_style(plan, other))
     return table
 
 
@@ -136,13 +136,18 @@ def _errors(runs: list[Simulation]) -> Table:
     table = Table("Errors of the estimates", columns, compact=True)
     for k in range(len(runs[0].estimators)):
         for run in runs:
-            each = run.estimators[k]
-            figures = [each.bias, each.relative_absolute_bias, each.mse, each.relative_error]
-            figures += [each.variance, each.asymptotic_variance]
+            estimator = run.estimators[k]
+            figures = [
+                estimator.bias,
+                estimator.relative_absolute_bias,
+                estimator.mse,
+                estimator.relative_error,
+            ]
+            figures += [estimator.variance, estimator.asymptotic_variance]
             table.add(
-                Cell(each.label, "" if run is runs[0] else "remark"),
+                Cell(estimator.label, "" if run is runs[0] else "remark"),
                 Cell.stated(run.units),
-                Cell.number(each.mean),
+                Cell.number(estimator.mean),
                 *(Cell.number(figure, 3) for figure in figures),
             )
     return table
@@ -154,16 +159,16 @@ def _coverage(runs: list[Simulation]) -> Table:
     table = Table("Coverage of the 95% and 99% limits, in percent", columns, compact=True)
     for k in range(len(runs[0].estimators)):
         for run in runs:
-            each = run.estimators[k]
-            shares = [each.wald_95, each.wald_99, each.likelihood_95, each.likelihood_99]
+            estimator = run.estimators[k]
+            shares = [estimator.wald_95, estimator.wald_99, estimator.likelihood_95, estimator.likelihood_99]
             cells = [Cell.decimals(share and 100 * share, 1) for share in shares]
-            lost = each.profiles_failed
+            lost = estimator.profiles_failed
             mark = table.footnote(
                 (lost and f"Less {wording.counted(lost, 'test')} whose profile was not found.") or None
             )
             cells[2:] = [replace(cell, mark=mark) for cell in cells[2:]]
             table.add(
-                Cell(each.label, "" if run is runs[0] else "remark"),
+                Cell(estimator.label, "" if run is runs[0] else "remark"),
                 Cell.stated(run.units),
                 Cell.stated(run.failed),
                 *cells,

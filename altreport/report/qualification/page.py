@@ -53,39 +53,45 @@ _SCOPE = {
 }
 
 
-def qualification_report(found: Qualification, provenance: Provenance) -> Report:
-    values = [_values(found, benchmark) for benchmark in found.benchmarks]
-    scope = [record.created_with_seed(provenance), Fact("System", found.system), record.software(provenance)]
+def qualification_report(qualification: Qualification, provenance: Provenance) -> Report:
+    values = [_values(qualification, benchmark) for benchmark in qualification.benchmarks]
+    scope = [
+        record.created_with_seed(provenance),
+        Fact("System", qualification.system),
+        record.software(provenance),
+    ]
     scope += [Fact(label, prose(text)) for label, text in _SCOPE.items()]
-    sources: list[Block] = [Paragraph(prose(_SOURCES), "lead-in"), _sources(found)]
+    sources: list[Block] = [Paragraph(prose(_SOURCES), "lead-in"), _sources(qualification)]
     body = [
         Section.of("values", "Expected and obtained values", [Paragraph(_VALUES, "lead-in"), *values]),
         Section.of("sources", "Sources of the expected values", sources),
-        Section.of("crosscheck", "Cross-check in R", _in_r(found)),
+        Section.of("crosscheck", "Cross-check in R", _in_r(qualification)),
         Section.of("provenance", "Software and scope", [Facts(scope, "small whole")]),
     ]
-    sections = arranged([Section.of("summary", "Summary", _first_page(found, provenance))], body, [])
+    sections = arranged([Section.of("summary", "Summary", _first_page(qualification, provenance))], body, [])
     title = f"Qualification of altreport {provenance.software['altreport']}"
-    return Report("Qualification report", title, summary.outcome(found), provenance, sections)
+    return Report("Qualification report", title, summary.outcome(qualification), provenance, sections)
 
 
-def _first_page(found: Qualification, provenance: Provenance) -> Iterator[Block]:
+def _first_page(qualification: Qualification, provenance: Provenance) -> Iterator[Block]:
     details: dict[str, Text] = {
-        "System": found.system,
+        "System": qualification.system,
         "Python": provenance.software["Python"],
-        "R": found.r.versions.get("R", "Absent"),
+        "R": qualification.r.versions.get("R", "Absent"),
         "Issued": record.issued(provenance),
     }
     yield TitleBlock("Qualification report", f"altreport {provenance.software['altreport']}", details)
-    yield KeyFigures(summary.key_figures(found), words=True)
-    yield Paragraph((Span(summary.outcome(found)), " ", summary.r_agreement(found).sentence), "answer")
+    yield KeyFigures(summary.key_figures(qualification), words=True)
+    yield Paragraph(
+        (Span(summary.outcome(qualification)), " ", summary.r_agreement(qualification).sentence), "answer"
+    )
     facts = []
-    if failures := summary.failures(found):
+    if failures := summary.failures(qualification):
         listed: list[Paragraph | Items] = [Items(failures[:_MOST_FAILURES], start=1)]
         if others := failures[_MOST_FAILURES:]:
             listed.append(Paragraph(f"The tables mark the other {len(others)}.", "remark"))
         facts.append(Fact("Failures", listed, "bad"))
-    kinds = Counter(found.sources[value.source].kind for value in found.values)
+    kinds = Counter(qualification.sources[value.source].kind for value in qualification.values)
     origins = (
         f"{kinds['published']} are printed in the literature, {kinds['R']} were computed in R beforehand, "
         f"and {kinds['mathematics']} follow from mathematics. None comes from altreport: "
@@ -93,36 +99,37 @@ def _first_page(found: Qualification, provenance: Provenance) -> Iterator[Block]
     facts.append(Fact("Expected values", (origins, Reference("sources"), " names each source.")))
     use = "This report supports your own validation of the software for its intended use."
     yield Facts([*facts, Fact("Scope", f"{use} {record.CERTIFIES_NOTHING}")])
-    yield _overview(found)
+    yield _overview(qualification)
 
 
-def _in_r(found: Qualification) -> Iterator[Block]:
+def _in_r(qualification: Qualification) -> Iterator[Block]:
     text = wording.sentences(
         "Every report has R fit its models again. This section tries that cross-check with the R of this "
         "installation.",
-        summary.r_agreement(found).sentence,
-        found.r.bridge and wording.sentences(f"R was reached through {found.r.bridge}.", found.r.note),
+        summary.r_agreement(qualification).sentence,
+        qualification.r.bridge
+        and wording.sentences(f"R was reached through {qualification.r.bridge}.", qualification.r.note),
     )
     yield Paragraph(text, "lead-in")
-    if found.r.bridge:
-        yield _crosschecks(found)
+    if qualification.r.bridge:
+        yield _crosschecks(qualification)
 
 
-def _overview(found: Qualification) -> Table:
+def _overview(qualification: Qualification) -> Table:
     columns = [Column("Benchmark", False), Column("Values met"), Column("Fits R agrees with")]
     table = Table("The benchmarks", [*columns, Column("Outcome", False)], compact=True)
-    for each in found.benchmarks:
-        agreeing = sum(fit.verdict == "agrees" for fit in each.crosschecks)
+    for benchmark in qualification.benchmarks:
+        agreeing = sum(fit.verdict == "agrees" for fit in benchmark.crosschecks)
         table.add(
-            each.title,
-            f"{sum(value.passed for value in each.values)} of {len(each.values)}",
-            f"{agreeing} of {len(each.crosschecks)}" if each.crosschecks else wording.MISSING,
-            _outcome(each.passed),
+            benchmark.title,
+            f"{sum(value.passed for value in benchmark.values)} of {len(benchmark.values)}",
+            f"{agreeing} of {len(benchmark.crosschecks)}" if benchmark.crosschecks else wording.MISSING,
+            _outcome(benchmark.passed),
         )
     return table
 
 
-def _values(found: Qualification, benchmark: BenchmarkResult) -> Table:
+def _values(qualification: Qualification, benchmark: BenchmarkResult) -> Table:
     columns = [Column("Quantity", False), *map(Column, ("Expected", "Obtained", "Difference", "Tolerance"))]
     columns += [Column("Source", False), Column("Outcome", False)]
     table = Table(benchmark.title, columns, benchmark.about, compact=True)
@@ -136,16 +143,16 @@ def _values(found: Qualification, benchmark: BenchmarkResult) -> Table:
                 _value(value.obtained, table.footnote(benchmark.error)),
                 Cell(_small(value.difference), value=value.difference),
                 Cell(tolerance if value.tolerance else "none", value=value.tolerance),
-                found.sources[value.source].label,
+                qualification.sources[value.source].label,
                 _outcome(value.passed),
             )
     return table
 
 
-def _crosschecks(found: Qualification) -> Table:
+def _crosschecks(qualification: Qualification) -> Table:
     columns = [Column("Fit", False), Column("Repeated in R by", False), Column("Values compared")]
     table = Table("Agreement with R on this installation", [*columns, Column("Verdict", False)], compact=True)
-    for benchmark in (each for each in found.benchmarks if each.crosschecks):
+    for benchmark in (benchmark for benchmark in qualification.benchmarks if benchmark.crosschecks):
         table.add(Cell(benchmark.title, span=len(table.columns)), style="subheading")
         for fit in benchmark.crosschecks:
             weak = f"The weaker check: {WEAKER_CHECK}." if fit.engines and not fit.independent else None
@@ -158,7 +165,7 @@ def _crosschecks(found: Qualification) -> Table:
     return table
 
 
-def _sources(found: Qualification) -> Table:
+def _sources(qualification: Qualification) -> Table:
     columns = [
         Column("Source", False),
         Column("Origin", False),
@@ -166,8 +173,8 @@ def _sources(found: Qualification) -> Table:
         Column("Description", False),
     ]
     table = Table("Where the expected values come from", columns, compact=True)
-    for name, source in found.sources.items():
-        if count := sum(value.source == name for value in found.values):
+    for name, source in qualification.sources.items():
+        if count := sum(value.source == name for value in qualification.values):
             table.add(source.label, _ORIGINS[source.kind], Cell.stated(count), source.text)
     return table
 

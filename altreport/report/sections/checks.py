@@ -52,7 +52,7 @@ def _finding(check: Check) -> Fact:
 
 
 def further_analyses(results: Results, exhibits: PlotData) -> Iterator[Block]:
-    for index, method in enumerate((each for each in results.methods if each.name not in QUESTIONS), 1):
+    for index, method in enumerate((method for method in results.methods if method.name not in QUESTIONS), 1):
         yield Heading(method.title, numbered=True)
         if method.status != "ok":
             yield Paragraph((Span("No result.", "caution"), " ", prose(method.reason or "")))

@@ -49,8 +49,8 @@ def _outcomes(results: Results, exhibits: PlotData) -> str:
     if data.totals_only:
         failed = wording.counted(results.failures, "failure")
         return f"{tested} There were {failed}; only the total time on test at each condition is known."
-    found = dict[str, int](data.censoring.items())
-    counts = {phrase: found.get(kind, 0) for kind, phrase in _CENSORING.items()}
+    by_outcome = dict[str, int](data.censoring.items())
+    counts = {phrase: by_outcome.get(kind, 0) for kind, phrase in _CENSORING.items()}
     parts = [f"{'all' if n == results.units else f'{n:,}'} {phrase}" for phrase, n in counts.items() if n]
     fates = f"Of these, {wording.listing(parts)}" if len(parts) > 1 else wording.capitalised(parts[0])
     aged = (
@@ -77,8 +77,8 @@ def stresses_table(results: Results) -> Table:
             if stress.test_varies:
                 tested += ", changing over time"
         else:
-            found = (each.stresses.get(stress.name) for each in results.data.conditions)
-            tested = ", ".join(dict.fromkeys(wording.stated(value) for value in found if value is not None))
+            values = (condition.stresses.get(stress.name) for condition in results.data.conditions)
+            tested = ", ".join(dict.fromkeys(wording.stated(value) for value in values if value is not None))
         table.add(stress.name, wording.capitalised(law), tested or wording.MISSING, _use(stress))
     return table
 
@@ -98,10 +98,14 @@ def _conditions(results: Results) -> Table:
         first = "First failure found" if inspected else "First failure"
         columns += [Column(wording.heading(label, results.time_unit)) for label in (first, "Last time")]
     table = Table("Units and failures at each test condition", columns)
-    for each in results.data.conditions:
-        times = [Cell(_observed(time), value=time) for time in (each.first_failure, each.last_time)] * timed
-        label = each.label if results.stresses and not is_switched(results) else "All units"
-        table.add(label, *map(Cell.stated, (each.units, each.failures, each.survivors)), *times)
+    for condition in results.data.conditions:
+        times = [
+            Cell(_observed(time), value=time) for time in (condition.first_failure, condition.last_time)
+        ] * timed
+        label = condition.label if results.stresses and not is_switched(results) else "All units"
+        table.add(
+            label, *map(Cell.stated, (condition.units, condition.failures, condition.survivors)), *times
+        )
     if len(table.rows) > 1:
         totals = map(Cell.stated, (results.units, results.failures, results.units - results.failures))
         table.add("All", *totals, *[""] * (len(columns) - 4), style="total")
@@ -115,9 +119,11 @@ def _observed(value: float | None) -> str:
 def excluded_table(results: Results) -> Table:
     columns = [Column("Condition", False), Column("Units"), Column("Failures"), Column("Reason given", False)]
     table = Table("Left out of the analysis", columns)
-    for each in results.data.excluded:
-        table.add(each.label, Cell.stated(each.units), Cell.stated(each.failures), each.reason)
-    for each in results.data.set_aside:
-        label = f"Mode {each.label}, counted as surviving"
-        table.add(label, Cell.stated(each.units), Cell.stated(each.failures), each.reason)
+    for excluded in results.data.excluded:
+        table.add(
+            excluded.label, Cell.stated(excluded.units), Cell.stated(excluded.failures), excluded.reason
+        )
+    for excluded in results.data.set_aside:
+        label = f"Mode {excluded.label}, counted as surviving"
+        table.add(label, Cell.stated(excluded.units), Cell.stated(excluded.failures), excluded.reason)
     return table

@@ -86,7 +86,9 @@ def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
 
 def warnings_fact(warnings: Sequence[Notice], shown: int) -> Iterator[Fact]:
     """List the first few warnings, and say where any others are."""
-    content: list[Paragraph | Items] = [Items([prose(each.text) for each in warnings[:shown]], "warnings", 1)]
+    content: list[Paragraph | Items] = [
+        Items([prose(warning.text) for warning in warnings[:shown]], "warnings", 1)
+    ]
     if others := len(warnings) - shown:
         more = wording.counted(others, "more warning")
         content.append(Paragraph((f"{more}: see ", Reference("checks"), "."), "remark"))
@@ -142,11 +144,17 @@ def _fitted(results: Results) -> str | None:
     bound, modes = results.answer.bound, results.modes if results.answer.basis == "modes" else None
     if bound is None or bound.estimate is None or results.is_stability:
         return None
-    model = next(each for each in modes.models if each.mode == modes.dominant) if modes else results.model()
+    model = (
+        next(model for model in modes.models if model.mode == modes.dominant) if modes else results.model()
+    )
     names = [] if is_partial(results) else [stress.name for stress in results.stresses]
     if not results.degradation:
         names += ["shape", "sigma"]
-    shown = [each for each in model.parameters if each.name in names and each.estimate and not each.fixed]
+    shown = [
+        parameter
+        for parameter in model.parameters
+        if parameter.name in names and parameter.estimate and not parameter.fixed
+    ]
     values = [_with_limits(parameter, results.confidence) for parameter in shown[:_MOST_PARAMETERS]]
     whose = f"For mode {modes.dominant}:" if modes and values else None
     return wording.sentences(modes.sentence if modes else None, whose, *values) or None
@@ -164,7 +172,7 @@ def _with_limits(parameter: Parameter, confidence: float) -> str:
 
 
 def _shelf_life(results: Results) -> list[KeyFigure]:
-    bound, values = results.answer.bound, {each.name: each.estimate for each in results.methods[0].values}
+    bound, values = results.answer.bound, {value.name: value.estimate for value in results.methods[0].values}
     supported = bound.lower if bound else None
     figures = [
         _life(results, "Supported shelf life", supported, "with capped extrapolation", "None", down=True)
@@ -200,10 +208,14 @@ def key_figures(results: Results) -> list[KeyFigure]:
             detail = f"By the estimate, fewer than {wording.percent(bound.p)} ever fail"
             figures = [KeyFigure(label, "Never reached", detail, "none")]
     if required := results.requirement:
-        if bound and (found := results.required_reliability) and found.lower:
+        if bound and (reliability := results.required_reliability) and reliability.lower:
             unit, side = results.time_unit, "lower" if required.reliability else "upper"
-            value = "No estimate" if found.estimate is None else in_its_terms(required, found.estimate, unit)
-            safe = in_its_terms(required, found.lower, unit, bound=True)
+            value = (
+                "No estimate"
+                if reliability.estimate is None
+                else in_its_terms(required, reliability.estimate, unit)
+            )
+            safe = in_its_terms(required, reliability.lower, unit, bound=True)
             figures = [
                 KeyFigure(wording.capitalised(measure(required, unit)), value, "Point estimate"),
                 KeyFigure(f"{wording.percent(bound.level)} {side} bound", safe, wording.capitalised(method)),

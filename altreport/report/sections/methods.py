@@ -223,7 +223,10 @@ def further(results: Results) -> Iterator[Method]:
             yield method.title, method.description, method.references
     if any_compared(results):
         engines = {
-            name for each in crosschecked(results) if each.crosscheck for name in each.crosscheck.engines
+            name
+            for checked in crosschecked(results)
+            if checked.crosscheck
+            for name in checked.crosscheck.engines
         }
         text = (
             "R finds its own starting values and its own maximum. The two fits agree when every value "

@@ -112,7 +112,7 @@ def predictions(results: Results, exhibits: PlotData) -> Iterator[Block]:
     text: Text = (
         f"These are the primary model’s predictions{f' at {results.use}' if results.stresses else ''}. "
     )
-    shares = [headline_share(results), *(each.p for each in model.quantiles)]
+    shares = [headline_share(results), *(quantile.p for quantile in model.quantiles)]
     p = next((share for share in shares if share not in (None, 0.5)), None)
     meaning = wording.sentences(
         f"The {wording.quantile_name(p)} is the age by which {wording.percent(p)} of units have failed."

@@ -13,7 +13,7 @@ from altreport.results.questions import QUESTIONS
 
 
 def answered(results: Results, exhibits: PlotData) -> Iterator[Block]:
-    for method in (each for each in results.methods if each.name in QUESTIONS):
+    for method in (method for method in results.methods if method.name in QUESTIONS):
         yield Heading(method.title, numbered=True)
         yield Paragraph(prose(wording.sentences(method.summary, method.reason)), "lead-in")
         yield from map(stored_table, method.tables)
@@ -21,8 +21,8 @@ def answered(results: Results, exhibits: PlotData) -> Iterator[Block]:
         yield estimates.method_values(method, results)
         yield estimates.method_tests(method)
         if method.name == "use_conditions":
-            for each in (results.modes or results.model()).conditions:
+            for condition in (results.modes or results.model()).conditions:
                 yield estimates.predictions(
-                    each, results, None, f"The primary model’s predictions: {each.name}"
+                    condition, results, None, f"The primary model’s predictions: {condition.name}"
                 )
         yield bullets(method.notes, "notes")

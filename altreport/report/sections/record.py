@@ -85,8 +85,8 @@ def conclusion(results: Results, document: Document) -> Iterator[Block]:
     """Set the author's conclusion after the finding, so that neither can be taken for the other."""
     if document.conclusion:
         answer = results.answer
-        found = wording.sentences(answer.sentence, answer.requirement, answer.if_wrong)
-        facts = [Fact("The analysis", prose(found)), Fact("The author", _paragraphs(document.conclusion))]
+        outcome = wording.sentences(answer.sentence, answer.requirement, answer.if_wrong)
+        facts = [Fact("The analysis", prose(outcome)), Fact("The author", _paragraphs(document.conclusion))]
         yield Facts(facts, "control")
 
 

@@ -41,7 +41,7 @@ def summary(results: Results) -> Table:
 
 def _answer_first(results: Results) -> list[ModelResult | MethodResult]:
     return sorted(
-        crosschecked(results), key=lambda each: (each.name != CLAIMED_BOUND, not is_the_answer(each))
+        crosschecked(results), key=lambda checked: (checked.name != CLAIMED_BOUND, not is_the_answer(checked))
     )
 
 
@@ -67,7 +67,7 @@ def details(results: Results) -> list[tuple[EngineRun, Table]]:
     leading = leading_models(results)
 
     def shown(analysis: ModelResult | MethodResult, run: EngineRun) -> bool:
-        if analysis.name == CLAIMED_BOUND or not all(each.agrees for each in run.comparisons):
+        if analysis.name == CLAIMED_BOUND or not all(comparison.agrees for comparison in run.comparisons):
             return True
         return run.engine != BOUND and (analysis in leading or is_the_answer(analysis))
 
@@ -89,21 +89,21 @@ def _renamed(analysis: ModelResult | MethodResult) -> dict[str, str]:
     scale, *factors = analysis.derived
     names = ["Log scale at use, " + ("ln(θ√2)" if scale.symbol == "θ" else "ln η")]
     names += [f"Minus log {factor.label[0].lower()}{factor.label[1:]}" for factor in factors]
-    return {each.label: name for each, name in zip(analysis.parameters, names, strict=False)}
+    return {parameter.label: name for parameter, name in zip(analysis.parameters, names, strict=False)}
 
 
 def values_compared(title: str, comparisons: list[Comparison], renamed: dict[str, str]) -> Table:
     columns = [Column("Quantity", False), *map(Column, ("altreport", "R", "Difference", "Tolerance"))]
     table = Table(title, [*columns, Column("Measure", False), Column("Verdict", False)], compact=True)
-    for each in comparisons:
-        name, comma, detail = wording.capitalised(each.quantity).partition(", ")
+    for comparison in comparisons:
+        name, comma, detail = wording.capitalised(comparison.quantity).partition(", ")
         table.add(
             renamed.get(name, name) + comma + detail,
-            Cell.number(each.python, _SHOWN_DIGITS),
-            Cell.number(each.r, _SHOWN_DIGITS),
-            Cell.number(each.difference, 2),
-            Cell.number(each.tolerance, 2),
-            Cell(each.measure.replace("standard", "std."), "remark"),
-            _verdict(each.agrees),
+            Cell.number(comparison.python, _SHOWN_DIGITS),
+            Cell.number(comparison.r, _SHOWN_DIGITS),
+            Cell.number(comparison.difference, 2),
+            Cell.number(comparison.tolerance, 2),
+            Cell(comparison.measure.replace("standard", "std."), "remark"),
+            _verdict(comparison.agrees),
         )
     return table

@@ -29,8 +29,12 @@ def parameters(model: ModelResult, results: Results) -> Table:
         model.population.quantities if model.population and model.extension != "limited_population" else []
     )
     rows = [
-        _Row(wording.heading(f"{each.label}, {each.symbol}", each.unit), each, assumed=each.fixed)
-        for each in [*shown_parameters(model), *at_use]
+        _Row(
+            wording.heading(f"{estimate.label}, {estimate.symbol}", estimate.unit),
+            estimate,
+            assumed=estimate.fixed,
+        )
+        for estimate in [*shown_parameters(model), *at_use]
     ]
     title = f"Parameters of mode {model.mode}" if model.mode else "Parameters"
     return _with_limits(title, "Parameter", rows, results, errors=True)
@@ -56,9 +60,9 @@ def predictions(life: Predictions, results: Results, bound: Bound | None, title:
     ]
     if life.mean:
         rows.append(_Row(wording.heading("Mean life", unit), life.mean))
-    for each in life.reliability:
-        label = f"Reliability at {wording.with_unit(wording.stated(each.time), unit)}"
-        rows.append(_Row(label, each, wording.probability))
+    for at_time in life.reliability:
+        label = f"Reliability at {wording.with_unit(wording.stated(at_time.time), unit)}"
+        rows.append(_Row(label, at_time, wording.probability))
     table = _with_limits(title, "Quantity", rows, results)
     if any(row.decides for row in rows):
         table.caption += f" {wording.limits_and_bound(results.confidence)} The first page’s is marked."

@@ -31,7 +31,7 @@ def bookmark(section: str) -> str:
 def text_width(section: Section) -> float:
     """Give the width between the margins, in points."""
     taken = (section.left_margin, section.right_margin, section.gutter)
-    return ((section.page_width or 0) - sum(each or 0 for each in taken)) / Pt(1)
+    return ((section.page_width or 0) - sum(name or 0 for name in taken)) / Pt(1)
 
 
 def width_at(document: Document, place: Paragraph) -> float:

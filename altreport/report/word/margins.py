@@ -26,7 +26,7 @@ def write_margins(canvas: Canvas) -> None:
             _cleared(canvas, footer)
             line = _line(canvas, section, footer, f"{report.identifier}. " if report.identifier else "")
             canvas.write(line, NOT_THE_RECORD)
-            if not any(_has_page_number(each._element) for each in (footer, section.header)):
+            if not any(_has_page_number(margin._element) for margin in (footer, section.header)):
                 canvas.write(line, "\tPage ")
                 add_field(line, "PAGE", "1")
                 canvas.write(line, " of ")

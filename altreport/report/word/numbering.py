@@ -18,7 +18,7 @@ class Numbering:
 
     def __init__(self, document: Document) -> None:
         part = document.part
-        if not any(each.reltype == RELATIONSHIP_TYPE.NUMBERING for each in part.rels.values()):
+        if not any(rel.reltype == RELATIONSHIP_TYPE.NUMBERING for rel in part.rels.values()):
             name, empty = PackURI("/word/numbering.xml"), element("numbering")
             added = NumberingPart(name, CONTENT_TYPE.WML_NUMBERING, empty, part.package)
             part.relate_to(added, RELATIONSHIP_TYPE.NUMBERING)
@@ -34,7 +34,10 @@ class Numbering:
         return self._add(_level(0, kind, text, _LIST_INDENT, start or 1))
 
     def _add(self, *levels: Element) -> int:
-        taken = [int(each.get(qn("w:abstractNumId"))) for each in self._root.findall(qn("w:abstractNum"))]
+        taken = [
+            int(definition.get(qn("w:abstractNumId")))
+            for definition in self._root.findall(qn("w:abstractNum"))
+        ]
         free = max(taken, default=0) + 1
         definition = element("abstractNum", *levels, abstractNumId=free)
         self._root.insert_element_before(definition, "w:num", "w:numIdMacAtCleanup")

@@ -70,9 +70,9 @@ _TABLES = ("Report Table", "Report Facts", "Report Layout")
 def set_house_defaults(document: Document) -> None:
     """Replace the styles of python-docx's blank document with the report's own type."""
     styles = document.styles.element
-    for each in [*styles.findall(qn("w:docDefaults")), *styles.findall(qn("w:style"))]:
-        if each.get(qn("w:default")) != "1":
-            styles.remove(each)
+    for other in [*styles.findall(qn("w:docDefaults")), *styles.findall(qn("w:style"))]:
+        if other.get(qn("w:default")) != "1":
+            styles.remove(other)
     # In the Normal style, since LibreOffice lets the document's defaults override a style within a table.
     styles.get_by_name("Normal").append(_type(_Look(9, INK, font="Arial")))
     type_ = element("rPrDefault", element("rPr", element("lang", val="en-GB")))

@@ -19,7 +19,7 @@ _SIGNATURE_TWIPS = 560
 _ROW_FILLS = {"primary": HIGHLIGHT, "subheading": WASH}
 
 
-class Grid:
+class TableGrid:
     """A table that is filled row by row. `widths` are in points, and Word may adjust them unless `fixed`."""
 
     def __init__(self, canvas: Canvas, style: str, widths: Sequence[float], *, fixed: bool = True) -> None:
@@ -73,7 +73,7 @@ def _draw_rows(canvas: Canvas, table: Table) -> None:
     style = "Report Table Compact" if compact else "Report Table Text"
     usual = canvas.points(style) or _UNSET_POINTS
     widths, points = _fitted(table, canvas, usual)
-    grid = Grid(canvas, "Report Table", widths, fixed=signed)
+    grid = TableGrid(canvas, "Report Table", widths, fixed=signed)
     heads = [Row("groups", table.groups)] if table.groups else []
     heads.append(Row("head", [Cell(column.label) for column in table.columns]))
     rows = [*heads, *table.rows]
@@ -130,9 +130,9 @@ def _fitted(table: Table, canvas: Canvas, points: float) -> tuple[list[float], f
     wishes = [letter * max(wide - narrow, 0) for narrow, wide in zip(least, most, strict=True)]
     spare = free - letter * sum(least)
     granted = min(1, max(spare, 0) / (sum(wishes) or 1))
-    each = min((spare - granted * sum(wishes)) / count, _MOST_PADDING)
+    extra = min((spare - granted * sum(wishes)) / count, _MOST_PADDING)
     widths = [
-        margins + letter * narrow + granted * wish + each for narrow, wish in zip(least, wishes, strict=True)
+        margins + letter * narrow + granted * wish + extra for narrow, wish in zip(least, wishes, strict=True)
     ]
     return widths, points
 

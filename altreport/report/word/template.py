@@ -80,7 +80,7 @@ def _read(template: Path) -> Document:
     unpacked = BytesIO()
     try:
         with ZipFile(template) as given, ZipFile(unpacked, "w") as copy:
-            if sum(each.file_size for each in given.infolist()) > _MOST_UNPACKED_BYTES:
+            if sum(member.file_size for member in given.infolist()) > _MOST_UNPACKED_BYTES:
                 raise ValueError("it unpacks to too many bytes")
             for name in dict.fromkeys(given.namelist()):
                 content = given.read(name)
@@ -126,19 +126,23 @@ def _part_kinds(document: Document) -> dict[str, str]:
 
 
 def _placeholder(document: Document, template: Path) -> Paragraph | None:
-    everywhere = (Paragraph(each, document) for each in document.element.body.iter(qn("w:p")))
-    found = [each for each in everywhere if PLACEHOLDER in each.text.casefold()]
-    if not found:
+    everywhere = (Paragraph(paragraph, document) for paragraph in document.element.body.iter(qn("w:p")))
+    holding = [paragraph for paragraph in everywhere if PLACEHOLDER in paragraph.text.casefold()]
+    if not holding:
         return None
-    place: Element = found[0]._p
-    if len(found) > 1 or len(found[0].text.strip()) > len(PLACEHOLDER) or place not in document.element.body:
+    place: Element = holding[0]._p
+    if (
+        len(holding) > 1
+        or len(holding[0].text.strip()) > len(PLACEHOLDER)
+        or place not in document.element.body
+    ):
         raise InputError(
             f"document: word_template: in {template}, {PLACEHOLDER} must stand once, as a paragraph of its "
             "own, outside any table, text box or content control."
         )
     for section_break in place.xpath("w:pPr/w:sectPr"):  # it must outlive the paragraph
         place.addnext(element("p", element("pPr", section_break)))
-    return found[0]
+    return holding[0]
 
 
 def _clear_body(document: Document) -> None:
@@ -148,7 +152,7 @@ def _clear_body(document: Document) -> None:
     # A section without a header or footer of its own has that of the section before it.
     for reference in reversed(body.xpath("w:p/w:pPr/w:sectPr/*[@r:id and @w:type]")):
         kind = reference.get(qn("w:type"))
-        if not any(each.get(qn("w:type")) == kind for each in last.findall(reference.tag)):
+        if not any(element.get(qn("w:type")) == kind for element in last.findall(reference.tag)):
             last.insert(0, deepcopy(reference))
     body.clear_content()
     in_use = set(document.element.xpath("//@r:id"))

@@ -28,7 +28,7 @@ from altreport.report.word.markup import (
 )
 from altreport.report.word.numbering import UNNUMBERED, Numbering, number
 from altreport.report.word.pictures import LOGO, Picture, pictures
-from altreport.report.word.tables import Grid, draw_table, resize
+from altreport.report.word.tables import TableGrid, draw_table, resize
 from altreport.report.word.template import open_document
 from altreport.results.text import printable
 
@@ -97,7 +97,9 @@ class _Writer:
         gallery = element("docPartObj", element("docPartGallery", val="Table of Contents"))
         canvas.add(element("sdt", element("sdtPr", gallery), box := element("sdtContent")))
         number(canvas.paragraph("TOC Heading", contents.title, box), UNNUMBERED)
-        listed = [each for each in canvas.report.sections if each.name not in ("summary", contents.name)]
+        listed = [
+            section for section in canvas.report.sections if section.name not in ("summary", contents.name)
+        ]
         for section in listed:
             entry = canvas.paragraph("toc 1", inside=box)
             entry.paragraph_format.keep_with_next = section is not listed[-1]
@@ -156,7 +158,7 @@ class _Writer:
         canvas.paragraph("Title", block.title)
         canvas.paragraph("Report Note", Span(self._notice, "caution"))
         if details := block.details:
-            grid = Grid(canvas, "Report Layout", [canvas.width / len(details)] * len(details))
+            grid = TableGrid(canvas, "Report Layout", [canvas.width / len(details)] * len(details))
             grid.row()
             for label, text in details.items():
                 canvas.paragraph("Report Table Text", (Span(label, "remark"), LINE_BREAK, text), grid.cell())
@@ -164,7 +166,7 @@ class _Writer:
 
     def _key_figures(self, block: blocks.KeyFigures) -> None:
         canvas = self._canvas
-        grid = Grid(canvas, "Report Layout", [canvas.width / len(block.figures)] * len(block.figures))
+        grid = TableGrid(canvas, "Report Layout", [canvas.width / len(block.figures)] * len(block.figures))
         grid.row()
         for figure in block.figures:
             cell = grid.cell(fill=_FILLS.get(figure.tone, WASH))
@@ -186,7 +188,7 @@ class _Writer:
 
     def _facts(self, block: blocks.Facts) -> None:
         canvas = self._canvas
-        grid = Grid(canvas, "Report Facts", [_LABEL_POINTS, canvas.width - _LABEL_POINTS])
+        grid = TableGrid(canvas, "Report Facts", [_LABEL_POINTS, canvas.width - _LABEL_POINTS])
         for fact in block.rows:
             content = fact.content
             grid.row(whole=not isinstance(content, list) and len(blocks.plain(content)) < _LONG_FACT)

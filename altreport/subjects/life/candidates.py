@@ -76,7 +76,7 @@ class LifeCandidate(Candidate):
     def fitted(self) -> LifeModel | None:
         """What life at use is predicted from. Modes are never pooled for it: that can overstate life."""
         outcomes = [outcome for _, outcome in self.modes] or [self.pooled]
-        fits = [each for each in outcomes if isinstance(each, Fit)]
+        fits = [outcome for outcome in outcomes if isinstance(outcome, Fit)]
         return LifeModel(fits) if len(fits) == len(outcomes) else None
 
     @cached_property
@@ -92,8 +92,8 @@ class LifeCandidate(Candidate):
     def left_out_category(self) -> tuple[str, str] | None:
         """A category in use whose units the fit leaves out, which happens only at a further condition."""
         specs = [spec for spec, _ in self.modes] or [self.spec]
-        left_out = (each for spec in specs for each in spec.open_categories)
-        return next((each for each in left_out if each in self.study.use.items()), None)
+        left_out = (category for spec in specs for category in spec.open_categories)
+        return next((spec for spec in left_out if spec in self.study.use.items()), None)
 
     @cached_property
     def without_failures(self) -> NoFailures | None:
@@ -159,7 +159,7 @@ class LifeCandidate(Candidate):
             return None
         # Units at different stresses are of one age when the model gives them the same cumulative hazard.
         table = self.table.select(rows).without(
-            [each for fit in model.fits for each in fit.spec.open_categories]
+            [category for fit in model.fits for category in fit.spec.open_categories]
         )
         with np.errstate(all="ignore"):
             log_sf = model.at_use(self.study).log_sf(model.maximum.theta, Jet(np.log([time])))
@@ -216,6 +216,11 @@ class LifeCandidate(Candidate):
 def _form(spec: ModelSpec) -> object:
     """Give what makes two models the same, whatever they and their terms are called."""
     return spec.distribution, [
-        (each.link, each.fixed, each.offsets, {(term.expression, term.fixed) for term in each.terms})
-        for each in spec.predictors
+        (
+            predictor.link,
+            predictor.fixed,
+            predictor.offsets,
+            {(term.expression, term.fixed) for term in predictor.terms},
+        )
+        for predictor in spec.predictors
     ]

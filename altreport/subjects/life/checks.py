@@ -30,7 +30,7 @@ def model_findings(
     findings = []
     for fit in life_model.fits:
         own = _findings_of(study, fit) + open_categories(study, fit, table)
-        findings += own if fit.spec.mode is None else [_of_mode(each, fit.spec.mode) for each in own]
+        findings += own if fit.spec.mode is None else [_of_mode(finding, fit.spec.mode) for finding in own]
     findings = within_page_budget(findings + lot_differences(life_model, table))
     life = bound.estimate if bound else None
     return findings + extrapolation(study, table, life) + long_cycles(study, table, life)

@@ -24,12 +24,12 @@ _Row = TypeVar("_Row", bound=Estimate)
 
 
 def credible_estimates(study: Study, model: PosteriorModel, family: Family) -> list[Estimate]:
-    found = credible_limits(model.posterior, family, study.confidence)
+    limits = credible_limits(model.posterior, family, study.confidence)
     with np.errstate(all="ignore"):
-        medians = family.natural(found.medians)
+        medians = family.natural(limits.medians)
     return [
         estimate(None, None, {"credible": pair}).model_copy(update={"posterior_median": finite(median)})
-        for pair, median in zip(natural_limits(family, found.pairs), medians, strict=True)
+        for pair, median in zip(natural_limits(family, limits.pairs), medians, strict=True)
     ]
 
 
@@ -45,11 +45,11 @@ def with_credible_predictions(study: Study, candidate: LifeCandidate, result: _P
         return result
     families = use_families(study, model.at_use(study))
     families.pop("mean", None)  # it is infinite for some shapes, to which the posterior gives some weight
-    found = prediction_fields(
-        study, {name: credible_estimates(study, model, each) for name, each in families.items()}
+    credible = prediction_fields(
+        study, {name: credible_estimates(study, model, family) for name, family in families.items()}
     )
     changes = {
-        name: list(map(_joined, getattr(result, name), found[name])) or found[name]
+        name: list(map(_joined, getattr(result, name), credible[name])) or credible[name]
         for name in ("quantiles", "reliability")
     }
     bound = candidate.support.bound if study.rests_on_prior and candidate.support else result.bound
@@ -63,5 +63,7 @@ def with_credible_limits(study: Study, candidate: LifeCandidate, result: ModelRe
     if model is None:
         return result
     free = iter(credible_estimates(study, model, coefficients(model.fits[0].parametrisation)))
-    parameters = [each if each.fixed else _joined(each, next(free)) for each in result.parameters]
+    parameters = [
+        parameter if parameter.fixed else _joined(parameter, next(free)) for parameter in result.parameters
+    ]
     return with_credible_predictions(study, candidate, result.model_copy(update={"parameters": parameters}))

@@ -17,7 +17,7 @@ _MOST_LISTED_ROWS = 200
 
 
 def data_summary(study: Study, as_read: LifeTable, table: LifeTable) -> DataSummary:
-    found = table.inspected
+    inspected = table.inspected
     entry = np.zeros(len(table)) if table.entry is None else table.entry
     excluded = []
     for exclusion in study.exclude:
@@ -41,8 +41,8 @@ def data_summary(study: Study, as_read: LifeTable, table: LifeTable) -> DataSumm
         censoring={
             "exact": int(table.count[table.exact].sum()),
             "right": int(table.count[table.survived].sum()),
-            "left": int(table.count[found & (table.lower == 0)].sum()),
-            "interval": int(table.count[found & (table.lower > 0)].sum()),
+            "left": int(table.count[inspected & (table.lower == 0)].sum()),
+            "interval": int(table.count[inspected & (table.lower > 0)].sum()),
         },
         truncated=int(table.count[entry > 0].sum()),
         dead_on_arrival=as_read.dead_on_arrival,

@@ -21,7 +21,11 @@ def equations(spec: ModelSpec) -> list[str]:
     for index, predictor in enumerate(spec.predictors):
         if index != spec.driven and not predictor.terms:
             continue
-        intercept, *slopes = (symbol_of(spec, each) for each in spec.coefficients if each.predictor == index)
+        intercept, *slopes = (
+            symbol_of(spec, coefficient)
+            for coefficient in spec.coefficients
+            if coefficient.predictor == index
+        )
         parts = [_product(slope, term.written) for slope, term in zip(slopes, predictor.terms, strict=True)]
         left = LINKS[predictor.link].written.format(predictor.parameter.symbol)
         right = " + ".join([intercept, *parts]).replace("+ − ", "− ")

@@ -86,23 +86,23 @@ def _fitted_result(study: Study, fit: Fit, primary: bool) -> ModelResult:
         families["factors"] = quantities.acceleration_factors(model.at_use(study), tested, len(shown), p)
 
     estimated = predict(study, model, families, primary=primary)
-    found = estimated.estimates
+    by_family = estimated.estimates
     aicc, bic = information_criteria(fit, fit.table.units)
     conditions = (describe_condition(study.stresses, levels.values(level)) for level in shown)
     result = ModelResult(
         **_identity(fit.spec),
-        **prediction_fields(study, found),
+        **prediction_fields(study, by_family),
         **_distances(fit),
         status="ok",
         loglik=fit.loglik,
         free_parameters=fit.parametrisation.size,
         aicc=aicc,
         bic=bic,
-        parameters=_parameters(study, fit.spec, found["parameters"]),
+        parameters=_parameters(study, fit.spec, by_family["parameters"]),
         covariance=_covariance(fit),
         acceleration_factors=[
-            AccelerationFactor(condition=label, **dict(each))
-            for label, each in zip(conditions, found.get("factors", []), strict=False)
+            AccelerationFactor(condition=label, **dict(factor))
+            for label, factor in zip(conditions, by_family.get("factors", []), strict=False)
         ],
         bound=estimated.bound,
         bootstrap=estimated.bootstrap,
@@ -137,10 +137,10 @@ def _covariance(fit: Fit) -> list[list[float]]:
     """Give the covariance of the reported parameters. A fixed one has a row of zeros."""
     rows = fit.spec.coefficients
     jacobian = np.zeros((len(rows), fit.parametrisation.size))
-    jacobian[[each.fixed is None for each in rows]] = fit.parametrisation.to_coefficients
-    logged = [each.exponentiated for each in rows]
+    jacobian[[row.fixed is None for row in rows]] = fit.parametrisation.to_coefficients
+    logged = [row.exponentiated for row in rows]
     jacobian[logged] *= np.exp(jacobian[logged] @ fit.theta)[:, None]
-    shares = [fit.spec.predictors[each.predictor].parameter.proportion for each in rows]
+    shares = [fit.spec.predictors[row.predictor].parameter.proportion for row in rows]
     jacobian[shares] /= (2 + 2 * np.cosh(jacobian[shares] @ fit.theta))[:, None]
     covariance: list[list[float]] = (jacobian @ fit.covariance @ jacobian.T).tolist()
     return covariance

@@ -110,14 +110,20 @@ class LifeTest(Subject[LifeCandidate]):
             return findings + findings_without_failures(study, unfailed, table, self.models, self.primary)
         compared = combined_models(claim) if self.modes else self.models
         if study.rests_on_prior:  # a model without it would differ for that reason, and not as a model
-            compared = [each for each in compared if each.bound and each.bound.method == "credible"]
+            compared = [
+                candidate
+                for candidate in compared
+                if candidate.bound and candidate.bound.method == "credible"
+            ]
         if claim.refuted:
             return findings + model_findings(study, model, table, None)
         findings += model_findings(study, model, table, support.bound)
         best = min(claim.compared, key=lambda candidate: candidate.aic or math.inf)
         if best is not claim.chosen and best.fitted and not (self.modes or study.repeats_earlier_release):
-            findings = [excusing_caution(study, each, best.fitted.fits[0], best.label) for each in findings]
-        primary = next(each for each in compared if each.name == claim.chosen.name)
+            findings = [
+                excusing_caution(study, finding, best.fitted.fits[0], best.label) for finding in findings
+            ]
+        primary = next(candidate for candidate in compared if candidate.name == claim.chosen.name)
         findings += model_sensitivity(study, compared, primary)
         life = (self.modes or self.primary).quantile(support.bound.p)
         if support.approximate and support.bound.estimate and life:
@@ -195,7 +201,11 @@ class LifeTest(Subject[LifeCandidate]):
         if self.table.truncated and study.stresses:
             sentences.insert(0, _AGE_AT_ENTRY)
         for spec, _ in chosen.modes:
-            sentences += [f"Mode {spec.mode}. {each}" for each in _assumed(spec) if each not in sentences]
+            sentences += [
+                f"Mode {spec.mode}. {coefficient}"
+                for coefficient in _assumed(spec)
+                if coefficient not in sentences
+            ]
         if study.survivors_at == [] and not study.status and not self.table.survived.any():
             sentences.append("The data have no status column, and the study says that every unit failed.")
         for level in data.excluded:
@@ -212,14 +222,18 @@ class LifeTest(Subject[LifeCandidate]):
         ):
             sentences.append(_UNCLEAR_STOP)
         return sentences + [
-            each.check.sentence for each in self.findings if each.check.name == "open_category"
+            finding.check.sentence for finding in self.findings if finding.check.name == "open_category"
         ]
 
     def plots(self, results: Results) -> PlotData:
         model = self.claim.chosen.for_claim  # the figures show what the claim rests on
         shown = model if isinstance(model, LifeModel) else None
-        left_out = [each for fit in shown.fits for each in fit.spec.open_categories] if shown else []
-        fits = {each.name: each.pooled for each in self.candidates if isinstance(each.pooled, Fit)}
+        left_out = [category for fit in shown.fits for category in fit.spec.open_categories] if shown else []
+        fits = {
+            candidate.name: candidate.pooled
+            for candidate in self.candidates
+            if isinstance(candidate.pooled, Fit)
+        }
         opposed = [fits[rival.name] for rival in rivals(self.study, self.models, self.primary)]
         return plot_data(self.study, self.as_read, self.table.without(left_out), self.primary, shown, opposed)
 
@@ -236,10 +250,12 @@ def _dead_on_arrival(table: LifeTable) -> str | None:
 def _assumed(spec: ModelSpec) -> list[str]:
     return [
         assumed_value(
-            each.label,
-            each.fixed,
-            spec.predictors[each.predictor].terms[each.column - 1].unit if each.column else None,
+            coefficient.label,
+            coefficient.fixed,
+            spec.predictors[coefficient.predictor].terms[coefficient.column - 1].unit
+            if coefficient.column
+            else None,
         )
-        for each in spec.coefficients
-        if each.fixed is not None
+        for coefficient in spec.coefficients
+        if coefficient.fixed is not None
     ]

@@ -133,8 +133,8 @@ def combined_models(claim: Claim[LifeCandidate]) -> list[ModelResult]:
 
 
 def _takes_the_assumptions(study: Study, spec: ModelSpec) -> bool:
-    names = {each.name for each in spec.coefficients}
-    return all(each.distribution or names >= each.fixed.keys() for each in study.modes.values())
+    names = {coefficient.name for coefficient in spec.coefficients}
+    return all(mode.distribution or names >= mode.fixed.keys() for mode in study.modes.values())
 
 
 def _shares_at_use(study: Study, life_model: LifeModel) -> list[float]:

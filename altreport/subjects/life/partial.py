@@ -14,7 +14,7 @@ def with_partial_acceleration(study: Study, model: ModelResult) -> ModelResult:
     if not model.declared or not model.accelerates_time:
         return model
     intercept, *others = model.parameters
-    slopes = [each for each in others if each.symbol.startswith("b")]
+    slopes = [other for other in others if other.symbol.startswith("b")]
     unit = study.time.unit
     if model.distribution == "rayleigh":
         derived = [
@@ -33,9 +33,9 @@ def with_partial_acceleration(study: Study, model: ModelResult) -> ModelResult:
         )
     natural = [*derived, *others[len(slopes) :]]
 
-    slopes_of = [derived[0].estimate, *(-(each.estimate or 0) for each in derived[1:])]
+    slopes_of = [derived[0].estimate, *(-(estimate.estimate or 0) for estimate in derived[1:])]
     jacobian = np.array([*slopes_of, *[1.0] * (len(natural) - len(derived))], dtype=float)
-    free = [k for k, each in enumerate(natural) if not each.fixed]
+    free = [k for k, estimate in enumerate(natural) if not estimate.fixed]
     covariance = (np.array(model.covariance) * np.outer(jacobian, jacobian))[np.ix_(free, free)]
     symbols = [natural[k].symbol for k in free]
 
@@ -89,7 +89,7 @@ def _transformed(
 
 
 def acceleration_sentence(study: Study, model: ModelResult) -> str | None:
-    factors = [each for each in model.derived if each.symbol == "A"]
+    factors = [estimate for estimate in model.derived if estimate.symbol == "A"]
     if len(factors) != 1:
         return None
     sentence = f"The acceleration factor is {wording.number(factors[0].estimate, 3)}"

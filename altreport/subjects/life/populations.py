@@ -53,16 +53,16 @@ def with_population(study: Study, fit: Fit, result: ModelResult, *, primary: boo
     if not (describe := _normal if isinstance(fit.parametrisation.law, NormalLife) else describe):
         return result
     with np.errstate(all="ignore"):
-        found = describe(study, fit, result)
-        chart = found.chart() if primary else None
-    reason = {"reason": found.no_quantile} if found.no_quantile else {}
+        described = describe(study, fit, result)
+        chart = described.chart() if primary else None
+    reason = {"reason": described.no_quantile} if described.no_quantile else {}
     return result.model_copy(
         update={
-            "population": Population(sentence=found.sentence, quantities=found.quantities),
-            "notes": [*result.notes, *found.notes],
+            "population": Population(sentence=described.sentence, quantities=described.quantities),
+            "notes": [*result.notes, *described.notes],
             "charts": [*result.charts, *filter(None, [chart])],
             **{
-                name: [each.model_copy(update=reason) if each.estimate is None else each for each in lives]
+                name: [life.model_copy(update=reason) if life.estimate is None else life for life in lives]
                 for name, lives in (
                     ("quantiles", result.quantiles),
                     ("acceleration_factors", result.acceleration_factors),
@@ -110,7 +110,7 @@ def _percent(share: float) -> str:
 
 
 def _value(result: ModelResult, name: str) -> float:
-    return next(each.estimate for each in result.parameters if each.name == name) or 0.0
+    return next(parameter.estimate for parameter in result.parameters if parameter.name == name) or 0.0
 
 
 def _never_reached(ceiling: Parameter) -> str:
@@ -132,7 +132,7 @@ def _limited(study: Study, fit: Fit, result: ModelResult) -> _Described:
 def _fatigue(study: Study, fit: Fit, result: ModelResult) -> _Described:
     assert fit.spec.fatigue_stress is not None
     ceiling, unit = _ceiling(study, fit), study.stresses[fit.spec.fatigue_stress].unit
-    limit = next(each for each in result.parameters if each.name == "limit")
+    limit = next(parameter for parameter in result.parameters if parameter.name == "limit")
     sentence = (
         f"The {limit.label.lower()} is put at {wording.with_unit(wording.number(limit.estimate, 3), unit)}. "
         f"By this model {_percent(ceiling.estimate or 0)} of the units have a limit below the stress in "
@@ -147,20 +147,20 @@ def _in_time(study: Study, fit: Fit, name: str, label: str, symbol: str) -> list
     """The time at use that the last shape gives as a multiple of the scale. A mission has none."""
     if not isinstance(LifeModel([fit]).at_use(study), SteadyLife):
         return []
-    found = _at_use(study, fit, lambda log_scale, shapes: log_scale + shapes[-1])
-    return [Parameter(name=name, label=label, symbol=symbol, unit=study.time.unit, **dict(found))]
+    in_time = _at_use(study, fit, lambda log_scale, shapes: log_scale + shapes[-1])
+    return [Parameter(name=name, label=label, symbol=symbol, unit=study.time.unit, **dict(in_time))]
 
 
 def _threshold(study: Study, fit: Fit, result: ModelResult) -> _Described:
-    found = _in_time(study, fit, "threshold", "Threshold at use", "gη")
-    when = wording.life(found[0].estimate, study.time.unit, 3) if found and found[0].estimate else None
+    in_time = _in_time(study, fit, "threshold", "Threshold at use", "gη")
+    when = wording.life(in_time[0].estimate, study.time.unit, 3) if in_time and in_time[0].estimate else None
     sentence = (
         "The model takes it that no unit fails before a "
         f"threshold{f', estimated at {when}' if when else ''}. That estimate is no guarantee of a life free "
         "of failures."
     )
     free = fit.spec.predictors[-1].fixed is None
-    return _Described(sentence, found, lambda: figures.threshold_profile(fit), notes=[_IRREGULAR] * free)
+    return _Described(sentence, in_time, lambda: figures.threshold_profile(fit), notes=[_IRREGULAR] * free)
 
 
 def _normal(study: Study, fit: Fit, result: ModelResult) -> _Described:
@@ -170,8 +170,10 @@ def _normal(study: Study, fit: Fit, result: ModelResult) -> _Described:
         sentence = (
             f"Life is taken to be normal, which gives {_percent(negative)} of the units a life below zero."
         )
-    found = _in_time(study, fit, "deviation", "Standard deviation of life at use", "cμ")
-    return _Described(sentence, found, no_quantile="It does not exist: the normal model puts it below zero.")
+    in_time = _in_time(study, fit, "deviation", "Standard deviation of life at use", "cμ")
+    return _Described(
+        sentence, in_time, no_quantile="It does not exist: the normal model puts it below zero."
+    )
 
 
 def _lots(study: Study, fit: Fit, result: ModelResult) -> _Described:
@@ -189,7 +191,7 @@ def _lots(study: Study, fit: Fit, result: ModelResult) -> _Described:
 def unreached_sentence(study: Study, primary: ModelResult) -> str | None:
     """Say what the data do show, where the share failed never reaches that of the headline life."""
     p, quantities = headline_share(study), primary.population.quantities if primary.population else []
-    ceiling = next((each for each in quantities if each.name == "ceiling"), None)
+    ceiling = next((quantity for quantity in quantities if quantity.name == "ceiling"), None)
     if ceiling is None or ceiling.estimate is None or ceiling.estimate > p:
         return None
     place = f" at {study.use_label}" if study.stresses else ""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from altreport.inference import quantities
-from altreport.inference.intervals import Question, stated_limit
+from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.life.lives import SteadyLife
 from altreport.life.model import LifeModel
 from altreport.models.populations import LevellingLaw
@@ -27,7 +27,7 @@ def judged_by_reliability(study: Study, model: LifeModel, bound: Bound) -> Bound
         return bound
     with np.errstate(all="ignore"):
         family = _reliability(study, model, study.requirement.at_least)
-        upper = stated_limit(study, model, Question(family, (1,))).working[1]
+        upper = stated_limit(study, model, LimitRequest(family, (1,))).working[1]
         lower = 0.0 if np.isposinf(upper) else float(family.natural(np.array([upper]))[0])
     if np.isnan(lower):
         return bound

@@ -129,9 +129,9 @@ class DegradationTest(Subject[PathCandidate]):
 
     def assumptions(self) -> list[str]:
         fixed = [parameter for parameter in self.primary.parameters if parameter.fixed]
-        values = [assumed_value(each.label, each.estimate or 0, each.unit) for each in fixed]
+        values = [assumed_value(term.label, term.estimate or 0, term.unit) for term in fixed]
         if self.claim.chosen.unaccelerated and fixed:
-            values = [value for value, each in zip(values, fixed, strict=True) if each.estimate] + [
+            values = [value for value, term in zip(values, fixed, strict=True) if term.estimate] + [
                 _UNACCELERATED
             ]
         return values + not_analysed(self.study, self.prepared)
@@ -139,7 +139,11 @@ class DegradationTest(Subject[PathCandidate]):
     def plots(self, results: Results) -> PlotData:
         claim, own = self.claim, self.own_paths
         model = claim.chosen.fitted
-        others = [each.fitted for each in claim.compared if each.fitted and each is not claim.chosen]
+        others = [
+            candidate.fitted
+            for candidate in claim.compared
+            if candidate.fitted and candidate is not claim.chosen
+        ]
         residuals = _residuals(model, own) if model else np.empty(0)
         return path_plots(self.study, self.as_read, self.prepared, results, model, others, own, residuals)
 
@@ -153,14 +157,14 @@ def _residuals(model: PathModel, own: OwnPaths | None) -> Floats:
 
 def _lives(models: Sequence[ModelResult]) -> list[float]:
     """The headline life under each model; infinite where there is none."""
-    return sorted(each.bound.estimate or np.inf for each in models if each.bound)
+    return sorted(model.bound.estimate or np.inf for model in models if model.bound)
 
 
 def _range_of_lives(study: Study, models: Sequence[ModelResult]) -> str | None:
     lives = _lives(models)
     if len(lives) < 2 or np.isinf(lives[0]):
         return None
-    known = [wording.with_unit(wording.number(each, 3), study.time.unit) for each in lives if each < np.inf]
+    known = [wording.with_unit(wording.number(life, 3), study.time.unit) for life in lives if life < np.inf]
     name, never = wording.quantile_name(headline_share(study)), len(lives) - len(known)
     span = f"runs from {known[0]} to {known[-1]}" if len(known) > 1 else f"is {known[0]} in one"
     return (

@@ -37,7 +37,7 @@ _ALONG = np.linspace(0, 1, 61) ** 2  # closer near the start, where paths bend m
 def _series(label: str, x: Floats, y: Floats, **bounds: Floats) -> Series:
     kept = np.isfinite([x, y, *bounds.values()]).all(axis=0)
     return Series.model_validate(
-        {"label": label} | {key: each[kept].tolist() for key, each in {"x": x, "y": y, **bounds}.items()}
+        {"label": label} | {key: values[kept].tolist() for key, values in {"x": x, "y": y, **bounds}.items()}
     )
 
 
@@ -65,18 +65,20 @@ def _line(label: str, model: PathModel, clock: Clock, ages: Floats) -> Series:
     return _series(label, ages, model.form.measured(_typical(model, model.maximum.theta, clock, ages).value))
 
 
-def _limit(study: Study, found: Prepared, model: PathModel | None) -> list[float]:
+def _limit(study: Study, readings: Prepared, model: PathModel | None) -> list[float]:
     assert study.degradation is not None
     if model:
         k, c = model.form.limit
         return [float(model.form.measured(k * model.estimates.a.value + c))]
-    return [limit for each in study.degradation.limits.values() if (limit := found.limit(each)) is not None]
+    return [
+        limit for value in study.degradation.limits.values() if (limit := readings.limit(value)) is not None
+    ]
 
 
 def path_plots(
     study: Study,
     as_read: Measurements,
-    found: Prepared,
+    readings: Prepared,
     results: Results,
     model: PathModel | None,
     others: Sequence[PathModel],
@@ -85,10 +87,10 @@ def path_plots(
 ) -> PlotData:
     """Give the figures' numbers. The path at use leads the report."""
     table, note = listing(study, as_read)
-    limits = _limit(study, found, model)
+    limits = _limit(study, readings, model)
     with np.errstate(all="ignore"):
         figures = [_at_use(study, results, model, others, limits)] if model else []
-        figures += [*_by_level(study, found.data, model, limits), *_ovens(study, found)]
+        figures += [*_by_level(study, readings.data, model, limits), *_ovens(study, readings)]
         figures += [_residuals(study, model, residuals)] if model else []
         life_stress = life_stress_plots(study, model, own) if model else []
     return PlotData(
@@ -109,7 +111,7 @@ def _at_use(
     marks = {wording.lower_bound(bound.level): bound.lower} if bound and bound.lower else {}
     marks |= {"Required life": study.requirement.at_least} if study.requirement else {}
     end = 1.3 * min(np.nanmax(lives), 4 * np.nanmin(lives)) if np.isfinite(lives).any() else 2 * covered
-    ages = max([end, *(1.05 * each for each in marks.values())]) * _ALONG[1:]
+    ages = max([end, *(1.05 * mark for mark in marks.values())]) * _ALONG[1:]
 
     band = Family(len(ages), lambda theta, index: _typical(model, theta, life.clock, ages[index]), np.asarray)
     lower, upper = form.measured(wald_limits(model.maximum, Quantities(band), study.confidence)).T
@@ -120,8 +122,8 @@ def _at_use(
             _series(f"Worst {wording.percent(p)} of units", ages, _share_path(model, life.clock, ages, p))
         )
     rivals = [
-        _line(wording.capitalised(each.spec.label), each, each.at_use(study).clock, ages)
-        for each in others[:_MOST_RIVALS]
+        _line(wording.capitalised(other.spec.label), other, other.at_use(study).clock, ages)
+        for other in others[:_MOST_RIVALS]
     ]
     caption = wording.sentences(
         f"The typical unit has a pointwise {wording.band(study.confidence, METHOD_LABELS['wald'])}.",
@@ -171,15 +173,15 @@ def _by_level(
             units = _thinned(np.unique(data.unit_of_row[rows]), _MOST_TRACES)
             each_unit = [_thinned(rows[data.unit_of_row[rows] == unit], 100) for unit in units]
             traces, kept = (
-                [_series("Unit", data.age[each], data.value[each]) for each in each_unit],
+                [_series("Unit", data.age[unit], data.value[unit]) for unit in each_unit],
                 np.concatenate(each_unit),
             )
         thinned |= len(kept) < len(rows)
         kinds = {"Measurement": kept[data.side[kept] == 0], "Only a bound": kept[data.side[kept] != 0]}
         points = [
-            _series(label, data.age[each], data.value[each])
-            for label, each in kinds.items()
-            if len(each) and not traces
+            _series(label, data.age[kind], data.value[kind])
+            for label, kind in kinds.items()
+            if len(kind) and not traces
         ]
         lines = [_line("Fitted path", model, SteadyClock(model.form.clock[level]), ages)] if model else []
         title = describe_level(study, data, level) if study.stresses else ""
@@ -218,12 +220,12 @@ def _in_rows(
         )
 
 
-def _ovens(study: Study, found: Prepared) -> Iterator[PathFigure]:
+def _ovens(study: Study, readings: Prepared) -> Iterator[PathFigure]:
     if not study.ratings.thermal_index:
         return
     panels, unit = [], study.stresses[thermal_stresses(study.stresses)[0]].unit
     with suppress(Unsuited):  # the rating gives the reason
-        for oven in ovens_of(study, found)[:_MOST_LEVELS]:
+        for oven in ovens_of(study, readings)[:_MOST_LEVELS]:
             ages = np.linspace(0, oven.ages[-1], 41)
             panels.append(
                 _panel(
@@ -232,7 +234,7 @@ def _ovens(study: Study, found: Prepared) -> Iterator[PathFigure]:
                     + (", left out" if not oven.time else ""),
                     points=[_series("Mean", oven.ages, oven.means)],
                     lines=[_series("Least-squares curve", ages, oven.curve(ages))] if oven.curve else [],
-                    limits=_limit(study, found, None),
+                    limits=_limit(study, readings, None),
                     marks={"Time to the end point": oven.time} if oven.time else {},
                 )
             )
@@ -291,16 +293,14 @@ def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:
     data, limits = fit.data, list(fit.limits.values())
     ages = np.linspace(0, 1.08 * max(data.age.max(), fit.supported, min(fit.crossing, 1.5 * fit.cap)), 61)
     names = [f"Batch {name}" if name else "Measurement" for name in fit.batches.tolist()]
-    rows = [_thinned(np.flatnonzero(fit.batch == each)) for each in range(min(len(names), _MOST_LEVELS))]
-    points = [
-        _series(name, data.age[each], data.value[each]) for name, each in zip(names, rows, strict=False)
-    ]
+    rows = [_thinned(np.flatnonzero(fit.batch == index)) for index in range(min(len(names), _MOST_LEVELS))]
+    points = [_series(name, data.age[row], data.value[row]) for name, row in zip(names, rows, strict=False)]
     several = len(fit.lines.coefficients) > 1
 
     def line(number: int) -> Series:
         mean, lower, upper = fit.band(number * several, ages)
         bounds = {
-            key: each for key, each, way in (("lower", lower, -1), ("upper", upper, 1)) if way in fit.limits
+            key: side for key, side, way in (("lower", lower, -1), ("upper", upper, 1)) if way in fit.limits
         }
         return _series(f"Mean of batch {fit.batches[number]}" if several else "Mean", ages, mean, **bounds)
 
@@ -324,8 +324,8 @@ def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:
     ]
     if len(names) > 1:
         panels = [
-            _panel(study, title=names[k], points=[each], lines=[line(k)], limits=limits)
-            for k, each in enumerate(points)
+            _panel(study, title=names[k], points=[point], lines=[line(k)], limits=limits)
+            for k, point in enumerate(points)
         ]
         figures += _in_rows(
             "batches",

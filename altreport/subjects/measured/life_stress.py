@@ -33,7 +33,7 @@ def life_stress_plots(study: Study, model: PathModel, own: OwnPaths | None) -> l
         tested = np.append(data.stresses[name][data.aged], nominal_use(study, data)[name])
         x, marked = np.linspace(tested.min(), tested.max(), _POINTS), data.levels.stresses[name][levels]
         lines = [
-            _line(study, model, x, _clock(study, form, name, x), each) for each in dict.fromkeys([p, 0.5])
+            _line(study, model, x, _clock(study, form, name, x), share) for share in dict.fromkeys([p, 0.5])
         ]
         if not lines[0].x:
             continue
@@ -57,7 +57,7 @@ def life_stress_plots(study: Study, model: PathModel, own: OwnPaths | None) -> l
             LifeStressPlot(
                 stress=name,
                 observations=[points],
-                lines=[each for each in lines if each.x],
+                lines=[line for line in lines if line.x],
                 rivals=[],
                 note=note,
             )

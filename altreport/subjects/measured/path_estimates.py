@@ -98,7 +98,7 @@ def _reported(study: Study, model: PathModel) -> Iterator[_Reported]:
     if spec.start is None:
         label = f"{mean}{'value at unit time' if plain_log else 'initial value'} of {spec.response.written}"
         yield _Reported("intercept", label, "a", lambda at: initial(at, at.a, at.b) + form.centre, unit=unit)
-    free = [each for each in zip(spec.clock.terms, _symbols(spec), strict=True) if each[0].fixed is None]
+    free = [pair for pair in zip(spec.clock.terms, _symbols(spec), strict=True) if pair[0].fixed is None]
     for k, (term, symbol) in enumerate(free):
         yield _Reported(term.name, term.label, symbol, _slope(k, form.term_scale[k + 1]), unit=term.unit)
     what = "whole change" if spec.path.levels_off else "coefficient of the path"
@@ -120,7 +120,7 @@ def _reported(study: Study, model: PathModel) -> Iterator[_Reported]:
     if spec.repeated:
         loadings: dict[str, Callable[[Coefficients], list[Jet]]] = {
             "a": lambda at: [
-                initial(at, *each) for each in ((at.a1, at.b1), (at.a2, at.b2), (at.a3, Jet(0.0)))
+                initial(at, *pair) for pair in ((at.a1, at.b1), (at.a2, at.b2), (at.a3, Jet(0.0)))
             ],
             "b": lambda at: [at.b1 * per_time(at), at.b2 * per_time(at)],
             "ln b": lambda at: [at.c1 * at.m * -1.0],
@@ -155,21 +155,31 @@ def _variation(loadings: dict[str, Callable[[Coefficients], list[Jet]]]) -> Iter
 
 def _parameters(study: Study, model: PathModel, methods: list[IntervalMethod]) -> dict[str, Any]:
     reported, maximum = list(_reported(study, model)), model.maximum
-    limited = Quantities(*(each.family(model) for each in reported if each.limited))
+    limited = Quantities(*(estimate.family(model) for estimate in reported if estimate.limited))
     limits = asymptotic_limits(maximum, limited, study.confidence, methods)
     parameters, gradients = [], []
-    for k, each in enumerate(reported):
-        family = each.family(model)
-        own = {method: pairs[k : k + 1] for method, pairs in limits.items() if each.limited}
-        (found,) = estimates(maximum, family, own, "The value is too extreme to be computed.")
-        found = found if each.limited else Estimate(estimate=found.estimate, reason=found.reason)
-        label = each.label[0].upper() + each.label[1:]
+    for k, parameter in enumerate(reported):
+        family = parameter.family(model)
+        own = {method: pairs[k : k + 1] for method, pairs in limits.items() if parameter.limited}
+        (estimated,) = estimates(maximum, family, own, "The value is too extreme to be computed.")
+        estimated = (
+            estimated if parameter.limited else Estimate(estimate=estimated.estimate, reason=estimated.reason)
+        )
+        label = parameter.label[0].upper() + parameter.label[1:]
         parameters.append(
-            Parameter(name=each.name, label=label, symbol=each.symbol, unit=each.unit, **dict(found))
+            Parameter(
+                name=parameter.name,
+                label=label,
+                symbol=parameter.symbol,
+                unit=parameter.unit,
+                **dict(estimated),
+            )
         )
         with np.errstate(all="ignore"):
             value, gradient, _ = Quantities(family)(maximum.theta[None], np.zeros(1, dtype=np.int64))
-            gradients.append(gradient[0] * (1 if each.natural is np.asarray else each.natural(value)))
+            gradients.append(
+                gradient[0] * (1 if parameter.natural is np.asarray else parameter.natural(value))
+            )
     for k, (term, symbol) in enumerate(zip(model.spec.clock.terms, _symbols(model.spec), strict=True)):
         if term.fixed is not None:
             at = k + (model.spec.start is None)
@@ -211,10 +221,11 @@ def _factors(study: Study, model: PathModel, methods: list[IntervalMethod]) -> l
 
     family = Family(len(shown), working, np.exp)
     limits = asymptotic_limits(model.maximum, Quantities(family), study.confidence, methods)
-    found = estimates(model.maximum, family, limits, "The value is too extreme to be computed.")
+    estimated = estimates(model.maximum, family, limits, "The value is too extreme to be computed.")
     labels = (describe_condition(study.stresses, data.levels.values(level)) for level in shown)
     return [
-        AccelerationFactor(condition=label, **dict(each)) for label, each in zip(labels, found, strict=True)
+        AccelerationFactor(condition=label, **dict(estimate))
+        for label, estimate in zip(labels, estimated, strict=True)
     ]
 
 
@@ -226,17 +237,17 @@ def path_result(study: Study, candidate: PathCandidate, *, primary: bool) -> Mod
     if isinstance(model, NoFit):
         return ModelResult(**identity, status=model.status, reason=model.reason)
     estimated = predict(study, model, primary=primary)
-    found = estimated.estimates
-    found["quantiles"] = [
-        each if each.estimate else Estimate(estimate=None, reason=model.why_no_life(study, p))
-        for p, each in zip(study.quantiles, found["quantiles"], strict=True)
+    by_family = estimated.estimates
+    by_family["quantiles"] = [
+        life if life.estimate else Estimate(estimate=None, reason=model.why_no_life(study, p))
+        for p, life in zip(study.quantiles, by_family["quantiles"], strict=True)
     ]
     profiled = study.wants("likelihood") and (primary or study.models is not None)
     methods: list[IntervalMethod] = ["wald", "likelihood"] if profiled else ["wald"]
     size, count, loglik = len(model.maximum.theta), len(candidate.data), model.maximum.loglik
     return ModelResult(
         **identity,
-        **prediction_fields(study, found),
+        **prediction_fields(study, by_family),
         **_parameters(study, model, methods),
         status="ok",
         loglik=loglik,

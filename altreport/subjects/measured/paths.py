@@ -142,31 +142,33 @@ class PathCandidate(Candidate):
         return LifeTable(self._lives.lower * scale, self._lives.upper * scale, self._lives.count)
 
 
-def path_candidates(study: Study, found: Prepared) -> tuple[list[PathCandidate], list[Finding]]:
+def path_candidates(study: Study, readings: Prepared) -> tuple[list[PathCandidate], list[Finding]]:
     """Give the study's models, and the tests of the one initial value that they give all categories.
 
     Where that is rejected, every model's lives are wrong, so none keeps its fit.
     """
-    models = [PathCandidate(study, spec, found.data) for spec in path_specs(study, found)]
-    if steady := _for_no_drift(study, found, models):
+    models = [PathCandidate(study, spec, readings.data) for spec in path_specs(study, readings)]
+    if steady := _for_no_drift(study, readings, models):
         models = steady
-    elif study.models is None and found.data.specimen is not None:
+    elif study.models is None and readings.data.specimen is not None:
         slow = _worth_their_time(models)
         models = [
-            each for each in models if not each.spec.is_slow or each in slow or each.name == study.primary
+            model
+            for model in models
+            if not model.spec.is_slow or model in slow or model.name == study.primary
         ]
     findings = [
-        common_start([each.fitted for each in models if each.fitted], factor)
-        for factor, categories in found.data.categories().items()
-        if len(categories) > 1 and found.start is None
+        common_start([model.fitted for model in models if model.fitted], factor)
+        for factor, categories in readings.data.categories().items()
+        if len(categories) > 1 and readings.start is None
     ]
-    if reason := next((each.warning for each in findings if each.warning), None):
+    if reason := next((finding.warning for finding in findings if finding.warning), None):
         for model in models:
             model.outcome = NoFit("not_estimable", reason)
     return models, findings
 
 
-def _for_no_drift(study: Study, found: Prepared, models: list[PathCandidate]) -> list[PathCandidate]:
+def _for_no_drift(study: Study, readings: Prepared, models: list[PathCandidate]) -> list[PathCandidate]:
     """Give the candidates for measurements that do not drift towards the limit, and none for those that do.
 
     Such data show neither the shape of a path nor an effect of stress.
@@ -178,21 +180,24 @@ def _for_no_drift(study: Study, found: Prepared, models: list[PathCandidate]) ->
     steady = models
     if estimated:
         steady = [
-            PathCandidate(study, spec, found.data) for spec in path_specs(study, found, unaccelerated=True)
+            PathCandidate(study, spec, readings.data)
+            for spec in path_specs(study, readings, unaccelerated=True)
         ]
-    simple = [each for each in steady if not (each.spec.path.flexible or each.spec.is_slow)]
-    fits = [each.fitted for each in simple if each.fitted]
+    simple = [other for other in steady if not (other.spec.path.flexible or other.spec.is_slow)]
+    fits = [other.fitted for other in simple if other.fitted]
     if not fits or any(model.nears_limit and shows_drift(model) for model in fits):
         return []
-    freer = (each for each in models if not each.spec.is_slow and each.fitted and each.fitted.nears_limit)
+    freer = (
+        model for model in models if not model.spec.is_slow and model.fitted and model.fitted.nears_limit
+    )
     if is_rejected(
-        min(model.aic for model in fits), min((each.aic or np.inf for each in freer), default=None)
+        min(model.aic for model in fits), min((other.aic or np.inf for other in freer), default=None)
     ):
         return []
     steady = simple if left_open else steady
     for model in steady:
         model.shape_unknown, model.unaccelerated = left_open, bool(estimated)
-        if estimated and not _test_is_no_milder(study, found.data, estimated):
+        if estimated and not _test_is_no_milder(study, readings.data, estimated):
             model.outcome = NoFit("not_estimable", _NO_ACCELERATION)
     return steady
 
@@ -220,7 +225,7 @@ def _worth_their_time(models: list[PathCandidate]) -> list[PathCandidate]:
 
 def _may_saturate(models: list[PathCandidate]) -> bool:
     """Whether the paths slow down as a saturating one does. Otherwise that slow fit has nothing to find."""
-    named = {each.name: each for each in models}
+    named = {model.name: model for model in models}
     if (power := named["linear-power"].fitted) is None:
         return True
     at, saturating = power.form.names.index("log_m"), named["linear-saturating"]

@@ -20,25 +20,25 @@ _MOST_LISTED_ROWS = 100
 def what_was_measured(
     study: Study,
     as_read: Measurements,
-    found: Prepared,
+    readings: Prepared,
     *,
     unaccelerated: bool = False,
     speeds_up: bool = False,
 ) -> Tested:
     """Summarise the measurements. A failure is a unit measured past the limit."""
     assert study.degradation is not None
-    data = found.data
+    data = readings.data
     parts = _parts(study, data)
-    conditions = [_condition(study, found, label, part) for label, part in parts]
+    conditions = [_condition(study, readings, label, part) for label, part in parts]
     excluded = [
         Excluded(
-            label=describe_condition(study.stresses, each.level),
+            label=describe_condition(study.stresses, exclusion.level),
             units=part.units,
-            failures=_failures(study, found, part),
-            reason=each.reason,
+            failures=_failures(study, readings, part),
+            reason=exclusion.reason,
         )
-        for each in study.exclude
-        if len(part := as_read.select(excluded_rows(study, each, as_read)))
+        for exclusion in study.exclude
+        if len(part := as_read.select(excluded_rows(study, exclusion, as_read)))
     ]
     summary = DegradationSummary(
         kind="stability"
@@ -54,47 +54,48 @@ def what_was_measured(
         measurements=len(data),
         censored=int(np.count_nonzero(data.side)),
         batches=0 if data.batch is None else len(np.unique(data.batch)),
-        schedule=_schedule(study, found, parts),
+        schedule=_schedule(study, readings, parts),
     )
     read = DataSummary(
         files=[path.name for path in study.data_files()],
         source=study.source,
-        reading=[*as_read.reading, *left_out(study, found)],
+        reading=[*as_read.reading, *left_out(study, readings)],
         censoring={},
         levels=len(np.unique(data.levels.of_row[data.aged])),
         conditions=conditions,
         excluded=excluded,
     )
-    return Tested(data.units, _failures(study, found, data), read, summary)
+    return Tested(data.units, _failures(study, readings, data), read, summary)
 
 
-def not_analysed(study: Study, found: Prepared) -> list[str]:
+def not_analysed(study: Study, readings: Prepared) -> list[str]:
     """Say which levels the study excludes, and which other rows were left out."""
     levels = [
         f"Left out: {describe_condition(study.stresses, exclusion.level)}. {reason_given(exclusion.reason)}"
         for exclusion in study.exclude
     ]
-    if found.young_batches:
-        named = wording.listing(f"batch {name}" for name in found.young_batches)
+    if readings.young_batches:
+        named = wording.listing(f"batch {name}" for name in readings.young_batches)
         levels.append(f"Left out as only just started: {named}. The shelf life does not cover it.")
-    return levels + left_out(study, found)
+    return levels + left_out(study, readings)
 
 
-def left_out(study: Study, found: Prepared) -> list[str]:
+def left_out(study: Study, readings: Prepared) -> list[str]:
     """Say which rows were read and not analysed."""
-    if not found.left_out:
+    if not readings.left_out:
         return []
-    rows = wording.counted(found.left_out, "measurement")
-    if found.start is None:
+    rows = wording.counted(readings.left_out, "measurement")
+    if readings.start is None:
         return [f"Left out: {rows} at other conditions than {study.use_label}, the storage condition."]
     return [
-        f"Left out: {rows} at time zero, which {'is' if found.left_out == 1 else 'are'} {found.start:g} by "
+        f"Left out: {rows} at time zero, which {'is' if readings.left_out == 1 else 'are'} "
+        f"{readings.start:g} by "
         "definition."
     ]
 
 
-def _failures(study: Study, found: Prepared, part: Measurements) -> int:
-    return len(np.unique(part.unit_of_row[found.past_limit(study, part)]))
+def _failures(study: Study, readings: Prepared, part: Measurements) -> int:
+    return len(np.unique(part.unit_of_row[readings.past_limit(study, part)]))
 
 
 def _parts(study: Study, data: Measurements) -> list[tuple[str, Measurements]]:
@@ -109,8 +110,8 @@ def _parts(study: Study, data: Measurements) -> list[tuple[str, Measurements]]:
     return [("Unaged", data.select(~data.aged)), *parts] if apart else parts
 
 
-def _condition(study: Study, found: Prepared, label: str, part: Measurements) -> Condition:
-    past, failures = found.past_limit(study, part), _failures(study, found, part)
+def _condition(study: Study, readings: Prepared, label: str, part: Measurements) -> Condition:
+    past, failures = readings.past_limit(study, part), _failures(study, readings, part)
     return Condition(
         label=label,
         stresses=part.history(0).steady if part.levels.size == 1 and part.aged.any() else {},
@@ -122,11 +123,11 @@ def _condition(study: Study, found: Prepared, label: str, part: Measurements) ->
     )
 
 
-def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements]]) -> ResultTable:
+def _schedule(study: Study, readings: Prepared, parts: list[tuple[str, Measurements]]) -> ResultTable:
     assert study.degradation is not None
-    repeated = found.data.specimen is not None
+    repeated = readings.data.specimen is not None
     columns = [
-        "Condition" if found.data.batch is None else "Batch",
+        "Condition" if readings.data.batch is None else "Batch",
         *(["Units"] if repeated else []),
         "Measurements",
         "Ages",
@@ -145,7 +146,7 @@ def _schedule(study: Study, found: Prepared, parts: list[tuple[str, Measurements
             None
             if part.side[part.age == part.age.max()].any()
             else float(part.value[part.age == part.age.max()].mean()),
-            _failures(study, found, part),
+            _failures(study, readings, part),
         ]
         for label, part in parts
     ]
@@ -157,13 +158,15 @@ def listing(study: Study, as_read: Measurements) -> tuple[ResultTable, str | Non
     assert study.degradation is not None
     shown = as_read.in_order().select(np.arange(min(len(as_read), _MOST_LISTED_ROWS)))
     columns = [
-        (wording.heading(name, study.stresses[name].unit), each) for name, each in shown.stresses.items()
+        (wording.heading(name, study.stresses[name].unit), stress) for name, stress in shown.stresses.items()
     ]
     columns += [
-        (name, each) for name, each in (("Unit", shown.specimen), ("Batch", shown.batch)) if each is not None
+        (name, column)
+        for name, column in (("Unit", shown.specimen), ("Batch", shown.batch))
+        if column is not None
     ]
     columns.append((wording.heading("Age", study.time.unit), shown.age))
-    cells: list[list[Cell]] = [list(map(wording.stated, each.tolist())) for _, each in columns]
+    cells: list[list[Cell]] = [list(map(wording.stated, column.tolist())) for _, column in columns]
     cells.append(
         [
             ("", "> ", "< ")[side] + wording.stated(value)

@@ -41,16 +41,16 @@ _POOLING = {
 }
 
 
-class Lines(Candidate):
+class BatchLines(Candidate):
     """The one model of a stability study. Its bound is Student's, and it has no distribution of life."""
 
-    def __init__(self, study: Study, found: Prepared, allowed: Allowance) -> None:
-        self.study, self.table, self.label = study, found.data, "a line for each batch"
+    def __init__(self, study: Study, readings: Prepared, allowed: Allowance) -> None:
+        self.study, self.table, self.label = study, readings.data, "a line for each batch"
         self.name = study.models[0].name if study.models else "linear-linear"
         self.regression: Stability | None = None
         self.obstacle: str | None = None
         try:
-            self.regression = Stability(study, found, allowed)
+            self.regression = Stability(study, readings, allowed)
         except Unsuited as error:
             self.obstacle = str(error)
 
@@ -66,13 +66,15 @@ class Lines(Candidate):
         return Support(with_verdict(self.study, bound, unbounded=True), unbounded=True)
 
 
-class StabilityStudy(Subject[Lines]):
+class StabilityStudy(Subject[BatchLines]):
     as_read: Measurements
 
     def __init__(self, study: Study, as_read: Measurements) -> None:
         self.study, self.as_read, self.prepared = study, as_read, prepared(study, as_read)
         self.table = self.prepared.data.select(self.prepared.data.aged)
-        self.candidates = [lines := Lines(study, self.prepared, allowance(study, as_read, self.prepared))]
+        self.candidates = [
+            lines := BatchLines(study, self.prepared, allowance(study, as_read, self.prepared))
+        ]
         self.fit, self.obstacle = lines.regression, lines.obstacle
 
     def _pooling(self, fit: Stability) -> tuple[str, str]:
@@ -81,7 +83,7 @@ class StabilityStudy(Subject[Lines]):
             return _POOLING[fit.lines.name]
         return "one line", "There is one batch, so nothing is pooled."
 
-    def estimates(self, candidate: Lines) -> ModelResult:
+    def estimates(self, candidate: BatchLines) -> ModelResult:
         if self.fit:
             return _regression(self.study, candidate.name, self._pooling(self.fit)[0], self.fit)
         return ModelResult(
@@ -146,7 +148,7 @@ def shelf_life_sentence(study: Study, fit: Stability, digits: int) -> str:
     whose = f" of batch {fit.batches[fit.deciding]}" if len(fit.lines.coefficients) > 1 else ""
     sides = "two-sided" if len(fit.limits) > 1 else "one-sided"
     bound = f"The {sides} {wording.percent(fit.level)} bound on the mean {study.degradation.name}"
-    direction = min(fit.limits, key=lambda each: fit.crossings(fit.t)[each].min())
+    direction = min(fit.limits, key=lambda limit: fit.crossings(fit.t)[limit].min())
     limit = (
         "the limit of "
         f"{wording.with_unit(wording.stated(float(f'{fit.limits[direction]:.6g}')), study.degradation.unit)}"
@@ -239,9 +241,9 @@ def _open_statements(study: Study, fit: Stability) -> list[Finding]:
     return [judged("storage", "What allows an extrapolation", warning, warning)]
 
 
-def _findings(study: Study, found: Prepared, fit: Stability) -> list[Finding]:
+def _findings(study: Study, readings: Prepared, fit: Stability) -> list[Finding]:
     data, findings = fit.data, _open_statements(study, fit)
-    if len(early := data.age[found.past_limit(study, data) & (data.age <= fit.supported)]):
+    if len(early := data.age[readings.past_limit(study, data) & (data.age <= fit.supported)]):
         first = wording.with_unit(wording.stated(early.min()), study.time.unit)
         warning = (
             f"Within the supported period, {wording.counted(len(early), 'measurement')} reached the limit, "

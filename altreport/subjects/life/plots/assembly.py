@@ -47,10 +47,10 @@ def plot_data(
         if life_model is None:
             return drawn(None)
         bands = Bands.for_study(study, life_model, len(table))
-        found = drawn(bands)
+        plots = drawn(bands)
         # One method serves every figure, and its name is in their captions.
         return (
-            found
+            plots
             if bands.whole or bands.method == "wald"
             else drawn(Bands(life_model, study.confidence, "wald"))
         )

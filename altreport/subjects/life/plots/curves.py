@@ -49,7 +49,7 @@ def observations(table: LifeTable, x: Floats, y: Floats) -> tuple[list[Observati
                     kind=kind, x=x[chosen].tolist(), y=y[chosen].tolist(), count=table.count[chosen].tolist()
                 )
             )
-    shown = sum(len(each.x) for each in marks)
+    shown = sum(len(mark.x) for mark in marks)
     return marks, f"Only {shown:,} of the {total:,} distinct points are drawn." if shown < total else None
 
 
@@ -76,9 +76,9 @@ class Bands:
         """The estimates and their lower and upper limits."""
         maximum, joint = self.life_model.maximum, Quantities(family)
         if posterior := self.life_model.posterior:
-            found = credible_limits(posterior.coarse, family, self.confidence, largest_error=np.inf)
-            limits = natural_limits(family, found.pairs)
-            return family.natural(found.medians), limits[:, 0], limits[:, 1]
+            credible = credible_limits(posterior.coarse, family, self.confidence, largest_error=np.inf)
+            limits = natural_limits(family, credible.pairs)
+            return family.natural(credible.medians), limits[:, 0], limits[:, 1]
         values = family.natural(joint.at(maximum.theta, maximum.covariance)[0])
         pairs = asymptotic_limits(maximum, joint, self.confidence, [self.method])[self.method]
         limits = natural_limits(family, pairs)
@@ -182,7 +182,10 @@ def life_stress_plot(
         along, p = _moved_to_use(use, name, grid), headline_share(study)
         most = float(np.max(bands.life_model.life(along, _POINTS).ceiling(bands.life_model.maximum.theta)))
         if p >= most:  # it is never reached, so a quantile that is takes its place
-            p = max((each for each in study.quantiles if each < most), default=float(f"{most / 2:.1g}"))
+            p = max(
+                (quantile for quantile in study.quantiles if quantile < most),
+                default=float(f"{most / 2:.1g}"),
+            )
         band = bands.of(quantities.quantile_at_each(bands.life_model.life(along, _POINTS), _POINTS, p))
         lines = [series(wording.capitalised(wording.quantile_name(p)), grid, *band)]
         for other in (0.1, 0.9) if p == 0.5 else (0.5,):

@@ -54,7 +54,7 @@ def levelling_off(study: Study, fit: Fit) -> Chart | None:
         x_label=wording.heading("Time", study.time.unit),
         y_label="Share failed (%)",
         series=[
-            series("Fitted", times, *(100 * (1 - each) for each in (surviving, upper, lower))),
+            series("Fitted", times, *(100 * (1 - array) for array in (surviving, upper, lower))),
             _as_points(series("Observed", seen, 100 * (1 - curve.survival[kept]))),
         ],
         x_log=True,
@@ -122,7 +122,7 @@ def fatigue_limits(study: Study, fit: Fit) -> Chart:
         return SteadyLife.at(fit.parametrisation, along, len(stresses))
 
     *_, log_limit, log_spread = (
-        np.ravel(each.value)[0] for each in lives(np.ones(1)).parameters(fit.theta)[1]
+        np.ravel(value.value)[0] for value in lives(np.ones(1)).parameters(fit.theta)[1]
     )
     ends = np.exp(log_limit + np.exp(log_spread) * law.ceiling_paper.quantile(np.array([1e-4, 1 - 1e-4])))
     grid = np.linspace(min(0.85 * ends[0], float(use[name])), 1.1 * ends[1], _POINTS)

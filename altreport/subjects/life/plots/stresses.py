@@ -16,7 +16,7 @@ _MOST_CORNERS = 600
 
 def profile_charts(study: Study, table: LifeTable) -> list[Chart]:
     tested = [
-        name for name in study.stresses if any(name in each.varying for each in table.profiles.values())
+        name for name in study.stresses if any(name in profile.varying for profile in table.profiles.values())
     ]
     charts = [_test_chart(study, table, name) for name in tested if table.profile is not None]
     if table.service and not table.service.mixed:
@@ -57,7 +57,9 @@ def _chart(study: Study, name: str, title: str, caption: str, series: list[Serie
 def _test_chart(study: Study, table: LifeTable, name: str) -> Chart:
     assert table.profile is not None
     followed = [
-        label for label, each in table.profiles.items() if name in each.values and label in table.profile
+        label
+        for label, profile in table.profiles.items()
+        if name in profile.values and label in table.profile
     ]
     lines, dense, times, stresses = [], False, [], []
     for label in followed[:_MOST_PROFILES]:
