@@ -17,10 +17,10 @@ from altreport.pipeline.files import write_text
 from altreport.pipeline.folder import claim, lock_run, refuse_others
 from altreport.pipeline.kinds import report_kind
 from altreport.pipeline.layout import SNAKEMAKE_LOG, STATE
+from altreport.pipeline.manifest import fixed_time
 from altreport.pipeline.preparing import prepare_run
 from altreport.pipeline.run import PROGRESS_VARIABLE, Run, Task
 from altreport.pipeline.servers import Servers
-from altreport.pipeline.software import fixed_time
 
 _WRITING = {
     "figures": "drawing the figures",

@@ -11,6 +11,7 @@ from altreport.cli.status import ExitStatus
 
 if TYPE_CHECKING:
     from altreport.pipeline.recomputing import Recomputation
+    from altreport.pipeline.signatures import PdfSignature
     from altreport.pipeline.verification import Verification
 
 _MOST_LISTED = 20
@@ -70,7 +71,7 @@ def _of_files(report: "Verification") -> Iterator[str]:
         yield from signature_lines(signature)
 
 
-def signature_lines(signature: "Signature") -> Iterator[str]:
+def signature_lines(signature: "PdfSignature") -> Iterator[str]:
     """Say who signed, and then whether the signature is intact and trusted."""
     time = f"on {signature.time:%Y-%m-%d %H:%M:%S} UTC" if signature.time else "at no stated time"
     yield f"{(signature.meaning or 'signed').capitalize()} by {signature.signer} {time}."

@@ -211,10 +211,8 @@ def _predictions(predictions: Predictions) -> Iterator[tuple[str, str, Estimate]
 
 
 def _times(predictions: Predictions) -> str:
-    return (
-        "times = "
-        f"{literal(at_time.time for at_time in predictions.reliability) if predictions.reliability else 'numeric()'}"
-    )
+    times = [at_time.time for at_time in predictions.reliability]
+    return f"times = {literal(times) if times else 'numeric()'}"
 
 
 def _name(p: float) -> str:

@@ -12,9 +12,8 @@ from altreport.crosscheck.subject import InR
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import FARTHEST_REACH, FARTHEST_TAIL
 from altreport.results.document import CLAIMED_BOUND, Results
-from altreport.results.method import CandidateCutoff, MethodResult
 from altreport.results.model import Bound, ModelResult, Predictions
-from altreport.results.records import BOUND, CUTOFF_GIVEN, METHOD_LABELS
+from altreport.results.records import BOUND, CUTOFF_GIVEN, METHOD_LABELS, CandidateCutoff, MethodResult
 from altreport.study.degradation import ShareOfInitial
 from altreport.study.methods import thermal_stresses
 from altreport.study.path_specs import PathSpec, Prepared, path_specs, prepared

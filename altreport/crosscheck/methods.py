@@ -10,7 +10,7 @@ from altreport.crosscheck.subject import TopicCheck
 from altreport.models.expressions import Expression, Number, operation
 from altreport.models.spec import Predictor
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodValue
+from altreport.results.records import MethodResult, MethodValue
 from altreport.study.methods import SemiparametricModel, declared_predictor, thermal_stresses
 from altreport.study.schema import Study
 from altreport.units import TEMPERATURE_SCALES

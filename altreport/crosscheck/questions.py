@@ -10,10 +10,9 @@ from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Ex
 from altreport.crosscheck.rcode import literal
 from altreport.crosscheck.subject import InR
 from altreport.models.spec import ModelSpec
-from altreport.results.method import CandidateCutoff, MethodResult
 from altreport.results.model import Bound
 from altreport.results.questions import HAZARD_RANGE, CategoryComparison, RatioLimits
-from altreport.results.records import BOUND, CUTOFF_GIVEN, METHOD_LABELS
+from altreport.results.records import BOUND, CUTOFF_GIVEN, METHOD_LABELS, CandidateCutoff, MethodResult
 from altreport.study.comparison import Pair
 from altreport.study.conditions import nominal_use
 from altreport.study.path_specs import PathSpec

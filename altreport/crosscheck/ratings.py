@@ -9,9 +9,8 @@ from altreport.crosscheck.methods import StudyCode, split_expected
 from altreport.crosscheck.profiles import changing_use
 from altreport.crosscheck.rcode import columns, literal
 from altreport.crosscheck.subject import InR
-from altreport.results.method import CandidateCutoff, MethodResult, MethodValue
 from altreport.results.model import Bound
-from altreport.results.records import BOUND, CUTOFF_GIVEN
+from altreport.results.records import BOUND, CUTOFF_GIVEN, CandidateCutoff, MethodResult, MethodValue
 from altreport.study.conditions import tested_conditions
 from altreport.study.methods import exponential_like, thermal_stresses
 from altreport.units import HOURS_PER_FIT, TEMPERATURE_SCALES, hours_in

@@ -7,23 +7,20 @@ from typing import TypeVar
 
 from altreport.crosscheck.bounds import LivesInR, modes_of, specs_as_fitted
 from altreport.crosscheck.bridge import ask_r
-from altreport.crosscheck.checks import RCheck
+from altreport.crosscheck.checks import RCheck, predicted
 from altreport.crosscheck.compare import call_runs, model_runs, profiled_limits, verdict
 from altreport.crosscheck.data import write_data
 from altreport.crosscheck.degradation import PathsInR
 from altreport.crosscheck.degradation_script import degradation_script, write_measurements
-from altreport.crosscheck.predictions import predicted
 from altreport.crosscheck.profiles import write_points
 from altreport.crosscheck.script import SCRIPT_FILE, ModelCheck, write_script
-from altreport.crosscheck.short.check import judged_script
-from altreport.crosscheck.short.script import write_short_script
+from altreport.crosscheck.short.script import judged_script, write_short_script
 from altreport.crosscheck.topics import topic_checks
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.results.document import CLAIMED_BOUND, COMBINED_MODES, Answer, CompetingModes, Results
-from altreport.results.method import MethodResult
 from altreport.results.model import ModelResult
-from altreport.results.records import EngineRun
+from altreport.results.records import EngineRun, MethodResult
 from altreport.study.exclusion import analysed_part
 from altreport.study.schema import Study
 

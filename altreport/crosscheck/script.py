@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import reduce
 from textwrap import indent
 
-from altreport.crosscheck.checks import RCheck
+from altreport.crosscheck.checks import Predicted, RCheck
 from altreport.crosscheck.data import DATA_FILE
 from altreport.crosscheck.environment import HERE
 from altreport.crosscheck.populations import LOT_COLUMN, further_predictors, law_name, link_of
-from altreport.crosscheck.predictions import Predicted
 from altreport.crosscheck.profiles import changing_use, profile_lines
 from altreport.crosscheck.rcode import (
     call,

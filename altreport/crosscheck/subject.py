@@ -9,9 +9,9 @@ from altreport.crosscheck import rcode
 from altreport.crosscheck.checks import RCheck
 from altreport.observations.life_table import LifeTable
 from altreport.results.document import Results
-from altreport.results.method import CandidateCutoff, MethodResult
 from altreport.results.model import Bound, Predictions
 from altreport.results.questions import HAZARD_RANGE
+from altreport.results.records import CandidateCutoff, MethodResult
 from altreport.study.schema import Study
 
 

@@ -68,7 +68,7 @@ class PathLife(Life):
         if self.form.spec.repeated:
             h = first_reach(gap, rate, covariance, z)
             # The equation was squared, and its root must be one at which the share failed is rising.
-            aa, ab, bb = (row.value for row in covariance)
+            aa, ab, bb = (entry.value for entry in covariance)
             sd = np.sqrt(aa + (2 * ab + bb * h.value) * h.value)
             valid = np.abs(rate.value * h.value - gap.value - z * sd) <= 1e-6 * (sd + np.abs(gap.value))
             valid &= rate.value * sd >= z * (ab + bb * h.value)

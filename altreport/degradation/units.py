@@ -39,7 +39,7 @@ def own_paths(model: PathModel) -> OwnPaths:
             tried = np.clip(
                 log_scale + np.linspace(-reach, reach, points)[:, None], -SCALE_REACH, SCALE_REACH
             )
-            squares = np.array([np.bincount(unit, line(fit)[2] ** 2) for fit in tried])
+            squares = np.array([np.bincount(unit, line(scale)[2] ** 2) for scale in tried])
             log_scale = tried[np.nan_to_num(squares, nan=np.inf).argmin(axis=0), np.arange(len(counts))]
             reach *= 2 / (points - 1)
         a, b, gaps, leverage = line(log_scale)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from altreport import wording
-from altreport.diagnostics.finding import Finding, judged, not_run
-from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
+from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged, likelihood_ratio, not_run
 from altreport.inference.bound import large_sample_bound
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel, fit_model

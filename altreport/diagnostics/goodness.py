@@ -8,8 +8,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats, Integers
-from altreport.diagnostics.finding import Finding, judged, not_run
-from altreport.diagnostics.significance import SIGNIFICANCE
+from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged, not_run
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.likelihood import Likelihood
 from altreport.life.model import fit_model

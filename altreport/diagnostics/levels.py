@@ -8,8 +8,14 @@ import numpy as np
 
 from altreport import wording
 from altreport.diagnostics.extrapolation import beyond_tested_range
-from altreport.diagnostics.finding import Finding, informative, judged, not_run
-from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
+from altreport.diagnostics.finding import (
+    SIGNIFICANCE,
+    Finding,
+    informative,
+    judged,
+    likelihood_ratio,
+    not_run,
+)
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.likelihood import Likelihood
 from altreport.life.model import LifeModel, fit_model

@@ -6,9 +6,8 @@ import numpy as np
 from scipy import special
 
 from altreport import wording
-from altreport.diagnostics.finding import Finding, judged
+from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged, likelihood_ratio
 from altreport.diagnostics.residuals import cox_snell_residuals
-from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel, fit_model
 from altreport.models.distributions import DISTRIBUTIONS, Distribution

@@ -12,8 +12,14 @@ import numpy as np
 
 from altreport.arrays import Floats
 from altreport.inference.bound import asymptotic_method, headline_share, named_method
-from altreport.inference.credible import credible_limits
-from altreport.inference.limits import asymptotic_limits, both_sides, estimate, estimates, natural_limits
+from altreport.inference.limits import (
+    asymptotic_limits,
+    both_sides,
+    credible_limits,
+    estimate,
+    estimates,
+    natural_limits,
+)
 from altreport.inference.model import FittedModel, Model
 from altreport.numerics.bootstrap import Calibration, Calibrator
 from altreport.numerics.branches import Search, profile_search

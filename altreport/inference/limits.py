@@ -1,6 +1,7 @@
 """Estimates with their limits, as the results hold them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from altreport import wording
 from altreport.arrays import Floats
 from altreport.numerics.branches import Search, profile_search
 from altreport.numerics.maximum import Maximum
+from altreport.numerics.posterior import LARGEST_ERROR, Posterior
 from altreport.numerics.quantities import Family, Quantities
 from altreport.results.records import METHOD_LABELS, Estimate, finite
 from altreport.study.schema import IntervalMethod
@@ -88,3 +90,31 @@ def estimate(value: float | None, se: float | None, limits: Mapping[IntervalMeth
     if lost:
         reason = f"The {wording.listing(lost)} limit{'s' if len(lost) > 1 else ''} could not be found."
     return Estimate(estimate=finite(value), se=finite(se), unbounded=unbounded, reason=reason, **fields)
+
+
+_BATCH = 8192
+
+
+@dataclass(frozen=True)
+class CredibleLimits:
+    """Each member's credible limits on the working scale, or NaN where they cannot be fixed closely."""
+
+    pairs: Floats
+    medians: Floats
+    errors: Floats  # standard errors of the integration, in posterior standard deviations
+
+
+def credible_limits(
+    posterior: Posterior, family: Family, confidence: float, largest_error: float = LARGEST_ERROR
+) -> CredibleLimits:
+    limits, errors = np.empty((family.size, 3)), np.empty(family.size)
+    batches = np.array_split(posterior.points, -(-len(posterior.points) // _BATCH))
+    for member in range(family.size):
+        with np.errstate(all="ignore"):
+            values = [
+                np.broadcast_to(family.working(theta, np.full(len(theta), member)).value, len(theta))
+                for theta in batches
+            ]
+        limits[member], errors[member] = posterior.quantiles(np.concatenate(values), confidence)
+    limits[~(errors <= largest_error)] = np.nan
+    return CredibleLimits(limits[:, ::2], limits[:, 1], errors)

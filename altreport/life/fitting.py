@@ -10,11 +10,10 @@ from altreport.arrays import Floats
 from altreport.life.existence import obstacle, unsupported
 from altreport.life.likelihood import Likelihood
 from altreport.life.parametrisation import Parametrisation
-from altreport.life.skews import maxima_at_held_skews
 from altreport.life.starts import start_near, starting_points
 from altreport.models.spec import ModelSpec
 from altreport.numerics.maximum import Maximum
-from altreport.numerics.newton import Optimum, maximise
+from altreport.numerics.newton import Optimum, holding, maximise
 from altreport.observations.life_table import LifeTable
 from altreport.study.conditions import visited
 
@@ -179,3 +178,21 @@ def _diagnosis(parametrisation: Parametrisation, table: LifeTable, optimum: Opti
             "failed", f"No maximum was found. With the {driven.link} link it may lie where {table_edge}."
         )
     return NoFit("failed", "The search for the maximum of the likelihood did not converge.")
+
+
+_SHARES_OF_REACH = (0.04, 0.12, 0.3, 1.0)
+
+
+def maxima_at_held_skews(likelihood: Likelihood, theta: Floats) -> tuple[Floats, Floats]:
+    """Return the best theta at each held skew, and its log-likelihood. The skew is the last of `theta`."""
+    parametrisation = likelihood.parametrisation
+    skews = np.outer((-1, 1), _SHARES_OF_REACH).ravel() * parametrisation.theta_bounds[-1]
+    start = np.tile(theta, (len(skews), 1))
+    start[:, -1] = skews
+    # A far skew gives life a sharp edge. A wide spread starts every unit on the right side of it.
+    start[:, parametrisation.slices[1].start] += np.log(np.maximum(np.abs(skews), 1))
+    optimum = maximise(
+        holding(likelihood, np.arange(parametrisation.size) == parametrisation.size - 1), start, rough=True
+    )
+    usable = np.isfinite(optimum.value)
+    return optimum.point[usable], optimum.value[usable]

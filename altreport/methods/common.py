@@ -9,8 +9,7 @@ from altreport import wording
 from altreport.arrays import Floats, Integers
 from altreport.errors import Unsuited
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodValue
-from altreport.results.records import Chart, Series, finite
+from altreport.results.records import Chart, MethodValue, Series, finite
 from altreport.study.schema import Study
 
 THESIS = "D. Sen (1999), Accelerated Life Testing: Concepts and Models, MSc thesis, Concordia University."

@@ -10,8 +10,7 @@ from altreport.methods.design import Design, term_values
 from altreport.methods.ranks import log_rank
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodTest
-from altreport.results.records import Cell, ResultTable
+from altreport.results.records import Cell, MethodTest, ResultTable
 from altreport.study.conditions import describe_level
 from altreport.study.exclusion import levels_at
 from altreport.study.methods import KnownFactor

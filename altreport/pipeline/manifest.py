@@ -2,12 +2,17 @@
 
 import hashlib
 import json
+import os
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from altreport.errors import InputError
 from altreport.pipeline.files import digest, files_under, is_inside, sha256, text_of, write_text
 from altreport.pipeline.layout import INPUTS, MANIFEST, RESULTS
+from altreport.version import VERSION
 
 FORMAT = 1
 SEAL = "<!-- SHA-256 of all that is above this line: "
@@ -59,3 +64,40 @@ def is_intact(folder: Path) -> bool:
     return listed is not None and all(
         (folder / name).is_file() and sha256(folder / name) == value for name, value in listed.items()
     )
+
+
+ANALYSIS_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "pydantic",
+    "ruamel.yaml",
+    "charset-normalizer",
+    "python-calamine",
+    "xlrd",
+    "pyarrow",
+    "rdata",
+)
+REPORT_LIBRARIES = ("matplotlib", "jinja2", "weasyprint", "snakemake")
+COPY_LIBRARIES = {"docx": ("python-docx", "pypdfium2"), "xlsx": ("XlsxWriter",)}
+
+
+def versions(libraries: tuple[str, ...] = ANALYSIS_LIBRARIES + REPORT_LIBRARIES) -> dict[str, str]:
+    installed = {name: metadata.version(name) for name in libraries}
+    return {"altreport": VERSION, "Python": platform.python_version(), **installed}
+
+
+def fixed_time() -> datetime | None:
+    """Read the time that SOURCE_DATE_EPOCH sets for a reproducible report."""
+    if not (given := os.environ.get("SOURCE_DATE_EPOCH")):
+        return None
+    try:
+        return datetime.fromtimestamp(int(given), UTC)
+    except (ValueError, OverflowError, OSError):
+        raise InputError(
+            f"SOURCE_DATE_EPOCH is '{given}'. Set it to whole seconds since 1970, such as 1700000000."
+        ) from None
+
+
+def report_time() -> datetime:
+    return fixed_time() or datetime.now(UTC).replace(microsecond=0)

@@ -13,13 +13,20 @@ from pathlib import Path
 
 from altreport.crosscheck.environment import r_fingerprint
 from altreport.errors import InputError
-from altreport.pipeline import software
 from altreport.pipeline.discovery import is_study
 from altreport.pipeline.files import digest, files_under, sha256, text_of, write_text
 from altreport.pipeline.folder import refuse_others, signed_refusal
 from altreport.pipeline.kinds import report_kind
 from altreport.pipeline.layout import COPIES, INDEX, INDEX_FINGERPRINT, INDEX_RECEIPT, STUDY, WorkFiles
-from altreport.pipeline.manifest import is_intact, receipt
+from altreport.pipeline.manifest import (
+    ANALYSIS_LIBRARIES,
+    COPY_LIBRARIES,
+    REPORT_LIBRARIES,
+    fixed_time,
+    is_intact,
+    receipt,
+    versions,
+)
 from altreport.pipeline.publishing import restore_report
 from altreport.pipeline.run import Run, Task
 from altreport.resources import PACKAGE, resource
@@ -172,12 +179,12 @@ class _Installation:
     @classmethod
     def current(cls) -> "_Installation":
         analysis = _content(path for path in PACKAGE.iterdir() if path.name not in _NOT_ANALYSIS)
-        drawing = digest(_content([PACKAGE / "report"]), software.versions(software.REPORT_LIBRARIES))
+        drawing = digest(_content([PACKAGE / "report"]), versions(REPORT_LIBRARIES))
         return cls(
-            analysis=digest(analysis, software.versions(software.ANALYSIS_LIBRARIES)),
+            analysis=digest(analysis, versions(ANALYSIS_LIBRARIES)),
             r=digest(_content([PACKAGE / "crosscheck"]), r_fingerprint()),
             drawing=drawing,
-            pages=digest(drawing, _content([resource("templates")]), str(software.fixed_time())),
+            pages=digest(drawing, _content([resource("templates")]), str(fixed_time())),
             fonts=digest(_fonts()),
         )
 
@@ -187,7 +194,7 @@ class _Installation:
         crosscheck = digest(fit, self.r)
         report = digest(crosscheck, self.pages, styles)
         pdf = digest(report, self.fonts)
-        further = {name: digest(pdf, software.versions(software.COPY_LIBRARIES[name])) for name in copies}
+        further = {name: digest(pdf, versions(COPY_LIBRARIES[name])) for name in copies}
         return {
             **dict.fromkeys(("ingest", "fit"), fit),
             "crosscheck": crosscheck,

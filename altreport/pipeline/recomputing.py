@@ -16,7 +16,7 @@ from altreport.pipeline import earlier
 from altreport.pipeline.comparison import RecordComparison, compare
 from altreport.pipeline.corrections import CORRECTIONS
 from altreport.pipeline.layout import INPUTS, PLAN_RESULTS, QUALIFICATION_RESULTS, RESULTS, STUDY
-from altreport.pipeline.software import versions
+from altreport.pipeline.manifest import versions
 from altreport.pipeline.verification import Verification
 from altreport.results.document import Results
 from altreport.study.loading import load_study

@@ -14,8 +14,8 @@ from altreport import wording
 from altreport.errors import InputError
 from altreport.pipeline.files import files_under, sha256
 from altreport.pipeline.layout import INPUTS, KINDS, MANIFEST, RESULTS, STUDY, TABLES
+from altreport.pipeline.manifest import COPY_LIBRARIES
 from altreport.pipeline.row_changes import row_changes
-from altreport.pipeline.software import COPY_LIBRARIES
 from altreport.pipeline.verification import Verification, verify_one
 from altreport.report.agreement import agreement
 from altreport.report.labels import REQUIREMENT_VERDICTS

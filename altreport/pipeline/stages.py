@@ -14,10 +14,9 @@ from altreport.pipeline.folder import INDEX_MARK, lock_stage
 from altreport.pipeline.kinds import report_kind
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import INDEX, INDEX_RECEIPT, INDEX_STAGED, WorkFiles
-from altreport.pipeline.manifest import receipt, sealed, write_manifest
+from altreport.pipeline.manifest import COPY_LIBRARIES, receipt, sealed, versions, write_manifest
 from altreport.pipeline.publishing import keep_edited_copies, place_staged, replace_report, stage_files
 from altreport.pipeline.run import PROGRESS_VARIABLE, Failure, Run
-from altreport.pipeline.software import COPY_LIBRARIES, versions
 from altreport.report.blocks import Report
 from altreport.report.control import template_files
 from altreport.results.records import Provenance

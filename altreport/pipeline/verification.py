@@ -16,7 +16,7 @@ from altreport.pipeline.layout import HTML, INDEX, MANIFEST, PDF, RESULTS, SIGNE
 from altreport.pipeline.manifest import FORMAT, SEAL, listed_files, sealed
 
 if TYPE_CHECKING:
-    pass
+    from altreport.pipeline.signatures import PdfSignature
 
 _LINKED_REPORT = re.compile(rf'href="\./([^"/]+)/{re.escape(HTML)}"')
 _DEMO_STUDIES = "studies"
@@ -32,7 +32,7 @@ class Verification:
     manifest_sha256: str | None = None
     listed: dict[str, str] | None = None  # None without a usable manifest
     software: dict[str, str] = field(default_factory=dict)
-    signatures: "list[Signature]" = field(default_factory=list)
+    signatures: "list[PdfSignature]" = field(default_factory=list)
 
 
 def verify(folder: Path, trusted: Sequence[Path] = ()) -> list[Verification]:

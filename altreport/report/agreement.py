@@ -11,10 +11,9 @@ from altreport import wording
 from altreport.report.labels import name_of
 from altreport.results.document import CLAIMED_BOUND, COMBINED_MODES, Results, crosschecked
 from altreport.results.findings import SHORT_SCRIPT
-from altreport.results.method import MethodResult
 from altreport.results.model import ModelResult
 from altreport.results.questions import QUESTIONS
-from altreport.results.records import BOUND, CUTOFF_GIVEN, Crosscheck, EngineRun
+from altreport.results.records import BOUND, CUTOFF_GIVEN, Crosscheck, EngineRun, MethodResult
 from altreport.study.ratings import Ratings
 
 WEAKER_CHECK = "a likelihood that altreport wrote in R, and not an independent package"

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from altreport.report.blocks import Figure, Report
 from altreport.report.calculator import CalculatorPanel, calculator_panel
-from altreport.report.control import template_files
-from altreport.report.logo import embedded_logo
+from altreport.report.control import embedded_logo, template_files
 from altreport.report.overrides import Overrides
 from altreport.report.sections.record import Revision
 from altreport.report.study import SECTION_NAMES, study_report

@@ -2,8 +2,8 @@
 
 from altreport import wording
 from altreport.results.document import Results
-from altreport.results.method import MethodResult
 from altreport.results.model import Bound, ModelResult
+from altreport.results.records import MethodResult
 from altreport.study.stresses import kind_named
 from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 

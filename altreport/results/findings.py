@@ -4,7 +4,6 @@ from typing import Literal
 
 from altreport import wording
 from altreport.results.degradation import DegradationSummary
-from altreport.results.method import MethodResult
 from altreport.results.model import Bootstrap, Bound, ConditionPredictions, ModelResult, Predictions
 from altreport.results.questions import (
     QUESTIONS,
@@ -13,7 +12,7 @@ from altreport.results.questions import (
     ModelBound,
     RequiredReliability,
 )
-from altreport.results.records import Chart, Crosscheck, Record, ResultTable
+from altreport.results.records import Chart, Crosscheck, MethodResult, Record, ResultTable
 from altreport.results.requirement import RequiredLife
 
 FORMAT: Literal[1] = 1

@@ -2,10 +2,8 @@
 
 from typing import Literal
 
-from altreport.results.records import Chart, Crosscheck, Estimate, Record, ResultTable
+from altreport.results.records import Chart, Crosscheck, Estimate, Record, ResultTable, Status
 from altreport.study.schema import IntervalMethod
-
-Status = Literal["ok", "not_estimable", "failed"]
 
 
 class Parameter(Estimate):

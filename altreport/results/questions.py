@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from altreport.results.method import MethodResult
 from altreport.results.model import Bound
-from altreport.results.records import Estimate, Limits, Record
+from altreport.results.records import Estimate, Limits, MethodResult, Record
 from altreport.study.comparison import Trait
 from altreport.study.schema import IntervalMethod
 

@@ -112,9 +112,8 @@ def _without_young_batches(study: Study, readings: Prepared) -> Prepared:
         )
         raise InputError(
             f"ratings: shelf_life: {named}, where others reach {ages[-1]}. The shelf life can reach only so "
-            "far "
-            "beyond the youngest batch. Add `young_batches: leave_out` under `shelf_life` to base it on the "
-            "others, or `young_batches: keep` to let it limit the period."
+            "far beyond the youngest batch. Add `young_batches: leave_out` under `shelf_life` to base it "
+            "on the others, or `young_batches: keep` to let it limit the period."
         )
     return replace(readings, data=data.select(~np.isin(data.batch, young)), young_batches=tuple(young))
 

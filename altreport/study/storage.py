@@ -147,8 +147,7 @@ def reason_for(allowed: Allowance) -> str:
         stable = "accelerated" if allowed.accelerated == "no_change" else "intermediate"
         taken = (
             f"The extrapolation takes it that the product is stored {place[allowed.storage or '']}, and "
-            "showed no "
-            f"significant change at the {stable} condition."
+            f"showed no significant change at the {stable} condition."
         )
         return wording.sentences(seen, taken)
     if seen:

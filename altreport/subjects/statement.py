@@ -36,8 +36,7 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
         if bound.within_test:
             return (
                 f"{place} {name} is {least} with {level} confidence. The measurements show no drift towards "
-                "the limit, so that "
-                "is the age to which the test took them, and no later age is claimed."
+                "the limit, so that is the age to which the test took them, and no later age is claimed."
             )
         if bound.rests_on == "response" and bound.estimate is None:
             return (

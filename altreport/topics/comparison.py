@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 
 from altreport import wording
-from altreport.diagnostics.finding import Finding, judged
-from altreport.diagnostics.significance import SIGNIFICANCE
+from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged
 from altreport.inference.bound import headline_share
 from altreport.numerics.jet import Jet
-from altreport.results.method import MethodTest, MethodValue
 from altreport.results.questions import CategoryComparison
-from altreport.results.records import METHOD_LABELS, Cell, Chart, Limits, ResultTable
+from altreport.results.records import METHOD_LABELS, Cell, Chart, Limits, MethodTest, MethodValue, ResultTable
 from altreport.subjects.life.plots.curves import series
 from altreport.topics.claim_text import MOST_NAMED, level
 from altreport.topics.ratios import Compared, Ratio, compare, widest
@@ -81,8 +79,7 @@ def tell(compared: list[Compared], context: Context) -> Contribution:
     if study.compare.common_slope:
         assumed.append(
             f"The study states that every category of {study.compare.factor} has the same response to "
-            "stress. "
-            "The comparison takes that as certain."
+            "stress. The comparison takes that as certain."
         )
     return Contribution(method, {"comparisons": comparisons}, findings, assumed)
 

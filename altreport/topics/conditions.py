@@ -13,8 +13,7 @@ from altreport.inference import quantities
 from altreport.inference.bound import headline_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Claim
-from altreport.inference.credible import credible_limits
-from altreport.inference.limits import normal_root
+from altreport.inference.limits import credible_limits, normal_root
 from altreport.inference.model import FittedModel
 from altreport.numerics.branches import profile_search
 from altreport.numerics.quantities import Quantities

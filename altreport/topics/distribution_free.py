@@ -15,8 +15,7 @@ from altreport.methods.beta_product import SurvivalSteps
 from altreport.methods.known_factors import agreement_test, factor_table, known_factors
 from altreport.methods.risk import stretched
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Chart
+from altreport.results.records import Chart, MethodResult, MethodTest, MethodValue
 from altreport.study.methods import Warranty
 from altreport.study.schema import Study
 from altreport.topics.papers import from_the_papers

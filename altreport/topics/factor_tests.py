@@ -11,7 +11,7 @@ from altreport.methods.design import single_level
 from altreport.methods.ranks import RankTest, log_rank, mann_whitney
 from altreport.methods.risk import stretched
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodTest
+from altreport.results.records import MethodResult, MethodTest
 from altreport.study.conditions import describe_level
 from altreport.study.methods import FactorTest
 from altreport.study.schema import Study

@@ -20,9 +20,16 @@ from altreport.life.model import LifeModel, fit_model
 from altreport.methods.common import time_text, value
 from altreport.numerics.quantities import Quantities
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import CandidateCutoff, MethodValue
 from altreport.results.questions import RequiredReliability
-from altreport.results.records import METHOD_LABELS, Cell, Estimate, ResultTable, finite
+from altreport.results.records import (
+    METHOD_LABELS,
+    CandidateCutoff,
+    Cell,
+    Estimate,
+    MethodValue,
+    ResultTable,
+    finite,
+)
 from altreport.study.conditions import use_condition
 from altreport.study.methods import exponential_like
 from altreport.study.schema import Study
@@ -106,8 +113,7 @@ def _device_hours(candidate: LifeCandidate) -> DeviceHours:
     if isinstance(fit, Fit) and estimated and _runs_backwards(study, fit):
         raise Unsuited(
             "Equivalent device-hours would rest on an exponential model, and its acceleration runs "
-            "backwards on "
-            "these data. Assume each stress's `coefficient`."
+            "backwards on these data. Assume each stress's `coefficient`."
         )
     parametrisation, theta = (
         (fit.parametrisation, fit.theta) if isinstance(fit, Fit) else (parametrise(spec, table), np.zeros(1))

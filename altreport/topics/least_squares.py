@@ -12,8 +12,7 @@ from altreport.methods.design import Design
 from altreport.methods.regression import ERRORS, Regression
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Cell, ResultTable
+from altreport.results.records import Cell, MethodResult, MethodTest, MethodValue, ResultTable
 from altreport.study.conditions import describe_level
 from altreport.study.methods import thermal_stresses
 from altreport.study.schema import Study

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from altreport.errors import Unsuited
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult
+from altreport.results.records import MethodResult
 from altreport.study.methods import Methods
 from altreport.study.schema import Study
 from altreport.topics.topic import Context, Contribution, Numbers, Topic

@@ -7,26 +7,24 @@ from scipy import special
 
 from altreport import wording
 from altreport.diagnostics.extrapolation import extrapolation
-from altreport.diagnostics.finding import Finding, judged
+from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged
 from altreport.diagnostics.goodness import distribution_finding
 from altreport.diagnostics.plausibility import direction_of_effects
-from altreport.diagnostics.significance import SIGNIFICANCE
 from altreport.inference import quantities
 from altreport.inference.bound import headline_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Claim
-from altreport.inference.credible import credible_limits
+from altreport.inference.limits import credible_limits
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.lives import coefficients
 from altreport.life.prior import PosteriorModel
 from altreport.models.spec import Term
-from altreport.results.method import MethodValue
 from altreport.results.questions import ModelBound
-from altreport.results.records import METHOD_LABELS, Chart, Estimate, ResultTable
+from altreport.results.records import METHOD_LABELS, Chart, Estimate, MethodValue, ResultTable
 from altreport.study.schema import Study
 from altreport.study.specs import declared_terms
 from altreport.subjects.life.candidates import LifeCandidate
-from altreport.subjects.life.credible import credible_estimates
+from altreport.subjects.life.estimates import credible_estimates
 from altreport.subjects.life.life_test import LifeTest
 from altreport.subjects.life.plots.curves import series
 from altreport.topics.claim_text import VERDICTS, cells, headings, level, lower_text

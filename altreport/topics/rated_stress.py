@@ -1,4 +1,4 @@
-"""The stress that gives a stated life, on which the thermal index and the highest stress both rest."""
+"""The stress that gives a stated life: the highest stress that meets the requirement, or a thermal index."""
 
 from dataclasses import dataclass, replace
 
@@ -11,12 +11,11 @@ from altreport.inference.limits import asymptotic_limits, estimates, normal_root
 from altreport.inference.model import FittedModel
 from altreport.methods.common import value
 from altreport.numerics.quantities import Family, Quantities
-from altreport.results.method import CandidateCutoff, MethodValue
-from altreport.results.records import METHOD_LABELS, Estimate, finite
+from altreport.results.records import METHOD_LABELS, CandidateCutoff, Estimate, MethodValue, finite
 from altreport.study.conditions import tested_conditions
 from altreport.study.schema import Study
 from altreport.topics.claim_text import level
-from altreport.topics.topic import Context
+from altreport.topics.topic import Context, Contribution, Topic, section
 
 LIMITS = (
     "Its limits are the likelihood-ratio limits of that stress, which lie where the limits on life cross the "
@@ -138,3 +137,48 @@ def notes(rated: RatedStress) -> list[str]:
             f"It lies outside the tested range of {span}, so the warnings on extrapolation apply to it."
         )
     return sentences
+
+
+def compute(context: Context) -> RatedStress:
+    name, required = context.study.ratings.highest_stress, context.study.requirement
+    assert name is not None
+    assert required is not None
+    return rated_stress(context, name, required.quantile, required.at_least)
+
+
+def tell(rated: RatedStress, context: Context) -> Contribution:
+    stress, estimate, bound = rated.inverse.stress, rated.estimate.estimate, context.claim.bound
+    summary = "The data set no stress at which the requirement is demonstrated."
+    if rated.lower is not None:
+        summary = (
+            f"The highest stress at which the requirement is demonstrated, at {sureness(context.study)}, is "
+            f"{in_units(rated, rated.lower, down=True)}."
+        )
+    if estimate is not None:
+        summary += f" For the estimate it is {in_units(rated, estimate)}."
+    below = rated.lower is not None and isinstance(stress.use, float) and stress.use < rated.lower
+    if below and bound and bound.verdict != "demonstrated":
+        summary += " It is not demonstrated at every lower stress: at use it is not."
+    method = section(
+        summary=summary,
+        description=(
+            f"This is the constant stress at which the primary model gives the required life. {LIMITS}"
+        ),
+        values=[
+            as_value("stress", "Stress for the required life", rated.estimate, stress.unit),
+            bound_value(rated),
+        ],
+        notes=notes(rated),
+    )
+    return Contribution(method)
+
+
+HIGHEST_STRESS = Topic(
+    "highest_stress",
+    "The highest stress that meets the requirement",
+    lambda context: context.study.ratings.highest_stress,
+    compute,
+    tell,
+    "ratings",
+    is_rating=True,
+)

@@ -12,7 +12,7 @@ from altreport.degradation.fitting import fit_path
 from altreport.degradation.freer_models import path_likelihood_ratio, spread_test
 from altreport.degradation.model import PathModel
 from altreport.diagnostics.categories import has_no_failure, life_ratio_bound
-from altreport.diagnostics.significance import SIGNIFICANCE, likelihood_ratio
+from altreport.diagnostics.finding import SIGNIFICANCE, likelihood_ratio
 from altreport.errors import InputError, Unsuited
 from altreport.inference.bound import asymptotic_method, headline_share
 from altreport.inference.candidate import Candidate

@@ -5,9 +5,8 @@ import numpy as np
 from altreport import wording
 from altreport.inference.model import FittedModel
 from altreport.numerics.jet import Jet
-from altreport.results.method import MethodValue
 from altreport.results.questions import RequiredReliability
-from altreport.results.records import METHOD_LABELS, Chart, Series
+from altreport.results.records import METHOD_LABELS, Chart, MethodValue, Series
 from altreport.results.requirement import RequiredLife, in_its_terms, is_reworded, measure, required_life
 from altreport.study.schema import Study
 from altreport.subjects.life.plots.curves import series
@@ -107,8 +106,8 @@ def _charts(context: Context, required: RequiredLife, reliability: RequiredRelia
     )
     chart = Chart(
         title="The share failed, against the requirement",
-        caption=(((f"The requirement is demonstrated if the {METHOD_LABELS[reliability.method]} bound " "on ") "the ") "share ")
-        "failed by the required time lies below the most allowed.",
+        caption=f"The requirement is demonstrated if the {METHOD_LABELS[reliability.method]} bound on the "
+        "share failed by the required time lies below the most allowed.",
         x_label=wording.heading("Time", study.time.unit),
         y_label="Failed (%)",
         series=[*drawn, bound],

@@ -13,15 +13,13 @@ from altreport.methods import common
 from altreport.methods.design import Design, standardised, term_values
 from altreport.methods.semiparametric.additive import AdditiveHazards
 from altreport.methods.semiparametric.cox import Cox
-from altreport.methods.semiparametric.likelihood import ResourceModel
-from altreport.methods.semiparametric.separation import is_separated
+from altreport.methods.semiparametric.likelihood import ResourceModel, is_separated
 from altreport.methods.semiparametric.transformation import Resource, Transformation
 from altreport.models.spec import Term
 from altreport.models.standard import LOGISTIC, NORMAL
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Chart
+from altreport.results.records import Chart, MethodResult, MethodTest, MethodValue
 from altreport.study.schema import Study
 from altreport.topics.papers import from_the_papers
 from altreport.topics.topic import Topic, section

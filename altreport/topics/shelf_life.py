@@ -6,8 +6,7 @@ from altreport import wording
 from altreport.degradation.shelf_life import POOLING_LEVEL, Stability
 from altreport.errors import Unsuited
 from altreport.methods.common import value
-from altreport.results.method import MethodTest
-from altreport.results.records import Cell, ResultTable
+from altreport.results.records import Cell, MethodTest, ResultTable
 from altreport.study.storage import reason_for
 from altreport.subjects.measured.stability import StabilityStudy, shelf_life_sentence
 from altreport.subjects.statement import claimed_digits
@@ -19,10 +18,9 @@ _DESCRIPTION = (
     "over the batches. The crossing is the earliest age at which the confidence bound of a batch's mean "
     "meets a limit. The bound is one-sided with one limit and two-sided with two. The supported period is "
     "the crossing, but it reaches beyond the period over which every batch was measured only as far as the "
-    "storage and the results at harsher conditions allow: at most twice as long and 12 months more in a room "
-    "without a significant change, half as long again and 6 months more in a refrigerator or with a change "
-    "at "
-    "the accelerated condition alone, and otherwise not at all."
+    "storage and the results at harsher conditions allow: at most twice as long and 12 months more in a "
+    "room without a significant change, half as long again and 6 months more in a refrigerator or with a "
+    "change at the accelerated condition alone, and otherwise not at all."
 )
 
 

@@ -16,8 +16,7 @@ from altreport.methods.design import Design, term_values
 from altreport.methods.threshold import LevelTotals, ThresholdLines
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
-from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Cell, ResultTable
+from altreport.results.records import Cell, MethodResult, MethodTest, MethodValue, ResultTable
 from altreport.study.conditions import describe_level
 from altreport.study.schema import Study
 from altreport.topics.papers import from_the_papers

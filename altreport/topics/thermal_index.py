@@ -9,8 +9,7 @@ from altreport.degradation.two_step import Oven, TwoStep, ovens_of, temperature_
 from altreport.diagnostics.finding import Finding, judged
 from altreport.errors import Unsuited
 from altreport.methods.common import amount_text, value
-from altreport.results.method import MethodValue
-from altreport.results.records import Cell, Estimate, ResultTable
+from altreport.results.records import Cell, Estimate, MethodValue, ResultTable
 from altreport.study.conditions import tested_conditions
 from altreport.study.methods import thermal_stresses
 from altreport.study.ratings import ThermalIndex

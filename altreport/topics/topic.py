@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 from altreport.diagnostics.finding import Finding
 from altreport.errors import Unsuited
 from altreport.inference.candidate import Candidate
-from altreport.results.method import MethodResult
+from altreport.results.records import MethodResult
 from altreport.subjects.subject import Subject
 
 Context = Subject[Candidate]  # the study, its data and its claim

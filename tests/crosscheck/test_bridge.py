@@ -5,7 +5,7 @@ import pytest
 from altreport.crosscheck import environment, run
 from altreport.crosscheck.checks import Expected, RCheck
 from altreport.errors import InputError
-from altreport.results.method import MethodResult
+from altreport.results.records import MethodResult
 from tests.crosscheck.studies import example
 
 

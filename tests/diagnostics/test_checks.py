@@ -5,9 +5,8 @@ import pytest
 from scipy import integrate
 
 from altreport.analysis.study import analyse
-from altreport.diagnostics.finding import judged
+from altreport.diagnostics.finding import judged, within_page_budget
 from altreport.diagnostics.goodness import excess_failures, goodness_of_fit
-from altreport.diagnostics.significance import within_page_budget
 from altreport.life.resampling import resampler_for
 from tests.support import (
     INF,

@@ -14,11 +14,11 @@ from altreport.pipeline.folder import claim
 from altreport.pipeline.kinds.study import StudyReport
 from altreport.pipeline.launch import is_informational, is_local
 from altreport.pipeline.layout import KINDS, WorkFiles
+from altreport.pipeline.manifest import report_time
 from altreport.pipeline.preloading import load_analysis, load_drawing, load_printing
 from altreport.pipeline.preparing import prepare_run
 from altreport.pipeline.publishing import place_staged
 from altreport.pipeline.run import Run
-from altreport.pipeline.software import report_time
 from altreport.pipeline.stages import run_job, run_stage, write_index
 from altreport.pipeline.tablefile import load_table, save_table
 from altreport.report.html import to_html

@@ -18,7 +18,6 @@ from altreport.report.pdf import write_pdf
 from altreport.report.study import study_report
 from altreport.resources import resource
 from altreport.results.document import Notice, Results, RSession
-from altreport.results.method import MethodResult, MethodTest, MethodValue
 from altreport.results.plots import PlotData
 from altreport.results.records import (
     Chart,
@@ -26,6 +25,9 @@ from altreport.results.records import (
     Crosscheck,
     EngineRun,
     Estimate,
+    MethodResult,
+    MethodTest,
+    MethodValue,
     Provenance,
     ResultTable,
     Series,

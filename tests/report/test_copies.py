@@ -20,7 +20,7 @@ from PIL import Image
 from altreport.errors import InputError
 from altreport.report import blocks
 from altreport.report.blocks import Cell, Column, Section, Table
-from altreport.report.excel.numbers import number_in
+from altreport.report.excel.sheet import number_in
 from altreport.report.excel.writer import write_xlsx
 from altreport.report.html import to_html
 from altreport.report.word.markup import element

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from altreport.report.logo import embedded_logo
+from altreport.report.control import embedded_logo
 from altreport.report.pdf import write_pdf
 from altreport.results.records import Provenance
 

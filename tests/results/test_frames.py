@@ -5,8 +5,7 @@ import pytest
 
 import altreport
 from altreport.results.frames import write_tables
-from altreport.results.method import MethodResult, MethodTest, MethodValue
-from altreport.results.records import Comparison, Crosscheck, EngineRun
+from altreport.results.records import Comparison, Crosscheck, EngineRun, MethodResult, MethodTest, MethodValue
 from tests.pipeline.support import B10, LOGLIK, edit, write_study
 
 

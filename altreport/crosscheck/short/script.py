@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from altreport.crosscheck.bounds import modes_of
+from altreport.crosscheck.bridge import Bridge, ROutcome
+from altreport.crosscheck.checks import RCheck
+from altreport.crosscheck.compare import call_runs, verdict
 from altreport.crosscheck.rcode import literal, printed_name
 from altreport.crosscheck.short import degradation, exact, likelihood, survreg
 from altreport.crosscheck.short.data import Data
@@ -12,7 +15,9 @@ from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
+from altreport.results.findings import SHORT_SCRIPT, ShortScript
 from altreport.results.model import Bound
+from altreport.results.records import EngineRun
 from altreport.study.exclusion import analysed_part
 from altreport.study.ordinary import is_ordinary
 from altreport.study.schema import Study
@@ -130,3 +135,29 @@ def _by_survreg(script: Listing, data: Data, spec: ModelSpec, results: Results, 
         exact.exact_bound(script, data, spec, terms, bound, at_failure=at_failure)
     elif script.wants_profile(bound, len(data.table)):
         survreg.profile_bound(script, data, spec, terms, bound)
+
+
+def judged_script(script: Listing, outcomes: list[ROutcome], bridge: Bridge | None) -> ShortScript:
+    """Record the script with R's verdict. There is no outcome for a script that computes nothing."""
+    if not outcomes:
+        return ShortScript(text=script.text, note=script.caveat)
+    (outcome,), expected = outcomes, tuple(script.expected)
+    check = RCheck(
+        SHORT_SCRIPT, "script", script.engine, "", expected, (), script.independent, caveat=script.caveat
+    )
+    runs = [_unless_stopped_short(run) for run in call_runs(check, outcome.answers)]
+    crosscheck = verdict(runs, bridge, outcome.failure, model=False)
+    return ShortScript(text=script.text, note=script.caveat, crosscheck=crosscheck)
+
+
+def _unless_stopped_short(run: EngineRun) -> EngineRun:
+    """R's failure to reach our log-likelihood is no difference. The full check judges that number."""
+    for comparison in run.comparisons:
+        if (
+            comparison.kind == "loglik"
+            and not comparison.agrees
+            and (comparison.r is None or comparison.r < (comparison.python or 0))
+        ):
+            failure = "it stopped short of the maximum from its own start"
+            return run.model_copy(update={"comparisons": [], "failure": failure, "caveat": None})
+    return run

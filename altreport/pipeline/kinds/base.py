@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, ClassVar
 from altreport.errors import InputError
 from altreport.pipeline.files import files_under, sha256
 from altreport.pipeline.layout import KINDS, WorkFiles
+from altreport.pipeline.manifest import report_time
 from altreport.pipeline.run import Task
-from altreport.pipeline.software import report_time
 from altreport.report.blocks import Figure, Report
 from altreport.results.records import Provenance
 from altreport.study.document import Document

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from altreport.pipeline.files import write_text
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import PLAN_RESULTS, STUDY, TABLES
-from altreport.pipeline.software import versions
+from altreport.pipeline.manifest import versions
 from altreport.planning.loading import LoadedDemonstration, LoadedPlan, load_plan
 from altreport.report.blocks import Figure, Report
 from altreport.results.csvtext import text_cell

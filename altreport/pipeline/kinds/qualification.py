@@ -6,7 +6,7 @@ from typing import ClassVar
 from altreport.pipeline.files import write_text
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import QUALIFICATION_RESULTS
-from altreport.pipeline.software import versions
+from altreport.pipeline.manifest import versions
 from altreport.qualification.catalogue import SEED, load_catalogue
 from altreport.report.blocks import Report
 from altreport.results.qualification import Qualification

@@ -9,8 +9,8 @@ from altreport.pipeline.files import files_under, write_text
 from altreport.pipeline.inputs import AS_GIVEN, copy_inputs, copy_styles, source_files
 from altreport.pipeline.kinds.base import ReportKind
 from altreport.pipeline.layout import INPUTS, MANIFEST, RESULTS, SCRIPT, SHORT_SCRIPT, STUDY, TABLES
+from altreport.pipeline.manifest import versions
 from altreport.pipeline.revisions import Edition, replaced_report, revision
-from altreport.pipeline.software import versions
 from altreport.pipeline.tablefile import load_table, save_table
 from altreport.report.blocks import Report
 from altreport.report.control import style_files

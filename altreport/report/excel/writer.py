@@ -11,8 +11,17 @@ from altreport import wording
 from altreport.report import blocks
 from altreport.report.blocks import Block, Cell, Column, Report, Row, Section, Table, Text
 from altreport.report.copies import file_properties, notice, unstyled
-from altreport.report.excel.numbers import PrintedNumber, number_in
-from altreport.report.excel.sheet import ACCENT, FONT, LOOKS, TITLE, Look, SheetWriter, sheet_name
+from altreport.report.excel.sheet import (
+    ACCENT,
+    FONT,
+    LOOKS,
+    TITLE,
+    Look,
+    PrintedNumber,
+    SheetWriter,
+    number_in,
+    sheet_name,
+)
 
 _TEXT_WIDTHS = [28.0, 90.0]  # in letters: the labels, and the text beside them
 _NARROWEST, _WIDEST, _LEAST_TABLE_WIDTH, _PORTRAIT_WIDTH = 11, 50, 60, 100

@@ -8,7 +8,6 @@ from altreport.report.agreement import agreement, any_compared
 from altreport.report.blocks import Block, Code, Fact, Facts, Heading, Items, Paragraph, Span, bullets, prose
 from altreport.report.sections.first_page import warnings_shown
 from altreport.report.sections.record import versions
-from altreport.report.sections.script import short_script
 from altreport.report.tables import crosscheck, estimates
 from altreport.report.tables.stored import stored_table
 from altreport.results.document import Check, Results
@@ -85,3 +84,23 @@ def against_r(results: Results, exhibits: PlotData) -> Iterator[Block]:
         if run.call:
             yield Code(run.call)
     yield from short_script(results)
+
+
+def short_script(results: Results) -> Iterator[Block]:
+    if (script := results.script) is None:
+        return
+    if (check := script.crosscheck) is None:
+        yield Paragraph(prose(script.note or ""))
+        return
+    outcome = {
+        "agrees": "R ran it for this report, and reached those values.",
+        "differs": "R ran it for this report, and did not reach those values.",
+        "not_run": "It has not been confirmed here.",
+    }[check.verdict]
+    what = (
+        "This is `analysis.R` from the report’s folder. It runs there by itself, and has altreport’s "
+        "values in its comments."
+    )
+    yield Heading("The analysis in R")
+    yield Paragraph(prose(wording.sentences(what, outcome, check.reason, script.note)), "lead-in")
+    yield Code(script.text.rstrip())

@@ -7,9 +7,8 @@ from altreport.report.agreement import WEAKER_CHECK, is_the_answer, leading_mode
 from altreport.report.blocks import Cell, Column, Table
 from altreport.report.labels import name_of
 from altreport.results.document import CLAIMED_BOUND, Results, crosschecked
-from altreport.results.method import MethodResult
 from altreport.results.model import ModelResult
-from altreport.results.records import BOUND, Comparison, EngineRun
+from altreport.results.records import BOUND, Comparison, EngineRun, MethodResult
 
 _SHOWN_DIGITS = 7  # more than elsewhere, so that the reader sees where the two part
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from altreport import wording
 from altreport.report.blocks import Cell, Column, Table, prose
 from altreport.results.document import Results
-from altreport.results.method import MethodResult
 from altreport.results.model import Bound, ModelResult, Predictions, Quantile
 from altreport.results.partial import shown_parameters
-from altreport.results.records import METHOD_LABELS, Estimate
+from altreport.results.records import METHOD_LABELS, Estimate, MethodResult
 from altreport.study.schema import IntervalMethod
 
 

@@ -13,7 +13,7 @@ import weasyprint
 from weasyprint.urls import URLFetcher
 
 from altreport.report.blocks import Figure, Report
-from altreport.report.logo import embedded_logo
+from altreport.report.control import embedded_logo
 
 _DOTS_PER_INCH = 400
 _FIGURE_WIDTH, _LOGO_SIZE = 174.0, (70.0, 9.0)  # mm, as in the PDF

@@ -26,8 +26,8 @@ from altreport.report.word.markup import (
     end_field,
     within,
 )
-from altreport.report.word.numbering import UNNUMBERED, Numbering, number
 from altreport.report.word.pictures import LOGO, Picture, pictures
+from altreport.report.word.styles import UNNUMBERED, Numbering, number
 from altreport.report.word.tables import TableGrid, draw_table, resize
 from altreport.report.word.template import open_document
 from altreport.results.text import printable

@@ -9,25 +9,29 @@ import numpy as np
 from altreport.arrays import Flags
 from altreport.diagnostics.assumed import estimating_instead
 from altreport.diagnostics.residuals import cox_snell_residuals
+from altreport.inference import quantities
 from altreport.inference.bound import bound_of, headline_share
 from altreport.inference.candidate import Candidate, Support
 from altreport.inference.count import FailureCount, count_by, counted_bound
+from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.inference.limits import estimate
 from altreport.life.fitting import Fit, NoFit
+from altreport.life.lives import SteadyLife
 from altreport.life.model import LifeModel, fit_model
 from altreport.life.no_failures import NoFailures, model_without_failures
 from altreport.life.parametrisation import known_part
 from altreport.life.prior import PosteriorModel, posterior_model, why_no_prior
 from altreport.models.expressions import evaluate
+from altreport.models.populations import LevellingLaw
 from altreport.models.spec import ModelSpec
 from altreport.numerics.jet import Jet
+from altreport.numerics.quantities import Family
 from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bound
 from altreport.study.conditions import use_condition
 from altreport.study.models import mode_specs
 from altreport.study.schema import Study
-from altreport.subjects.life.unreached import judged_by_reliability
 
 _FEWEST_TO_REFUTE = 5  # failures. With fewer, a freed shape can run away by chance.
 _SUCCESS_RUN = "So many units survived that long that the bound needs no assumed distribution."
@@ -93,7 +97,7 @@ class LifeCandidate(Candidate):
         """A category in use whose units the fit leaves out, which happens only at a further condition."""
         specs = [spec for spec, _ in self.modes] or [self.spec]
         left_out = (category for spec in specs for category in spec.open_categories)
-        return next((spec for spec in left_out if spec in self.study.use.items()), None)
+        return next((category for category in left_out if category in self.study.use.items()), None)
 
     @cached_property
     def without_failures(self) -> NoFailures | None:
@@ -224,3 +228,46 @@ def _form(spec: ModelSpec) -> object:
         )
         for predictor in spec.predictors
     ]
+
+
+_NEGLIGIBLE = 1e-6  # no bound claims that a smaller share fails
+
+
+def judged_by_reliability(study: Study, model: LifeModel, bound: Bound) -> Bound:
+    """Mark a bound without a life as never reached, if it is, and judge the requirement at its time."""
+    if not all(isinstance(fit.parametrisation.law, LevellingLaw) for fit in model.fits):
+        return bound
+    life = model.at_use(study)
+    if isinstance(life, SteadyLife) and not np.all(life.ceiling(model.maximum.theta) <= bound.p):
+        return bound
+    bound = bound.model_copy(update={"never_reached": True})
+    # Within a cycle of a use profile, average ageing is not true ageing.
+    if study.requirement is None or model.fits[0].table.service:
+        return bound
+    with np.errstate(all="ignore"):
+        family = _reliability(study, model, study.requirement.at_least)
+        upper = stated_limit(study, model, LimitRequest(family, (1,))).working[1]
+        lower = 0.0 if np.isposinf(upper) else float(family.natural(np.array([upper]))[0])
+    if np.isnan(lower):
+        return bound
+    lower = min(lower, 1 - _NEGLIGIBLE)
+    verdict = "demonstrated" if lower >= 1 - bound.p else "not_demonstrated"
+    return bound.model_copy(update={"reliability": lower, "verdict": verdict})
+
+
+def _reliability(study: Study, model: LifeModel, time: float) -> Family:
+    """Give reliability at the time, on a working scale that rises with failure.
+
+    Where next to no units can fail it has no profile to follow. The share that never fails is no higher, and
+    stands in for it.
+    """
+    life, law = model.at_use(study), model.fits[0].parametrisation.law
+    if not isinstance(life, SteadyLife) or np.any(life.ceiling(model.maximum.theta) > _NEGLIGIBLE):
+        return quantities.reliabilities(life, [time])
+    assert isinstance(law, LevellingLaw)
+    return Family(
+        1,
+        lambda theta, _: law.ceiling_ordinate(life.parameters(theta)[1]),
+        lambda ordinates: np.exp(law.ceiling_paper.log_sf(ordinates)[0]),
+        lengthens_life=-1,
+    )

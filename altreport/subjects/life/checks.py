@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from altreport.diagnostics.assumed import assumed_values, without_failures
 from altreport.diagnostics.categories import open_categories
 from altreport.diagnostics.extrapolation import extrapolation, long_cycles
-from altreport.diagnostics.finding import Finding
+from altreport.diagnostics.finding import Finding, within_page_budget
 from altreport.diagnostics.goodness import distribution_finding
 from altreport.diagnostics.levels import level_findings
 from altreport.diagnostics.plausibility import (
@@ -14,7 +14,6 @@ from altreport.diagnostics.plausibility import (
     identification,
 )
 from altreport.diagnostics.populations import levelling_off, lot_differences
-from altreport.diagnostics.significance import within_page_budget
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel
 from altreport.life.no_failures import NoFailures

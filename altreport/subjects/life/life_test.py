@@ -29,9 +29,8 @@ from altreport.study.models import mode_specs, model_specs, unlisted_usual_specs
 from altreport.study.schema import Study
 from altreport.subjects.life.candidates import LifeCandidate
 from altreport.subjects.life.checks import excusing_caution, findings_without_failures, model_findings
-from altreport.subjects.life.credible import with_credible_limits, with_credible_predictions
 from altreport.subjects.life.data import data_summary
-from altreport.subjects.life.estimates import model_result
+from altreport.subjects.life.estimates import model_result, with_credible_limits, with_credible_predictions
 from altreport.subjects.life.modes import combined_models, competing_modes
 from altreport.subjects.life.partial import acceleration_sentence
 from altreport.subjects.life.plots.assembly import plot_data
@@ -193,9 +192,8 @@ class LifeTest(Subject[LifeCandidate]):
         if chosen.lots_seem_alike:
             assumed[-1] = (
                 "The lots seem alike, but are too few to show it. The claim takes the widest spread "
-                "between lots "
-                f"that the data allow, a standard deviation of {chosen.spec.predictors[-1].fixed:g} in log "
-                "life."
+                "between lots that the data allow, a standard deviation of "
+                f"{chosen.spec.predictors[-1].fixed:g} in log life."
             )
         sentences += assumed
         if self.table.truncated and study.stresses:

@@ -34,8 +34,7 @@ from altreport.subjects.summary import Tested
 
 _UNACCELERATED = (
     "With no drift, the data cannot show how much faster the units aged in the test than they do in "
-    "service, so "
-    "no acceleration is credited."
+    "service, so no acceleration is credited."
 )
 
 

@@ -32,8 +32,7 @@ from altreport.study.schema import Study
 
 _NO_ACCELERATION = (
     "The measurements show no drift towards the limit, so they cannot show how stress speeds it. That must "
-    "be "
-    "assumed from other evidence, as the stress's `coefficient`."
+    "be assumed from other evidence, as the stress's `coefficient`."
 )
 _WORTH_FITTING = 10.0  # in log-likelihood, which letting the time scale vary could still make up
 _CLEAR_BEND = 2.0  # standard errors of the power path's log exponent
@@ -183,15 +182,15 @@ def _for_no_drift(study: Study, readings: Prepared, models: list[PathCandidate])
             PathCandidate(study, spec, readings.data)
             for spec in path_specs(study, readings, unaccelerated=True)
         ]
-    simple = [other for other in steady if not (other.spec.path.flexible or other.spec.is_slow)]
-    fits = [other.fitted for other in simple if other.fitted]
+    simple = [model for model in steady if not (model.spec.path.flexible or model.spec.is_slow)]
+    fits = [model.fitted for model in simple if model.fitted]
     if not fits or any(model.nears_limit and shows_drift(model) for model in fits):
         return []
     freer = (
         model for model in models if not model.spec.is_slow and model.fitted and model.fitted.nears_limit
     )
     if is_rejected(
-        min(model.aic for model in fits), min((other.aic or np.inf for other in freer), default=None)
+        min(model.aic for model in fits), min((model.aic or np.inf for model in freer), default=None)
     ):
         return []
     steady = simple if left_open else steady

@@ -89,8 +89,7 @@ def left_out(study: Study, readings: Prepared) -> list[str]:
         return [f"Left out: {rows} at other conditions than {study.use_label}, the storage condition."]
     return [
         f"Left out: {rows} at time zero, which {'is' if readings.left_out == 1 else 'are'} "
-        f"{readings.start:g} by "
-        "definition."
+        f"{readings.start:g} by definition."
     ]
 
 

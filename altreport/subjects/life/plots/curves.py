@@ -11,8 +11,7 @@ from altreport.arrays import Flags, Floats, Integers, StressColumns
 from altreport.diagnostics.residuals import cumulative_hazards
 from altreport.inference import quantities
 from altreport.inference.bound import asymptotic_method, headline_share
-from altreport.inference.credible import credible_limits
-from altreport.inference.limits import asymptotic_limits, natural_limits
+from altreport.inference.limits import asymptotic_limits, credible_limits, natural_limits
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel
 from altreport.numerics.quantities import Family, Quantities
