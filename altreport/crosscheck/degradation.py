@@ -18,7 +18,7 @@ from altreport.study.degradation import ShareOfInitial
 from altreport.study.methods import thermal_stresses
 from altreport.study.path_specs import PathSpec, Prepared, path_specs, prepared
 from altreport.study.schema import Study
-from altreport.study.storage import allowance
+from altreport.study.storage import Allowance, allowance
 from altreport.units import TEMPERATURE_SCALES, hours_in, months_in
 
 # R finds the maximum by differences, and these fits are nonlinear.
@@ -31,6 +31,18 @@ _OWN = "a likelihood on R's distribution functions"
 _GIVEN = "{} took the effect of stress and the shape of the path from R’s own likelihood."
 
 
+def paths_as_fitted(study: Study, readings: Prepared, results: Results) -> list[PathSpec]:
+    assert results.degradation is not None
+    return path_specs(study, readings, unaccelerated=results.degradation.unaccelerated)
+
+
+def allowance_as_applied(
+    study: Study, as_read: Measurements, readings: Prepared, results: Results
+) -> Allowance:
+    assert results.degradation is not None
+    return allowance(study, as_read, readings, speeds_up=results.degradation.speeds_up)
+
+
 class PathsInR(InR):
     stress_files = ("ratings.R",)
     likelihood_ratio, life_ratio = "path_likelihood_ratio", "path_ratio"
@@ -39,10 +51,7 @@ class PathsInR(InR):
         self.as_read, self.prepared = as_read, prepared(study, as_read)
         super().__init__(study, self.prepared.data.select(self.prepared.data.aged), results)
         fitted = {model.name for model in results.models if model.status == "ok"}
-        unaccelerated = bool(results.degradation and results.degradation.unaccelerated)
-        every = (
-            [] if study.ratings.shelf_life else path_specs(study, self.prepared, unaccelerated=unaccelerated)
-        )
+        every = [] if study.ratings.shelf_life else paths_as_fitted(study, self.prepared, results)
         self.fitted = {spec.name: spec for spec in every if spec.name in fitted}
 
     @property
@@ -262,8 +271,7 @@ def shelf_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
     )
     response, power = (choice.response, 0.5 if choice.path == "sqrt" else 1) if choice else ("linear", 1)
     assert isinstance(r, PathsInR)
-    speeds_up = bool(r.results.degradation and r.results.degradation.speeds_up)
-    times, months = allowance(study, r.as_read, r.prepared, speeds_up=speeds_up).reach
+    times, months = allowance_as_applied(study, r.as_read, r.prepared, results).reach
     call = (
         f"check_shelf_life({literal(response)}, power = {power}, limits = c({_limit(limits.get(-1))}, "
         f"{_limit(limits.get(1))}), times = {times:g}, beyond = "

@@ -11,13 +11,15 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags
 from altreport.inference import quantities
-from altreport.inference.bound import with_verdict
+from altreport.inference.bound import headline_share, with_verdict
 from altreport.inference.candidate import Candidate, Support
 from altreport.inference.count import counted_bound
 from altreport.inference.limits import asymptotic_limits, natural_limits, normal_root
+from altreport.inference.model import FittedModel
 from altreport.inference.reliability import reliability_bound
 from altreport.numerics.quantities import Quantities
 from altreport.results.model import Bound
+from altreport.study.conditions import describe_level
 from altreport.study.exclusion import levels_at
 from altreport.study.stresses import describe_condition
 
@@ -49,7 +51,7 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
 
 
 def _groups(chosen: Candidate) -> list[tuple[str, Flags]]:
-    """Name and flag all units, and those most like service, whose failures the others could hide."""
+    """Name and flag all units, and those most like service, whose failures harsher levels could hide."""
     study, table = chosen.study, chosen.table
     groups = [("", np.ones(len(table), dtype=bool))]
     if not table.constant_stress:
@@ -59,6 +61,14 @@ def _groups(chosen: Candidate) -> list[tuple[str, Flags]]:
         rows = levels_at(study, table, level)[table.levels.of_row] if level else groups[0][1]
         if 0 < rows.sum() < groups[-1][1].sum():
             groups.append((f" at {describe_condition(study.stresses, level)}", rows))
+    if isinstance(model := chosen.for_claim, FittedModel) and table.levels.size > 1:
+        levels, like_use = table.levels, groups[-1][1]
+        with np.errstate(all="ignore"):
+            lives = model.quantiles(levels.stresses, levels.size, headline_share(study))
+        lives = np.nan_to_num(np.broadcast_to(lives, levels.size), nan=0)[levels.of_row]
+        mildest = int(levels.of_row[like_use][lives[like_use].argmax()])
+        if (rows := levels.of_row == mildest).sum() < like_use.sum():
+            groups.append((f" at {describe_level(study, table, mildest)}", rows))
     return groups
 
 

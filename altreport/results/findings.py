@@ -220,11 +220,15 @@ def needs_attention(results: Findings) -> list[str]:
     # A thermal index answers a study of measurements that requires no life.
     indexed = any(method.name == "thermal_index" and method.status == "ok" for method in results.methods)
     answered = answered or (indexed and results.degradation is not None and not results.requirement)
-    reasons = [] if answered else [f"{_NO_CLAIM} {results.answer.sentence.replace(f'{_NO_CLAIM} ', '')}"]
+    sentence = results.answer.sentence
+    reasons = [] if answered else [sentence if _NO_CLAIM in sentence else f"{_NO_CLAIM} {sentence}"]
+    judged = answered and bound and bound.verdict != "undetermined"  # an unmet requirement is a result
     reasons += [
         f"{method.title} has no answer. {method.reason}"
         for method in results.methods
-        if method.name in QUESTIONS and method.status != "ok"
+        if method.name in QUESTIONS
+        and method.status != "ok"
+        and not (method.name == "required_reliability" and judged)
     ]
     differing = [
         checked

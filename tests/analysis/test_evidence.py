@@ -185,3 +185,11 @@ def test_an_assumption_that_the_data_refute_gives_no_hopeful_claim(known, claime
     answer = fit(ovens(), stresses={"celsius": CELSIUS | known}, models=["weibull"], **QUICK).answer
     assert (answer.bound.lower is not None) == claimed
     assert ("The data refute" in answer.sentence) != claimed
+
+
+def test_early_failures_in_the_mildest_oven_are_not_hidden_by_the_others():
+    frame = pd.concat([ovens((100,), count=20), ovens((125, 150), count=400)], ignore_index=True)
+    frame.loc[:4, "hours"] = frame.hours[:20].median() / 200  # a quarter of that oven
+    answer = fit(frame, stresses={"celsius": CELSIUS}, models=["weibull"], **QUICK).answer
+    assert answer.bound.lower is None
+    assert "at 100" in answer.sentence

@@ -112,3 +112,11 @@ def test_an_assumed_energy_that_the_paths_refute_gives_no_claim():
     ).answer
     assert answer.bound.lower is None
     assert "refute the values" in answer.sentence
+
+
+def test_a_named_path_that_leads_away_is_claimed_no_further_either():
+    keys = {"requirement": {"time": 1e6, "reliability": 0.95}, "models": [{"path": "linear"}]}
+    results = fit(stable(0, 0.02), {"fails_below": 5}, stresses=ASSUMED, **keys)
+    bound = results.answer.bound
+    assert (bound.lower, bound.verdict) == (pytest.approx(90 * FACTOR), "not_demonstrated")
+    assert needs_attention(results) == []

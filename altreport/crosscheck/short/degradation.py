@@ -3,6 +3,7 @@
 from dataclasses import fields
 
 from altreport import wording
+from altreport.crosscheck.degradation import allowance_as_applied, paths_as_fitted
 from altreport.crosscheck.rcode import literal
 from altreport.crosscheck.short.data import Frame
 from altreport.crosscheck.short.listing import CLIMB, Listing, places
@@ -12,9 +13,8 @@ from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
 from altreport.results.model import Bound
 from altreport.study.ordinary import has_ordinary_stresses
-from altreport.study.path_specs import PathSpec, path_specs, prepared
+from altreport.study.path_specs import PathSpec, prepared
 from altreport.study.schema import Study
-from altreport.study.storage import allowance
 
 _KNOWN = {"name", "label", "response", "path", "clock", "repeated", "start", "direction", "limit", "relative"}
 _KNOWN |= {"open_categories", "lognormal_rates"}
@@ -43,15 +43,9 @@ def write(script: Listing, study: Study, table: Measurements, results: Results, 
     age = frame.column(None if study.time.scale else study.time.column, "age", data.age)
     value = frame.column(study.degradation.column, "value", data.value)
     if study.ratings.shelf_life:
-        speeds_up = bool(results.degradation and results.degradation.speeds_up)
-        allowed = allowance(study, table, readings, speeds_up=speeds_up)
+        allowed = allowance_as_applied(study, table, readings, results)
         return frame if shelf_life(script, frame, readings, age, value, results, allowed) else None
-    unaccelerated = bool(results.degradation and results.degradation.unaccelerated)
-    spec = next(
-        spec
-        for spec in path_specs(study, readings, unaccelerated=unaccelerated)
-        if spec.name == results.primary
-    )
+    spec = next(spec for spec in paths_as_fitted(study, readings, results) if spec.name == results.primary)
     if not _is_known(spec) or bound.estimate is None:
         return None
     unit = frame.column(study.degradation.specimen, "unit", data.unit_of_row + 1) if spec.repeated else None

@@ -76,15 +76,21 @@ class PathCandidate(Candidate):
 
     def admitted(self, support: Support) -> Support:
         model, bound = self.fitted, support.bound
-        tested = (
-            model.time_in_service(self.study, model.ages.max()) if model and self.shape_unknown else np.inf
-        )
+        # A path that leads away from the limit, named or not, cannot show when units will turn towards it.
+        away = model and not model.nears_limit and not self.study.repeats_earlier_release
+        seen_only = self.shape_unknown or (away and self._never_crosses(bound))
+        tested = model.time_in_service(self.study, model.ages.max()) if model and seen_only else np.inf
         if model and bound.lower and bound.lower >= tested * (1 - 1e-9):
             bound = bound.model_copy(update={"within_test": True, "estimate": None})
             held = bound_by_response(self.study, model, bound, self.given_cutoff or bound.cutoff)
             bound = held or with_verdict(self.study, bound.model_copy(update={"lower": None}))
             support = replace(support, bound=bound.model_copy(update={"never_reached": False}))
         return super().admitted(support)
+
+    def _never_crosses(self, bound: Bound) -> bool:
+        """Say whether the bound is just the required age, which it would be however great that was."""
+        required = self.study.requirement
+        return bound.rests_on == "response" and required is not None and bound.lower == required.at_least
 
     def without_assumptions(self) -> PathModel | None:
         clock = self.spec.clock
@@ -184,7 +190,7 @@ def _for_no_drift(study: Study, readings: Prepared, models: list[PathCandidate])
         ]
     simple = [model for model in steady if not (model.spec.path.flexible or model.spec.is_slow)]
     fits = [model.fitted for model in simple if model.fitted]
-    if not fits or any(model.nears_limit and shows_drift(model) for model in fits):
+    if not fits or any(_drifts_to_limit(model) for model in fits):
         return []
     freer = (
         model for model in models if not model.spec.is_slow and model.fitted and model.fitted.nears_limit
@@ -199,6 +205,14 @@ def _for_no_drift(study: Study, readings: Prepared, models: list[PathCandidate])
         if estimated and not _test_is_no_milder(study, readings.data, estimated):
             model.outcome = NoFit("not_estimable", _NO_ACCELERATION)
     return steady
+
+
+def _drifts_to_limit(model: PathModel) -> bool:
+    """Say whether the drift is clear, among units or in all measurements: unequal rates blur the first."""
+    if model.nears_limit and shows_drift(model):
+        return True
+    pooled = model.spec.repeated and fit_path(replace(model.spec, repeated=False), model.table)
+    return isinstance(pooled, PathModel) and _drifts_to_limit(pooled)
 
 
 def _test_is_no_milder(study: Study, data: Measurements, terms: Sequence[Term]) -> bool:
