@@ -1,6 +1,7 @@
 """Doubts about the columns that a reading of measurements leaves out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -89,6 +90,16 @@ def doubts_on_measured(
                 "different unit"
             )
             yield _doubt(name, reason, [as_unit], f"Add `specimen: {written(name)}` under `degradation`")
+        elif stops and not holds_numbers(column):
+            remedy = f"Add `by: {written(name)}` under `degradation` to judge each package or strength"
+            remedy += ", or add it under `stresses` with `relationship: factor` to judge one"
+            yield _doubt(
+                name,
+                "the measurements depend on it, and its levels are pooled",
+                [as_stress],
+                remedy,
+                stops=True,
+            )
         elif depends:
             yield _doubt(
                 name,
@@ -116,9 +127,14 @@ def _once_at_each_age(table: Measurements, groups: Integers) -> bool:
 
 def _depends(study: Study, table: Measurements, groups: Integers) -> bool:
     """Screen for a difference among groups that the levels, the batches and the ages do not explain."""
+    if table.attribute is not None:  # each has its own scale
+        parts = (table.attribute == name for name in np.unique(table.attribute))
+        return any(
+            _depends(study, replace(table.select(rows), attribute=None), groups[rows]) for rows in parts
+        )
     known = table.levels.of_row
-    if table.batch is not None:
-        known = _crossed(known, np.unique(table.batch, return_inverse=True)[1])
+    for labels in (labels for labels in (table.batch, table.group) if labels is not None):
+        known = _crossed(known, np.unique(labels, return_inverse=True)[1])
     split, cells = _crossed(known, groups), _crossed(known, table.age)
     if study.ratings.shelf_life and _p_of_lines(table, known, split) < _LINES_DIFFER:
         return True

@@ -23,6 +23,8 @@ class Measurements(LifeTable):
     side: Integers  # 0 for a value; -1 where the truth lies below it, as under a detection limit; 1 above
     specimen: Texts | None = None  # the unit, where each is measured repeatedly
     batch: Texts | None = None
+    attribute: Texts | None = None  # what was measured, where a stability study has several
+    group: Texts | None = None  # its package and strength, such as "pack blister, dose 10"
 
     @property
     def age(self) -> Floats:
@@ -60,7 +62,8 @@ class Measurements(LifeTable):
     def in_order(self) -> "Measurements":
         """Sort the rows, so that their order in the file changes no result."""
         keys = [self.side, self.value, self.age, self.specimen, self.batch, self.levels.of_row]
+        keys += [self.group, self.attribute]
         return self.select(np.lexsort([key for key in keys if key is not None]))
 
 
-MEASURED = ("value", "side", "specimen", "batch")  # the columns that a life table lacks
+MEASURED = ("value", "side", "specimen", "batch", "attribute", "group")  # the columns that a life table lacks

@@ -32,6 +32,8 @@ FEATURES = {
     "shelf_life": "`shelf_life`",
     "specimen": "`specimen`",
     "batch": "`batch`",
+    "attributes": "`attributes`",
+    "by": "`by`",
     "two_limits": "two limits at once",
     "plan": "a plan",
 }

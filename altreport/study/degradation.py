@@ -1,11 +1,12 @@
 """The keys of a study of degradation."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 
 from altreport import wording
+from altreport.models.paths import ResponseName
 from altreport.study.base import Positive, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.source import DataSource
@@ -26,22 +27,14 @@ class ShareOfInitial(StudyPart):
     """0.7 puts the limit at 70% of the value when new."""
 
 
-class Degradation(StudyPart):
-    column: str | None = None
-    """The column of measurements. With `layout: wide`, only a name for what was measured."""
+class Limits(StudyPart):
+    """A measured property's specification."""
+
     unit: str | None = None
     fails_below: float | ShareOfInitial | None = None
     """A unit has failed once the property falls to this."""
     fails_above: float | ShareOfInitial | None = None
     """A unit has failed once the property rises to this."""
-    specimen: str | None = None
-    """The column that names the unit, where each is measured repeatedly."""
-    batch: str | None = None
-    """The column that names the batch of a stability study."""
-
-    @property
-    def name(self) -> str:
-        return self.column or "measurement"
 
     @property
     def limits(self) -> dict[int, float | ShareOfInitial]:
@@ -50,9 +43,9 @@ class Degradation(StudyPart):
         return {direction: limit for direction, limit in given.items() if limit is not None}
 
     @property
-    def criterion(self) -> str:
-        """The failure criterion in words, such as "strength falls to 40 N"."""
-        parts = [
+    def crossing_words(self) -> str:
+        """The limits in words, such as "falls to 40 N"."""
+        return " or ".join(
             f"{'rises' if direction > 0 else 'falls'} to "
             + (
                 f"{wording.percent(limit.share_of_initial)} of its initial value"
@@ -60,11 +53,9 @@ class Degradation(StudyPart):
                 else wording.with_unit(wording.stated(limit), self.unit)
             )
             for direction, limit in self.limits.items()
-        ]
-        return f"{self.name} {' or '.join(parts)}"
+        )
 
-    @model_validator(mode="after")
-    def _limits_make_sense(self) -> Self:
+    def check_limits(self) -> None:
         below, above = self.fails_below, self.fails_above
         if not self.limits:
             raise ValueError("give the limit at which a unit has failed, as `fails_below` or `fails_above`.")
@@ -74,8 +65,64 @@ class Degradation(StudyPart):
             raise ValueError("under `fails_below`, `share_of_initial` must be less than 1. Write 70% as 0.7.")
         if isinstance(above, ShareOfInitial) and above.share_of_initial <= 1:
             raise ValueError("under `fails_above`, `share_of_initial` must exceed 1. A rise by 20% is 1.2.")
+
+
+class Attribute(Limits):
+    """One of the properties that a stability study follows."""
+
+    response: ResponseName | None = None
+    """Its transform. Default: that of the study's model."""
+    path: Literal["linear", "sqrt"] | None = None
+    """How it moves with time. Default: as in the study's model."""
+
+    @model_validator(mode="after")
+    def _has_limits(self) -> Self:
+        self.check_limits()
+        return self
+
+
+class Degradation(Limits):
+    column: str | None = None
+    """The column of measurements. With `layout: wide`, only a name for what was measured."""
+    attributes: dict[str, Attribute] = Field(default_factory=dict, max_length=30)
+    """For a stability study, in place of `column`: several columns, each with its own limits."""
+    specimen: str | None = None
+    """The column that names the unit, where each is measured repeatedly."""
+    batch: str | None = None
+    """The column that names the batch of a stability study."""
+    by: list[str] = Field(default_factory=list, max_length=4)
+    """The columns that name a stability study's packages or strengths. Each combination is judged apart."""
+
+    @property
+    def columns(self) -> dict[str, Limits]:
+        """Each measured property, under the name of its column."""
+        return {**self.attributes} or {self.column or "measurement": self}
+
+    @property
+    def name(self) -> str:
+        return wording.listing(self.columns)
+
+    @property
+    def criterion(self) -> str:
+        """The failure criterion in words, such as "strength falls to 40 N"."""
+        return ", or ".join(f"{name} {limits.crossing_words}" for name, limits in self.columns.items())
+
+    @field_validator("by", mode="before", json_schema_input_type=list[str] | str)
+    @classmethod
+    def _one_needs_no_list(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _describes_measurements(self) -> Self:
+        if not self.attributes:
+            self.check_limits()
+        elif self.column or self.unit or self.limits:
+            raise ValueError("`attributes` takes the place of `column`. Give each its own unit and limits.")
         if self.specimen and self.batch:
             raise ValueError("give `specimen` or `batch`, not both.")
+        names = [name.strip().casefold() for name in (*self.attributes, *self.by, self.batch) if name]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"the column '{repeated[0]}' is named twice.")
         return self
 
 
@@ -100,7 +147,13 @@ def check_measured(
             )
     if study.layout not in ("long", "wide") or {"censored", "failed"} & {*study.marks.values()}:
         raise ValueError("with `degradation`, `layout` is long or wide, and a mark means skip or keep.")
-    if study.layout == "long" and measured.column is None:
+    if study.layout != "long" and measured.attributes:
+        raise ValueError(
+            "degradation: `attributes` needs a row for each pull, with a column for each of them."
+        )
+    if both := [name for name in measured.by if name in stresses]:
+        raise ValueError(f"degradation: '{both[0]}' is under `by` and under `stresses`. Remove one.")
+    if study.layout == "long" and measured.column is None and not measured.attributes:
         raise ValueError("degradation: the key `column` is missing. It names the column of measurements.")
 
 

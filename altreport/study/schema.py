@@ -220,6 +220,8 @@ class Study(DataSource):
             "two_step": index and index.method == "least_squares",
             "specimen": measured and measured.specimen,
             "batch": measured and measured.batch,
+            "attributes": measured and measured.attributes,
+            "by": measured and measured.by,
             "two_limits": measured and len(measured.limits) > 1,
         }
         return [feature for feature, value in asked.items() if value]

@@ -43,19 +43,22 @@ def named_columns(study: Study, level: Level) -> tuple[list[str], list[str]]:
     """Give the columns that the file must have: those that hold numbers, and the others."""
     assert study.degradation is not None
     if study.layout == "wide":
-        return ([study.time.column], []) if study.time.column else ([], list(_labelled(study).values()))
+        by = study.degradation.by
+        return ([study.time.column], by) if study.time.column else ([], [*_labelled(study).values(), *by])
     stresses = stresses_in_data(study, level)
     numeric = [
         study.time.column or "",
-        study.degradation.name,
+        *study.degradation.columns,
         *(name for name, each in stresses.items() if not each.is_factor),
     ]
-    return numeric, [*_labelled(study).values(), *(name for name, each in stresses.items() if each.is_factor)]
+    labels = [*_labelled(study).values(), *study.degradation.by]
+    return numeric, [*labels, *(name for name, each in stresses.items() if each.is_factor)]
 
 
 def beside_the_measurements(sheet: Sheet, study: Study) -> list[Column]:
     """Give the columns of a wide table that say something of a whole row."""
-    names = [study.time.column or "", *study.stresses, *_labelled(study).values()]
+    assert study.degradation is not None
+    names = [study.time.column or "", *study.stresses, *_labelled(study).values(), *study.degradation.by]
     return [column for name in names if name for column in sheet.named(name)]
 
 
@@ -63,7 +66,7 @@ def measured_columns(sheet: Sheet, study: Study) -> list[Column]:
     """Give the columns that hold measurements."""
     assert study.degradation is not None
     if study.layout == "long":
-        return [sheet.column(study.degradation.name)]
+        return list(map(sheet.column, study.degradation.columns))
     # Columns headed by ages or levels differ by design, and one may lie midway between two others.
     of_specimens = bool(study.time.column) and all(map(sheet.named, study.stresses))
     return without_summaries(_numeric_columns(sheet, study), by_content=of_specimens)
@@ -85,8 +88,10 @@ def age_in(heading: str, unit: str | None) -> str | None:
     return labelled or (values_in(heading, {"time": unit}) or {}).get("time")
 
 
-def _without_untested(values: Values, study: Study, columns: list[Column]) -> tuple[list[Column], Flags]:
-    """Empty the cells that say that nothing was measured. Also gives the rows that have one."""
+def _without_untested(
+    values: Values, study: Study, columns: list[Column]
+) -> tuple[list[Column], list[Flags]]:
+    """Empty the cells that say that nothing was measured. Also flags them, column by column."""
     excused = is_explained(NO_VALUE, study.marks)
     untested = [
         column.where(_NOT_TESTED.fullmatch)
@@ -96,7 +101,7 @@ def _without_untested(values: Values, study: Study, columns: list[Column]) -> tu
     rows = np.asarray(np.any(untested, axis=0))
     if rows.any():
         values.say(f"Not tested, by the file's own account: {values.sheet.name_rows(rows)}.")
-    return [column.emptied(cells) for column, cells in zip(columns, untested, strict=True)], rows
+    return [column.emptied(cells) for column, cells in zip(columns, untested, strict=True)], untested
 
 
 def read_measurements(values: Values, study: Study, level: Level) -> Traced:
@@ -111,22 +116,23 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
         values.say(f"Left out as worked out from the other columns: {wording.listing(summaries)}.")
     columns, untested = _without_untested(values, study, columns)
     # In a wide table a heading gives an age or a level, whose unit is not that of the cells below it.
+    attributes = study.degradation.attributes
+    units = [attribute.unit for attribute in attributes.values()] or [study.degradation.unit] * len(columns)
     read = [
-        values.measured(
-            column if study.layout == "long" else _unheaded(column), study.degradation.unit, optional=True
-        )
-        for column in columns
+        values.measured(column if study.layout == "long" else _unheaded(column), unit, optional=True)
+        for column, unit in zip(columns, units, strict=True)
     ]
     present = np.array([~column.missing for column in columns])
     parts, rows = np.nonzero(present)
     needed = np.asarray(present.any(axis=0))
     if study.layout == "long":
-        values.faults.add(
-            columns[0],
-            ~needed & ~untested,
-            "gives no measurement. Fill it in, as <0.1 for one below a detection limit. If none was made, "
-            f'write NT, or `marks: {{{NO_VALUE}: skip}}` in the study, or --mark "{NO_VALUE}=skip".',
-        )
+        for column, excused in zip(columns, untested, strict=True):
+            values.faults.add(
+                column,
+                column.missing & ~excused,
+                "gives no measurement. Fill it in, as <0.1 for one below a detection limit. If none was "
+                f'made, write NT, or `marks: {{{NO_VALUE}: skip}}` in the study, or --mark "{NO_VALUE}=skip".',
+            )
     elif gaps := int((~present[:, needed]).sum()):
         values.say(f"No measurement was read from {wording.counted(gaps, 'empty cell')}.")
     for column, each in zip(columns, read, strict=True):
@@ -159,6 +165,10 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
         else np.array([column.name for column in columns])[parts]
         for role, name in _labelled(study).items()
     }
+    by = [
+        [f"{name} {label}" for label in _labels(values, sheet.column(name), "group", needed)]
+        for name in study.degradation.by
+    ]
     stresses = _stresses(values, study, level, columns, (rows, parts), age > 0)
     values.faults.check()
     _say_kind(values, study, columns, stresses)
@@ -171,6 +181,8 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
         side=np.array([each.bounds for each in read], dtype=np.int64)[present],
         specimen=labels.get("specimen"),
         batch=labels.get("batch"),
+        attribute=np.array([*attributes])[parts] if attributes else None,
+        group=np.array(list(map(", ".join, zip(*by, strict=True))))[rows] if by else None,
     )
     return Traced(_with_steady_units(values, table, rows) if "specimen" in labels else table, rows, parts)
 
@@ -196,7 +208,7 @@ def _labels(values: Values, column: Column, role: str, needed: Flags) -> Texts:
         column.where(("", "*").__contains__) & column.missing & needed,
         f"names no {role}. Fill it in, or list the column under `fill_down`.",
     )
-    if role == "batch":
+    if role != "specimen":
         return values.labels(column, optional=not needed.all())
     spelt = column.spelt_out()  # there may be far more units than a factor may have categories
     first: dict[str, str] = {}
