@@ -1,4 +1,4 @@
-# A new page in how-to/ or methods/ appears by itself. Any other must be listed here, or the build fails.
+# Every page must be listed here, or the build fails.
 nav:
   - Home: index.md
   - Getting started:
@@ -6,43 +6,38 @@ nav:
       - browser.md
       - Tutorial: tutorial.md
       - glossary.md
-  - How-to guides:
-      - glob: how-to/*.md
-        sort: {by: title}
-  - What goes in:
+  - Jobs:
+      - planning.md
+      - how-to/stresses.md
+      - how-to/htol.md
+      - how-to/step-stress.md
+      - how-to/failure-modes.md
+      - how-to/measurements.md
+      - how-to/shelf-life.md
+      - how-to/requirements.md
+      - how-to/compare.md
+      - how-to/prior.md
+      - how-to/burn-in.md
+      - how-to/lots.md
+      - how-to/threshold.md
+      - how-to/fatigue-limit.md
+      - how-to/from-r.md
+      - record.md
+  - Reference:
       - study-file.md
       - data-files.md
-      - commands.md
-      - limits.md
-  - The analysis:
       - claim.md
-      - models.md
-      - intervals.md
       - checks.md
-      - varying-stress.md
-      - degradation.md
-      - ratings.md
-      - planning.md
-  - Further analyses:
-      - Overview: methods/index.md
-      - methods/*.md
-  - What comes out:
       - report.md
-      - calculator.md
       - templates.md
-      - results.md
-      - short-script.md
       - crosscheck.md
-  - For a regulatory file:
-      - record.md
-      - verify.md
-      - revisions.md
-      - signatures.md
-      - qualify.md
-      - corrections.md
-  - Running and developing:
+      - methods.md
+      - results.md
       - workflow.md
       - cluster.md
-      - performance.md
+      - limits.md
+      - corrections.md
+  - For contributors:
       - architecture.md
-      - random-studies.md
+      - coverage.md
+      - performance.md
