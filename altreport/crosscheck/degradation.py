@@ -7,7 +7,7 @@ from dataclasses import replace
 from altreport import wording
 from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Expected, RCheck
 from altreport.crosscheck.compare import LOGLIK, LOGLIK_ROUNDING
-from altreport.crosscheck.rcode import columns, literal, path_model
+from altreport.crosscheck.rcode import call, columns, literal, path_model
 from altreport.crosscheck.subject import InR
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import FARTHEST_REACH, FARTHEST_TAIL
@@ -19,7 +19,7 @@ from altreport.study.methods import thermal_stresses
 from altreport.study.path_specs import PathSpec, Prepared, path_specs, prepared
 from altreport.study.schema import Study
 from altreport.study.storage import Allowance, allowance
-from altreport.units import TEMPERATURE_SCALES, hours_in, months_in
+from altreport.units import TEMPERATURE_SCALES, hours_in
 
 # R finds the maximum by differences, and these fits are nonlinear.
 PARAMETER = 1e-3  # standard errors
@@ -40,7 +40,7 @@ def allowance_as_applied(
     study: Study, as_read: Measurements, readings: Prepared, results: Results
 ) -> Allowance:
     assert results.degradation is not None
-    return allowance(study, as_read, readings, speeds_up=results.degradation.speeds_up)
+    return replace(allowance(study, as_read, readings), speeds_up=results.degradation.speeds_up)
 
 
 class PathsInR(InR):
@@ -48,7 +48,8 @@ class PathsInR(InR):
     likelihood_ratio, life_ratio = "path_likelihood_ratio", "path_ratio"
 
     def __init__(self, study: Study, as_read: Measurements, results: Results) -> None:
-        self.as_read, self.prepared = as_read, prepared(study, as_read)
+        self.as_read = as_read
+        self.prepared = Prepared(as_read) if study.ratings.shelf_life else prepared(study, as_read)
         super().__init__(study, self.prepared.data.select(self.prepared.data.aged), results)
         fitted = {model.name for model in results.models if model.status == "ok"}
         every = [] if study.ratings.shelf_life else paths_as_fitted(study, self.prepared, results)
@@ -67,7 +68,7 @@ class PathsInR(InR):
         results = self.results
         for name, spec in self.fitted.items():
             model = results.model(name)
-            yield from _fit(self.study, self.prepared, spec, model, results.primary)
+            yield from path_fit(self.study, self.prepared, spec, model, results.primary)
             if (
                 model.bound
                 and model.bound.method == "bootstrap"
@@ -78,7 +79,12 @@ class PathsInR(InR):
             yield self.in_whole_cycles(bound)
 
     def bound(self, target: str, name: str, bound: Bound | None, share: str | None = None) -> RCheck | None:
-        return _bound(self, target, self.fitted[name], bound, share) if bound and bound.lower else None
+        required = self.study.requirement.at_least if self.study.requirement else 0
+        return (
+            path_bound(self, target, self.fitted[name], bound, share, required)
+            if bound and bound.lower
+            else None
+        )
 
     def predictions(self, target: str, name: str, lives: Predictions) -> RCheck:
         expected = tuple(_predictions(self.fitted[name], lives, with_limits=True))
@@ -101,7 +107,9 @@ def _name(p: float) -> str:
     return wording.capitalised(wording.quantile_name(p))
 
 
-def _estimates(model: ModelResult, terms: list[str], loglik: float, tolerance: float) -> list[Expected]:
+def expected_estimates(
+    model: ModelResult, terms: list[str], loglik: float, tolerance: float
+) -> list[Expected]:
     keys = {name: f"term{k}" for k, name in enumerate(terms, 1)}
     allowed = max(loglik, LOGLIK_ROUNDING * abs(model.loglik or 0))
     return [
@@ -122,13 +130,13 @@ def _estimates(model: ModelResult, terms: list[str], loglik: float, tolerance: f
     ]
 
 
-def _fit(
+def path_fit(
     study: Study, readings: Prepared, spec: PathSpec, model: ModelResult, primary: str
 ) -> Iterator[RCheck]:
     name, terms = path_model(spec.name), [term.name for term in spec.clock.terms if term.fixed is None]
     nonlinear, integrated = bool(terms or spec.path.flexible), spec.is_slow
     if not (spec.repeated or readings.data.side.any()):
-        engine, expected = "nls" if nonlinear else "lm", _estimates(model, terms, LOGLIK, PARAMETER)
+        engine, expected = "nls" if nonlinear else "lm", expected_estimates(model, terms, LOGLIK, PARAMETER)
         yield RCheck(
             spec.name,
             engine,
@@ -140,7 +148,7 @@ def _fit(
     elif not integrated:
         engine, label = ("nlme", "nlme::lme") if spec.repeated else ("survival", "survival::survreg")
         expected, caveat = (
-            _estimates(model, terms, LINEAR_PART_LOGLIK, LINEAR_PART),
+            expected_estimates(model, terms, LINEAR_PART_LOGLIK, LINEAR_PART),
             _GIVEN.format(label) if nonlinear else None,
         )
         yield RCheck(
@@ -153,12 +161,12 @@ def _fit(
             caveat=caveat,
         )
 
-    expected = _estimates(
+    expected = expected_estimates(
         model, terms, *((INTEGRATED_LOGLIK, LINEAR_PART) if integrated else (LOGLIK, PARAMETER))
     )
     expected += _predictions(spec, model, with_limits=spec.name == primary)
-    call = _path_call(study, spec.name)
-    yield RCheck(spec.name, "likelihood", _OWN, call, tuple(expected), independent=False, of_model=True)
+    code = _path_call(study, spec.name)
+    yield RCheck(spec.name, "likelihood", _OWN, code, tuple(expected), independent=False, of_model=True)
 
 
 def _path_call(study: Study, name: str) -> str:
@@ -181,14 +189,16 @@ def _predictions(spec: PathSpec, lives: Predictions, *, with_limits: bool) -> It
         )
 
 
-def _bound(r: InR, target: str, spec: PathSpec, bound: Bound, share: str | None) -> RCheck:
+def path_bound(
+    r: InR, target: str, spec: PathSpec, bound: Bound, share: str | None, required: float
+) -> RCheck:
     how = {"bootstrap": f", cutoff = {r.cutoff(bound.cutoff)}", "wald": ", wald = TRUE"}.get(bound.method, "")
     name = f"{_name(bound.p)}, {wording.lower_bound(bound.level, METHOD_LABELS[bound.method])}"
     function = {"life": "path_bound", "count": "counted_path_life", "response": "response_bound"}[
         bound.rests_on
     ]
     if bound.rests_on == "response":
-        required = r.study.requirement.at_least if r.study.requirement and not bound.within_test else 0
+        required = 0 if bound.within_test else required
         how += (
             f", required = {literal(required)}, reach = {literal(1 if bound.within_test else FARTHEST_REACH)}"
         )
@@ -219,7 +229,7 @@ def pseudo_times(r: InR, method: MethodResult) -> Iterator[RCheck]:
     )
 
 
-def _limit(given: float | ShareOfInitial | None) -> str:
+def limit_code(given: float | ShareOfInitial | None) -> str:
     return (
         f"{literal(given.share_of_initial)} * initial"
         if isinstance(given, ShareOfInitial)
@@ -254,50 +264,40 @@ def two_steps(r: InR, method: MethodResult) -> Iterator[RCheck]:
             for side, limit in zip(SIDES, index.limits.get("t", ()), strict=False)
         ]
         arguments = (
-            f"measured${column}, life = {life}, limit = {_limit(limit)}, direction = {direction}, "
+            f"measured${column}, life = {life}, limit = {limit_code(limit)}, direction = {direction}, "
             "initial,\n  "
         )
         arguments += f"to_kelvin = function(degrees) (degrees + {shift}) * {factor}, {from_kelvin}"
         yield RCheck(method.name, "lm", "stats::lm", f"check_two_step({arguments})", tuple(expected))
 
 
-def shelf_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
-    study, results = r.study, r.results
-    assert study.degradation is not None
-    model, choice, limits = (
-        results.model(),
-        study.models[0] if study.models else None,
-        study.degradation.limits,
-    )
-    response, power = (choice.response, 0.5 if choice.path == "sqrt" else 1) if choice else ("linear", 1)
-    assert isinstance(r, PathsInR)
-    times, months = allowance_as_applied(study, r.as_read, r.prepared, results).reach
-    call = (
-        f"check_shelf_life({literal(response)}, power = {power}, limits = c({_limit(limits.get(-1))}, "
-        f"{_limit(limits.get(1))}), times = {times:g}, beyond = "
-        f"{literal(months / months_in(study.time.unit))})"
-    )
-    values = [Expected(value.name, value.label, "limit", value.estimate, FORMULA) for value in method.values]
-    tests = [
-        Expected(
-            test.name,
-            f"{test.label}, F",
-            "statistic",
-            test.statistic,
-            FORMULA * max(1, test.statistic or 0),
-            "absolute",
-        )
-        for test in method.tests
-    ]
-    yield RCheck(
-        model.name, "lm", "stats::lm", call, tuple(_estimates(model, [], LOGLIK, FORMULA)), of_model=True
-    )
-    yield RCheck(method.name, "lm", "stats::lm and anova", call, (*values, *tests))
-    if (claim := results.answer.bound) and claim.lower:
+def values_on_paths(r: InR, method: MethodResult) -> Iterator[RCheck]:
+    """Have R repeat each value at an age, and each of its limits under the candidate that gives it."""
+    for value in (value for value in r.results.values_at_ages if value.estimate is not None):
+        label, time = f"Value at {wording.stated(value.time)}", literal(value.time)
+        calls = [f"estimate = path_value({path_model(r.results.primary)}, {time})"]
+        size = max(abs(number or 0) for number in (value.estimate, *value.limits))
+        expected = [Expected("estimate", label, "prediction", value.estimate, LIMIT * size, "absolute")]
+        for side, sign, limit, source in zip(SIDES, (-1, 1), value.limits, value.sources, strict=True):
+            if limit is not None:
+                how = (
+                    ", wald = TRUE"
+                    if source.method == "wald"
+                    else f", {r.cutoff(source.cutoff)}"
+                    if source.cutoff
+                    else ""
+                )
+                calls.append(f"{side} = path_value({path_model(source.name)}, {time}, side = {sign}{how})")
+                expected.append(
+                    Expected(side, f"{label}, {side} limit", "limit", limit, INTEGRATED * size, "absolute")
+                )
+        caveat = CUTOFF_GIVEN if any(source.cutoff for source in value.sources) else None
         yield RCheck(
-            CLAIMED_BOUND,
-            BOUND,
-            "stats::lm",
-            call,
-            (Expected("supported", "Supported shelf life", "limit", claim.lower, FORMULA),),
+            method.name,
+            "likelihood",
+            _OWN,
+            call("c", calls),
+            tuple(expected),
+            independent=False,
+            caveat=caveat,
         )

@@ -21,7 +21,7 @@ from altreport.study.exclusion import spares_unaged
 from altreport.study.path_specs import PathSpec, Prepared
 from altreport.study.schema import Exclusion, Study
 
-_FILES = ("methods/search.R", "degradation/paths.R", "degradation/ratings.R")
+_FILES = ("methods/search.R", "degradation/paths.R", "degradation/ratings.R", "degradation/stability.R")
 
 
 def write_measurements(study: Study, table: Measurements, folder: Path) -> None:
@@ -32,6 +32,8 @@ def write_measurements(study: Study, table: Measurements, folder: Path) -> None:
         name: np.full(len(table), "") if label is None else text_cells(label)
         for name, label in labels.items()
     }
+    parts = {".attribute": table.attribute, ".group": table.group}  # no stress has such a name in R
+    leading |= {name: text_cells(label) for name, label in parts.items() if label is not None}
     stresses = [
         text_cells(table.stresses[name]) if stress.is_factor else table.stresses[name]
         for name, stress in study.stresses.items()
@@ -40,11 +42,18 @@ def write_measurements(study: Study, table: Measurements, folder: Path) -> None:
 
 
 def degradation_script(
-    study: Study, readings: Prepared, specs: Sequence[PathSpec], checks: Sequence[RCheck]
+    study: Study,
+    as_read: Measurements,
+    readings: Prepared,
+    specs: Sequence[PathSpec],
+    checks: Sequence[RCheck],
 ) -> str:
     """Write the script. It holds no estimate of ours."""
     names = columns(study.stresses)
-    types = stress_types(study)
+    parts = {".attribute": as_read.attribute, ".group": as_read.group}
+    types = [f'{name} = "character"' for name, label in parts.items() if label is not None] + stress_types(
+        study
+    )
     use = ", ".join(
         f"{names[name]} = {literal(value)}" for name, value in nominal_use(study, readings.data).items()
     )
@@ -55,7 +64,7 @@ def degradation_script(
             f"measured[!({_excluded(exclusion, study)}), ]"
             for exclusion in study.exclude
         ),
-        *_left_out(study, readings),
+        *_initial_value(readings),
         f"use <- data.frame({use or 'row.names = 1'})",
         *profile_lines(study, readings.data),
     ]
@@ -66,33 +75,22 @@ def degradation_script(
     return "\n".join([HEADER, general_code(readings.data, [*_FILES, *files]), own])
 
 
-def _rows(level: Mapping[str, float | str], study: Study) -> str:
+def rows_of(level: Mapping[str, float | str], study: Study) -> str:
     return f"(function(life) {rows_at(level, study)})(measured)"
 
 
 def _excluded(exclusion: Exclusion, study: Study) -> str:
-    rows = _rows(exclusion.level, study)
+    rows = rows_of(exclusion.level, study)
     return f"{rows} & measured$age > 0" if spares_unaged(study, exclusion) else rows
 
 
-def _left_out(study: Study, readings: Prepared) -> list[str]:
+def _initial_value(readings: Prepared) -> list[str]:
     if readings.start is not None:
         return [
             f"initial <- {literal(readings.start)}  # by definition",
             "measured <- measured[measured$age > 0, ]",
         ]
-    lines = []
-    if study.ratings.shelf_life and study.stresses:
-        lines.append(f"stored <- {_rows(study.use, study)}")
-        lines.append(
-            "measured <- measured[stored | (measured$age == 0 & !any(stored & measured$age == 0)), ]"
-        )
-    if readings.young_batches:
-        lines.append(
-            f"measured <- measured[!measured$batch %in% {literal(readings.young_batches)}, ]  # only just "
-            "started"
-        )
-    return [*lines, "initial <- mean(measured$value[measured$age == 0])"]
+    return ["initial <- mean(measured$value[measured$age == 0])"]
 
 
 def _model(spec: PathSpec, names: Mapping[str, str]) -> str:

@@ -15,6 +15,7 @@ from altreport.crosscheck.degradation_script import degradation_script, write_me
 from altreport.crosscheck.profiles import write_points
 from altreport.crosscheck.script import SCRIPT_FILE, ModelCheck, write_script
 from altreport.crosscheck.short.script import judged_script, write_short_script
+from altreport.crosscheck.stability import write_stability_script
 from altreport.crosscheck.topics import topic_checks
 from altreport.observations.life_table import LifeTable
 from altreport.observations.measurements import Measurements
@@ -40,7 +41,7 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
         checks = [*paths.checks(), *topic_checks(paths)]
         plan = list(_with_targets(checks, results))
         write_measurements(study, table, folder)
-        script = degradation_script(study, paths.prepared, list(paths.fitted.values()), checks)
+        script = degradation_script(study, table, paths.prepared, list(paths.fitted.values()), checks)
     else:
         lives = LivesInR(study, analysed_part(study, table), results)
         plan = [
@@ -51,7 +52,10 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
         script = write_script(study, table, shares, [check for _, check in plan])
     write_points(study, table, folder)
     (folder / SCRIPT_FILE).write_text(script, "utf-8", newline="\n")
-    short = write_short_script(study, table, results, folder)
+    if isinstance(table, Measurements) and study.ratings.shelf_life:
+        short = write_stability_script(study, table, results, folder)
+    else:
+        short = write_short_script(study, table, results, folder)
     # The driver runs the short script as one more check, if that computes anything.
     session, outcomes = ask_r(folder, len(plan) + bool(short.expected))
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
-from altreport.crosscheck import degradation, questions, ratings
+from altreport.crosscheck import degradation, questions, ratings, stability
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.methods import PAPERS
 from altreport.crosscheck.subject import InR, TopicCheck
 
 CHECKS: dict[str, TopicCheck] = {
-    "shelf_life": degradation.shelf_life,
+    "shelf_life": stability.shelf_life,
+    "predicted_shelf_life": stability.predicted_shelf_life,
+    "value_at_age": stability.values_at_ages,
     "thermal_index": ratings.thermal_index,
     "highest_stress": ratings.highest_stress,
     "failure_rate": ratings.failure_rate,

@@ -1,12 +1,13 @@
 """A fitted degradation model, in the form that limits, the bootstrap and the claim work on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Floats, StressColumns
+from altreport.arrays import Floats, Integers, StressColumns
 from altreport.degradation.batches import PathLikelihood
 from altreport.degradation.clocks import clock_under
 from altreport.degradation.lives import PathLife, life_at
@@ -16,6 +17,7 @@ from altreport.inference.model import FittedModel
 from altreport.numerics.bootstrap import Calibrator, Replicates, batch_seed, refit
 from altreport.numerics.jet import Jet
 from altreport.numerics.maximum import Maximum
+from altreport.numerics.quantities import Family
 from altreport.observations.histories import StressHistory, as_columns
 from altreport.observations.measurements import Measurements
 from altreport.study.conditions import nominal_use, use_condition
@@ -57,6 +59,16 @@ class PathModel(FittedModel):
 
     def at_use(self, study: Study) -> PathLife:
         return self.under(use_condition(study, self.table))
+
+    def responses(self, study: Study, times: Sequence[float] | Floats) -> Family:
+        """Give the typical unit's value at these times in service."""
+        form, clock, log_times = self.form, self.at_use(study).clock, np.log(np.array(times, dtype=float))
+
+        def working(theta: Floats, index: Integers) -> Jet:
+            at = form.at(theta)
+            return at.a + at.b * form.path.curve(clock.age(at, Jet(log_times[index])) * at.m)
+
+        return Family(len(log_times), working, form.measured)
 
     @cached_property
     def ages(self) -> Floats:

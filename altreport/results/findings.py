@@ -11,9 +11,11 @@ from altreport.results.questions import (
     ConditionClaim,
     ModelBound,
     RequiredReliability,
+    ValueAtAge,
 )
 from altreport.results.records import Chart, Crosscheck, MethodResult, Record, ResultTable
 from altreport.results.requirement import RequiredLife
+from altreport.results.stability import AttributeShelfLife, PredictedShelfLife
 
 FORMAT: Literal[1] = 1
 # The names under which `crosschecked` lists R's verdicts on the answer and on the failure modes together.
@@ -169,6 +171,9 @@ class Findings(Record):
     required_reliability: RequiredReliability | None = None  # where the requirement is worded by its time
     without_prior: ModelBound | None = None  # the claim that the data alone support
     use_conditions: list[ConditionClaim] = []
+    values_at_ages: list[ValueAtAge] = []  # of a path; a stability study's are under `attributes`
+    attributes: list[AttributeShelfLife] = []  # of a stability study
+    predicted_shelf_lives: list[PredictedShelfLife] = []
     comparisons: list[CategoryComparison] = []
     checks: list[Check] = []
     methods: list[MethodResult] = []

@@ -22,6 +22,12 @@ class Reliability(Estimate):
     time: float
 
 
+class Response(Estimate):
+    """The value that a measurement is expected to have at an age in service."""
+
+    time: float
+
+
 class AccelerationFactor(Estimate):
     """Median life at use over median life at a tested condition."""
 
@@ -34,6 +40,7 @@ class Predictions(Record):
     quantiles: list[Quantile] = []
     mean: Estimate | None = None
     reliability: list[Reliability] = []
+    responses: list[Response] = []  # for measurements
 
     def quantile(self, p: float) -> Quantile | None:
         return next((quantile for quantile in self.quantiles if quantile.p == p), None)
@@ -55,7 +62,8 @@ class Bound(Record):
     reliability: float | None = None
     # `count`: the data refute the model, and this is what the count of failures shows by itself.
     # `response`: the path has no crossing to bound, and this is the age up to which the measurements hold.
-    rests_on: Literal["life", "count", "response"] = "life"
+    # `prediction`: a shelf life from accelerated conditions alone, which no real-time data support.
+    rests_on: Literal["life", "count", "response", "prediction"] = "life"
     within_test: bool = False  # no drift was seen, so its shape is unknown, and no later age is claimed
 
 

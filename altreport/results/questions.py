@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from altreport.results.model import Bound
-from altreport.results.records import Estimate, Limits, MethodResult, Record
+from altreport.results.records import CandidateCutoff, Estimate, Limits, MethodResult, Record
 from altreport.study.comparison import Trait
 from altreport.study.schema import IntervalMethod
 
@@ -51,6 +51,16 @@ class RequiredReliability(Record):
     method: IntervalMethod
     cutoff: float | None = None  # for the bootstrap: the root of the likelihood ratio at `lower`
     never_reached: bool = False  # in that model, the share that the requirement allows never fails
+
+
+class ValueAtAge(Record):
+    """The value expected at an age in service. Its limits are the widest among the claim's candidates."""
+
+    time: float
+    estimate: float | None = None
+    limits: Limits = (None, None)
+    sources: list[CandidateCutoff] = []  # of the lower limit and of the upper
+    reason: str | None = None  # why there is none
 
 
 class SharingTest(Record):

@@ -19,7 +19,7 @@ FEATURES = {
     "partially_accelerated": "`partially_accelerated`",
     "modes": "several failure modes",
     "methods": "`methods`",
-    "predict": "`predict`",
+    "predict": "`quantiles` under `predict`",
     "intervals": "`intervals`",
     "reliability": "a required reliability, or any quantile but 0.5",
     "required_rate": "a required failure rate",
@@ -64,7 +64,7 @@ KINDS = {
     "random": DataKind("`random`", _OF_FAILURE_TIMES | {"use_profile"}),
     "fatigue_limit": DataKind("`fatigue_limit`", _OF_FAILURE_TIMES),
     "path": DataKind("`degradation`", _OF_ANY_LIFE | {"use_profile", "compare", "two_step", "specimen"}),
-    "stability": DataKind("`shelf_life`", {"shelf_life", "batch", "two_limits"}),
+    "stability": DataKind("`shelf_life`", {"shelf_life", "batch", "attributes", "by", "two_limits"}),
 }
 _STEADY_TEST = "Paths are fitted to tests at constant stress. Give each unit's stress in a column."
 _FOR_SHELF_LIFE = (
@@ -79,11 +79,13 @@ _REMEDIES = {
     ("path", "profiles"): _STEADY_TEST,
     ("path", "partially_accelerated"): _STEADY_TEST,
     ("path", "batch"): _FOR_SHELF_LIFE,
+    ("path", "attributes"): "It is for `ratings: {shelf_life: true}`. Otherwise make a study of each.",
+    ("path", "by"): "It is for `ratings: {shelf_life: true}`. Otherwise make it a stress and a `factor`.",
     ("path", "two_limits"): _FOR_SHELF_LIFE,
     ("path", "exact"): "A path has no exact limits. Remove `method`.",
     ("path", "required_rate"): "Require a life or a reliability.",
     ("stability", "reliability"): "It is about a batch's mean, so write `{quantile: 0.5, at_least: ...}`.",
-    ("stability", "predict"): "It gives no life or reliability of units. Remove `predict`.",
+    ("stability", "predict"): "It gives no life of units. Remove `predict`, or keep only its `times`.",
     ("stability", "intervals"): "It always takes the exact t bound. Remove `intervals`.",
     ("stability", "named_method"): "It always takes the exact t bound. Remove `method`.",
 }

@@ -130,8 +130,7 @@ def prepared(study: Study, as_read: Measurements) -> Prepared:
         if not (kept & ~data.aged).any():  # the first measurements are often listed under one condition alone
             kept |= ~data.aged
     if not (kept & data.aged).any():
-        place = f" at {study.use_label}, the storage condition" if stability and study.stresses else ""
-        raise InputError(f"No unit was measured after age zero{place}, so the data show no degradation.")
+        raise InputError("No unit was measured after age zero, so the data show no degradation.")
     readings = Prepared(data.select(kept).in_order(), start, int((~kept).sum()))
     readings = _without_young_batches(study, readings) if stability else readings
     relative = any(isinstance(limit, ShareOfInitial) for limit in study.degradation.limits.values())

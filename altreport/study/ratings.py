@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from altreport.errors import suggestion
 from altreport.study.base import Positive, Share, StudyPart
@@ -30,12 +30,16 @@ class ShelfLife(StudyPart):
 
     storage: Literal["room", "refrigerated", "frozen"] | None = None
     """Default: from the temperature in use, if the study has one."""
+    condition: str | None = Field(default=None, pattern=r"\S")
+    """The storage condition as the report is to name it, such as 25 °C/60% RH, where no stress gives it."""
     accelerated: Literal["change", "no_change"] | None = None
     """Whether the product showed a significant change at the accelerated condition."""
     intermediate: Literal["change", "no_change"] | None = None
     """The same at the intermediate condition."""
     young_batches: Literal["leave_out", "keep"] | None = None
     """What to do with a batch that has only just started. Kept, it limits the period that the data cover."""
+    prediction: bool = True
+    """Predict a shelf life from the accelerated conditions too, where they are enough for that."""
 
 
 class Ratings(StudyPart):
@@ -72,6 +76,8 @@ class Ratings(StudyPart):
             raise ValueError(
                 "ratings: these are defined in hours, so `time` needs a unit such as h, min or days."
             )
+        if self.stability.condition and not all(stress.is_factor for stress in stresses.values()):
+            raise ValueError("ratings: shelf_life: the stresses' `use` is the condition. Remove `condition`.")
         if self.thermal_index and len(thermal_stresses(stresses)) != 1:
             raise ValueError(
                 "ratings: `thermal_index` needs one stress with the arrhenius or eyring relationship."

@@ -40,7 +40,7 @@ class Predict(StudyPart):
     quantiles: list[Share] = Field(default=[0.01, 0.1, 0.5], min_length=1, max_length=100)
     """Shares failed: 0.1 is the B10 life."""
     times: list[Positive] = Field(default_factory=list, max_length=100)
-    """Times at which to give the reliability."""
+    """Times at which to give the reliability and, for measurements, the expected value."""
 
 
 class Exclusion(StudyPart):
@@ -212,7 +212,7 @@ class Study(DataSource):
             **dict(self.ratings),
             "prior": self.has_prior,
             "methods": self.methods != Methods(),
-            "predict": self.predict != Predict(),
+            "predict": self.predict.quantiles != Predict().quantiles,
             "reliability": required and (required.reliability or required.quantile != 0.5),
             "required_rate": required and required.failure_rate,
             "named_method": required and required.method,

@@ -3,7 +3,8 @@
 The table follows appendix A of ICH Q1E, as secondary sources give it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from altreport.study.schema import Study
 from altreport.units import TEMPERATURE_SCALES, months_in, temperature_scale
 
 _STORAGE = {"frozen": (-np.inf, -10.0), "refrigerated": (0.0, 10.0), "room": (15.0, 32.0)}  # in °C
+_PLACES = {"room": "at room temperature", "refrigerated": "in a refrigerator", "frozen": "in a freezer"}
 _ACCELERATED = 35.0  # in °C: for storage in a room, what lies between is the intermediate condition
 _MONTHS = {"accelerated": 6.5, "intermediate": 12.5}  # within which a change counts, with a pull's leeway
 _LOSS = 0.05  # of the initial value, which is a significant change in an assay
@@ -49,7 +51,7 @@ class Allowance:
         return min(times * covered, covered + months / months_in(time_unit))
 
 
-def allowance(study: Study, as_read: Measurements, stored: Prepared, *, speeds_up: bool = False) -> Allowance:
+def allowance(study: Study, as_read: Measurements, stored: Prepared) -> Allowance:
     """Take the study's statements, and overrule them where the rows show a change."""
     if study.repeats_earlier_release:
         return Allowance("room", "no_change", None)
@@ -66,11 +68,32 @@ def allowance(study: Study, as_read: Measurements, stored: Prepared, *, speeds_u
     if outcomes["intermediate"] == "change" and outcomes["accelerated"] == "no_change":
         outcomes["accelerated"] = "change"  # what changes when warm changes when hot
     return Allowance(
-        storage,
-        outcomes["accelerated"],
-        outcomes["intermediate"],
-        tuple(dict.fromkeys(changed_at)),
-        speeds_up,
+        storage, outcomes["accelerated"], outcomes["intermediate"], tuple(dict.fromkeys(changed_at))
+    )
+
+
+def strictest(allowances: Sequence[Allowance]) -> Allowance:
+    """Join those of one product's attributes. A significant change in any of them is the product's."""
+    first = allowances[0]
+    return replace(
+        first,
+        accelerated="change" if any(one.accelerated == "change" for one in allowances) else first.accelerated,
+        intermediate="change"
+        if any(one.intermediate == "change" for one in allowances)
+        else first.intermediate,
+        changed_at=tuple(dict.fromkeys(place for one in allowances for place in one.changed_at)),
+    )
+
+
+def storage_words(study: Study) -> str:
+    """Name the condition that a shelf life holds for, to follow "a shelf life of 24 months"."""
+    stated = study.ratings.stability
+    if not all(stress.is_factor for stress in study.stresses.values()):
+        return f"at {study.use_label}"
+    place = f"at {stated.condition}" if stated.condition else _PLACES.get(stated.storage or "")
+    product = f"for {study.use_label} " if study.stresses else ""
+    return product + (
+        place or "at the storage condition of these measurements, which the study does not name"
     )
 
 
@@ -137,7 +160,6 @@ def _changed(study: Study, stored: Prepared, data: Measurements, rows: Flags) ->
 
 def reason_for(allowed: Allowance) -> str:
     """Say on what the allowance rests."""
-    place = {"room": "at room temperature", "refrigerated": "in a refrigerator", "frozen": "frozen"}
     if allowed.speeds_up:
         return "They move towards the limit ever faster, so nothing is extrapolated."
     seen = None
@@ -146,7 +168,7 @@ def reason_for(allowed: Allowance) -> str:
     if allowed.reach[1]:
         stable = "accelerated" if allowed.accelerated == "no_change" else "intermediate"
         taken = (
-            f"The extrapolation takes it that the product is stored {place[allowed.storage or '']}, and "
+            f"The extrapolation takes it that the product is stored {_PLACES[allowed.storage or '']}, and "
             f"showed no significant change at the {stable} condition."
         )
         return wording.sentences(seen, taken)

@@ -9,6 +9,7 @@ from altreport.topics import (
     factor_tests,
     failure_rate,
     least_squares,
+    predicted_shelf_life,
     prior,
     pseudo_failure_times,
     rated_stress,
@@ -17,6 +18,7 @@ from altreport.topics import (
     shelf_life,
     shifted_exponential,
     thermal_index,
+    value_at_age,
 )
 from altreport.topics.topic import Topic
 
@@ -29,6 +31,8 @@ PAPERS: tuple[Topic[Any], ...] = (
 )
 TOPICS: tuple[Topic[Any], ...] = (
     shelf_life.TOPIC,
+    predicted_shelf_life.TOPIC,
+    value_at_age.TOPIC,
     thermal_index.TOPIC,
     rated_stress.HIGHEST_STRESS,
     failure_rate.TOPIC,

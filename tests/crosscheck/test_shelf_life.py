@@ -7,7 +7,7 @@ from altreport.crosscheck.environment import HERE
 from altreport.crosscheck.rcode import literal
 from tests.crosscheck.studies import rscript
 
-SOURCES = [literal(str(HERE / "r" / "degradation" / name)) for name in ("paths.R", "ratings.R")]
+SOURCES = [literal(str(HERE / "r" / "degradation" / name)) for name in ("paths.R", "stability.R")]
 STUDY = f"""
 for (file in c({", ".join(SOURCES)})) source(file)
 confidence <- 0.9
@@ -17,7 +17,8 @@ stability <- function(batches, starts, slopes) {{
   rows <- expand.grid(age = c(0, 3, 6, 9, 12, 18), number = seq_len(batches))
   rows <- rows[rows$number != 2 | rows$age %in% c(3, 12), ]  # a batch that its own line fits exactly
   value <- 100 + starts * sin(rows$number) - (0.3 + slopes * cos(rows$number)) * rows$age
-  data.frame(age = rows$age, batch = paste0("lot", rows$number), value = value + rnorm(nrow(rows), sd = 0.3))
+  value <- value + rnorm(nrow(rows), sd = 0.3)
+  data.frame(age = rows$age, side = 0, batch = paste0("lot", rows$number), value = value)
 }}
 """
 

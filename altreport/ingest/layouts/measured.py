@@ -131,18 +131,18 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
                 column,
                 column.missing & ~excused,
                 "gives no measurement. Fill it in, as <0.1 for one below a detection limit. If none was "
-                f'made, write NT, or `marks: {{{NO_VALUE}: skip}}` in the study, or --mark "{NO_VALUE}=skip".',
+                f"made, write NT, or `marks: {{{NO_VALUE}: skip}}` in the study, or "
+                f'--mark "{NO_VALUE}=skip".',
             )
     elif gaps := int((~present[:, needed]).sum()):
         values.say(f"No measurement was read from {wording.counted(gaps, 'empty cell')}.")
     for column, each in zip(columns, read, strict=True):
-        if study.degradation.specimen or study.ratings.shelf_life:
-            kind = "repeated measurements" if study.degradation.specimen else "a shelf life"
-            values.faults.add(
-                column,
-                each.bounds != 0,
-                f"is only a bound, which is not supported for {kind}. Give the value that was read.",
-            )
+        if study.degradation.specimen:
+            reason = "is only a bound, which is not supported for repeated measurements."
+            values.faults.add(column, each.bounds != 0, f"{reason} Give the value that was read.")
+        elif study.ratings.shelf_life:
+            reason = "is only a lower bound, which leaves the slope open. Give the value that was read."
+            values.faults.add(column, each.bounds > 0, reason)
 
     if study.time.column:
         age = _ages(values, study, sheet.column(study.time.column), needed)[rows]

@@ -133,7 +133,7 @@ class DegradationTest(Subject[PathCandidate]):
             values = [value for value, term in zip(values, fixed, strict=True) if term.estimate] + [
                 _UNACCELERATED
             ]
-        return values + not_analysed(self.study, self.prepared)
+        return values + not_analysed(self.study, [self.prepared])
 
     def plots(self, results: Results) -> PlotData:
         claim, own = self.claim, self.own_paths

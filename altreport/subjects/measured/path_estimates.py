@@ -236,7 +236,8 @@ def path_result(study: Study, candidate: PathCandidate, *, primary: bool) -> Mod
     identity |= {"equations": equations(spec)}
     if isinstance(model, NoFit):
         return ModelResult(**identity, status=model.status, reason=model.reason)
-    estimated = predict(study, model, primary=primary)
+    responses = {"responses": model.responses(study, study.predict.times)} if study.predict.times else {}
+    estimated = predict(study, model, responses, primary=primary)
     by_family = estimated.estimates
     by_family["quantiles"] = [
         life if life.estimate else Estimate(estimate=None, reason=model.why_no_life(study, p))

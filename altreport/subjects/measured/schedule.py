@@ -1,5 +1,7 @@
 """What the results say of the measurements themselves."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from altreport import wording
@@ -7,9 +9,10 @@ from altreport.observations.measurements import Measurements
 from altreport.results.degradation import DegradationSummary
 from altreport.results.document import Condition, DataSummary, Excluded
 from altreport.results.records import Cell, ResultTable
-from altreport.study.exclusion import excluded_rows
+from altreport.study.exclusion import excluded_rows, without_excluded_levels
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
+from altreport.study.stability import StabilityPart
 from altreport.study.stresses import describe_condition
 from altreport.subjects.statement import reason_given
 from altreport.subjects.summary import Tested, condition_rows, describe_range
@@ -59,7 +62,7 @@ def what_was_measured(
     read = DataSummary(
         files=[path.name for path in study.data_files()],
         source=study.source,
-        reading=[*as_read.reading, *left_out(study, readings)],
+        reading=[*as_read.reading, *left_out(study, [readings])],
         censoring={},
         levels=len(np.unique(data.levels.of_row[data.aged])),
         conditions=conditions,
@@ -68,29 +71,86 @@ def what_was_measured(
     return Tested(data.units, _failures(study, readings, data), read, summary)
 
 
-def not_analysed(study: Study, readings: Prepared) -> list[str]:
+def what_was_followed(
+    study: Study, parts: Sequence[StabilityPart], *, everywhere: bool, speeds_up: bool
+) -> Tested:
+    """Summarise a stability study: its real-time measurements, or with `everywhere` all of them."""
+    assert study.degradation is not None
+    readings = [
+        part.stored
+        if part.stored and not everywhere
+        else Prepared(without_excluded_levels(part.study, part.as_read))
+        for part in parts
+    ]
+    alone = [
+        what_was_measured(part.study, part.as_read, own, speeds_up=speeds_up)
+        for part, own in zip(parts, readings, strict=True)
+    ]
+    if len(parts) == 1:
+        return alone[0]
+    summaries = [tested.degradation for tested in alone if tested.degradation]
+    columns = [
+        "Attribute",
+        *(
+            "Mean then" if column.startswith("Mean then") else column
+            for column in summaries[0].schedule.columns
+        ),
+    ]
+    rows: list[list[Cell]] = [
+        [wording.heading(part.label, part.measured.unit), *row]
+        for part, summary in zip(parts, summaries, strict=True)
+        for row in summary.schedule.rows
+    ]
+    batches = {name for own in readings if own.data.batch is not None for name in own.data.batch.tolist()}
+    whole = DegradationSummary(
+        kind="stability",
+        name=study.degradation.name,
+        criterion=study.degradation.criterion,
+        measurements=sum(summary.measurements for summary in summaries),
+        censored=sum(summary.censored for summary in summaries),
+        batches=len(batches),
+        speeds_up=speeds_up,
+        schedule=ResultTable(title="What was measured", columns=columns, rows=rows),
+    )
+    read = {
+        "reading": [*parts[0].as_read.reading, *left_out(study, readings)],
+        "levels": max(tested.data.levels for tested in alone),
+        **{
+            field: [
+                row.model_copy(update={"label": f"{part.label}: {row.label}"})
+                for part, tested in zip(parts, alone, strict=True)
+                for row in getattr(tested.data, field)
+            ]
+            for field in ("conditions", "excluded")
+        },
+    }
+    failures = sum(tested.failures for tested in alone)
+    return Tested(whole.measurements, failures, alone[0].data.model_copy(update=read), whole)
+
+
+def not_analysed(study: Study, readings: Sequence[Prepared]) -> list[str]:
     """Say which levels the study excludes, and which other rows were left out."""
     levels = [
         f"Left out: {describe_condition(study.stresses, exclusion.level)}. {reason_given(exclusion.reason)}"
         for exclusion in study.exclude
     ]
-    if readings.young_batches:
-        named = wording.listing(f"batch {name}" for name in readings.young_batches)
+    if young := dict.fromkeys(name for own in readings for name in own.young_batches):
+        named = wording.listing(f"batch {name}" for name in young)
         levels.append(f"Left out as only just started: {named}. The shelf life does not cover it.")
     return levels + left_out(study, readings)
 
 
-def left_out(study: Study, readings: Prepared) -> list[str]:
+def left_out(study: Study, readings: Sequence[Prepared]) -> list[str]:
     """Say which rows were read and not analysed."""
-    if not readings.left_out:
+    if not (count := sum(own.left_out for own in readings)):
         return []
-    rows = wording.counted(readings.left_out, "measurement")
-    if readings.start is None:
-        return [f"Left out: {rows} at other conditions than {study.use_label}, the storage condition."]
-    return [
-        f"Left out: {rows} at time zero, which {'is' if readings.left_out == 1 else 'are'} "
-        f"{readings.start:g} by definition."
-    ]
+    rows = wording.counted(count, "measurement")
+    if (start := readings[0].start) is None:
+        return [
+            f"Left out of the lines: {rows} at other conditions than {study.use_label}, the storage "
+            "condition."
+        ]
+    return [f"Left out: {rows} at time zero, which {'is' if count == 1 else 'are'} {start:g} by definition."]
 
 
 def _failures(study: Study, readings: Prepared, part: Measurements) -> int:
@@ -99,10 +159,10 @@ def _failures(study: Study, readings: Prepared, part: Measurements) -> int:
 
 def _parts(study: Study, data: Measurements) -> list[tuple[str, Measurements]]:
     """Divide the measurements by batch, or else by condition. Unaged units belong to no condition."""
-    if data.batch is not None:
+    if not study.stresses or (study.ratings.shelf_life and data.select(data.aged).levels.size == 1):
+        if data.batch is None:
+            return [("All", data)]
         return [(f"Batch {name}", data.select(data.batch == name)) for name in np.unique(data.batch).tolist()]
-    if not study.stresses or study.ratings.shelf_life:
-        return [("All", data)]
     apart = data.specimen is None and not data.aged.all()
     rest = data.select(data.aged) if apart else data
     parts = [(describe_range(study, part), part) for part in map(rest.select, condition_rows(rest))]
@@ -126,7 +186,7 @@ def _schedule(study: Study, readings: Prepared, parts: list[tuple[str, Measureme
     assert study.degradation is not None
     repeated = readings.data.specimen is not None
     columns = [
-        "Condition" if readings.data.batch is None else "Batch",
+        "Batch" if parts[0][0].startswith("Batch ") else "Condition",
         *(["Units"] if repeated else []),
         "Measurements",
         "Ages",
@@ -161,7 +221,12 @@ def listing(study: Study, as_read: Measurements) -> tuple[ResultTable, str | Non
     ]
     columns += [
         (name, column)
-        for name, column in (("Unit", shown.specimen), ("Batch", shown.batch))
+        for name, column in (
+            ("Attribute", shown.attribute),
+            ("Presentation", shown.group),
+            ("Unit", shown.specimen),
+            ("Batch", shown.batch),
+        )
         if column is not None
     ]
     columns.append((wording.heading("Age", study.time.unit), shown.age))
@@ -174,7 +239,9 @@ def listing(study: Study, as_read: Measurements) -> tuple[ResultTable, str | Non
     )
     headings = [
         *(name for name, _ in columns),
-        wording.heading(study.degradation.name, study.degradation.unit),
+        "Result"
+        if study.degradation.attributes
+        else wording.heading(study.degradation.name, study.degradation.unit),
     ]
     note = None
     if len(shown) < len(as_read):

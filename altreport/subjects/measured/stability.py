@@ -1,29 +1,39 @@
-"""A stability study as the subject of an analysis. Its one claim is the shelf life."""
+"""A stability study as the subject of an analysis. Its one claim is the shelf life of its worst part."""
+
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from altreport import wording
 from altreport.degradation.checks import SIGNIFICANCE, growing_scatter
-from altreport.degradation.shelf_life import Stability
+from altreport.degradation.shelf_life import Regression, Stability
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.errors import Unsuited
 from altreport.inference.bound import with_verdict
 from altreport.inference.candidate import Candidate, Support
+from altreport.models.spec import Predictor
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
-from altreport.results.model import Bound, ModelResult, Parameter
+from altreport.results.model import Bound, ModelResult, Parameter, Response
 from altreport.results.plots import PlotData
 from altreport.results.records import finite
-from altreport.study.path_specs import Prepared, prepared
+from altreport.study.exclusion import without_excluded_levels
 from altreport.study.schema import Study
-from altreport.study.storage import Allowance, allowance, further_statements, reason_for
+from altreport.study.stability import StabilityPart, stability_parts
+from altreport.study.storage import further_statements, reason_for
 from altreport.subjects.measured.figures import stability_figures
-from altreport.subjects.measured.schedule import listing, not_analysed, what_was_measured
+from altreport.subjects.measured.prediction import BatchPrediction, predictions
+from altreport.subjects.measured.schedule import listing, not_analysed, what_was_followed
+from altreport.subjects.measured.shelf_life_words import predicted_sentence, supported_sentence
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
 
-_MOST_NAMED = 4
+_SAME_MECHANISM = (
+    "The prediction takes it that one mechanism, on the stated relationships, acts at the accelerated "
+    "conditions and in storage, and that the product meets the stated conditions inside its package."
+)
 _POOLING = {
     "one_line": (
         "one line for all batches",
@@ -42,15 +52,16 @@ _POOLING = {
 
 
 class BatchLines(Candidate):
-    """The one model of a stability study. Its bound is Student's, and it has no distribution of life."""
+    """The lines of one attribute in one package, whose bound is Student's."""
 
-    def __init__(self, study: Study, readings: Prepared, allowed: Allowance) -> None:
-        self.study, self.table, self.label = study, readings.data, "a line for each batch"
-        self.name = study.models[0].name if study.models else "linear-linear"
-        self.regression: Stability | None = None
+    def __init__(self, part: StabilityPart) -> None:
+        self.part, self.study, self.table = part, part.study, part.as_read
+        self.name = part.study.models[0].name if part.study.models else "linear-linear"
+        self.label = "a line for each batch"
+        self.fit: Stability | None = None
         self.obstacle: str | None = None
         try:
-            self.regression = Stability(study, readings, allowed)
+            self.fit = Stability(part)
         except Unsuited as error:
             self.obstacle = str(error)
 
@@ -59,58 +70,144 @@ class BatchLines(Candidate):
         return None
 
     def support_without_model(self) -> Support | None:
-        if (fit := self.regression) is None:
+        if (fit := self.fit) is None:
             return None
-        estimate, lower = finite(fit.mean_crossing), fit.supported or None
+        estimate, lower = finite(fit.middle.mean_crossing), fit.supported or None
         bound = Bound(p=0.5, estimate=estimate, lower=lower, method="exact", level=fit.level)
         return Support(with_verdict(self.study, bound, unbounded=True), unbounded=True)
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lowest for the worst. One that has no fit could be worse than any."""
+        return (self.fit.supported, self.fit.crossing) if self.fit else (-1.0, 0.0)
 
-class StabilityStudy(Subject[BatchLines]):
+    def responses(self) -> list[Response]:
+        """Give the value expected at each age that the study asks about."""
+        if (fit := self.fit) is None:
+            return []
+        responses = []
+        for time in self.study.predict.times:
+            mean, lower, upper = fit.expected_at(time)
+            responses.append(Response(time=time, estimate=mean, exact=(lower, upper)))
+            if fit.allowance.speeds_up and time > fit.covered:
+                reason = "The measurements move towards the limit ever faster, so no line is extended."
+                responses[-1] = Response(time=time, estimate=None, reason=reason)
+        return responses
+
+
+class Prediction(Candidate):
+    """The worst batch's predicted shelf life. It stands in where there are no real-time lines."""
+
+    def __init__(self, worst: BatchPrediction) -> None:
+        chosen = worst.test.claim.chosen
+        self.worst, self.study, self.table = worst, worst.part.study, worst.batch.table
+        self.name, self.label = chosen.name, chosen.label
+
+    @property
+    def fitted(self) -> None:
+        return None
+
+    def support_without_model(self) -> Support | None:
+        if (bound := self.worst.bound) is None:
+            return None
+        verdict = "not_demonstrated" if self.study.requirement else None
+        return Support(bound.model_copy(update={"rests_on": "prediction", "verdict": verdict}))
+
+
+class StabilityStudy(Subject[Candidate]):
     as_read: Measurements
 
     def __init__(self, study: Study, as_read: Measurements) -> None:
-        self.study, self.as_read, self.prepared = study, as_read, prepared(study, as_read)
-        self.table = self.prepared.data.select(self.prepared.data.aged)
-        self.candidates = [
-            lines := BatchLines(study, self.prepared, allowance(study, as_read, self.prepared))
-        ]
-        self.fit, self.obstacle = lines.regression, lines.obstacle
+        # Whatever it names, a stability study has the one model of the part that decides.
+        self.study, self.as_read = study.model_copy(update={"primary": None}), as_read
+        self.parts = stability_parts(study, as_read)
+        self.lines = list(map(BatchLines, self.parts))
+        self.deciding = min(self.lines, key=lambda lines: lines.rank)
+        self.batch_predictions = predictions(self.parts)
+        self.worst_prediction = min(self.batch_predictions, key=lambda batch: batch.lower, default=None)
+        # The prediction is the answer only where the real-time measurements give no line at all.
+        self.predicted = None if any(lines.fit for lines in self.lines) else self.worst_prediction
+        self.candidates = [Prediction(self.predicted) if self.predicted else self.deciding]
+        stored = self.deciding.part.stored
+        data = stored.data if stored and not self.predicted else without_excluded_levels(study, as_read)
+        self.table = data.select(data.aged)
 
-    def _pooling(self, fit: Stability) -> tuple[str, str]:
-        """Name the lines, and give the reason for them."""
-        if len(fit.batches) > 1:
-            return _POOLING[fit.lines.name]
-        return "one line", "There is one batch, so nothing is pooled."
+    @property
+    def predictors(self) -> list[Predictor]:
+        return self.batch_predictions[0].test.predictors if self.batch_predictions else []
 
-    def estimates(self, candidate: BatchLines) -> ModelResult:
-        if self.fit:
-            return _regression(self.study, candidate.name, self._pooling(self.fit)[0], self.fit)
+    def estimates(self, candidate: Candidate) -> ModelResult:
+        if self.predicted:
+            return self.predicted.test.primary.model_copy(
+                update={"quantiles": [], "bound": None, "bootstrap": None}
+            )
+        if fit := self.deciding.fit:
+            result = _regression(candidate.name, fit)
+            return result.model_copy(update={"responses": self.deciding.responses()})
         return ModelResult(
             name=candidate.name,
             label=candidate.label,
             distribution="degradation",
             status="not_estimable",
-            reason=self.obstacle,
+            reason=self.deciding.obstacle,
         )
 
     @property
     def rows_judge(self) -> bool:
         return False
 
-    @property
+    @cached_property
     def tested(self) -> Tested:
-        speeds_up = self.fit is not None and self.fit.allowance.speeds_up
-        return what_was_measured(self.study, self.as_read, self.prepared, speeds_up=speeds_up)
+        fit = self.deciding.fit
+        return what_was_followed(
+            self.study,
+            self.parts,
+            everywhere=bool(self.batch_predictions),
+            speeds_up=fit is not None and fit.allowance.speeds_up,
+        )
 
     @property
     def findings(self) -> list[Finding]:
-        return _findings(self.study, self.prepared, self.fit) if self.fit else []
+        if self.predicted:
+            return [
+                *self.predicted.test.findings,
+                *_few_batches(len({batch.batch.name for batch in self.batch_predictions})),
+            ]
+        fits = [lines.fit for lines in sorted(self.lines, key=lambda lines: lines.rank) if lines.fit]
+        if self.deciding.fit is None:
+            return []
+        supported = self.deciding.fit.supported
+        own = [
+            _of_part(finding, fit.part.label) if len(self.parts) > 1 else finding
+            for fit in fits
+            for finding in _findings(fit, supported)
+            if finding.warning or fit is self.deciding.fit
+        ]
+        return [
+            *_open_statements(self.study, fits),
+            *_few_batches(min(len(fit.batches) for fit in fits)),
+            *own,
+        ]
 
     def statement(self, digits: int, *, placed: bool) -> list[str | None]:
-        if self.fit is None:
-            return ["These data give no shelf life.", self.obstacle]
-        return [shelf_life_sentence(self.study, self.fit, digits)]
+        if self.predicted:
+            return [predicted_sentence(self.predicted, several=len(self.batch_predictions) > 1)]
+        label, several = self.deciding.part.label, len(self.parts) > 1
+        if (fit := self.deciding.fit) is None:
+            whose = f", because there is none for {label}" if several else ""
+            return [f"These data give no shelf life{whose}.", self.deciding.obstacle]
+        return [
+            supported_sentence(fit, digits, f"The worst of {self._judged} is {label}." if several else None)
+        ]
+
+    @property
+    def _judged(self) -> str:
+        attributes, groups = (
+            {part.measured.name for part in self.parts},
+            {part.group for part in self.parts},
+        )
+        counts = [(len(attributes), "attribute"), (len(groups), "presentation")]
+        return " in ".join(wording.counted(*count) for count in counts if count[0] > 1)
 
     def verdict(self) -> str | None:
         if (required := self.study.requirement) is None:
@@ -118,68 +215,63 @@ class StabilityStudy(Subject[BatchLines]):
         if (bound := self.claim.bound) is None:
             return "The required shelf life cannot be judged."
         least = wording.with_unit(wording.stated(required.at_least), self.study.time.unit)
+        if self.predicted:
+            meets = (
+                "meets it, but is no real-time evidence"
+                if self.predicted.lower >= required.at_least
+                else "falls short of it"
+            )
+            return f"The required shelf life of {least} is not supported: the prediction {meets}."
         return (
             f"The required shelf life of {least} is "
             f"{'' if bound.verdict == 'demonstrated' else 'not '}supported."
         )
 
     def why_primary(self) -> str:
-        return self._pooling(self.fit)[1] if self.fit else "It could not be fitted."
+        if self.predicted:
+            return self.predicted.test.why_primary()
+        return _pooling(self.deciding.fit)[1] if self.deciding.fit else "It could not be fitted."
 
     def assumptions(self) -> list[str]:
-        extended = (
-            [reason_for(self.fit.allowance)] if self.fit and self.fit.supported > self.fit.covered else []
-        )
-        return extended + not_analysed(self.study, self.prepared)
+        fit, fits = self.deciding.fit, [lines.fit for lines in self.lines if lines.fit]
+        sentences = [reason_for(fit.allowance)] if fit and fit.supported > fit.covered else []
+        if self.predicted:
+            sentences = [_SAME_MECHANISM, *self.predicted.test.assumptions()]
+        if below := sum(int(np.count_nonzero(fit.data.side)) for fit in fits):
+            sentences.append(
+                f"Below quantitation: {wording.counted(below, 'result')}, each taken as zero or as that "
+                "figure, whichever way gives the shorter shelf life."
+            )
+        return [
+            *sentences,
+            *self._not_measured(),
+            *not_analysed(self.study, [p.stored for p in self.parts if p.stored and not self.predicted]),
+        ]
+
+    def _not_measured(self) -> list[str]:
+        judged = {(part.measured.name, part.group) for part in self.parts}
+        names, groups = (dict.fromkeys(pair[side] for pair in sorted(judged, key=str)) for side in (0, 1))
+        missing = [f"{name} ({group})" for name in names for group in groups if (name, group) not in judged]
+        return [f"Not measured, and so not covered: {wording.listing(missing)}."] if missing else []
 
     def plots(self, results: Results) -> PlotData:
         table, note = listing(self.study, self.as_read)
-        figures = stability_figures(self.study, self.fit) if self.fit else []
+        figures = stability_figures(self.deciding.study, self.deciding.fit) if self.deciding.fit else []
         return PlotData(listing=table, listing_note=note, paths=figures)
 
 
-def shelf_life_sentence(study: Study, fit: Stability, digits: int) -> str:
-    assert study.degradation is not None
-
-    def period(time: float) -> str:
-        return wording.with_unit(wording.number(time, digits, down=True), study.time.unit)
-
-    place = f" at {study.use_label}" if study.stresses else ""
-    whose = f" of batch {fit.batches[fit.deciding]}" if len(fit.lines.coefficients) > 1 else ""
-    sides = "two-sided" if len(fit.limits) > 1 else "one-sided"
-    bound = f"The {sides} {wording.percent(fit.level)} bound on the mean {study.degradation.name}"
-    direction = min(fit.limits, key=lambda limit: fit.crossings(fit.t)[limit].min())
-    limit = (
-        "the limit of "
-        f"{wording.with_unit(wording.stated(float(f'{fit.limits[direction]:.6g}')), study.degradation.unit)}"
-    )
-    if not fit.crossing:
-        return f"These data support no shelf life{place}. {bound}{whose} is past {limit} from the start."
-    meets = (
-        f"{bound}{whose} meets {limit} at {period(fit.crossing)}."
-        if fit.crossing < np.inf
-        else f"{bound} never meets {limit}."
-    )
-    covered = wording.with_unit(wording.stated(fit.covered), study.time.unit)
-    capped = None
-    if fit.cap < fit.crossing:
-        youngest = fit.batches[fit.last_ages == fit.covered].tolist()
-        whose = (
-            f" of batch {wording.listing(youngest[:_MOST_NAMED])}" if len(youngest) < len(fit.batches) else ""
-        )
-        capped = (
-            f"The measurements{whose} cover {covered}, which caps the extrapolation at {period(fit.cap)}."
-        )
-        if fit.cap == fit.covered:
-            capped = f"The measurements{whose} cover {covered}. {reason_for(fit.allowance)}"
-    return wording.sentences(
-        f"These data support a shelf life of {period(fit.supported)}{place}.", meets, capped
-    )
+def _pooling(fit: Regression) -> tuple[str, str]:
+    """Name the lines, and give the reason for them."""
+    if len(fit.batches) == 1:
+        return "one line", "There is one batch, so nothing is pooled."
+    if not fit.tests:
+        return "a line for each batch", "There is no scatter to test the batches by, so nothing is pooled."
+    return _POOLING[fit.lines.name]
 
 
-def _regression(study: Study, name: str, label: str, fit: Stability) -> ModelResult:
+def _regression(name: str, fit: Regression) -> ModelResult:
     lines, count = fit.lines, len(fit.y)
-    t = special.stdtrit(lines.freedom, (1 + study.confidence) / 2)
+    t = special.stdtrit(lines.freedom, fit.level)
     whose = f" of batch {fit.batches[fit.deciding]}" if len(lines.coefficients) > 1 else ""
     rows = zip(
         ("intercept", "b"),
@@ -207,30 +299,35 @@ def _regression(study: Study, name: str, label: str, fit: Stability) -> ModelRes
     )
     return ModelResult(
         name=name,
-        label=label,
+        label=_pooling(fit)[0],
         distribution="degradation",
         status="ok",
         equations=[f"{fit.response.written} = a + b {fit.path.written.replace('τ', 't')} + σe"],
         loglik=float(
             fit.response.log_slope(fit.data.value).sum()
             - count / 2 * (np.log(2 * np.pi * lines.squares / count) + 1)
-        ),
+        )
+        if fit.has_scatter
+        else None,
         free_parameters=lines.size + 1,
         parameters=parameters,
     )
 
 
-def _open_statements(study: Study, fit: Stability) -> list[Finding]:
+def _open_statements(study: Study, fits: Sequence[Stability]) -> list[Finding]:
     """Say which statement would allow how much, where the cap decides and the study has left one open."""
-    unit = study.time.unit
+    unit, statements = study.time.unit, [further_statements(fit.allowance) for fit in fits]
     periods = {
-        keys: min(fit.crossing, other.cap(fit.covered, unit))
-        for keys, other in further_statements(fit.allowance).items()
+        keys: min(
+            min(fit.uncapped, own.get(keys, fit.allowance).cap(fit.covered, unit))
+            for fit, own in zip(fits, statements, strict=True)
+        )
+        for keys in statements[0]
     }
     options = [
         f"`{keys}` would support {wording.with_unit(wording.number(period, 3, down=True), unit)}"
         for keys, period in periods.items()
-        if period > fit.supported
+        if period > fits[0].supported
     ]
     if not options:
         return []
@@ -241,23 +338,35 @@ def _open_statements(study: Study, fit: Stability) -> list[Finding]:
     return [judged("storage", "What allows an extrapolation", warning, warning)]
 
 
-def _findings(study: Study, readings: Prepared, fit: Stability) -> list[Finding]:
-    data, findings = fit.data, _open_statements(study, fit)
-    if len(early := data.age[readings.past_limit(study, data) & (data.age <= fit.supported)]):
+def _few_batches(count: int) -> list[Finding]:
+    if count >= 3:
+        return []
+    warning = (
+        f"There {'is one batch' if count == 1 else 'are two batches'}. At least three are usual, to show how "
+        "batches differ."
+    )
+    return [judged("batches", "The number of batches", warning, warning)]
+
+
+def _of_part(finding: Finding, label: str) -> Finding:
+    check = finding.check.model_copy(update={"title": f"{finding.check.title}: {label}"})
+    return Finding(check, finding.warning and f"{wording.capitalised(label)}: {finding.warning}")
+
+
+def _findings(fit: Stability, supported: float) -> list[Finding]:
+    assert fit.part.stored is not None
+    study, data, findings = fit.study, fit.reported, []
+    if len(early := data.age[fit.part.stored.past_limit(study, data) & (data.age <= supported)]):
         first = wording.with_unit(wording.stated(early.min()), study.time.unit)
         warning = (
             f"Within the supported period, {wording.counted(len(early), 'measurement')} reached the limit, "
             f"the first at {first}."
         )
         findings.append(judged("past_limit", "Single measurements", warning, warning))
-    if len(fit.batches) < 3:
-        warning = (
-            f"There {'is one batch' if len(fit.batches) == 1 else 'are two batches'}. At least three are "
-            "usual, to show how batches differ."
-        )
-        findings.append(judged("batches", "The number of batches", warning, warning))
+    if fit.unchanged:
+        return findings
     name = "path_shape", "Straightness"
-    if test := fit.curvature:
+    if test := fit.middle.curvature:
         warning = (
             f"The measurements bend away from a straight line ({wording.p_value(test.p)}), so the shelf "
             "life may be wrong. Try another `response` or `path`."
@@ -269,4 +378,4 @@ def _findings(study: Study, readings: Prepared, fit: Stability) -> list[Finding]
         )
     else:
         findings.append(not_run(*name, "There are too few ages to show a bend."))
-    return [*findings, growing_scatter(data.age, fit.lines.residuals)]
+    return [*findings, growing_scatter(data.age, np.where(data.side, np.nan, fit.middle.lines.residuals))]

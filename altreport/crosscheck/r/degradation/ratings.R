@@ -44,54 +44,14 @@ path_stress <- function(model, search, cutoff = NULL) {
   search$value(if (length(cutoff)) least_within(x, fit, fit$likelihood, cutoff) else x(fit$theta))
 }
 
-# Least-squares lines through the means of `groups`, with a slope each or one for all. The groups are centred,
-# because the time that lm() takes with a column for each batch grows as the cube of their number.
-lines_through <- function(groups, own_slopes) {
-  means <- sapply(groups, colMeans)
-  centred <- lapply(groups, scale, scale = FALSE)
-  fits <- lapply(if (own_slopes) centred else list(do.call(rbind, centred)), function(rows) lm(y ~ 0 + x, data.frame(rows)))
-  lines <- data.frame(n = sapply(groups, nrow), x = means["x", ], y = means["y", ],
-                      slope = unname(sapply(fits, coef)), sxx = unname(sapply(fits, function(fit) sum(fit$model$x^2))))
-  list(lines = lines, rss = sum(sapply(fits, deviance)), df = sum(lines$n) - length(groups) - length(fits))
-}
-
-# The F test that anova() makes of two nested fits.
-pooling_test <- function(pooled, apart) {
-  gain <- data.frame(Df = pooled$df - apart$df, `Sum of Sq` = max(pooled$rss - apart$rss, 0), check.names = FALSE)
-  stat.anova(gain, "F", scale = apart$rss / apart$df, df.scale = apart$df)
-}
-
-# The shelf life, by analysis of covariance. `limits` has those below and above, NA where there is none.
-# It is at most `times` the period that the data cover, and at most `beyond` longer.
-check_shelf_life <- function(response, power, limits, times, beyond) {
-  transform <- RESPONSES[[response]]
-  rows <- data.frame(y = transform$of(measured$value), x = measured$age^power)
-  batches <- split(rows, measured$batch)
-  tests <- numeric()
-  fit <- lines_through(list(rows), own_slopes = FALSE)
-  if (length(batches) > 1) {
-    own_lines <- lines_through(batches, own_slopes = TRUE)
-    one_slope <- lines_through(batches, own_slopes = FALSE)
-    slopes <- pooling_test(one_slope, own_lines)
-    intercepts <- pooling_test(fit, one_slope)
-    tests <- c(slopes = slopes$F, intercepts = intercepts$F)
-    if (slopes$`Pr(>F)` < 0.25) fit <- own_lines else if (intercepts$`Pr(>F)` < 0.25) fit <- one_slope
-  }
-  level <- if (anyNA(limits)) confidence else (1 + confidence) / 2
-  sigma <- sqrt(fit$rss / fit$df)
-  reach <- qt((1 + level) / 2, fit$df) * sigma
-  far <- 1e9 * max(rows$x)
-  crossings <- apply(fit$lines, 1, function(line) {
-    past <- function(x) {
-      away <- x - line[["x"]]
-      band <- line[["y"]] + line[["slope"]] * away + c(-reach, reach) * sqrt(1 / line[["n"]] + away^2 / line[["sxx"]])
-      max(c(-1, 1) * (band - transform$of(limits)), na.rm = TRUE)
-    }
-    if (past(0) >= 0) 0 else if (past(far) < 0) Inf else uniroot(past, c(0, far), tol = 1e-11)$root^(1 / power)
-  })
-  covered <- min(tapply(measured$age, measured$batch, max))
-  line <- fit$lines[which.min(crossings), ]
-  c(tests, crossing = min(crossings), supported = min(crossings, times * covered, covered + beyond), covered = covered,
-    intercept = line$y - line$slope * line$x, b = line$slope, sigma = sigma,
-    loglik = -nrow(rows) / 2 * (log(2 * pi * fit$rss / nrow(rows)) + 1) + sum(transform$log_slope(measured$value)))
+# The typical unit's value at a time in service; with a `side`, its limit.
+path_value <- function(model, time, side = 0, cutoff = qnorm((1 + confidence) / 2), wald = FALSE) {
+  fit <- path_fit(model)
+  design <- fit$design
+  service <- path_service(design)
+  g <- function(theta) with(parameters_of(theta), a + b * design$curve(exp(service$age(theta, log(time))), m))
+  y <- if (side == 0) g(fit$theta) else if (wald) g(fit$theta) + side * cutoff * standard_error(g, fit)
+       else -side * least_within(function(theta) -side * g(theta), fit, fit$likelihood, cutoff)
+  y <- unname(design$centre + design$spread * y)
+  design$transform$back(if (design$response == "sqrt") max(y, 0) else y)
 }
