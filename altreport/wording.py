@@ -69,12 +69,6 @@ def band(confidence: float, method: str | None = None) -> str:
     return sentences(percent(confidence), method, "band")
 
 
-def limits_and_bound(confidence: float) -> str:
-    """Say how the two levels relate. A report says it once."""
-    bound = lower_bound((1 + confidence) / 2)
-    return f"By any one method, the lower of the {limits(confidence)} is the {bound}."
-
-
 def probability(value: float | None, *, down: bool = False) -> str:
     """A computed probability, with the digits that tell it from 1."""
     if value is None:

@@ -1,4 +1,4 @@
-"""How far the calculator's bound lies below the report's, at random settings. It needs Chromium.
+"""How near the calculator's bound lies to the report's, at random settings. It needs Chromium.
 
 python benchmarks/calculator_margin.py [SETTINGS [STUDY...]]
 """
@@ -81,19 +81,19 @@ def measure(page: Page, name: str, settings: int, folder: Path) -> str:
     random, ratios = np.random.default_rng(1), []
     for _ in range(settings):
         use = {axis.name: random.uniform(axis.low, axis.high) for axis in stored.axes}
-        p = float(special.expit(random.uniform(-9, 3)))
+        p = float(special.expit(random.uniform(-7, 2)))
         keys = study.model_dump(exclude_unset=True) | {"predict": {"quantiles": [p]}}
         keys["stresses"] = {each: stress | {"use": use[each]} for each, stress in keys["stresses"].items()}
         theirs = subject_of(Study.model_validate(keys), table).claim.chosen.lower
         if shown := page.evaluate(SET_AND_READ, [*use.values(), 100 * p]):
             ratios.append(float(shown) / theirs if theirs else np.inf)
     least, median, most = np.quantile(ratios, [0, 0.5, 1]) if ratios else [np.nan] * 3
-    above = sum(each > 1 for each in ratios)
-    return f"| {name} | {len(ratios)} | {above} | {least:.3f} | {median:.3f} | {most:.4f} | {cost:.2f} |"
+    off = sum(abs(ratio - 1) > 0.1 for ratio in ratios)
+    return f"| {name} | {len(ratios)} | {off} | {least:.3f} | {median:.3f} | {most:.4f} | {cost:.2f} |"
 
 
 def main(settings: str = "20", *names: str) -> None:
-    print("| Study | Bounds shown | Above the report's | Lowest ratio | Median | Highest | CPU seconds |")
+    print("| Study | Bounds shown | Off by over 10% | Lowest ratio | Median | Highest | CPU seconds |")
     with sync_playwright() as playwright, TemporaryDirectory() as folder:
         options = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=options)

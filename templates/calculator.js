@@ -28,7 +28,7 @@
     if (own.length === 1) return at(0);
     const next = own.findIndex((node, place) => place > 0 && (node >= point[0] || place === own.length - 1));
     const weight = (point[0] - own[next - 1]) / (own[next] - own[next - 1]);
-    return weight <= 0 ? at(next - 1) : weight >= 1 ? at(next) : (1 - weight) * at(next - 1) + weight * at(next);
+    return weight <= 1e-4 ? at(next - 1) : weight >= 1 - 1e-4 ? at(next) : (1 - weight) * at(next - 1) + weight * at(next);
   }
   const stressNodes = axes.map((axis) => axis.nodes);
   const terms = (values) => axes.map((axis) => evaluate(axis.term, values));
@@ -52,7 +52,8 @@
 
   // A share whose life is at least `time`, and as small as can be found; NaN if there is none.
   function shareBy(life, time) {
-    let [short, enough] = stored.shares;
+    const known = logits.map(expit).filter((p) => life(p) > 0);
+    let short = known[0], enough = known.at(-1);
     if (life(short) >= time) return short;
     if (!(life(enough) >= time)) return NaN;
     for (let step = 0; step < 40; step++) {
@@ -156,18 +157,18 @@
     const least = own ? claim.lower : bound(values, p), digits = own ? stored.digits : 3;
     part("life").querySelector(".label").textContent = p === 0.5 ? "Median life" : `B${stated(100 * p)} life`;
     showLife("life", life, digits, false);
-    showLife("bound", least, digits, true, own ? "as on the first page" : "with a safety margin");
+    showLife("bound", least, digits, true, own ? "as on the first page" : "approximate");
 
     const failed = shareBy((each) => estimate(values, each), time), [fewest, greatest] = stored.shares;
     const by = `at ${withUnit(stated(time), stored.unit)}`;
     if (!stored.has_estimate) show("reliability", NaN, "None", "no unit failed");
     else if (Number.isNaN(failed)) show("reliability", NaN, `< ${stated(100 - 100 * greatest)}%`, by);
-    else show("reliability", 1 - failed, failed > fewest ? surviving(failed) : `> ${stated(100 - 100 * fewest)}%`, by);
+    else show("reliability", 1 - failed, failed > fewest * 1.001 ? surviving(failed) : `> ${stated(100 - 100 * fewest)}%`, by);
     let most = shareBy((each) => bound(values, each), time);
     if (atUse(values) && time <= claim.lower && !(most < claim.p)) most = claim.p;
     show("least", 1 - most, Number.isNaN(most) ? "None" : surviving(most, true), Number.isNaN(most) ? "" : by);
 
-    const lacking = least > 0 ? "" : `${stored.why_no_bound ?? "No safe bound could be stored for these settings."} ` +
+    const lacking = least > 0 ? "" : `${stored.why_no_bound ?? "At these settings the bound cannot be given to within 10%."} ` +
       "Run the study with them to get one.";
     part("caution").textContent = `${cautions(values, Math.max(time, life || least || 0))} ${lacking}`.trim();
     controls.forEach(({ box }, place) => box.querySelector("svg") && draw(box.querySelector("svg"), place, values, p));

@@ -18,9 +18,8 @@ _LAWS = {
     "linear": "an exponential law",
 }
 _METHOD = (
-    "Each row changes one thing that the data cannot test, and applies the claim's rule again, with the "
-    "claim's cut-off in place of a new bootstrap. An alternative that the data reject is left out. Fewer "
-    "units alone lower a bound, so a lower figure here is no sign of a fault."
+    "Each row changes one thing that the data cannot test, and works out the bound again. A change that the "
+    "data reject is left out. Fewer units alone lower a bound, so a lower figure is no sign of a fault."
 )
 
 
@@ -34,7 +33,8 @@ def _words(study: Study, variation: Variation) -> tuple[str, str, str]:
     match variation.kind:
         case "relationship":
             declared = _law(study.stresses[first].relationship)
-            return "relationship", f"with {_law(last)} for {first}", f"{declared} for {first}"
+            whose = f" for {first}" if len(study.stresses) > 1 else ""
+            return "relationship", f"with {_law(last)}{whose}", f"{declared}{whose}"
         case "harshest":
             return (
                 "level",

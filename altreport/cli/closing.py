@@ -55,6 +55,7 @@ def _show_outcome(outcome: Outcome, folder: Path, show: Show) -> bool:
 def show_study(outcome: Outcome, folder: Path) -> bool:
     from altreport.pipeline.kinds.study import read_results
     from altreport.report.agreement import agreement
+    from altreport.results.advice import advice
     from altreport.results.document import needs_attention
     from altreport.results.questions import first_page_lines
     from altreport.results.text import paragraphs
@@ -76,6 +77,7 @@ def show_study(outcome: Outcome, folder: Path) -> bool:
     )
     warnings = [*(warning.text for warning in results.warnings), *outcome.pdf_warnings]
     _say(paragraphs([f"Warning: {warning}" for warning in warnings]), "yellow")
+    _say(paragraphs(advice(results)))
     _say(paragraphs([f"Needs attention: {reason}" for reason in attention]), "red", error=True)
     _say(f"Report: {folder / HTML} and {PDF}", "green")
     return bool(attention)

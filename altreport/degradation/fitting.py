@@ -123,7 +123,7 @@ def _unsuited(spec: PathSpec, data: Measurements) -> str | None:
         )
     if spec.relative and spec.path is PLAIN_LOG:
         return (
-            "This path has no initial value for `share_of_initial` to refer to. Give the limit as a number."
+            "This path has no initial value of which the limit could be a share. Give the limit as a number."
         )
     if not (data.side == 0).any():
         return "Every measurement is only a bound."

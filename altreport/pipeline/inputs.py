@@ -11,7 +11,7 @@ from ruamel.yaml import YAML
 from altreport.ingest.size_limits import FILE_BYTES
 from altreport.pipeline.files import is_inside
 from altreport.pipeline.layout import STUDY
-from altreport.report.control import style_files
+from altreport.report.control import style_files, template_files
 from altreport.study.document import Document
 from altreport.study.loading import load_study, parse_study
 from altreport.study.yamlfile import read_yaml_text
@@ -42,12 +42,11 @@ def copy_inputs(study_file: Path, folder: Path) -> dict[Path, Path]:
 
 
 def copy_styles(given: Document, kept: Document) -> dict[Path, Path]:
-    """The same for the logo and the templates, which go where `kept` looks for them."""
-    places = {path: kept.paths[key] for key, path in given.style_paths.items()}
-    return {
-        file: _copy(file, places.get(file) or kept.paths["templates"] / file.name)
-        for file in style_files(given)
-    }
+    """Copy the logo, the templates and the photographs, which go where `kept` looks for them."""
+    style_files(given)  # refuses any that cannot be used
+    places = [(file, kept.paths[key]) for key, file in given.style_paths.items() if key != "templates"]
+    places += [(file, kept.paths["templates"] / file.name) for file in template_files(given)]
+    return {file: _copy(file, place) for file, place in places}
 
 
 def _copy(file: Path, copy: Path) -> Path:
@@ -86,6 +85,9 @@ def _write_relocated(text: str, places: dict[Path, str], path: Path) -> None:
             control[key] = f"{_DOCUMENT}/{Path(control[key]).name}"
         if control.get("templates"):
             control["templates"] = f"{_DOCUMENT}/templates"
+        for at, given in enumerate(control.get("photographs") or []):
+            shot = given if isinstance(given, dict) else {"file": given}
+            control["photographs"][at] = {**shot, "file": f"{_DOCUMENT}/{at + 1}-{Path(shot['file']).name}"}
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(f"# {AS_GIVEN}, with its paths pointed at the copies in this folder.\n")
         yaml.dump(document, file)

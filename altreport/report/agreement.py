@@ -84,7 +84,11 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
     questions = [method for method in results.methods if method.name in QUESTIONS and method.status == "ok"]
     behind: list[Analysis] = [*fits, *ratings, *questions]
     caveats = dict.fromkeys(run.caveat for run in chain(runs, *map(_runs, behind)))
-    sentences = ["R repeated the lower bound from the data.", *caveats, _rest(every, "It also repeated")]
+    sentences = [
+        "R repeated the lower bound from the data.",
+        *(caveat for caveat in caveats if caveat),
+        _rest(every, "It also repeated"),
+    ]
     if results.answer.if_wrong:
         sentences.append("It did not repeat the bounds under other assumptions.")
     if unrepeated := [rating.title.lower() for rating in ratings if not _rating_repeated(rating)]:
@@ -115,12 +119,14 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
 
 def _briefly(results: Results, caveats: Sequence[str]) -> str:
     """Say that R repeated the bound, and name each part of the first page that it did not."""
-    left = ["the simulation behind it"] if CUTOFF_GIVEN in caveats else []
+    left = ["the allowance for a small sample"] if CUTOFF_GIVEN in caveats else []
     if results.answer.if_wrong:
         left.append("the line “If wrong”")
-    exception = f", but not {wording.listing(left, 'or')}" if left else ""
+    exception = f"It did not check {wording.listing(left, 'or')}." if left else None
     others = (caveat for caveat in caveats if caveat != CUTOFF_GIVEN)
-    return wording.sentences(f"It repeated the bound from the data{exception}.", *others)
+    return wording.sentences(
+        "This separate software reached the same bound from the data.", exception, *others
+    )
 
 
 def _runs_of_the_claim(results: Results) -> list[EngineRun]:

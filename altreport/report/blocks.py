@@ -16,6 +16,7 @@ from altreport import wording
 from altreport.results.records import Provenance
 
 _MOST_COLUMNS = 8
+_LONG_LINES = 500  # about ten pages
 _POWER = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|([−-]?\w+(?:\.\d+)?))")
 
 
@@ -237,14 +238,67 @@ class KeyFigures:
     words: bool = False  # set all in the smaller type that words get
 
 
-Block = TitleBlock | KeyFigures | Heading | Paragraph | Items | Equations | Code | Facts | Table | Figure
+@dataclass(frozen=True)
+class Photograph:
+    file: Path
+    caption: str
+
+
+@dataclass(frozen=True)
+class Photographs:
+    """A row of photographs. They are numbered apart from the figures."""
+
+    photographs: Sequence[Photograph]
+    first: int  # the number of the first
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Detail that the HTML keeps folded away and Excel keeps, and that is not printed. It has no numbers."""
+
+    title: str
+    blocks: "list[Block]"
+
+    @classmethod
+    def of(cls, title: str, blocks: "Iterable[Block]") -> "Folded":
+        return cls(title, [block for block in blocks if not _is_empty(block)])
+
+
+Block = (
+    TitleBlock
+    | KeyFigures
+    | Heading
+    | Paragraph
+    | Items
+    | Equations
+    | Code
+    | Facts
+    | Table
+    | Figure
+    | Photographs
+    | Folded
+)
 
 
 def _is_empty(block: Block) -> bool:
     match block:
         case Table(rows=parts) | Facts(rows=parts) | Items(items=parts) | Equations(lines=parts):
             return not parts
+        case Folded(blocks=blocks):
+            return not blocks
     return False
+
+
+def _lines(block: Block) -> int:
+    """Guess how many printed lines a block takes."""
+    match block:
+        case Table(kind="listing") | Folded():
+            return 0
+        case Table(rows=rows) | Facts(rows=rows):
+            return 5 + len(rows)
+        case Figure() | Photographs():
+            return 17
+    return 3
 
 
 @dataclass(frozen=True)
@@ -262,6 +316,10 @@ class Section:
         """A section of those blocks that have something to show."""
         return cls(name, title, [block for block in blocks if not _is_empty(block)], small=name == "methods")
 
+    @property
+    def printed(self) -> bool:
+        return not (self.blocks and all(isinstance(block, Folded) for block in self.blocks))
+
 
 def arranged(
     front: Iterable[Section], body: Iterable[Section], appendices: Iterable[Section]
@@ -269,7 +327,11 @@ def arranged(
     """Put the contents after the front, drop empty sections from the rest, and number those 1, 2, A, B."""
     sections = [*front, Section.of("contents", "Contents")]
     for part, numbers in ((body, map(str, count(1))), (appendices, iter(ascii_uppercase))):
-        sections += [replace(section, number=next(numbers)) for section in part if section.blocks]
+        sections += [
+            replace(section, number=next(numbers) if section.printed else "")
+            for section in part
+            if section.blocks
+        ]
     return sections
 
 
@@ -285,6 +347,11 @@ class Report:
     author: str | None = None
     laboratory: str | None = None
     logo: Path | None = None
+
+    @property
+    def is_long(self) -> bool:
+        """Whether it needs its contents in print, where bookmarks serve a short one."""
+        return sum(_lines(block) for section in self.sections for block in section.blocks) > _LONG_LINES
 
     def label(self, reference: Reference) -> str:
         numbers = {section.name: section.number for section in self.sections}

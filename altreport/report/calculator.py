@@ -98,9 +98,9 @@ def _method(stored: Calculator) -> str:
     if not stored.why_no_bound:
         sentences.append(
             f"Bounds are by the {bounds} "
-            f"method{f', and the lowest of the {models} models' if others else ''}. "
-            "Away from the first page’s settings they have a safety margin, so a report at those settings "
-            "would usually claim more."
+            f"method{f', and the lowest of the {models} models' if others else ''}. Away from the first "
+            "page’s settings they are approximate: a report at those settings would claim within about 10% "
+            "more or less. Where it could differ by more, no bound is shown."
         )
     if any(axis.tested for axis in stored.axes):
         sentences.append(

@@ -32,6 +32,12 @@ class Forest:
     rows: list[ForestRow]
 
 
+@dataclass(frozen=True)
+class SideBySide:
+    left: Chart
+    right: Chart
+
+
 def main_figures(results: Results, exhibits: PlotData, section: str) -> list[Figure]:
     """Give this section's share of the life-stress, probability, reliability and profile plots.
 
@@ -47,16 +53,28 @@ def main_figures(results: Results, exhibits: PlotData, section: str) -> list[Fig
     ]
     if paper := exhibits.probability:
         fitted = any(level.line for level in paper.levels)
-        placed.append((model if fitted else "data", _probability(paper, results, exhibits)))
+        # Only this plot shows each category of a comparison with its own data.
+        at = 0 if results.comparisons else len(placed)
+        placed.insert(at, (model if fitted else "data", _probability(paper, results, exhibits)))
     if exhibits.reliability:
-        placed.append(("modes" if modes else "predictions", chart(exhibits.reliability, "reliability")))
+        placed.append(("predictions", _reliability(exhibits.reliability, exhibits.hazard)))
     placed += [("data", replace(chart, height=46)) for chart in charts(exhibits.profiles, "profile")]
     return [figure for at, (place, figure) in enumerate(placed) if (place if at else "summary") == section]
 
 
 def _paths(plot: PathFigure) -> Figure:
     alt = f"{plot.title}: {plot.panels[0].y_label} against {plot.panels[0].x_label}."
-    return Figure(plot.name, plot.title, plot.caption, alt, plot, 58)
+    return Figure(plot.name, plot.title, plot.caption, alt, plot, 6 + 46 * plot.rows)
+
+
+def _reliability(reliability: Chart, hazard: Chart | None) -> Figure:
+    if hazard is None:
+        return chart(reliability, "reliability")
+    caption = f"Left: {reliability.caption[0].lower()}{reliability.caption[1:]} Right: {hazard.caption}"
+    alt = "Reliability and the failure rate against time at use."
+    return Figure(
+        "reliability", "Reliability and hazard at use", caption, alt, SideBySide(reliability, hazard), 46
+    )
 
 
 def _origin(results: Results) -> str:
@@ -65,7 +83,7 @@ def _origin(results: Results) -> str:
 
 
 def _band(results: Results, exhibits: PlotData) -> str:
-    return f"a pointwise {wording.band(results.confidence, exhibits.band_method)}"
+    return f"a {wording.band(results.confidence, exhibits.band_method)}"
 
 
 def _band_and_claim(results: Results, exhibits: PlotData) -> str:
@@ -73,9 +91,7 @@ def _band_and_claim(results: Results, exhibits: PlotData) -> str:
     if not (bound := results.answer.bound) or bound.lower is None:
         return "No bound is claimed from the band."
     method = METHOD_LABELS[bound.method]
-    return (
-        f"The claim is the {method} bound, and not the band’s edge." if method != exhibits.band_method else ""
-    )
+    return "The claim is the marked bound, and not the band’s edge." if method != exhibits.band_method else ""
 
 
 def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: PlotData) -> Figure:
@@ -97,7 +113,7 @@ def _life_stress(plot: LifeStressPlot, index: int, results: Results, exhibits: P
     stress = stress_name(plot.stress, results)
     alt = f"Plot of life against {stress}, with the test data and the use condition, {results.use}."
     name = f"life-stress-{index + 1}" if index else "life-stress"
-    return Figure(name, f"Life against {stress}", caption, alt, plot, 72)
+    return Figure(name, f"Life against {stress}", caption, alt, plot, 64)
 
 
 def on_equivalent_time(plot: ProbabilityPlot, results: Results) -> bool:
@@ -118,7 +134,7 @@ def _probability(plot: ProbabilityPlot, results: Results, exhibits: PlotData) ->
     if on_equivalent_time(plot, results):
         title += " on equivalent time at use"
     alt = f"{title}: the share failed against time at {wording.counted(len(plot.levels), 'test condition')}."
-    return Figure("probability", title, caption, alt, plot, 84)
+    return Figure("probability", title, caption, alt, plot, 68)
 
 
 def residuals(results: Results, exhibits: PlotData) -> Iterator[Figure]:
@@ -133,7 +149,7 @@ def residuals(results: Results, exhibits: PlotData) -> Iterator[Figure]:
         plot.note,
     )
     alt = "Standardised residuals against fitted life, and the cumulative hazard of the Cox-Snell residuals."
-    yield Figure("residuals", f"Residuals of {_origin(results)}", caption, alt, plot, 54)
+    yield Figure("residuals", f"Residuals of {_origin(results)}", caption, alt, plot, 42)
 
 
 def forest(results: Results) -> Iterator[Figure]:
@@ -162,7 +178,7 @@ def forest(results: Results) -> Iterator[Figure]:
             rows.append(replace(row, role="primary"))
         elif len(rows) < _MOST_FOREST_ROWS:
             rows.append(replace(row, role="rejected") if model.plausible is False else row)
-    if len(rows) > 1:
+    if len(rows) > 1 and results.answer.basis != "modes":
         title = f"{wording.capitalised(wording.quantile_name(p))} at use under each model"
         caption = wording.sentences(
             f"Bars are {wording.limits(results.confidence, ' or '.join(dict.fromkeys(methods)))}.",
@@ -173,7 +189,7 @@ def forest(results: Results) -> Iterator[Figure]:
         alt = (
             f"Forest plot of the {wording.quantile_name(p)} at use, with its limits, for {len(rows)} models."
         )
-        yield Figure("models", title, caption, alt, Forest(p, rows), max(32, 14 + 4.6 * len(rows)))
+        yield Figure("models", title, caption, alt, Forest(p, rows), max(30, 13 + 3.7 * len(rows)))
 
 
 def _runs_off(rows: list[ForestRow]) -> bool:
@@ -186,7 +202,7 @@ def _runs_off(rows: list[ForestRow]) -> bool:
     )
 
 
-def chart(stored: Chart, name: str, height: float = 56) -> Figure:
+def chart(stored: Chart, name: str, height: float = 50) -> Figure:
     alt = f"{stored.title}: {stored.y_label} against {stored.x_label}."
     return Figure(name, stored.title, stored.caption, alt, stored, height)
 

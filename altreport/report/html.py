@@ -7,7 +7,7 @@ from pathlib import Path
 
 from altreport.report.blocks import Figure, Report
 from altreport.report.calculator import CalculatorPanel, calculator_panel
-from altreport.report.control import embedded_logo, template_files
+from altreport.report.control import embedded_logo, embedded_photograph, template_files
 from altreport.report.overrides import Overrides
 from altreport.report.sections.record import Revision
 from altreport.report.study import SECTION_NAMES, study_report
@@ -37,6 +37,7 @@ def to_html(
         calculator=calculator,
         logo=report.logo and embedded_logo(report.logo),
         embedded=embedded,
+        photographed=embedded_photograph,
         next_table=count(1).__next__,
         next_figure=count(1).__next__,
     )
@@ -58,10 +59,14 @@ def render_html(
     def context() -> dict[str, object]:
         # Plain data alone, so that a user's template can depend on nothing that is not documented.
         logo = control.logo and embedded_logo(control.logo)
-        private = {"logo", "templates", "also", "word_template", "replaces"}
+        shots = [
+            {"file": embedded_photograph(shot.file), "caption": shot.caption} for shot in control.photographs
+        ]
+        private = {"logo", "photographs", "templates", "also", "word_template", "replaces"}
         return {
             "results": results.model_dump(mode="json"),
-            "document": control.model_dump(mode="json", exclude=private) | {"logo": logo},
+            "document": control.model_dump(mode="json", exclude=private)
+            | {"logo": logo, "photographs": shots},
             "provenance": provenance.model_dump(mode="json"),
         }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from altreport import wording
 from altreport.report.agreement import agreement
 from altreport.report.blocks import prose
-from altreport.report.sections.first_page import key_figures
+from altreport.report.sections.key_figures import key_figures
 from altreport.report.templating import environment
 from altreport.results.document import Results
 

@@ -18,6 +18,7 @@ from altreport.report.templating import environment
 from altreport.results.records import Provenance
 
 _MISSING_GLYPH = re.compile(r"\.notdef glyph.*U\+([0-9A-Fa-f]+)", re.DOTALL)
+_ON_SCREEN = re.compile(r"<!--screen-->.*?<!--/screen-->", re.DOTALL)
 _MOST_NAMED = 5
 
 
@@ -104,6 +105,7 @@ def write_pdf(
 
     Nothing is fetched: a page that refers to a file or a host is an error.
     """
+    html = _ON_SCREEN.sub("", html)
     try:
         with _listening() as complaints:
             content = _printed(html, provenance, attachments, "pdf/a-3a", complaints)

@@ -65,7 +65,7 @@ def _has_long_word(cell: Cell) -> bool:
 
 def _classes(table: Table) -> str:
     widest = max(sum(_letters(cell) + 2 for cell in row.cells) for row in table.rows)
-    narrow = len(table.columns) <= 3 and widest < _NARROW_LETTERS
+    narrow = len(table.columns) <= 3 and widest < _NARROW_LETTERS and len(table.caption) < 2 * _NARROW_LETTERS
     lines = sum(1 + max(map(_letters, row.cells)) // 50 for row in table.rows)
     return " ".join(
         (["whole"] if lines <= _UNBROKEN_LINES else [])

@@ -47,10 +47,18 @@ class PathPanel(Record):
 
 
 class PathFigure(Record):
-    """Up to three panels side by side, or one with a key."""
+    """Panels in rows of up to three, or one with a key."""
 
     name: str
     section: str  # or the name of a rating; the first figure leads the report instead
     title: str
     caption: str
     panels: list[PathPanel]
+
+    @property
+    def across(self) -> int:
+        return 2 if len(self.panels) == 4 else min(3, len(self.panels))
+
+    @property
+    def rows(self) -> int:
+        return -(-len(self.panels) // self.across)

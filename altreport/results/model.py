@@ -32,6 +32,7 @@ class AccelerationFactor(Estimate):
     """Median life at use over median life at a tested condition."""
 
     condition: str
+    median_life: float | None = None  # at that condition
 
 
 class Predictions(Record):

@@ -14,6 +14,7 @@ class Observations(Record):
     x: list[float]
     y: list[float]
     count: list[int]
+    mode: str | None = None  # of the failures, where there are several
 
 
 class PaperLevel(Record):
@@ -62,6 +63,7 @@ class PlotData(Record):
     life_stress: list[LifeStressPlot] = []
     profiles: list[Chart] = []  # stress against time, with the failures marked
     reliability: Chart | None = None
+    hazard: Chart | None = None
     residuals: ResidualPlot | None = None
     paths: list[PathFigure] = []  # for measurements
     listing: ResultTable  # the data, identical rows merged

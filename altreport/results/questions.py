@@ -97,6 +97,7 @@ class CategoryComparison(Record):
     candidates: list[RatioLimits] = []
     limits: Limits = (None, None)  # the widest of those
     own_slopes: list[RatioLimits] = []  # with a slope for each category; a verdict must hold there too
+    margin: float = 1  # the ratio that counts as good enough
     verdict: Verdict
     needs_common_slope: bool = False  # `limits` would give a verdict, and `own_slopes` do not
     sentence: str

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import get_args
 
 from altreport import wording
+from altreport.results.advice import advice
 from altreport.results.findings import Findings
 from altreport.results.model import ModelResult, Predictions, Reliability
 from altreport.results.partial import shown_parameters
@@ -32,6 +33,7 @@ def summary(results: Findings) -> str:
         f"{results.title}: {results.tested}",
         paragraphs([results.answer.sentence, results.answer.requirement, results.answer.if_wrong]),
         paragraphs([f"Warning: {warning.text}" for warning in results.warnings]),
+        paragraphs(advice(results)),
         paragraphs([_POOLED] if pooled else []),
         "" if results.is_stability else _models(results),
         paragraphs([f"{model.name}: {model.reason}" for model in results.models if model.status != "ok"]),

@@ -28,6 +28,21 @@ class Signature(StudyPart):
     """Default: a blank, to fill in by hand."""
 
 
+class Photograph(StudyPart):
+    file: Path
+    """A JPEG or PNG file."""
+    caption: _Text | None = None
+
+
+_Photograph = Annotated[
+    Photograph,
+    BeforeValidator(
+        lambda given: {"file": given} if isinstance(given, str | Path) else given,
+        json_schema_input_type=Path | Photograph,
+    ),
+]
+
+
 class Document(StudyPart):
     number: Annotated[str, Field(pattern=r"\S", max_length=40)] | None = None
     """The document number, printed on every page."""
@@ -49,6 +64,8 @@ class Document(StudyPart):
     """Such as 2026-03-02 to 2026-06-30."""
     deviations: _Text | None = None
     """From the test plan."""
+    photographs: list[_Photograph] = Field(default_factory=list, max_length=24)
+    """Of the units, the set-up or the failures. Each is a file, or a `file` with a `caption`."""
     conclusion: _Text | None = None
     """In your own words. The report prints it as yours, after its own findings."""
     signatures: list[Signature] = Field(default_factory=list, max_length=12)
@@ -80,8 +97,11 @@ class Document(StudyPart):
 
     @property
     def style_paths(self) -> dict[str, Path]:
-        """The style files, of which the report keeps a copy."""
-        return {key: path for key in ("logo", "templates", "word_template") if (path := getattr(self, key))}
+        """The style files and photographs, of which the report keeps a copy."""
+        styles = {key: path for key in ("logo", "templates", "word_template") if (path := getattr(self, key))}
+        return styles | {f"photograph {at}": shot.file for at, shot in enumerate(self.photographs, 1)}
 
     def located_in(self, folder: Path) -> Self:
-        return self.model_copy(update={key: folder / path for key, path in self.paths.items()})
+        moved = {key: folder / path for key, path in self.paths.items() if key in Document.model_fields}
+        shots = [shot.model_copy(update={"file": folder / shot.file}) for shot in self.photographs]
+        return self.model_copy(update=moved | ({"photographs": shots} if shots else {}))

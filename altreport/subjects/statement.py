@@ -40,7 +40,7 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
             )
         if bound.rests_on == "response" and bound.estimate is None:
             return (
-                f"{place} {name} is {least} with {level} confidence, by the {method} method. The fitted path "
+                f"{place} {name} is {least} with {level} confidence. The fitted path "
                 "does not reach the limit, so this is the age up to which it is shown to stay within it."
             )
         if bound.estimate is None:
@@ -48,8 +48,8 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
                 f"No unit failed. {place} {name} is {least} with {level} confidence, under the stated "
                 "assumptions."
             )
-        caveat = ", which is approximate and can be a little too hopeful" if support.approximate else ""
-        tail = f"With {level} confidence it is {least}, by the {method} method{caveat}."
+        caveat = " That bound is approximate, and can be a little too hopeful." if support.approximate else ""
+        tail = f"With {level} confidence it is {least}.{caveat}"
         if bound.method == "credible":
             tail = f"With {level} probability it is {least}. This rests on the prior, not on the data alone."
     elif bound.estimate is None:

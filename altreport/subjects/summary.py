@@ -59,7 +59,7 @@ def describe_range(study: Study, part: LifeTable) -> str:
         if len(distinct) == 1:
             values[name] = distinct[0]
         elif study.stresses[name].is_factor:
-            values[name] = "(several)"
+            values[name] = wording.listing(distinct, "or") if len(distinct) <= 3 else "(several)"
         else:
             values[name] = " to ".join(
                 wording.stated(float(f"{end:.4g}")) for end in (distinct[0], distinct[-1])

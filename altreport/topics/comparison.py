@@ -48,7 +48,9 @@ def tell(compared: list[Compared], context: Context) -> Contribution:
     study = context.study
     assert study.compare is not None
     comparisons = [
-        candidate.result.model_copy(update={"sentence": _sentence(context, candidate.result)})
+        candidate.result.model_copy(
+            update={"sentence": _sentence(context, candidate.result), "margin": study.compare.at_least}
+        )
         for candidate in compared
     ]
     judgeable, ratios = (
@@ -271,7 +273,7 @@ def _findings(factor: str, comparisons: Sequence[CategoryComparison]) -> list[Fi
         traits = wording.listing(dict.fromkeys(trait for test in differing for trait in _unshared(test)))
         warning = (
             f"The categories of {factor} differ in their {traits}, and the model gives them the same. So the "
-            f"life claimed for {comparisons[0].against} may be biased: analyse its units by themselves too."
+            f"life claimed for {comparisons[0].against} may be biased. Analyse its units by themselves too."
         )
         findings.append(judged(*_SHARING, f"{warning} `exclude` leaves a category out.", warning))
     decided = [

@@ -17,7 +17,7 @@ from altreport.models import extensions
 from altreport.models.distributions import DISTRIBUTIONS, NAMEABLE
 from altreport.numerics.jet import Jet
 from altreport.report.agreement import agreement
-from altreport.report.sections.first_page import key_figures
+from altreport.report.sections.key_figures import key_figures
 from altreport.results.document import needs_attention
 from altreport.results.records import Crosscheck
 from altreport.study.models import model_specs

@@ -8,7 +8,7 @@ from altreport.crosscheck.run import run_crosscheck
 from altreport.errors import InputError
 from altreport.pipeline.tablefile import load_table, save_table
 from altreport.report.agreement import agreement
-from altreport.report.sections.first_page import key_figures
+from altreport.report.sections.key_figures import key_figures
 from altreport.results.document import needs_attention
 from tests.ingest.reading import read
 from tests.support import INF, OVEN, K, from_r, r_frame, study_of, table_of, weibull_test

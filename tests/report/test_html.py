@@ -10,7 +10,7 @@ from altreport.report.agreement import agreement
 from altreport.report.blocks import equation, prose
 from altreport.report.index import IndexEntry, render_index
 from altreport.report.sections import models
-from altreport.report.sections.first_page import key_figures
+from altreport.report.sections.key_figures import key_figures
 from altreport.report.tables import estimates
 from altreport.report.templating import inline
 from altreport.results.model import Bound, Predictions, Quantile

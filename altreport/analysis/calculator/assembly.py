@@ -33,7 +33,6 @@ _FEWEST_NODES, _MOST_NODES, _MOST_CONDITIONS = 4, 17, 300
 # Rows of data, times the profiles to trace or the repeats of a simulation, over all the candidates.
 _USUAL_PROFILING, _MOST_PROFILING, _SIMULATING = 60_000, 250_000, 40_000
 _FEWEST_REPEATS, _MOST_REPEATS = 299, 999
-_ROUNDING = 1e-4  # of a log bound, which is stored to four decimals
 _ZERO: Expression = Number(0)
 
 
@@ -105,7 +104,7 @@ def _affordable_grid(study: Study, table: LifeTable, work: int) -> StressGrid | 
 
 def _why_no_bound(models: Sequence[LifeCandidate], work: int) -> str | None:
     if any(len(model.spec.predictors) > 2 for model in models):
-        return "A candidate has three parameters, so its bound cannot be safely interpolated."
+        return "A candidate has three parameters, so its bound cannot be interpolated."
     if models[0].fitted and work > _MOST_PROFILING:
         return "This study is too large for bounds to be worked out in advance."
     return None
@@ -141,13 +140,12 @@ def _tabulated(
         bounds = log_bounds(study, model.fitted, support.bound, grid, shares, repeats)
     elif shares is not None:
         bounds = medians[:, None] + ordinates(shares)
-    # A wide distribution's ordinates curve more between the shares at which they are stored.
-    stored = bounds - known[:, None] - _ROUNDING - np.abs(np.diff(fine, 2)).max()
+    stored = bounds - known[:, None]
     return Tabulated(
         label=model.label,
         method=METHOD_LABELS[support.bound.method],
         ordinates=fine.round(7).tolist(),
         medians=(medians - known).round(7).tolist(),
         share_nodes=[] if shares is None else ordinates(shares).round(7).tolist(),
-        bounds=[round(value, 4) if math.isfinite(value) else None for value in stored.ravel().tolist()],
+        bounds=[round(value, 5) if math.isfinite(value) else None for value in stored.ravel().tolist()],
     )

@@ -1,22 +1,23 @@
-"""Lower bounds over a grid of conditions and shares, none higher than the claim's own method would give.
+"""Lower bounds over a grid of conditions and shares, near those that the claim's own method would give.
 
-A log quantile is linear in the coefficients, the terms and the law's ordinate. A bound at one cut-off
-is its least value over one region of parameters, and so is concave in the terms and the ordinate. Straight
-lines between the nodes therefore lie below it. That leaves the choice of a cut-off that is safe everywhere.
+A log quantile is linear in the coefficients, the terms and the law's ordinate. Its bound is concave in the
+terms and the ordinate, so straight lines between the nodes lie a little below it. The first page's setting is
+a node, and has the first page's bound.
 
 - Wald and likelihood-ratio bounds have one cut-off.
-- The bootstrap's differs by condition and share, and has simulation error. It is simulated where it tends to
-  be highest, and the highest is raised by a margin for the error of both simulations.
-- A conditional exact bound is compared with the likelihood-ratio bound at several conditions. The distance of
-  the latter from the estimate is then stretched by the greatest ratio.
+- The bootstrap's cut-off follows how much the quantile owes to the spread of life. It is simulated at both
+  ends of that range, and a line through the claim's own gives the rest. Where the doubt in that could move
+  the bound by a tenth, there is none.
+- A conditional exact bound is compared with the likelihood-ratio bound at several conditions, and the
+  distance of the latter from the estimate is stretched to match.
 """
 
 import numpy as np
-from scipy import special
 
 from altreport.analysis.calculator.grid import StressGrid
 from altreport.arrays import Floats
 from altreport.inference import quantities
+from altreport.inference.bound import headline_share
 from altreport.inference.intervals import Bootstrapped, LimitRequest
 from altreport.inference.limits import normal_root
 from altreport.life.model import LifeModel
@@ -26,8 +27,10 @@ from altreport.numerics.quantities import Family, Quantities
 from altreport.results.model import Bound
 from altreport.study.schema import Study
 
-_MARGIN = 3.0  # standard errors of simulation
-_EXACT_PROBES, _EXACT_MARGIN = 5, 1.005
+_NEAR = 0.1  # in log life
+_DOUBT = 2.2  # standard errors of a simulated cut-off
+_UNRELATED = 0.9  # the correlation of two quantiles below which their simulations err apart
+_EXACT_PROBES = 5
 
 
 def log_bounds(
@@ -40,69 +43,69 @@ def log_bounds(
         lambda theta, index: lives.take(index // count).log_quantile(theta, shares[index % count]),
         np.exp,
     )
-    every, cutoff = Quantities(family), normal_root(study.confidence)
-    estimate, error, _ = (
-        part.reshape(grid.size, count, -1)[..., 0] for part in every.at(maximum.theta, maximum.covariance)
-    )
+    every, members = Quantities(family), np.arange(family.size)
+    estimate, error, moves = every.at(maximum.theta, maximum.covariance)
+    cutoffs, doubt = np.full(family.size, normal_root(study.confidence)), np.zeros(family.size)
     if claimed.method == "wald":
-        return np.asarray(estimate - cutoff * error)
+        return np.asarray(estimate - cutoffs * error).reshape(-1, count)
     if claimed.method == "exact" and len(maximum.theta) == 1:
         exact = model.exact_limits(study)
         assert exact is not None
-        return every(np.tile(exact.at_use[0], (family.size, 1)), np.arange(family.size))[0].reshape(-1, count)
+        return every(np.tile(exact.at_use[0], (family.size, 1)), members)[0].reshape(-1, count)
     if claimed.method == "bootstrap":
-        cutoff = _safe_cutoff(study, model, claimed, grid, shares[0], error[:, 0], repeats)
-    search = profile_search(maximum, every, np.arange(family.size), -np.ones(family.size))
-    bounds = search.limits(np.full(family.size, cutoff)).reshape(-1, count)
+        smaller = study.model_copy(update={"replicates": min(repeats, study.replicates)})
+        cutoffs, doubt = _bootstrap_cutoffs(smaller, model, claimed, family, moves)
+    distance = estimate - profile_search(maximum, every, members, -np.ones(family.size)).limits(cutoffs)
     if claimed.method == "exact":
-        distance = estimate - bounds
-        return np.asarray(estimate - distance * _stretch(study, model, grid, distance[:, 0]))
-    return bounds
+        distance *= _stretch(study, model, grid, distance[::count]).repeat(count)
+    return np.where(distance * doubt / cutoffs <= _NEAR, estimate - distance, np.nan).reshape(-1, count)
 
 
-def _safe_cutoff(
-    study: Study,
-    model: LifeModel,
-    claimed: Bound,
-    grid: StressGrid,
-    least: float,
-    errors: Floats,
-    repeats: int,
-) -> float:
-    """The root is most biased where the spread of life decides a quantile: early, and amid the data."""
-    tail, normal = (1 - study.confidence) / 2, normal_root(study.confidence)
-    medians = model.quantiles(grid.stresses, grid.size, 0.5)
-    probes = {(int(errors.argmin()), least), (int(medians.argmax()), 0.01), (int(medians.argmin()), 0.01)}
-    smaller = study.model_copy(update={"replicates": min(repeats, study.replicates)})
-    cutoffs, fewest = [claimed.cutoff or np.nan], study.replicates
-    for row, p in probes:
-        question = LimitRequest(quantities.quantiles(model.life(grid.take([row])), [p]))
-        calibrated = Bootstrapped().answer(smaller, model, question)
-        if (cutoff := calibrated.cutoffs[0]) is None or calibrated.bootstrap is None:
-            return np.nan
-        cutoffs.append(cutoff)
-        fewest = min(fewest, calibrated.bootstrap.replicates - calibrated.bootstrap.failed)
+def _bootstrap_cutoffs(
+    study: Study, model: LifeModel, claimed: Bound, family: Family, moves: Floats
+) -> tuple[Floats, Floats]:
+    """Give each member's cut-off, and how far a run's own could lie from it."""
+    maximum, normal = model.maximum, normal_root(study.confidence)
+    headline = quantities.quantiles(model.at_use(study), [headline_share(study)])
+    (own,) = Quantities(headline).at(maximum.theta, maximum.covariance)[2]
+    # The last parameter is the spread of life, or the slope where that is known.
+    leaning = (moves[:, -1] - own[-1]) / maximum.covariance[-1, -1] ** 0.5
+    probes, rises = [int(np.nanargmin(leaning)), int(np.nanargmax(leaning))], []
+    for probe in probes:
+        alone = Family(1, lambda theta, index, at=probe: family.working(theta, index + at), np.exp)  # type: ignore[misc]
+        cutoff = Bootstrapped().answer(study, model, LimitRequest(alone)).cutoffs[0]
+        rises.append((cutoff or np.nan) - (claimed.cutoff or np.nan))
+    slope = leaning[probes] @ rises / max(leaning[probes] @ leaning[probes], 1.0)
     # The standard error of a sample quantile of roots that are about normal.
-    density = np.exp(-0.5 * special.ndtri(tail) ** 2) / np.sqrt(2 * np.pi)
-    error = np.sqrt(tail * (1 - tail) * (1 / fewest + 1 / study.replicates)) / density
-    return float(np.max([normal, *cutoffs]) + _MARGIN * error)
+    tail, density = (1 - study.confidence) / 2, np.exp(-0.5 * normal**2) / np.sqrt(2 * np.pi)
+    error = np.sqrt(tail * (1 - tail) / study.replicates) / density
+    misfit = np.abs(rises - slope * leaning[probes]).max()
+    correlation = moves @ np.linalg.solve(maximum.covariance, own)
+    apart = np.clip((1 - correlation) / (1 - _UNRELATED), 0, 1) ** 0.25
+    cutoffs = np.maximum((claimed.cutoff or np.nan) + slope * leaning, normal)
+    return cutoffs, apart * np.hypot(_DOUBT * error, misfit)
 
 
-def _stretch(study: Study, model: LifeModel, grid: StressGrid, distances: Floats) -> float:
-    order = np.argsort(free_columns(model.fits[0].spec.predictors[0], grid.stresses, grid.size)[:, 0])
-    ratios = []
-    for row in set(order[np.linspace(0, grid.size - 1, _EXACT_PROBES).round().astype(int)].tolist()):
+def _stretch(study: Study, model: LifeModel, grid: StressGrid, distances: Floats) -> Floats:
+    """Give, for each condition, the exact bound's distance over the likelihood-ratio bound's."""
+    predictor = model.fits[0].spec.predictors[0]
+    term = free_columns(predictor, grid.stresses, grid.size)[:, 0]
+    order = np.argsort(term)
+    rows = {
+        *order[np.linspace(0, grid.size - 1, _EXACT_PROBES).round().astype(int)].tolist(),
+        grid.of_use(study),
+    }
+    ratios = {}
+    for row in rows:
         moved = {
             name: stress.model_copy(update={"use": grid.stresses[name][row].item()})
             for name, stress in study.stresses.items()
         }
-        exact, life = (
-            model.exact_limits(study.model_copy(update={"stresses": moved})),
-            model.life(grid.take([row])),
-        )
+        exact = model.exact_limits(study.model_copy(update={"stresses": moved}))
         assert exact is not None
+        life = model.life(grid.take([row]))
         at_estimate, at_limit = (
-            life.log_quantile(array, 0.5).value for array in (model.maximum.theta, exact.at_use[0])
+            life.log_quantile(theta, 0.5).value for theta in (model.maximum.theta, exact.at_use[0])
         )
-        ratios.append((at_estimate - at_limit) / distances[row])
-    return float(np.max(ratios) * _EXACT_MARGIN)
+        ratios[term[row]] = float(np.ravel(at_estimate - at_limit)[0]) / distances[row]
+    return np.asarray(np.interp(term, sorted(ratios), [ratios[at] for at in sorted(ratios)]))

@@ -28,9 +28,14 @@ class StressGrid:
     def take(self, rows: list[int]) -> StressColumns:
         return {name: column[rows] for name, column in self.stresses.items()}
 
+    def of_use(self, study: Study) -> int:
+        """Give the row of the use condition."""
+        at_use = [column == study.use[name] for name, column in self.stresses.items()]
+        return int(np.argmax(np.all(at_use, axis=0))) if at_use else 0
+
 
 def grid_of(study: Study, table: LifeTable, nodes: int) -> StressGrid:
-    """Lay `nodes` values along each numeric stress, evenly in its term, and take every category."""
+    """Lay `nodes` values along each numeric stress, with use among them, and take every category."""
     met, categories = stresses_at(table, table.rough_times), table.categories()
     axes, values = [], []
     for name, stress in study.stresses.items():
@@ -59,6 +64,9 @@ def _numeric(name: str, stress: Stress, tested: Floats, nodes: int) -> tuple[Axi
     fine = fine[np.argsort(stress.term(fine))]
     terms = stress.term(fine)
     values = np.interp(np.linspace(terms[0], terms[-1], nodes), terms, fine)
+    if use not in values:  # it takes the place of the nearest node but the ends
+        values[1 + np.abs(values[1:-1] - use).argmin()] = use
+        values = values[np.argsort(stress.term(values))]
     axis = Axis(
         name=name,
         unit=symbol(stress.unit) if stress.unit else "",

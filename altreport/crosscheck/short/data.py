@@ -113,12 +113,15 @@ class Frame:
         def column(term: Expression, name: str) -> str:
             if not self._terms:
                 script.comment("Each term is measured from its value in use, so it is zero there.")
-                difference = f"eval(substitute(term), {frame}) - eval(substitute(term), use)"
-                script.code(f"from_use <- function(term) {difference}")
             if term not in self._terms:
-                self._terms[term] = self.columns.name(None, name)
+                self._terms[term] = own = self.columns.name(None, name)
                 written = expression(_with_labels_as_in_file(term), self.stresses)
-                script.code(f"{frame}${self._terms[term]} <- from_use({written})")
+                names = [name for stress, name in self.stresses.items() if stress in stresses_in(term)]
+                at = [", ".join(f"{where}${name}" for name in names) for where in (frame, "use")]
+                script.code(
+                    f"{own} <- function({', '.join(names)}) {written}",
+                    f"{frame}${own} <- {own}({at[0]}) - {own}({at[1]})",
+                )
             return self._terms[term]
 
         free = [

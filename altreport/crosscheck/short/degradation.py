@@ -121,12 +121,12 @@ def _fit(script: Listing, spec: PathSpec, size: int, unit: str | None, results: 
     script.result("loglik", f"c(logLik(fit)){jacobian}", "Log-likelihood", "loglik", results.model().loglik)
 
 
-def _limit(spec: PathSpec) -> str:
-    """Write the transformed limit, in terms of `a` where it is a share of the initial value."""
+def _change(spec: PathSpec) -> str:
+    """Write the change in the transformed response that takes a new unit to the limit."""
     limit = _RESPONSES[spec.response.name][0].format(literal(spec.limit))
     if not spec.relative:
-        return limit
-    return f"(a + {limit})" if spec.response.name == "log" else f"{limit} * a"
+        return f"{limit} - a"
+    return limit if spec.response.name == "log" else f"({limit} - 1) * a"
 
 
 def _life(script: Listing, spec: PathSpec, bound: Bound) -> None:
@@ -142,7 +142,8 @@ def _life(script: Listing, spec: PathSpec, bound: Bound) -> None:
         script.code(f"scatter <- function(h) sqrt(drop({weights} %*% getVarCov(fit) %*% {weights}))")
     else:
         script.code("scatter <- sqrt(mean(residuals(fit)^2))")
-    past = f"a + b * h - {_limit(spec)}" if spec.direction > 0 else f"{_limit(spec)} - a - b * h"
+    script.code(f"to_limit <- {_change(spec)}")
+    past = "b * h - to_limit" if spec.direction > 0 else "to_limit - b * h"
     script.code(
         f"past <- function(log_age, h = path(theta, log_age)) ({past}) / "
         f"scatter{'(h)' if spec.repeated else ''}"
@@ -159,7 +160,7 @@ def _profile(script: Listing, spec: PathSpec, size: int, bound: Bound) -> None:
     script.code(
         "loglik_at <- function(log_life, move) {",
         "  sigma <- scatter * exp(move[1])" + ("; a <- a + scatter * move[2]" if not tied else ""),
-        f"  b <- ({_limit(spec)} - a {sign} sigma * qnorm(p)) / path({theta}, log_life)",
+        f"  b <- ({_change(spec)} {sign} sigma * qnorm(p)) / path({theta}, log_life)",
         f"  sum(dnorm(life$y, a + b * path({theta}), sigma, log = TRUE)){jacobian}",
         "}",
         f"profile <- function(value) -climb(numeric({size + 2 - tied}), "

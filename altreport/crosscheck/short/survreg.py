@@ -64,14 +64,12 @@ def fit(script: Listing, data: Data, spec: ModelSpec, terms: Terms, model: Model
     wald = life.wald if life and life.wald else (None, None)
     limits = f", and its {wording.limits(confidence, 'Wald')}" if any(wald) else ""
     script.comment(f"The {wording.quantile_name(bound.p)} in use{limits}.")
-    gradient = ["1", *["0"] * len(terms.free), *([] if known_scale(spec) else ["w * fit$scale"])]
-    script.code(
-        f"p <- {literal(bound.p)}",
-        f"w <- {FORMS[spec.distribution.name][1]}",
-        f"gradient <- c({', '.join(gradient)})",
-        "se <- sqrt(drop(gradient %*% vcov(fit) %*% gradient))",
-    )
-    script.estimate("exp(coef(fit)[[1]] + w * fit$scale)", bound)
+    zeros = [f"{name} = 0" for name in (*terms.free, *filter(None, [terms.known]))]
+    at_use = f"data.frame({', '.join(zeros)})" if zeros else "life[1, ]"
+    script.code(f"p <- {literal(bound.p)}")
+    script.call("in_use <- predict(", ["fit", at_use, 'type = "uquantile"', "p = p", "se.fit = TRUE"])
+    script.code("se <- in_use$se.fit[[1]]")
+    script.estimate("exp(in_use$fit[[1]])", bound)
     for side, sign, ours in zip(SIDES, "-+", wald, strict=True):
         code = f"estimate * exp({sign.strip('+')}qnorm({literal(bound.level)}) * se)"
         script.result(f"wald_{side}", code, f"{life_name(bound)}, {side} Wald limit", "limit", ours)
@@ -80,7 +78,9 @@ def fit(script: Listing, data: Data, spec: ModelSpec, terms: Terms, model: Model
 def profile_bound(script: Listing, data: Data, spec: ModelSpec, terms: Terms, bound: Bound) -> None:
     """Hold the life by an offset, for each scale, and cut the profile that results."""
     script.comment("The best log-likelihood with that life held: an offset takes the intercept's place.")
-    held = "log_life - w * scale" + (f" + life${terms.known}" if terms.known else "")
+    held = f"log_life - {FORMS[spec.distribution.name][1]} * scale" + (
+        f" + life${terms.known}" if terms.known else ""
+    )
     # survreg needs a coefficient, so without a slope it is given an intercept and no steps to take.
     right, steps = ["0", *terms.free], ["maxiter = 200"]
     if not terms.free:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from io import BytesIO
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple, assert_never
 
@@ -56,7 +57,7 @@ def _heading(section: Section) -> str:
 
 
 def _tables(report: Report) -> Iterator[_Placed]:
-    first = 1
+    first, details = 1, count(1)
     for section in report.sections:
         context = _heading(section)
         for block in section.blocks:
@@ -67,6 +68,10 @@ def _tables(report: Report) -> Iterator[_Placed]:
                 label = f"Table {first}" if first == last else f"Tables {first} to {last}"
                 yield _Placed(block, label, sheet_name(f"{first} {block.title}"), context)
                 first = last + 1
+            elif isinstance(block, blocks.Folded):
+                for table in (part for part in block.blocks if isinstance(part, Table)):
+                    mark = f"D{next(details)}"
+                    yield _Placed(table, f"Detail {mark}", sheet_name(f"{mark} {table.title}"), context)
 
 
 def _summary(sheet: SheetWriter, report: Report, tables: list[_Placed], copy_notice: str) -> None:
@@ -140,7 +145,11 @@ def _text(sheet: SheetWriter, report: Report, block: Block, tables: list[_Placed
                 sheet.link(0, placed.sheet, placed.label)
                 sheet.write(1, block.title, _WRAPPED)
                 sheet.row += 1
-        case blocks.Figure():
+        case blocks.Folded(title, parts_folded):
+            sheet.line(title, LOOKS["subheading"])
+            for folded in parts_folded:
+                _text(sheet, report, folded, tables)
+        case blocks.Figure() | blocks.Photographs():
             pass  # a workbook is for the numbers
         case _:
             assert_never(block)

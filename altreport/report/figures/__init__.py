@@ -6,13 +6,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from altreport.report import blocks
-from altreport.report.captions import Forest
+from altreport.report.captions import Forest, SideBySide
 from altreport.report.figures.canvas import house_style, to_svg
 from altreport.report.figures.fit import draw_probability, draw_residuals
 from altreport.report.figures.forest import draw_forest
 from altreport.report.figures.life_stress import draw_life_stress
 from altreport.report.figures.paths import draw_paths
-from altreport.report.figures.series import draw_chart
+from altreport.report.figures.series import draw_chart, draw_side_by_side
 from altreport.report.study import study_figures
 from altreport.results.degradation import PathFigure
 from altreport.results.document import Results
@@ -24,6 +24,7 @@ _PLOTS: dict[type, Callable[..., Figure]] = {
     LifeStressPlot: draw_life_stress,
     ProbabilityPlot: draw_probability,
     ResidualPlot: draw_residuals,
+    SideBySide: draw_side_by_side,
     Forest: draw_forest,
     PathFigure: draw_paths,
 }

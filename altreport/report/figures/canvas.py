@@ -2,9 +2,11 @@
 
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from io import StringIO
+from itertools import pairwise
 from typing import Any
 
 import matplotlib.style
@@ -31,7 +33,8 @@ DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.6)), (0, (6, 1.6, 1, 1.6)
 
 WIDTH = 174.0  # of the report's text; every length here is in mm
 KEY_WIDTH = 41.0
-_KEY_LETTERS = 23
+_KEY_LETTERS, _KEY_POINTS = 23, 7.2
+_LINE = 2.6  # the height of a label
 _POINT = 25.4 / 72
 
 # Text is placed by matplotlib's own font, so that the file is the same on every machine. It stays text, and
@@ -103,16 +106,39 @@ def _width(text: str) -> float:
     return float(text_to_path.get_text_width_height_descent(text, FontProperties(), False)[0]) * _POINT
 
 
+def _uncrowded(scale: Scale, length: float, room: Callable[[str], float]) -> Scale:
+    """Thin the ticks evenly until no label touches the next. The axis is `length` long."""
+    per_unit = length / abs(scale.limits[1] - scale.limits[0])
+    for stride in range(1, len(scale.ticks)):
+        ticks = scale.ticks[::stride]
+        if all(
+            abs(b - a) * per_unit >= (room(one) + room(other)) / 2 for (a, one), (b, other) in pairwise(ticks)
+        ):
+            return replace(scale, ticks=ticks)
+    return replace(scale, ticks=scale.ticks[:1])
+
+
 class Panel:
     """One pair of axes between fixed margins. Its methods take values in the data's own units."""
 
-    def __init__(self, figure: Figure, x: Scale, y: Scale, start: float = 0, end: float = WIDTH) -> None:
-        self.x, self.y = x, y
+    def __init__(
+        self,
+        figure: Figure,
+        x: Scale,
+        y: Scale,
+        start: float = 0,
+        end: float = WIDTH,
+        rise: tuple[float, float] | None = None,
+    ) -> None:
+        """Place it from `start` to `end` across the figure. `rise` gives its foot and its top."""
         height = figure.get_figheight() * 25.4
+        foot, top = rise or (0, height)
         labels = max((_width(label) for _, label in y.ticks), default=0) + 1.5
-        left, bottom = start + labels + (5.5 if y.label else 0), 10.5
+        left, bottom = start + labels + (5.5 if y.label else 0), foot + 10.5
         right = max([4.0, *(_width(label) / 2 + 0.5 for _, label in x.ticks[-1:])])  # room for the last label
-        self._size = np.array([end - right - left, height - bottom - 2])
+        self._size = np.array([end - right - left, top - bottom - 2])
+        self.x = x = _uncrowded(x, self._size[0], lambda label: _width(label) + 1)
+        self.y = y = _uncrowded(y, self._size[1], lambda _: _LINE)
         box = (left / WIDTH, bottom / height, self._size[0] / WIDTH, self._size[1] / height)
         self.axes = figure.add_axes(box, xlim=x.limits, ylim=y.limits, facecolor="none")
         self._key: list[tuple[Artist | tuple[Artist, ...], str]] = []
@@ -168,8 +194,7 @@ class Panel:
             for centre, grown in zip(centres, growth, strict=True)
             if np.isfinite(centre).all()
         ]
-        face, edge, width = ("white", colour, 0.8) if hollow else (colour, "white", 0.3)
-        size += 0 if hollow else 0.3
+        face, edge, width = ("white", colour, 0.8) if hollow else (colour, "none", 0)
         patch = PathPatch(Path.make_compound_path(*paths), fc=face, ec=edge, linewidth=width, zorder=3)
         self.axes.add_artist(patch)
         return Line2D([], [], linestyle="", marker=marker, markersize=size, mfc=face, mec=edge, mew=width)
@@ -183,11 +208,17 @@ class Panel:
 
     def draw_key(self) -> None:
         """Draw the key in the margin to the right, where it hides no data."""
-        lines_each = max(1, min(3, int(self._size[1] / 3.4 / max(1, len(self._key)))))
-        labels = [
-            textwrap.fill(shortened(label, _KEY_LETTERS * lines_each - 5 * (lines_each - 1)), _KEY_LETTERS)
-            for _, label in self._key
-        ]
+        for points in (_KEY_POINTS, 6.5, 5.8, 5.2):  # smaller type before any label is cut
+            letters = round(_KEY_LETTERS * _KEY_POINTS / points)
+            labels = [textwrap.fill(label, letters) for _, label in self._key]
+            room = (self._size[1] + 10) / (points * _POINT) - 0.5 * len(labels)
+            if 1.15 * sum(label.count("\n") + 1 for label in labels) <= room:
+                break
+        else:
+            most = max(1, int(room / 1.15 / len(labels)))
+            labels = [
+                textwrap.fill(shortened(label, (letters - 5) * most + 5), letters) for _, label in self._key
+            ]
         if labels:
             self.axes.legend(
                 [sample for sample, _ in self._key],
@@ -196,7 +227,7 @@ class Panel:
                 bbox_to_anchor=(1 + 4 / self._size[0], 1),
                 borderaxespad=0,
                 borderpad=0,
-                labelspacing=0.65,
+                labelspacing=0.5,
                 handlelength=2.2,
-                fontsize=7.2,
+                fontsize=points,
             )

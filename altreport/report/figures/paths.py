@@ -1,4 +1,4 @@
-"""Measurements and paths against age: one panel with a key, or a few side by side."""
+"""Measurements and paths against age: one panel with a key, or several in rows."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,26 +23,31 @@ from altreport.report.figures.series import draw_band
 from altreport.results.degradation import PathFigure, PathPanel
 from altreport.results.document import Results
 
+_ALIKE = 3  # ages that differ by more than this factor get an axis each
+
 
 def draw_paths(plot: PathFigure, results: Results, height: float) -> Figure:
-    figure, count = new_figure(height), len(plot.panels)
-    keyed = count == 1 and not plot.panels[0].title
-    # Panels of the same quantity share their scale, so that levels can be compared by eye.
+    figure, across = new_figure(height), plot.across
+    keyed = len(plot.panels) == 1 and not plot.panels[0].title
+    # Panels of the same quantity share their scales, so that levels can be compared by eye.
     values = [value for panel in plot.panels for value in _heights(panel)]
+    places = [_places(panel) for panel in plot.panels]
+    ends = [max(own, default=0) for own in places]
+    if len({panel.x_label for panel in plot.panels}) == 1 and max(ends) <= _ALIKE * min(ends):
+        places = [[x for own in places for x in own]] * len(places)
+    width, depth = (WIDTH - (KEY_WIDTH if keyed else 0)) / across, height / plot.rows
     for index, level in enumerate(plot.panels):
-        places = [x for series in (*level.points, *level.traces, *level.lines) for x in series.x] + list(
-            level.marks.values()
-        )
-        x = scales.linear(level.x_label, places, (7, 5, 3)[count - 1])
-        y = scales.linear("" if index else level.y_label, values, 9 if keyed else 6, 0.09)
-        width = (WIDTH - KEY_WIDTH * keyed) / count
-        panel = Panel(figure, x, y, index * width, (index + 1) * width)
+        row, column = divmod(index, across)
+        x = scales.linear(level.x_label, places[index], (7, 5, 4)[across - 1])
+        y = scales.linear("" if column else level.y_label, values, 9 if keyed else 6, 0.09)
+        bottom = (plot.rows - 1 - row) * depth
+        panel = Panel(figure, x, y, column * width, (column + 1) * width, (bottom, bottom + depth))
         _draw_panel(panel, level)
         if level.title:
             panel.note(
                 sum(x.limits) / 2,
                 y.limits[1],
-                shortened(level.title, 100 // count),
+                shortened(level.title, 100 // across),
                 (0, -3),
                 ha="center",
                 weight="bold",
@@ -50,6 +55,13 @@ def draw_paths(plot: PathFigure, results: Results, height: float) -> Figure:
         if keyed:
             panel.draw_key()
     return figure
+
+
+def _places(panel: PathPanel) -> list[float]:
+    return [
+        *(x for series in (*panel.points, *panel.traces, *panel.lines) for x in series.x),
+        *panel.marks.values(),
+    ]
 
 
 def _heights(panel: PathPanel) -> list[float]:
@@ -84,7 +96,7 @@ def _draw_panel(panel: Panel, drawn: PathPanel) -> None:
             panel.line(
                 rival.x,
                 rival.y,
-                COLOURS[2 + index % 6],
+                MUTED,
                 linewidth=0.6,
                 linestyle=DASHES[(0, 2, 4)[index % 3]],
             ),

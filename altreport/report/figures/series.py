@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from altreport import wording
+from altreport.report.captions import SideBySide
 from altreport.report.figures import scales
 from altreport.report.figures.canvas import (
     ACCENT,
@@ -29,14 +30,22 @@ _KINDS = {
     "interval": ("Found failed", "s", False),
     "survivor": ("Survivor", "^", True),
 }
+_OF_MODES = ("o", "s", "v", "p", "<", ">")  # a triangle that points up is a survivor
 
 
 def draw_observations(panel: Panel, groups: Sequence[Observations], name: str | None = None) -> None:
+    modes = sorted({group.mode for group in groups if group.mode})
     for group in groups:
         if group.x:
-            label, marker, hollow = _KINDS[group.kind]
+            (label, marker, hollow), colour = _KINDS[group.kind], INK
+            if group.mode:
+                place = modes.index(group.mode)
+                colour, marker = COLOURS[(place + 1) % len(COLOURS)], _OF_MODES[place % len(_OF_MODES)]
+                label = f"{label}, mode {group.mode}"
             size = 4.0 if hollow else 3.7
-            sample = panel.marks(group.x, group.y, INK, marker, size=size, hollow=hollow, counts=group.count)
+            sample = panel.marks(
+                group.x, group.y, colour, marker, size=size, hollow=hollow, counts=group.count
+            )
             panel.explain(sample, name or label)
 
 
@@ -49,6 +58,19 @@ def draw_band(panel: Panel, series: Series, colour: str = BAND, alpha: float = 0
 
 def draw_chart(chart: Chart, height: float, levels: Sequence[str] = ()) -> Figure:
     """Draw a stored chart. `levels` name the values 0, 1, ... of a y that is no quantity."""
+    _chart_on(figure := new_figure(height), chart, 0, WIDTH, levels)
+    return figure
+
+
+def draw_side_by_side(charts: SideBySide, _: object, height: float) -> Figure:
+    figure = new_figure(height)
+    middle = (WIDTH - (KEY_WIDTH if len(charts.right.series) > 1 else 0)) / 2
+    _chart_on(figure, charts.left, 0, middle)
+    _chart_on(figure, charts.right, middle + 2, WIDTH)
+    return figure
+
+
+def _chart_on(figure: Figure, chart: Chart, start: float, end: float, levels: Sequence[str] = ()) -> None:
     drawn = [series for series in chart.series if series.x]
     xs = [x for series in drawn for x in series.x] + chart.marks
     ys = [y for series in drawn for y in series.y]
@@ -57,19 +79,17 @@ def draw_chart(chart: Chart, height: float, levels: Sequence[str] = ()) -> Figur
     if levels:
         y = scales.Scale("", (-0.3, len(levels) - 0.7), list(enumerate(levels)))
     elif chart.y_log:
-        y = scales.logarithmic(chart.y_label, ys, limits)
+        y = scales.logarithmic(chart.y_label, ys, limits, most=6)
     else:
         y = scales.linear(chart.y_label, ys + limits, 6, 0.05)
-    figure = new_figure(height)
     several = len(drawn) > 1
-    panel = Panel(figure, x, y, end=WIDTH - KEY_WIDTH if several else WIDTH)
+    panel = Panel(figure, x, y, start, end - KEY_WIDTH if several else end)
     for index, series in enumerate(drawn):
         panel.explain(_draw_series(panel, series, index), wording.capitalised(series.label))
     for mark in chart.marks:
         panel.vertical(mark, MUTED, linewidth=0.7, linestyle=DASHES[4])
     if several:
         panel.draw_key()
-    return figure
 
 
 def _draw_series(panel: Panel, series: Series, index: int) -> Artist:

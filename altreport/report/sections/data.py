@@ -6,7 +6,7 @@ from dataclasses import replace
 from altreport import wording
 from altreport.models.relationships import RELATIONSHIPS
 from altreport.report import captions
-from altreport.report.blocks import Block, Cell, Column, Heading, Paragraph, Span, Table, bullets
+from altreport.report.blocks import Block, Cell, Column, Paragraph, Span, Table, bullets
 from altreport.report.tables.stored import stored_table
 from altreport.results.document import Results, StressSummary
 from altreport.results.partial import is_partial, is_switched
@@ -25,9 +25,7 @@ def tested(results: Results, exhibits: PlotData) -> Iterator[Block]:
     if results.data.source:
         yield Paragraph((Span("Source."), " ", results.data.source))
     yield from (stresses_table(results), _conditions(results), excluded_table(results))
-    if results.data.reading:
-        yield Heading("How the data were read")
-        yield bullets(results.data.reading)
+    yield bullets(results.data.reading, "notes")
     yield from captions.main_figures(results, exhibits, "data")
 
 

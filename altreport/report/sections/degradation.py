@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from altreport import wording
 from altreport.report import captions
-from altreport.report.blocks import Block, Equations, Heading, Paragraph, Span, bullets, equation
+from altreport.report.blocks import Block, Equations, Paragraph, Span, bullets, equation
 from altreport.report.labels import BOLTZMANN, name_of
 from altreport.report.sections import data, methods, models
-from altreport.report.tables import estimates
 from altreport.report.tables.stored import stored_table
 from altreport.results.document import Results
 from altreport.results.plots import PlotData
@@ -49,26 +48,20 @@ def tested(results: Results, exhibits: PlotData) -> Iterator[Block]:
         yield Paragraph((Span("Source."), " ", results.data.source))
     yield from (data.stresses_table(results), stored_table(measured.schedule), data.excluded_table(results))
     yield from captions.main_figures(results, exhibits, "data")
-    yield Heading("How the data were read")
-    yield bullets(results.data.reading)
+    yield bullets(results.data.reading, "notes")
 
 
 def compared(results: Results, exhibits: PlotData) -> Iterator[Block]:
     assert results.degradation is not None
     if results.degradation.kind != "stability":
         yield from models.compared(results, exhibits)
-    elif results.assumptions:
-        yield Paragraph(
-            ("The model is ", Span(results.model().label), ". The shelf life rests on these assumptions."),
-            "lead-in",
-        )
-        yield bullets(results.assumptions)
 
 
 def primary(results: Results, exhibits: PlotData) -> Iterator[Block]:
     measured, model = results.degradation, results.model()
     assert measured is not None
     if model.status != "ok":
+        yield from models.assumed(results)
         return
     yield Paragraph(
         (
@@ -88,9 +81,9 @@ def primary(results: Results, exhibits: PlotData) -> Iterator[Block]:
         [equation(line) for line in model.equations],
         " ".join(meaning for key, meaning in symbols.items() if key in text),
     )
-    yield estimates.parameters(model, results)
-    yield estimates.acceleration_factors(model, results)
+    yield from models.fit_tables(model, results)
     yield from captions.main_figures(results, exhibits, "primary")
+    yield from models.assumed(results)
 
 
 def used(results: Results, exhibits: PlotData) -> Iterator[Block]:

@@ -15,7 +15,6 @@ from altreport.report.blocks import (
     Fact,
     Facts,
     Items,
-    KeyFigure,
     KeyFigures,
     Paragraph,
     Reference,
@@ -25,15 +24,15 @@ from altreport.report.blocks import (
     plain,
     prose,
 )
-from altreport.report.labels import REQUIREMENT_VERDICTS, name_of
+from altreport.report.labels import name_of
+from altreport.report.sections.key_figures import comparison_figures, key_figures
 from altreport.report.sections.record import issued
 from altreport.results.document import Notice, Results
 from altreport.results.model import Parameter
 from altreport.results.partial import is_partial
 from altreport.results.plots import PlotData
 from altreport.results.questions import first_page_lines
-from altreport.results.records import METHOD_LABELS, Provenance
-from altreport.results.requirement import demanded, in_its_terms, measure
+from altreport.results.records import Provenance
 
 _ALLOWANCE = 2500  # letters that Letter paper holds above the smallest plot
 _ASSUMPTIONS_ALLOWANCE = 460
@@ -41,12 +40,13 @@ _ROOM_OF_SMALLEST_PLOT = 800  # in letters, on the low side
 _USUAL_R_VERDICT = 280  # the plot is drawn before R has run
 _SMALLEST_PLOT, _LARGEST_PLOT, _MM_PER_LETTER = 56, 120, 0.045
 _MOST_PARAMETERS = 3
-_UNDETERMINED = "The data do not determine it"
 
 
 def title_block(results: Results, provenance: Provenance) -> TitleBlock:
     details: dict[str, Text] = {
-        "Use condition": results.use if results.stresses and not is_partial(results) else "",
+        "Storage" if results.is_stability else "Use condition": results.use
+        if results.stresses and not is_partial(results)
+        else "",
         "Tested": results.tested,
         "Data": ", ".join(results.data.files),
         "Issued": issued(provenance),
@@ -64,7 +64,7 @@ def title_block(results: Results, provenance: Provenance) -> TitleBlock:
 
 def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
     """Yield all that stands below the title."""
-    yield KeyFigures(key_figures(results))
+    yield KeyFigures(comparison_figures(results) or key_figures(results))
     yield Paragraph(_answer(results), "answer")
     r, shown = agreement(results), warnings_shown(results)
     facts = [Fact(label, text) for label, text in _basis(results).items()]
@@ -118,12 +118,25 @@ def _letters(*paragraphs: Text) -> int:
 
 
 def _answer(results: Results) -> Text:
+    """Answer the question that was asked, which for a comparison is not the life of one category."""
+    return prose(first_page_lines(results.methods)["Comparison"]) if results.comparisons else _claim(results)
+
+
+def _claim(results: Results) -> Text:
     return prose(results.answer.sentence), " ", results.answer.requirement or ""
 
 
 def _basis(results: Results) -> dict[str, Text]:
-    rows: dict[str, Text] = {"If wrong": results.answer.if_wrong} if results.answer.if_wrong else {}
-    rows |= {label: prose(text) for label, text in first_page_lines(results.methods).items()}
+    rows: dict[str, Text] = {}
+    lines = first_page_lines(results.methods)
+    if results.comparisons:
+        rows[f"Life of {results.comparisons[0].against}"] = _claim(results)
+        del lines["Comparison"]
+    if results.modes and results.modes.dominant:
+        rows["Main mode"] = results.modes.sentence
+    if results.answer.if_wrong:
+        rows["If wrong"] = results.answer.if_wrong
+    rows |= {label: prose(text) for label, text in lines.items()}
     if ratings := results.answer.ratings:
         rows["Ratings" if len(ratings) > 1 else "Rating"] = prose(" ".join(ratings))
     each_mode = ", for each failure mode" if results.answer.basis == "modes" else ""
@@ -135,12 +148,12 @@ def _basis(results: Results) -> dict[str, Text]:
         rows["Assumed"] = " ".join(assumed[:shown])
         if others := len(assumed) - shown:
             more = f" {wording.counted(others, 'more assumption')}: see "
-            rows["Assumed"] = rows["Assumed"], more, Reference("models"), "."
+            rows["Assumed"] = rows["Assumed"], more, Reference("modes" if each_mode else "primary"), "."
     return rows
 
 
 def _fitted(results: Results) -> str | None:
-    """Give what an engineer looks for next: the mode that dominates, the effects of stress, and the shape."""
+    """Give what an engineer looks for next: the effects of stress and the shape, of the main mode."""
     bound, modes = results.answer.bound, results.modes if results.answer.basis == "modes" else None
     if bound is None or bound.estimate is None or results.is_stability:
         return None
@@ -157,7 +170,7 @@ def _fitted(results: Results) -> str | None:
     ]
     values = [_with_limits(parameter, results.confidence) for parameter in shown[:_MOST_PARAMETERS]]
     whose = f"For mode {modes.dominant}:" if modes and values else None
-    return wording.sentences(modes.sentence if modes else None, whose, *values) or None
+    return wording.sentences(whose, *values) or None
 
 
 def _with_limits(parameter: Parameter, confidence: float) -> str:
@@ -169,71 +182,3 @@ def _with_limits(parameter: Parameter, confidence: float) -> str:
     if lower is None or upper is None:
         return f"{text}."
     return f"{text} ({wording.limits(confidence)} {wording.number(lower, 3)} to {wording.number(upper, 3)})."
-
-
-def _shelf_life(results: Results) -> list[KeyFigure]:
-    bound, values = results.answer.bound, {value.name: value.estimate for value in results.methods[0].values}
-    supported = bound.lower if bound else None
-    figures = [
-        _life(results, "Supported shelf life", supported, "with capped extrapolation", "None", down=True)
-    ]
-    if crossing := values.get("crossing"):
-        figures.append(_life(results, "Bound meets the limit", crossing, "before the cap", "", down=True))
-    if required := results.requirement:
-        verdict, tone = REQUIREMENT_VERDICTS[(bound.verdict if bound else None) or "undetermined"]
-        least = wording.with_unit(wording.stated(required.at_least), results.time_unit)
-        figures.append(KeyFigure("Requirement", verdict, f"Shelf life of at least {least}", tone))
-    return figures
-
-
-def key_figures(results: Results) -> list[KeyFigure]:
-    if results.is_stability:
-        return _shelf_life(results)
-    bound = results.answer.bound
-    figures = [KeyFigure("Life at use", "No estimate", _UNDETERMINED, "none")]
-    if bound:
-        label = wording.capitalised(wording.quantile_name(bound.p)) + (" at use" if results.stresses else "")
-        method = f"{METHOD_LABELS[bound.method]} method"
-        if bound.method == "credible":
-            method = "given the prior"
-        elif bound.rests_on == "count":
-            method = "from the count of failures"
-        figures = [
-            _life(results, label, bound.estimate, "point estimate", "No estimate"),
-            _life(results, wording.lower_bound(bound.level), bound.lower, method, "No bound", down=True),
-        ]
-        if bound.never_reached and bound.lower:
-            figures[0] = KeyFigure(label, "Not reached", "The fitted path stays within the limit", "none")
-        elif bound.never_reached:
-            detail = f"By the estimate, fewer than {wording.percent(bound.p)} ever fail"
-            figures = [KeyFigure(label, "Never reached", detail, "none")]
-    if required := results.requirement:
-        if bound and (reliability := results.required_reliability) and reliability.lower:
-            unit, side = results.time_unit, "lower" if required.reliability else "upper"
-            value = (
-                "No estimate"
-                if reliability.estimate is None
-                else in_its_terms(required, reliability.estimate, unit)
-            )
-            safe = in_its_terms(required, reliability.lower, unit, bound=True)
-            figures = [
-                KeyFigure(wording.capitalised(measure(required, unit)), value, "Point estimate"),
-                KeyFigure(f"{wording.percent(bound.level)} {side} bound", safe, wording.capitalised(method)),
-            ]
-        verdict, tone = REQUIREMENT_VERDICTS[(bound.verdict if bound else None) or "undetermined"]
-        detail = wording.capitalised(demanded(required, results.time_unit))
-        if any(entry.turns_verdict for entry in results.answer.sensitivity):
-            detail, tone = f"{detail}, if the assumptions below hold", "caution"
-        figures.append(KeyFigure("Requirement", verdict, detail, tone))
-    return figures
-
-
-def _life(
-    results: Results, label: str, value: float | None, kind: str, absent: str, *, down: bool = False
-) -> KeyFigure:
-    if value is None:
-        return KeyFigure(label, absent, _UNDETERMINED, "none")
-    unit, digits = results.time_unit, results.answer.digits
-    plain = wording.with_unit(wording.number(value, digits, down=down), unit)
-    handier = wording.life(value, unit, digits, down=down).removeprefix(plain).strip(" ()")
-    return KeyFigure(label, plain, f"{handier}; {kind}" if handier else wording.capitalised(kind))

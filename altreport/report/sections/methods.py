@@ -6,6 +6,7 @@ from altreport import wording
 from altreport.report.agreement import any_compared
 from altreport.report.blocks import Block, Heading, Items, Paragraph, Span
 from altreport.report.labels import BOLTZMANN, any_varying
+from altreport.report.sections.models import bootstrap_notes
 from altreport.results.document import Results, crosschecked
 from altreport.results.partial import is_partial, is_switched
 from altreport.results.plots import PlotData
@@ -147,13 +148,17 @@ def _models(results: Results) -> Iterator[Method]:
 
 
 def limits_used(results: Results) -> Iterator[Method]:
-    lives = [*results.model().quantiles, *(results.modes.quantiles if results.modes else [])]
-    shown = {method for method in METHOD_LABELS if any(life.limits(method) for life in lives)}
     bounds = [results.answer.bound, *(model.bound for model in results.models)]
-    shown |= {bound.method for bound in bounds if bound}
+    shown = {bound.method for bound in bounds if bound}
+    if any(parameter.likelihood for parameter in results.model().parameters):
+        shown.add("likelihood")
+    elif any(parameter.wald for parameter in results.model().parameters):
+        shown.add("wald")
     for method, title in METHOD_LABELS.items():
         if method in shown:
-            yield f"{wording.capitalised(title)} limits", *(_LIMITS.get(method) or _exact(results))
+            text, cited = _LIMITS.get(method) or _exact(results)
+            drawn = bootstrap_notes(results.modes or results.model()) if method == "bootstrap" else []
+            yield f"{wording.capitalised(title)} limits", wording.sentences(text, *drawn), cited
     if (bound := results.answer.bound) and bound.lower is not None:
         text = f"The first page gives the {wording.lower_bound(bound.level, METHOD_LABELS[bound.method])}."
         if results.requirement:

@@ -11,9 +11,9 @@ from altreport.report.blocks import (
     Cell,
     Column,
     Equations,
+    Folded,
     Heading,
     Paragraph,
-    Reference,
     Span,
     Table,
     Text,
@@ -48,83 +48,89 @@ _SYMBOLS = {
 
 
 def compared(results: Results, exhibits: PlotData) -> Iterator[Block]:
-    fitted, tried = len(ranked(results)), len(results.models)
-    counts = "No model could be fitted to these data."
-    if fitted:
-        number, verb = ("One model", "was") if fitted == 1 else (wording.counted(fitted, "model"), "were")
-        counts = (
-            f"{number}{f' of the {tried} tried' if fitted < tried else ''} {verb} fitted by maximum "
-            "likelihood."
+    """Set the models side by side. Those fitted to pooled failure modes say nothing of the product."""
+    blocks: list[Block] = [comparison(results), _unfitted(results)]
+    if results.answer.basis == "modes":
+        yield Folded.of(
+            "Models fitted to all failure modes as one, which can overstate life many times over", blocks
         )
-    part = (
-        " Models that fit alike can part widely at the use condition."
-        if fitted > 1 and results.stresses
-        else ""
-    )
-    yield Paragraph((counts, " The primary model is ", Span(name_of(results.model())), ".", part), "lead-in")
-    yield from _pooling_notice(results)
-    yield comparison(results)
-    yield from captions.forest(results)
-    yield _unfitted(results)
+    elif len(results.models) == 1 and results.model().status == "ok":
+        yield Folded.of("The fit’s likelihood", blocks)
+    else:
+        fitted, tried = len(ranked(results)), len(results.models)
+        text = "No model could be fitted to these data."
+        if fitted:
+            text = wording.sentences(
+                f"Of the {tried} models tried, {fitted} could be fitted." if fitted < tried else None,
+                f"The primary model is {name_of(results.model())}.",
+                results.primary_reason,
+                "Models that fit alike can part widely at use." if fitted > 1 and results.stresses else None,
+            )
+        yield Paragraph(text, "lead-in")
+        yield from (blocks[0], *captions.forest(results), blocks[1])
+
+
+def assumed(results: Results) -> Iterator[Block]:
     if results.assumptions:
         yield Heading("What the study assumes")
         yield bullets(results.assumptions)
 
 
 def primary(results: Results, exhibits: PlotData) -> Iterator[Block]:
-    if (model := results.model()).status != "ok":
-        yield from captions.main_figures(results, exhibits, "primary")  # a prior gives lines without a fit
+    if results.answer.basis == "modes":
         return
-    yield from _pooling_notice(results)
-    before, gives = (
-        "",
-        f"the life t of a unit{' at constant stress' if any_varying(results) else ''} as follows",
-    )
-    if model.derived:
-        before = (
-            "A unit ages A times as fast at the accelerated condition as at use, so no life-stress "
-            "relationship is needed. "
+    if (model := results.model()).status == "ok":
+        before = ""
+        gives = f"the life t of a unit{' at constant stress' if any_varying(results) else ''} as follows"
+        if model.derived:
+            before = (
+                "A unit ages A times as fast at the accelerated condition as at use, so no life-stress "
+                "relationship is needed. "
+            )
+            gives = "its reliability from t, its equivalent time at use"
+        yield Paragraph(
+            (f"{before}The primary model, ", Span(name_of(model)), f", gives {gives}."), "lead-in"
         )
-        gives = "its reliability from t, its equivalent time at use"
-    yield Paragraph((f"{before}The ", Span(name_of(model)), f" model gives {gives}."), "lead-in")
-    lines = shown_equations(model, results)
-    yield Equations([equation(line) for line in lines], _glossary(lines))
+        lines = shown_equations(model, results)
+        yield Equations([equation(line) for line in lines], _glossary(lines))
+        yield from fit_tables(model, results)
+    yield from captions.main_figures(results, exhibits, "primary")  # a prior gives lines without a fit
+    yield from assumed(results)
+
+
+def fit_tables(model: ModelResult, results: Results) -> Iterator[Block]:
+    """Give a model's parameters and its levels, with the other kinds of limit folded away."""
     yield estimates.parameters(model, results)
     yield from map(stored_table, model.tables)
-    yield estimates.acceleration_factors(model, results)
-    yield from captions.main_figures(results, exhibits, "primary")
-
-
-def _pooling_notice(results: Results) -> Iterator[Block]:
-    if results.answer.basis == "modes":
-        text = (
-            " That can overstate life at use many times over, so claim nothing from it. The first page rests "
-            "on the separate modes of "
-        )
-        yield Paragraph((Span("This section pools all failure modes as one."), text, Reference("modes"), "."))
+    yield estimates.levels(model, results)
+    tables = (table(model, results, every_kind=True) for table in (estimates.parameters, estimates.levels))
+    yield Folded.of("Standard errors, and the other kinds of limit", tables)
 
 
 def predictions(results: Results, exhibits: PlotData) -> Iterator[Block]:
-    model, leads = results.model(), results.answer.basis == "primary"
-    # With several modes, the predictions are those of all acting together, in their own section.
-    if not leads or not (model.quantiles or model.reliability or model.mean):
+    modes = results.modes if results.answer.basis == "modes" else None
+    life = modes or results.model()
+    if not (life.quantiles or life.reliability or life.mean):
         return
-    text: Text = (
-        f"These are the primary model’s predictions{f' at {results.use}' if results.stresses else ''}. "
-    )
-    shares = [headline_share(results), *(quantile.p for quantile in model.quantiles)]
+    shares = [headline_share(results), *(quantile.p for quantile in life.quantiles)]
     p = next((share for share in shares if share not in (None, 0.5)), None)
-    meaning = wording.sentences(
+    text = wording.sentences(
+        f"These are the predictions at {results.use}{', with all modes acting' if modes else ''}."
+        if results.stresses
+        else None,
         f"The {wording.quantile_name(p)} is the age by which {wording.percent(p)} of units have failed."
         if p
-        else "",
+        else None,
         "Limits allow for the size of the sample, but not for a wrong model.",
     )
-    yield Paragraph((text, meaning), "lead-in")
-    yield estimates.predictions(model, results, results.answer.bound, "Life and reliability at use")
-    yield bullets(model.notes + bootstrap_notes(model), "notes")
+    yield Paragraph(text, "lead-in")
+    title, bound = "Life and reliability at use", results.answer.bound
+    yield estimates.predictions(life, results, bound, title)
+    yield bullets(life.notes, "notes")
+    every_kind = estimates.predictions(life, results, bound, title, every_kind=True)
+    yield Folded.of("The other kinds of limit", [every_kind])
     yield from captions.main_figures(results, exhibits, "predictions")
-    yield from captions.charts(model.charts, "primary")
+    yield from captions.charts(life.charts, "modes" if modes else "primary")
 
 
 def competing_modes(results: Results, exhibits: PlotData) -> Iterator[Block]:
@@ -132,12 +138,13 @@ def competing_modes(results: Results, exhibits: PlotData) -> Iterator[Block]:
         return
     yield Paragraph(modes.sentence, "lead-in")
     yield _mode_shares(modes, results)
-    bound = results.answer.bound if results.answer.basis == "modes" else None
-    yield estimates.predictions(modes, results, bound, "Life and reliability at use, with all modes acting")
-    yield bullets(modes.notes + bootstrap_notes(modes), "notes")
+    for model in (model for model in modes.models if model.status == "ok"):
+        yield Heading(name_of(model))
+        lines = shown_equations(model, results)
+        yield Equations([equation(line) for line in lines], _glossary(lines))
+        yield from fit_tables(model, results)
     yield from captions.main_figures(results, exhibits, "modes")
-    yield from captions.charts(modes.charts, "modes")
-    yield from (estimates.parameters(model, results) for model in modes.models)
+    yield from assumed(results)
 
 
 def _glossary(equations: list[str]) -> str:
@@ -161,17 +168,15 @@ def bootstrap_notes(model: ModelResult | CompetingModes) -> list[str]:
 
 def comparison(results: Results) -> Table:
     models = ranked(results)
-    columns = [Column("Model", numeric=False), Column("k")]
-    columns += [Column(label) for label in ("Log-lik.", "AICc", "BIC")]
+    columns = [Column("Model", numeric=False), *map(Column, ("k", "Log-lik.", "AICc", "BIC"))]
     life, caption = _life_columns(models, results)
     judged = bool(life and results.requirement and results.answer.basis == "primary")
     columns += life + ([Column("Requirement", numeric=False)] if judged else [])
     caption = f"k is the number of parameters estimated. A lower AICc or BIC is a better fit. {caption}"
     if life and results.answer.bound != results.model().bound:
         caption += " They are for comparison: only a bound on the first page is claimed."
-    table = Table(
-        "The fitted models, best AICc first" if len(models) > 1 else "The fitted model", columns, caption
-    )
+    title = "The fitted models, best first" if len(models) > 1 else "The fitted model"
+    table = Table(title, columns, caption, compact=True)
     gap = wording.stated(results.plausible_gap)
     rejected = f"The data reject this model: its AIC is more than {gap} above the best candidate’s."
     for model in models:
@@ -235,7 +240,7 @@ def in_full(results: Results, exhibits: PlotData) -> Iterator[Block]:
     if complete:
         columns += [Column("L1"), Column("L2")]
     caption = "L1 sums the absolute differences between each life and its fitted mean, and L2 their squares."
-    table = Table("Equations and estimates", columns, caption * complete)
+    table = Table("Equations and estimates", columns, caption if complete else "")
     for model in models:
         lines: list[Text] = [(equation(line), LINE_BREAK) for line in shown_equations(model, results)]
         form: Text = (*lines, "; ".join(map(_assignment, shown_parameters(model))))
@@ -246,7 +251,7 @@ def in_full(results: Results, exhibits: PlotData) -> Iterator[Block]:
             *cells,
             style="primary" if model.name == results.primary else "",
         )
-    yield table
+    yield Folded.of("Each model’s equations and estimates", [table])
 
 
 def _assignment(parameter: Parameter) -> str:
@@ -269,22 +274,25 @@ def _unfitted(results: Results) -> Table:
     return table
 
 
+def _share(share: float) -> str:
+    return "< 0.1%" if share < 0.001 else "> 99.9%" if share > 0.999 else f"{100 * share:.1f}%"
+
+
 def _mode_shares(modes: CompetingModes, results: Results) -> Table:
-    life, caption = _life_columns(modes.models, results)
+    # A mode's own bound would lie above the claim, and is no bound on the product's life.
+    life = _life_columns(modes.models, results)[0][:1]
     columns = [
         Column("Mode", False),
         Column("Failures in the test"),
         Column("Share of failures at use"),
         *life,
     ]
-    table = Table(
-        "The failure modes", columns, f"Each life is that of the mode alone. {caption}" if life else ""
-    )
+    table = Table("The failure modes", columns, "Each life is that of the mode alone." if life else "")
     by_mode = {model.mode: model for model in modes.models}
     for share in modes.shares:
         model = by_mode.get(share.mode)
-        at_use = wording.MISSING if share.share_at_use is None else f"{100 * share.share_at_use:.1f}%"
-        cells = _life(model, results, table) if model and life else [Cell(wording.MISSING)] * len(life)
+        at_use = wording.MISSING if share.share_at_use is None else _share(share.share_at_use)
+        cells = _life(model, results, table)[:1] if model and life else [Cell(wording.MISSING)] * len(life)
         name = Cell(share.mode, mark=table.footnote(model.reason if model else None))
         table.add(
             name,

@@ -13,6 +13,8 @@ from altreport.report.blocks import (
     Facts,
     Items,
     Paragraph,
+    Photograph,
+    Photographs,
     Span,
     Table,
     Text,
@@ -31,9 +33,9 @@ _CONTROL_LABELS = {
     "laboratory": "Laboratory",
     "author": "Author",
     "purpose": "Purpose",
-    "description": "The test",
 }
 _TEST_LABELS = {
+    "description": "Description",
     "items": "Items",
     "failure_criterion": "Failure criterion",
     "equipment": "Equipment",
@@ -41,13 +43,12 @@ _TEST_LABELS = {
     "deviations": "Deviations",
 }
 _RECORD = (
-    "The report’s folder holds these inputs, and `manifest.json` has the SHA-256 of every file in it. "
-    "`altreport verify` checks the folder against it. A checksum shows accidental change: anyone who alters "
-    "a file can also write a new manifest, so only a signature or a copy held elsewhere shows who made it. "
-    "The PDF has the study, the data, the results and the R script attached, each if it is under "
-    "3.5\N{NO-BREAK SPACE}MB."
+    "The report’s folder holds these inputs, and `manifest.json` has the SHA-256 of every file in it. That "
+    "shows accidental change; only a signature or a copy held elsewhere shows who made it. The PDF has the "
+    "study, the data, the results and the R scripts attached, each if it is under 3.5\N{NO-BREAK SPACE}MB."
 )
 CERTIFIES_NOTHING = "It certifies nothing, and claims compliance with no standard."
+_PHOTOGRAPHS_ACROSS = 2
 _MOST_CHANGES = 25  # under one heading
 
 
@@ -67,27 +68,41 @@ def identifier(document: Document) -> str:
     return ", ".join(filter(None, [document.number, revision]))
 
 
-def document_control(document: Document) -> Iterator[Block]:
-    yield _stated(document, _CONTROL_LABELS)
+def document_control(document: Document) -> Facts:
+    return _stated(document, _CONTROL_LABELS)
+
+
+def signatures(document: Document) -> Table:
     columns = [Column(label, False) for label in ("Role", "Name", "Signature", "Date")]
-    signatures = Table("", columns, kind="signatures")
+    table = Table("", columns, kind="signatures")
     for signature in document.signatures:
-        signatures.add(signature.role, signature.name or "", "", "")
-    yield signatures
+        table.add(signature.role, signature.name or "", "", "")
+    return table
 
 
-def the_test(document: Document) -> Facts:
+def the_test(document: Document) -> Iterator[Block]:
     """List what the study says of the test, which its data cannot."""
-    return _stated(document, _TEST_LABELS)
+    yield _stated(document, _TEST_LABELS)
+    shots = [Photograph(shot.file, shot.caption or "") for shot in document.photographs]
+    for at in range(0, len(shots), _PHOTOGRAPHS_ACROSS):
+        yield Photographs(shots[at : at + _PHOTOGRAPHS_ACROSS], at + 1)
 
 
-def conclusion(results: Results, document: Document) -> Iterator[Block]:
-    """Set the author's conclusion after the finding, so that neither can be taken for the other."""
+def conclusion(results: Results, document: Document) -> Facts:
+    """State what is claimed and what could overturn it. The author's own words stand apart."""
+    answer = results.answer
+    compared = (method.summary for method in results.methods if method.name == "compare")
+    outcome = wording.sentences(*compared, answer.sentence, answer.requirement, *answer.ratings)
+    doubts: Text = answer.if_wrong or ""
+    if count := len(results.warnings):
+        warnings = "warnings" if count > 1 else "warning"
+        doubts = wording.sentences(
+            answer.if_wrong, f"This finding is subject to the first page’s {warnings}."
+        )
+    facts = [Fact("The finding", prose(outcome)), *([Fact("Caveats", doubts)] if doubts else [])]
     if document.conclusion:
-        answer = results.answer
-        outcome = wording.sentences(answer.sentence, answer.requirement, answer.if_wrong)
-        facts = [Fact("The analysis", prose(outcome)), Fact("The author", _paragraphs(document.conclusion))]
-        yield Facts(facts, "control")
+        facts.append(Fact("The author", _paragraphs(document.conclusion)))
+    return Facts(facts, "control")
 
 
 def _stated(document: Document, labels: dict[str, str]) -> Facts:
@@ -121,10 +136,10 @@ def revision_record(revision: Revision, document: Document) -> Facts:
 
 def of_study(results: Results, provenance: Provenance, replaced: Sequence[str]) -> Facts:
     """List where a study's report came from. `replaced` has the titles of the user's own sections."""
-    facts = [Fact("Created", _created(provenance)), software(provenance)]
+    facts = [created_with_seed(provenance), software(provenance)]
     if results.r and results.r.versions:
         facts.append(Fact("Cross-check", ", ".join(versions(results.r.versions))))
-    facts += [Fact("Random seed", str(provenance.seed)), *inputs(provenance)]
+    facts += inputs(provenance)
     if replaced:
         facts.append(
             Fact("Templates", f"The study’s own templates set the content of: {'; '.join(replaced)}.")
@@ -133,12 +148,10 @@ def of_study(results: Results, provenance: Provenance, replaced: Sequence[str]) 
     return Facts([*facts, Fact("The record", prose(_RECORD)), Fact("Scope", scope)], "small")
 
 
-def _created(provenance: Provenance) -> str:
-    return f"{provenance.created:%Y-%m-%d %H:%M:%S} UTC"
-
-
 def created_with_seed(provenance: Provenance) -> Fact:
-    return Fact("Created", f"{_created(provenance)}, with the random seed {provenance.seed}")
+    return Fact(
+        "Created", f"{provenance.created:%Y-%m-%d %H:%M:%S} UTC, with the random seed {provenance.seed}"
+    )
 
 
 def issued(provenance: Provenance) -> Text:

@@ -14,27 +14,39 @@ _SHOWN_DIGITS = 7  # more than elsewhere, so that the reader sees where the two 
 
 
 def summary(results: Results) -> Table:
-    """List every run of R, with those of the answer first."""
-    columns = [Column("Analysis", False), Column("Repeated in R by", False), Column("Values")]
+    """List what R repeated, the answer first. Other models that agree by the same means share a row."""
+    columns = [Column("Repeated", False), Column("By", False), Column("Values")]
     columns += [Column("Tolerance used"), Column("Verdict", False)]
-    caption = (
-        "Tolerance used is the largest difference among the values compared, as a share of its tolerance."
-    )
+    caption = "Tolerance used is the largest difference, as a share of what was allowed."
     table = Table("Agreement with R", columns, caption, compact=True)
+    minor = [model for model in results.models if model not in leading_models(results)]
+    rows: dict[tuple[str | None, ...], list[tuple[str, EngineRun]]] = {}
+    unchecked: dict[str | None, list[str]] = {}
     for analysis in _answer_first(results):
         if not (check := analysis.crosscheck) or (analysis.status != "ok" and not check.runs):
             continue
-        style = "primary" if analysis is results.model() or analysis.name == CLAIMED_BOUND else ""
+        name = name_of(analysis)
         if not check.runs:
-            verdict = Cell("Not run", "caution", table.footnote(check.reason))
-            table.add(name_of(analysis), *[wording.MISSING] * 3, verdict, style=style)
-        for index, run in enumerate(check.runs):
-            engine = Cell(
-                run.label,
-                mark=table.footnote(None if run.independent else f"The weaker check: {WEAKER_CHECK}."),
+            unchecked.setdefault(check.reason, []).append(name)
+        for run in check.runs:
+            shared = analysis in minor and not run.failure and all(value.agrees for value in run.comparisons)
+            rows.setdefault((None if shared else name, run.label, run.caveat, run.failure), []).append(
+                (name, run)
             )
-            name = "" if index else name_of(analysis)
-            table.add(name, engine, *outcome_cells(run, table), style=style)
+    above = None
+    for (name, first), *others in rows.values():
+        compared = [*first.comparisons, *(value for _, run in others for value in run.comparisons)]
+        cells = outcome_cells(first.model_copy(update={"comparisons": compared}), table)
+        mark = table.footnote(None if first.independent else f"The weaker check: {WEAKER_CHECK}.")
+        count = len({name, *(other for other, _ in others)})
+        label = f"{count} other models" if count > 1 else "" if name == above else name
+        style = "primary" if name.lower() == CLAIMED_BOUND else ""
+        table.add(label, Cell(first.label, mark=mark), *cells, style=style)
+        above = name if count == 1 else None
+    for reason, names in unchecked.items():
+        table.add(
+            ", ".join(names), *[wording.MISSING] * 3, Cell("Not run", "caution", table.footnote(reason))
+        )
     return table
 
 

@@ -1,4 +1,4 @@
-"""The figures and the logo as bitmaps, which every version of Word shows alike.
+"""The figures, the logo and photographs as bitmaps, which every version of Word shows alike.
 
 They are printed as the PDF prints them and then rasterised, so they have its fonts and every script in it.
 """
@@ -10,19 +10,21 @@ from typing import NamedTuple
 
 import pypdfium2
 import weasyprint
+from PIL import Image
 from weasyprint.urls import URLFetcher
 
 from altreport.report.blocks import Figure, Report
-from altreport.report.control import embedded_logo
+from altreport.report.control import embedded_logo, printed_photograph
 
 _DOTS_PER_INCH = 400
 _FIGURE_WIDTH, _LOGO_SIZE = 174.0, (70.0, 9.0)  # mm, as in the PDF
 _STYLE = "body { margin: 0 } img { position: absolute; object-fit: contain; object-position: 0 }"
+_PHOTOGRAPH_HEIGHT = 63.5
 LOGO = "logo"
 
 
 class Picture(NamedTuple):
-    png: bytes
+    content: bytes
     width: float  # mm
 
 
@@ -40,6 +42,12 @@ def pictures(report: Report, figures_folder: Path) -> dict[str, Picture]:
         return {name: Picture(_png(printed, at), sources[name][1]) for at, name in enumerate(sources)}
     finally:
         printed.close()
+
+
+def photograph(file: Path, room: float) -> Picture:
+    """Give a photograph that is no wider than `room`, in mm, and no higher than in the PDF."""
+    width, height = Image.open(BytesIO(content := printed_photograph(file))).size
+    return Picture(content, min(room, _PHOTOGRAPH_HEIGHT * width / height))
 
 
 def _one_to_a_page(sources: list[tuple[str, float, float]]) -> bytes:

@@ -13,6 +13,7 @@ from altreport.report.word.styles import CELL_MARGIN_POINTS
 
 _UNSET_POINTS = 11  # assumed where the user's table style inherits its size
 _LONG_WORD = 22  # a longer one may be broken
+_BOLD = 1.15  # how much wider styled text may be
 _UNBROKEN_ROWS = 14
 _MOST_PADDING = 70  # points added to a column, so that a narrow table is not spread over the page
 _SIGNATURE_TWIPS = 560
@@ -120,6 +121,7 @@ def _fitted(table: Table, canvas: Canvas, points: float) -> tuple[list[float], f
             if cell.span == 1:
                 text = plain(cell.text) + cell.mark
                 unbroken = len(text) if table.columns[at].numeric else _longest_word(text) + 1
+                unbroken = round(unbroken * (_BOLD if cell.style else 1))
                 least[at], most[at] = max(least[at], min(unbroken, _LONG_WORD)), max(most[at], len(text))
             at += cell.span
     margins = 2 * CELL_MARGIN_POINTS

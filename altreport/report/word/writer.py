@@ -26,7 +26,7 @@ from altreport.report.word.markup import (
     end_field,
     within,
 )
-from altreport.report.word.pictures import LOGO, Picture, pictures
+from altreport.report.word.pictures import LOGO, Picture, photograph, pictures
 from altreport.report.word.styles import UNNUMBERED, Numbering, number
 from altreport.report.word.tables import TableGrid, draw_table, resize
 from altreport.report.word.template import open_document
@@ -79,7 +79,10 @@ class _Writer:
 
     def section(self, section: Section) -> None:
         if section.name == "contents":
-            self._contents(section)
+            if self._canvas.report.is_long:
+                self._contents(section)
+            return
+        if not section.printed:
             return
         self._outline = self._outlines[section.number.isalpha()] if section.number else UNNUMBERED
         if section.name != "summary":
@@ -98,7 +101,9 @@ class _Writer:
         canvas.add(element("sdt", element("sdtPr", gallery), box := element("sdtContent")))
         number(canvas.paragraph("TOC Heading", contents.title, box), UNNUMBERED)
         listed = [
-            section for section in canvas.report.sections if section.name not in ("summary", contents.name)
+            section
+            for section in canvas.report.sections
+            if section.printed and section.name not in ("summary", contents.name)
         ]
         for section in listed:
             entry = canvas.paragraph("toc 1", inside=box)
@@ -144,15 +149,21 @@ class _Writer:
             case blocks.Table():
                 draw_table(canvas, block)
             case blocks.Figure():
-                self._picture(block.file, block.alt)
+                self._picture(self._pictures[block.file], block.alt)
                 canvas.caption("Figure", block.title, block.caption).paragraph_format.keep_with_next = False
+            case blocks.Photographs():
+                self._photographs(block)
+            case blocks.Folded():
+                pass
             case _:
                 assert_never(block)
 
     def _title(self, block: blocks.TitleBlock) -> None:
         canvas, report = self._canvas, self._canvas.report
         if report.logo:
-            self._picture(LOGO, f"Logo of {report.laboratory}" if report.laboratory else "Logo")
+            self._picture(
+                self._pictures[LOGO], f"Logo of {report.laboratory}" if report.laboratory else "Logo"
+            )
         kind = canvas.paragraph("Subtitle", "\t".join(filter(None, [block.kind, report.identifier])))
         kind.paragraph_format.tab_stops.add_tab_stop(Pt(canvas.width), WD_TAB_ALIGNMENT.RIGHT)
         canvas.paragraph("Title", block.title)
@@ -200,10 +211,20 @@ class _Writer:
                 canvas.paragraph("Report Table Text", inside=cell)
         canvas.gap()
 
-    def _picture(self, name: str, alt: str) -> None:
-        picture = self._pictures[name]
+    def _photographs(self, block: blocks.Photographs) -> None:
+        canvas, count = self._canvas, len(block.photographs)
+        grid = TableGrid(canvas, "Report Layout", [canvas.width / count] * count)
+        grid.row()
+        for at, shot in enumerate(block.photographs, block.first):
+            cell = grid.cell()
+            self._picture(photograph(shot.file, 0.93 * Pt(canvas.width / count).mm), shot.caption, cell)
+            canvas.paragraph("Report Note", (Span(f"Photograph {at}."), " ", shot.caption), cell)
+        canvas.gap()
+
+    def _picture(self, picture: Picture, alt: str, cell: Element = None) -> None:
         width = min(Mm(picture.width), Pt(self._canvas.width))
-        shape = self._canvas.paragraph("Report Figure").add_run().add_picture(BytesIO(picture.png), width)
+        run = self._canvas.paragraph("Report Figure", inside=cell).add_run()
+        shape = run.add_picture(BytesIO(picture.content), width)
         shape._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))
         free = next(self._canvas.ids)
         shape._inline.docPr.attrib.update(

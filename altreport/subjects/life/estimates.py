@@ -92,6 +92,8 @@ def _fitted_result(study: Study, fit: Fit, primary: bool) -> ModelResult:
     by_family = estimated.estimates
     aicc, bic = information_criteria(fit, fit.table.units)
     conditions = (describe_condition(study.stresses, levels.values(level)) for level in shown)
+    with np.errstate(all="ignore"):
+        medians = model.typical(levels.stresses, levels.size)[shown]
     result = ModelResult(
         **_identity(fit.spec),
         **prediction_fields(study, by_family),
@@ -104,8 +106,8 @@ def _fitted_result(study: Study, fit: Fit, primary: bool) -> ModelResult:
         parameters=_parameters(study, fit.spec, by_family["parameters"]),
         covariance=_covariance(fit),
         acceleration_factors=[
-            AccelerationFactor(condition=label, **dict(factor))
-            for label, factor in zip(conditions, by_family.get("factors", []), strict=False)
+            AccelerationFactor(condition=label, median_life=finite(median), **dict(factor))
+            for label, median, factor in zip(conditions, medians, by_family.get("factors", []), strict=False)
         ],
         bound=estimated.bound,
         bootstrap=estimated.bootstrap,

@@ -41,8 +41,8 @@ from altreport.subjects.subject import Subject, predictions_at
 from altreport.subjects.summary import Tested
 
 _UNCLEAR_STOP = (
-    "The study does not say whether the test was stopped at a set time or at a failure (`stopped_at`), so "
-    "the bound is the one that holds either way."
+    "The bound holds whether the test was stopped at a set time or at a failure. Say which under "
+    "`stopped_at`, and it may rise."
 )
 _AGE_AT_ENTRY = (
     "A unit's age at entry counts as time at the test's stress. If it was time in service, the claim may "
@@ -204,8 +204,6 @@ class LifeTest(Subject[LifeCandidate]):
                 for coefficient in _assumed(spec)
                 if coefficient not in sentences
             ]
-        if study.survivors_at == [] and not study.status and not self.table.survived.any():
-            sentences.append("The data have no status column, and the study says that every unit failed.")
         for level in data.excluded:
             units = f"{wording.counted(level.units, 'unit')}, {level.failures:,} failed"
             sentences.append(f"Left out: {level.label} ({units}). {reason_given(level.reason)}")

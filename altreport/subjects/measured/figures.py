@@ -30,7 +30,8 @@ from altreport.study.schema import Study
 from altreport.subjects.measured.life_stress import life_stress_plots
 from altreport.subjects.measured.schedule import listing
 
-_MOST_POINTS, _MOST_TRACES, _MOST_LEVELS, _MOST_RIVALS, _MOST_BATCHES = 400, 25, 9, 5, 8
+_MOST_POINTS, _MOST_TRACES, _MOST_LEVELS, _MOST_RIVALS, _MOST_BATCHES = 400, 25, 9, 3, 8
+_MOST_KEYED = 6  # levels that the first figure tells apart
 _ALONG = np.linspace(0, 1, 61) ** 2  # closer near the start, where paths bend most
 
 
@@ -111,7 +112,7 @@ def _at_use(
     marks = {wording.lower_bound(bound.level): bound.lower} if bound and bound.lower else {}
     marks |= {"Required life": study.requirement.at_least} if study.requirement else {}
     end = 1.3 * min(np.nanmax(lives), 4 * np.nanmin(lives)) if np.isfinite(lives).any() else 2 * covered
-    ages = max([end, *(1.05 * mark for mark in marks.values())]) * _ALONG[1:]
+    ages = max([end, min(covered, 2 * end), *(1.05 * mark for mark in marks.values())]) * _ALONG[1:]
 
     band = Family(len(ages), lambda theta, index: _typical(model, theta, life.clock, ages[index]), np.asarray)
     lower, upper = form.measured(wald_limits(model.maximum, Quantities(band), study.confidence)).T
@@ -126,22 +127,33 @@ def _at_use(
         for other in others[:_MOST_RIVALS]
     ]
     caption = wording.sentences(
-        f"The typical unit has a pointwise {wording.band(study.confidence, METHOD_LABELS['wald'])}.",
+        "Each measurement stands at the age in service that it is equivalent to." if study.stresses else "",
+        "Later ones are off the plot." if covered > ages[-1] else "",
+        f"The typical unit has a {wording.band(study.confidence, METHOD_LABELS['wald'])}.",
         (
             f"The {wording.quantile_name(p)} is where the line of the worst {wording.percent(p)} meets the "
             "limit."
             if p < 0.5
             else ""
         ),
-        "Thin lines are the typical unit under the other candidates." if rivals else "",
+        "Thin lines are the typical unit under other candidates." if rivals else "",
     )
-    title = f"The fitted path at {study.use_label}" if study.stresses else "The fitted path"
+    title = "The measurements and the fitted path" + (f" at {study.use_label}" if study.stresses else "")
     return PathFigure(
         name="path-at-use",
         section="predictions",
         title=title,
         caption=caption,
-        panels=[_panel(study, lines=lines, rivals=rivals, limits=limits, marks=marks)],
+        panels=[
+            _panel(
+                study,
+                points=_measured_at_use(study, model, ages[-1]),
+                lines=lines,
+                rivals=rivals,
+                limits=limits,
+                marks=marks,
+            )
+        ],
     )
 
 
@@ -201,23 +213,39 @@ def _by_level(
         "A sample of the data is shown." if thinned else "",
     )
     yield from _in_rows(
-        "paths", "data", "The measurements" + (" and the fitted path" if model else ""), caption, panels
+        "paths", "data", "The measurements" + (" at each level" if len(panels) > 1 else ""), caption, panels
     )
 
 
-def _in_rows(
-    name: str, section: str, title: str, caption: str, panels: list[PathPanel]
-) -> Iterator[PathFigure]:
-    across = 2 if len(panels) == 4 else 3
-    for row, first in enumerate(range(0, len(panels), across), 1):
-        fields = (
-            {"name": f"{name}-{row}", "title": f"{title}, continued", "caption": ""}
-            if first
-            else {"name": name, "title": title, "caption": caption}
-        )
-        yield PathFigure.model_validate(
-            fields | {"section": section, "panels": panels[first : first + across]}
-        )
+def _in_rows(name: str, section: str, title: str, caption: str, panels: list[PathPanel]) -> list[PathFigure]:
+    return (
+        [PathFigure(name=name, section=section, title=title, caption=caption, panels=panels)]
+        if panels
+        else []
+    )
+
+
+def _ages_at_use(study: Study, model: PathModel) -> Floats:
+    """Give each measurement's age as the time in service that ages a unit as much."""
+    form, at = model.form, model.estimates
+    age = form.log_age - at.log_stretch(form.clock[form.data.levels.of_row]).value
+    return np.asarray(np.exp(model.at_use(study).clock.time(at, Jet(age)).value) * form.data.aged)
+
+
+def _measured_at_use(study: Study, model: PathModel, end: float) -> list[Series]:
+    """Give the measurements up to this age at use: a series for each level, while those are few."""
+    data, ages = model.table, _ages_at_use(study, model)
+    rows = _thinned(np.flatnonzero((ages <= end) & (data.side == 0)))
+    new = ~data.aged[rows] & (data.specimen is None)
+    levels = np.unique(data.levels.of_row[rows[~new]])
+    if not study.stresses or len(levels) > _MOST_KEYED:
+        return [_series("Measurement", ages[rows], data.value[rows])]
+    groups = {
+        describe_level(study, data, level): rows[~new & (data.levels.of_row[rows] == level)]
+        for level in levels
+    }
+    groups |= {"Unaged": rows[new]} if new.any() else {}
+    return [_series(label, ages[group], data.value[group]) for label, group in groups.items()]
 
 
 def _ovens(study: Study, readings: Prepared) -> Iterator[PathFigure]:
@@ -251,7 +279,7 @@ def _residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) 
     ranks = (
         np.unique(np.linspace(0, len(rows) - 1, _MOST_POINTS).round().astype(np.int64)) if len(rows) else rows
     )
-    scores, y_label = special.ndtri((ranks + 0.5) / max(len(rows), 1)), "Residual, in standard deviations"
+    scores, y_label = special.ndtri((ranks + 0.5) / max(len(rows), 1)), "Standardised residual"
     panels = [
         PathPanel(
             x_label=x_label,
@@ -280,12 +308,9 @@ def _residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) 
 
 
 def _residuals(study: Study, model: PathModel, residuals: Floats) -> PathFigure:
-    form, at = model.form, model.estimates
-    age = form.log_age - at.log_stretch(form.clock[form.data.levels.of_row]).value
-    at_use = np.exp(model.at_use(study).clock.time(at, Jet(age)).value) * form.data.aged
     label = wording.heading("Equivalent age at use" if study.stresses else "Age", study.time.unit)
     whose = "each unit's own path" if model.spec.repeated else "the fitted path"
-    return _residual_figure(at_use, label, residuals, whose)
+    return _residual_figure(_ages_at_use(study, model), label, residuals, whose)
 
 
 def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:

@@ -223,9 +223,11 @@ def _factors(study: Study, model: PathModel, methods: list[IntervalMethod]) -> l
     limits = asymptotic_limits(model.maximum, Quantities(family), study.confidence, methods)
     estimated = estimates(model.maximum, family, limits, "The value is too extreme to be computed.")
     labels = (describe_condition(study.stresses, data.levels.values(level)) for level in shown)
+    with np.errstate(all="ignore"):
+        medians = model.times(life_at(form, form.clock[shown]), np.full(len(shown), 0.5))
     return [
-        AccelerationFactor(condition=label, **dict(estimate))
-        for label, estimate in zip(labels, estimated, strict=True)
+        AccelerationFactor(condition=label, median_life=finite(median), **dict(estimate))
+        for label, median, estimate in zip(labels, medians, estimated, strict=True)
     ]
 
 

@@ -32,7 +32,7 @@ from altreport.study.schema import Study
 
 _NO_ACCELERATION = (
     "The measurements show no drift towards the limit, so they cannot show how stress speeds it. That must "
-    "be assumed from other evidence, as the stress's `coefficient`."
+    "be assumed from other evidence, and given as the stress's `coefficient`."
 )
 _WORTH_FITTING = 10.0  # in log-likelihood, which letting the time scale vary could still make up
 _CLEAR_BEND = 2.0  # standard errors of the power path's log exponent

@@ -12,7 +12,7 @@ from altreport.results.plots import PlotData
 from altreport.results.records import METHOD_LABELS
 from altreport.study.schema import Study
 from altreport.subjects.life.data import listing
-from altreport.subjects.life.plots.curves import Bands, life_stress_plot, reliability_chart
+from altreport.subjects.life.plots.curves import Bands, hazard_chart, life_stress_plot, reliability_chart
 from altreport.subjects.life.plots.probability import probability_plot, residual_plot
 from altreport.subjects.life.plots.stresses import profile_charts
 
@@ -31,13 +31,16 @@ def plot_data(
         numeric = []  # two conditions and no relationship leave no curve to draw
 
     def drawn(bands: Bands | None) -> PlotData:
-        timed = not table.totals_only
+        timed, reliability = not table.totals_only, bands and reliability_chart(study, bands)
         return PlotData(
             band_method=bands and METHOD_LABELS[bands.method],
             probability=probability_plot(study, table, primary.distribution, bands) if timed else None,
             life_stress=[life_stress_plot(study, table, name, bands, rivals) for name in numeric],
             profiles=profile_charts(study, table),
-            reliability=bands and reliability_chart(study, bands),
+            reliability=reliability,
+            hazard=bands
+            and reliability
+            and hazard_chart(study, bands.life_model, np.array(reliability.series[0].x)),
             residuals=residual_plot(table, life_model) if life_model and timed else None,
             listing=rows,
             listing_note=note,

@@ -1,4 +1,4 @@
-"""Fitted curves with their confidence bands: life against stress, and reliability at use."""
+"""Fitted curves with their confidence bands: life against stress, and reliability and hazard at use."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,14 +12,17 @@ from altreport.diagnostics.residuals import cumulative_hazards
 from altreport.inference import quantities
 from altreport.inference.bound import asymptotic_method, headline_share
 from altreport.inference.limits import asymptotic_limits, credible_limits, natural_limits
+from altreport.inference.model import Life
 from altreport.life.fitting import Fit
 from altreport.life.model import LifeModel
+from altreport.numerics.jet import Jet
 from altreport.numerics.quantities import Family, Quantities
 from altreport.observations.life_table import LifeTable
 from altreport.results.plots import LifeStressPlot, Observations
 from altreport.results.records import METHOD_LABELS, Chart, Series
 from altreport.study.conditions import nominal_use, stresses_at, tested_conditions
 from altreport.study.schema import IntervalMethod, Study
+from altreport.units import symbol
 
 MOST_POINTS = 600
 
@@ -38,16 +41,15 @@ def observations(table: LifeTable, x: Floats, y: Floats) -> tuple[list[Observati
         "interval": table.inspected,
     }
     marks, total = [], int(drawable.sum())
+    modes = table.modes if len(table.modes) > 1 else []
     for kind, rows in kinds.items():
-        chosen = np.flatnonzero(rows & drawable)
-        if total > MOST_POINTS:
-            chosen = chosen[evenly(len(chosen), max(50, MOST_POINTS * len(chosen) // total))]
-        if len(chosen):
-            marks.append(
-                Observations(
-                    kind=kind, x=x[chosen].tolist(), y=y[chosen].tolist(), count=table.count[chosen].tolist()
-                )
-            )
+        for mode in modes if modes and kind != "survivor" else [None]:
+            chosen = np.flatnonzero(rows & drawable & (mode is None or table.mode == mode))
+            if total > MOST_POINTS:
+                chosen = chosen[evenly(len(chosen), max(50, MOST_POINTS * len(chosen) // total))]
+            if len(chosen):
+                placed = {"x": x[chosen].tolist(), "y": y[chosen].tolist()}
+                marks.append(Observations(kind=kind, mode=mode, count=table.count[chosen].tolist(), **placed))
     shown = sum(len(mark.x) for mark in marks)
     return marks, f"Only {shown:,} of the {total:,} distinct points are drawn." if shown < total else None
 
@@ -104,12 +106,44 @@ def reliability_chart(study: Study, bands: Bands) -> Chart | None:
     curve = series("Reliability", times, *bands.of(quantities.reliabilities(life, times)))
     return Chart(
         title="Reliability at use",
-        caption=f"The share of units still working at {study.use_label}, with its pointwise "
+        caption=f"The share of units still working at {study.use_label}, with its "
         f"{wording.band(study.confidence, METHOD_LABELS[bands.method])}.",
         x_label=wording.heading("Time", study.time.unit),
         y_label="Reliability",
         series=[curve],
         x_log=True,
+    )
+
+
+def hazard_chart(study: Study, model: LifeModel, times: Floats) -> Chart | None:
+    """Give the failure rate of the units still working, in all and for each mode."""
+    life, theta = model.at_use(study), model.maximum.theta
+
+    def rate(label: str, own: Life) -> Series:
+        before, after = (own.log_sf(theta, Jet(np.log(times * step))).value for step in (0.999, 1.001))
+        hazard = (before - after) / (0.002 * times)
+        return series(label, times, np.where(hazard > 0, hazard, np.nan))
+
+    if not (whole := rate("All modes" if life.by_mode else "Hazard", life)).x:
+        return None
+    modes = [rate(f"Mode {fit.spec.mode}", own) for fit, own in zip(model.fits, life.by_mode, strict=False)]
+    # A mode that is negligible for a time would otherwise take most of the axis.
+    floor = min(whole.y) / 100
+    modes = [
+        series(mode.label, np.array(mode.x), np.where(np.array(mode.y) > floor, mode.y, np.nan))
+        for mode in modes
+    ]
+    return Chart(
+        title="Hazard at use",
+        caption=(
+            "the estimated rate at which those units fail. It rises with wear-out, and falls with early "
+            "defects."
+        ),
+        x_label=wording.heading("Time", study.time.unit),
+        y_label=wording.heading("Hazard", f"1/{symbol(study.time.unit)}" if study.time.unit else None),
+        series=[whole, *modes],
+        x_log=True,
+        y_log=True,
     )
 
 
