@@ -36,4 +36,3 @@ def test_a_high_reliability_is_not_rounded_to_one():
 def test_one_sided_and_two_sided_levels_have_one_wording_each():
     assert wording.lower_bound(0.95, "bootstrap") == "95% bootstrap lower bound"
     assert (wording.limits(0.9), wording.band(0.9, "Wald")) == ("90% limits", "90% Wald band")
-    assert wording.limits_and_bound(0.95).endswith("the lower of the 95% limits is the 97.5% lower bound.")

@@ -164,7 +164,9 @@ def test_one_failure_is_judged_by_chi_square_wherever_it_falls(failed_at, stoppe
     results = analyse(study, table)
     total = FACTOR * (failed_at + 230 * end)
     assert results.answer.bound.lower == pytest.approx(2 * total * B10 / stats.chi2.ppf(0.95, 4))
-    assert any("either way" in each for each in results.assumptions) == (failed_at == end and not stopped_at)
+    assert any("at a set time or at a failure" in each for each in results.assumptions) == (
+        failed_at == end and not stopped_at
+    )
 
 
 def test_only_the_study_can_say_that_a_test_stopped_at_a_failure():

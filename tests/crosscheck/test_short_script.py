@@ -14,7 +14,7 @@ from altreport.ingest.reader import read_life_table
 from altreport.observations.life_table import LifeTable
 from altreport.report.agreement import agreement
 from altreport.report.blocks import Code
-from altreport.report.sections.checks import short_script
+from altreport.report.sections.crosscheck import short_script
 from altreport.resources import resource
 from altreport.results.findings import needs_attention
 from altreport.study.loading import load_study

@@ -76,8 +76,11 @@ class Document:
 
     @cached_property
     def text(self):
-        body = re.sub(r"</?(b|a|sup|code)\b[^>]*>", "", self.html.partition("<body>")[2])
-        return plain(unescape(re.sub(r"<[^>]+>", " ", body)))
+        return _words(self.html)
+
+    @cached_property
+    def printed(self):
+        return _words(re.sub(r"(?s)<!--screen-->.*?<!--/screen-->", "", self.html))
 
     @cached_property
     def pdf(self):
@@ -89,6 +92,11 @@ class Document:
     @cached_property
     def pages(self):
         return [plain(page.extract_text()) for page in self.pdf.pages]
+
+
+def _words(html):
+    body = re.sub(r"</?(b|a|sup|code)\b[^>]*>", "", html.partition("<body>")[2])
+    return plain(unescape(re.sub(r"<[^>]+>", " ", body)))
 
 
 def plain(text):

@@ -35,7 +35,7 @@ def test_sections_hold_only_blocks_text_and_numbers():
     assert [text for text in found(str, document) if re.search(r"</?(b|a|sup|code|br)\b|&\w+;", text)] == []
     assert {figure.file for figure in found(blocks.Figure, document)} == set(document.figures)
     labels = {document.report.label(reference) for reference in found(blocks.Reference, document)}
-    assert "section\N{NO-BREAK SPACE}5" in labels
+    assert "section\N{NO-BREAK SPACE}6" in labels
 
 
 @pytest.mark.parametrize("document", [lambda: crowded("A4"), lambda: example("step-voltage", "wald")])

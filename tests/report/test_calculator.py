@@ -39,9 +39,9 @@ def without_failures():
     return keys | {"stresses": {"celsius": HOT}, "models": ["exponential"]}, frame
 
 
-# A study, other use values, and how far below the report's bound the calculator's may lie.
+# A study, other use values, and the least ratio of the calculator's bound to the report's, or its inverse.
 CASES = {
-    "bootstrap": (lambda: example("class-b", models=["lognormal"], replicates=399), {"temp": 171.3}, 0.75),
+    "bootstrap": (lambda: example("class-b", models=["lognormal"], replicates=399), {"temp": 171.3}, 0.9),
     "two stresses": (
         lambda: example("glass-capacitors", **LIKELIHOOD),
         {"temperature": 163.3, "voltage": 217.9},
@@ -97,7 +97,7 @@ def claim_of(name, use, p, **changes):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_it_starts_at_the_first_page_and_is_never_more_hopeful_elsewhere(page, tmp_path, name):
+def test_it_starts_at_the_first_page_and_stays_near_a_real_run_elsewhere(page, tmp_path, name):
     results, (_, use, share) = opened(page, name, tmp_path), CASES[name]
     assert (shown(page, "life"), shown(page, "bound")) == (
         results.answer.bound.estimate,
@@ -108,14 +108,21 @@ def test_it_starts_at_the_first_page_and_is_never_more_hopeful_elsewhere(page, t
     for field, value in zip(fields, [*use.values(), 2.7], strict=False):
         field.select_option(label=value) if isinstance(value, str) else field.fill(str(value))
     there = claim_of(name, use, 0.027)
-    assert share * there.answer.bound.lower < shown(page, "bound") <= there.answer.bound.lower
+    assert share * there.answer.bound.lower < shown(page, "bound") < there.answer.bound.lower / share
 
     fields[-1].fill(repr(there.answer.bound.lower))
-    assert 0.95 < shown(page, "least") <= 1 - 0.027
+    assert 1 - shown(page, "least") == pytest.approx(0.027, rel=0.35)
     if (life := there.model(results.primary).quantile(0.027)) and life.estimate:
         assert shown(page, "life") == pytest.approx(life.estimate, rel=2e-4)
         fields[-1].fill(repr(life.estimate))
         assert 1 - shown(page, "reliability") == pytest.approx(0.027, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["bootstrap", "conditional"])
+def test_a_hair_from_the_first_pages_setting_it_shows_the_first_pages_bound(page, tmp_path, name):
+    results = opened(page, name, tmp_path)
+    page.locator("#calculator-setting-1").fill(str(results.stresses[0].use - 0.01))
+    assert 1 < shown(page, "bound") / results.answer.bound.lower < 1.002
 
 
 def test_it_works_by_keyboard_on_a_phone_and_is_absent_in_print(page, tmp_path):

@@ -55,8 +55,10 @@ def test_every_key_is_printed_and_the_number_is_on_every_page(tmp_path):
     )
     document = replace(small(), control=control)
     assert all('TR-7 "</style>, revision B' in page for page in document.pages)
-    for text in (*texts.values(), "A second paragraph", "Approved by The signer given", "Signature Date"):
+    for text in (*texts.values(), "A second paragraph"):
         assert text in document.pages[1]
+    signed = "".join(document.pages).partition("Conclusion")[2]
+    assert "Signature Date Approved by The signer given" in signed
     assert AWKWARD in document.text
     assert "<script" not in document.html
     assert document.pdf.metadata.author == "The author given"
@@ -98,11 +100,13 @@ def test_every_section_can_be_replaced_and_the_report_says_so(page):
         "analyses",
         "crosscheck",
     ]
-    names += ["methods", "forms", "provenance", "listing"]
+    names += ["conclusion", "methods", "forms", "provenance", "listing"]
     html = page({f"{name}.html": "<p>Mine: {{ section.name }}</p>" for name in names if name != "provenance"})
     shown = re.findall(r'<section id="(\w+)"', html)
     assert set(re.findall(r"Mine: (\w+)", html)) == {*shown, "contents"} - {"provenance"}
-    assert "own templates set the content of: Summary; Document control; Contents; Data" in html
+    assert (
+        "own templates set the content of: Summary; Document control; Contents; Units and conditions" in html
+    )
 
 
 def test_the_standard_section_can_be_kept_and_tables_stay_in_order(page):
@@ -129,7 +133,8 @@ def test_a_template_has_the_whole_documented_context(page, tmp_path):
             {% include "_foot.html" %}""",
     }
     assert (
-        "Models</h2> [models][2][Models] [][0] [A4][data:image/png] [0123][90%] [20,000][19,900] "
+        "The other models</h2> [models][][The other models] [][0] [A4][data:image/png] [0123][90%] "
+        "[20,000][19,900] "
         "Seed 1, 1.2.3.</section>"
     ) in plain(page(files, logo=tmp_path / "logo.png"))
 

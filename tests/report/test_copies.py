@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from io import BytesIO
+from pathlib import Path
 from typing import get_args
 from zipfile import ZipFile
 
@@ -32,6 +33,8 @@ RED = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 174 10"><path d="M0 0H174V10H0z" fill="red"/></svg>'
 )
 FIGURE = blocks.Figure("plot", "A plot", "Its caption.", "What it shows.", None, 10)
+FOLDED = blocks.Folded("Detail", [Table("Hidden", [Column("n")], rows=[blocks.Row("", [Cell.stated(7)])])])
+PHOTOGRAPHS = blocks.Photographs([blocks.Photograph(Path("rack.png"), "The rack.")], 1)
 
 
 def report_of(*more):
@@ -74,7 +77,9 @@ def styled(document, style):
 
 
 def test_these_tests_draw_every_kind_of_block():
-    drawn = {type(block) for section in report_of(FIGURE).sections for block in section.blocks}
+    drawn = {
+        type(block) for section in report_of(FIGURE, FOLDED, PHOTOGRAPHS).sections for block in section.blocks
+    }
     assert drawn == set(get_args(blocks.Block))
 
 
@@ -271,3 +276,12 @@ def test_excel_has_whole_numbers_under_frozen_headings_and_no_formula(tmp_path):
 )
 def test_a_printed_number_keeps_its_value_and_its_look(text, value, expected):
     assert number_in(text, value) == expected
+
+
+def test_word_has_the_photographs_and_leaves_out_what_is_folded(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Image.new("RGB", (40, 30)).save("rack.png")
+    document = word(tmp_path, None, FOLDED, PHOTOGRAPHS)
+    assert len(document.inline_shapes) == 1
+    assert "Photograph 1. The rack." in document.tables[-1].cell(0, 0).text
+    assert "Hidden" not in document.element.xml

@@ -1,14 +1,17 @@
 import math
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import matplotlib
 import pytest
 
+from altreport.report.captions import SideBySide
 from altreport.report.figures import scales
 from altreport.report.figures.canvas import house_style, to_svg
 from altreport.report.figures.life_stress import draw_life_stress
-from altreport.report.figures.series import draw_chart
+from altreport.report.figures.series import draw_chart, draw_side_by_side
+from altreport.results.records import Chart, Series
 from tests.report.documents import AWKWARD, crowded, example
 
 
@@ -64,3 +67,21 @@ def test_a_script_that_the_measuring_font_lacks_draws_without_a_warning():
     chart = crowded("A4").results.methods[0].charts[0].model_copy(update={"y_label": "寿命 जीवन"})
     with house_style():
         assert "寿命 जीवन" in labels(to_svg(draw_chart(chart, 50)))
+
+
+def test_no_tick_label_touches_the_next_and_no_key_is_cut():
+    label = "maker Alpha, Beta or Gamma at 110 to 150 °C"
+    lines = [Series(label=f"{label} {k}", x=[0, 9e6], y=[k, k + 1]) for k in range(4)]
+    chart = Chart(title="", caption="", x_label="x", y_label="y", series=lines)
+    with house_style():
+        figure = draw_side_by_side(
+            SideBySide(chart.model_copy(update={"series": lines[:1]}), chart), None, 46
+        )
+        figure.draw_without_rendering()
+        for axes in figure.axes:
+            boxes = [tick.get_window_extent() for tick in axes.get_xticklabels()]
+            assert len(boxes) > 1
+            assert all(one.x1 < other.x0 for one, other in pairwise(boxes))
+    assert [" ".join(text.get_text().split()) for text in axes.get_legend().texts] == [
+        line.label.capitalize()[:1] + line.label[1:] for line in lines
+    ]

@@ -1,12 +1,18 @@
 """What an engineer looks for on the first page, and the parts of a test report that the study supplies."""
 
+import re
+from base64 import b64decode
 from dataclasses import replace
+from io import BytesIO
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 from altreport import wording
+from altreport.errors import InputError
+from altreport.study.document import Document
 from altreport.study.loading import parse_study
 from altreport.study.stresses import Stress, describe_condition
 from tests.report.documents import analysed, example, plain
@@ -47,7 +53,7 @@ def test_the_study_supplies_the_test_and_the_conclusion():
         "The author We accept it.",
     ):
         assert words in document.text
-    assert "Conclusion" not in example("class-b").text
+    assert "The author" not in example("class-b").text
 
 
 @pytest.mark.parametrize(
@@ -60,3 +66,55 @@ def test_a_unit_of_time_takes_its_plural(number, unit, printed):
 def test_a_unit_in_a_name_is_not_printed_twice():
     humidity = {"RH (%)": Stress(unit="%", use=60, relationship="power")}
     assert describe_condition(humidity, {"RH (%)": 60}).split() == ["RH", "60", "%"]
+
+
+def test_a_comparison_leads_with_its_verdict():
+    lives = 1000 * (-np.log((np.arange(20) + 0.5) / 20)) ** (1 / 3)
+    frame = pd.DataFrame({"hours": [*lives, *(2 * lives)], "maker": np.repeat(["A", "B"], 20)})
+    stresses = {"maker": {"relationship": "factor", "use": "A"}}
+    text = first_page(analysed(frame, stresses=stresses, compare="maker", models=["weibull"]))
+    places = [text.index(words) for words in ("2.00 times", "Is B as good as A?", "Yes", "Life of A")]
+    assert places == sorted(places)
+
+
+def test_failures_are_drawn_by_mode_and_no_pooled_model_is_printed():
+    lives = -np.log((np.arange(12) + 0.5) / 12)
+    frame = pd.DataFrame({"hours": [*(900 * lives), *(300 * lives)], "celsius": np.repeat([100, 130], 12)})
+    stresses = {"celsius": {"unit": "degC", "use": 60, "relationship": "arrhenius"}}
+    keys = {"mode": {"column": "cause"}, "models": ["weibull"], "intervals": ["wald"]}
+    document = analysed(frame.assign(cause=["leak", "wear"] * 12), stresses=stresses, **keys)
+    assert all(f"Failure, mode {mode}" in document.figures["life-stress.svg"] for mode in ("leak", "wear"))
+    assert [
+        section.name
+        for section in document.report.sections
+        if section.name in ("primary", "models") and section.printed
+    ] == []
+
+
+def test_the_first_figure_of_measurements_shows_them():
+    (panel,) = example("seal-strength", "wald").exhibits.paths[0].panels
+    assert len(panel.points) == 5  # four ovens, and the unaged samples
+
+
+def test_the_hazard_is_that_of_the_fitted_weibull():
+    document = analysed(
+        pd.DataFrame({"hours": [310, 420, 560, 700, 880]}), models=["weibull"], intervals=["wald"]
+    )
+    intercept, shape = (parameter.estimate for parameter in document.results.model().parameters)
+    scale, (curve,) = np.exp(intercept), document.exhibits.hazard.series
+    assert curve.y == pytest.approx(shape / scale * (np.array(curve.x) / scale) ** (shape - 1), rel=1e-5)
+
+
+def test_photographs_are_upright_small_and_without_the_cameras_notes(tmp_path):
+    notes = Image.Exif()
+    notes[0x0112], notes[0x010F] = 6, "Some camera"  # turned by a quarter, and the make
+    Image.new("RGB", (2800, 1400)).save(tmp_path / "rack.jpg", exif=notes)
+    control = Document(photographs=[{"file": "rack.jpg", "caption": "The rack."}]).located_in(tmp_path)
+    document = replace(example("class-b"), control=control)
+    content = b64decode(re.search(r'data:image/jpeg;base64,([^"]+)', document.html)[1])
+    assert Image.open(BytesIO(content)).size == (700, 1400)
+    assert b"Some camera" not in content
+    assert "Photograph 1. The rack." in document.text
+    (tmp_path / "rack.jpg").write_text("no picture")
+    with pytest.raises(InputError, match=r"rack\.jpg cannot be read"):
+        _ = replace(document).html

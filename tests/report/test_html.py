@@ -7,12 +7,13 @@ import pytest
 from altreport import wording
 from altreport.report import captions
 from altreport.report.agreement import agreement
-from altreport.report.blocks import equation, prose
+from altreport.report.blocks import Table, equation, prose
 from altreport.report.index import IndexEntry, render_index
 from altreport.report.sections import models
 from altreport.report.sections.key_figures import key_figures
 from altreport.report.tables import estimates
 from altreport.report.templating import inline
+from altreport.results.advice import parted
 from altreport.results.model import Bound, Predictions, Quantile
 from altreport.results.records import Crosscheck
 from tests.report.documents import AWKWARD, analysed, checked, crowded, example, plain, r_check
@@ -80,13 +81,14 @@ def study(kind):
         ("only a bound", ["No estimate", "Demonstrated", "Exact limits", "Assumed"], ["No bound"]),
         ("a factor", ["epoxy", "<i>Смола</i>"], ["Life against resin"]),
         ("inspections", ["between two inspections", "Turnbull"], ["at a known time."]),
-        ("modes", ["Competing failure modes", "Parameters of mode ground"], ["Further analyses"]),
+        ("modes", ["The failure modes", "Parameters of mode ground"], ["Further analyses"]),
         ("excluded", ["Left out of the analysis", "The solder melted."], ["Competing"]),
     ],
 )
 def test_each_kind_of_study_reads_cleanly(kind, present, absent):
     document = study(kind)
-    assert plain(document.results.answer.sentence.replace("`", "")) in document.text
+    assert plain(parted(document.results.answer.sentence)[0]) in document.text
+    assert re.findall(r"<code>[a-z_]+[:<]", document.html) == []  # no study key
     assert [words for words in present if words not in document.text] == []
     assert [words for words in absent if words in document.text] == []
     assert LEAKS.findall(document.text) == []
@@ -106,7 +108,7 @@ def test_every_part_of_a_method_is_shown():
     text = crowded("A4").text
     for part in ("finding", "description", "reference", "reason", "test", "note"):
         assert f"Its {part}." in text
-    assert "Reliability 0.999980 1.00 × 10⁻⁵ 0.9876 –" in text
+    assert "Reliability 0.999980 0.9876 –" in text
     assert "2, 36 < 0.001" in text
     assert "A wide table, continued" in text
     assert "Column 13" in text
@@ -218,10 +220,10 @@ def with_bound(document, bound):
 
 def test_the_levels_are_worded_one_way_and_related_once_beside_the_predictions():
     document = study("excluded")
-    text = document.text
+    text = document.printed
     assert "sided" not in text
-    assert text.count("the lower of the 90% limits is the 95% lower bound") == 1
-    assert text.index("the lower of the 90% limits") > text.index("Figure 1.")
+    assert text.count("each lower one is a 95% lower bound") == 1
+    assert text.index("each lower one is") > text.index("Figure 1.")
     assert ">Its 90% band<" in document.figures["life-stress.svg"]
 
 
@@ -267,3 +269,18 @@ def test_a_bound_by_another_method_is_marked_in_the_table_and_drawn_in_the_fores
     assert row.lower == 77 < row.estimate < row.upper
     (cell,) = [row.cells[-1] for row in table.rows if row.style != "primary"]
     assert (cell.value, cell.mark) == (77, table.footnotes[prose("By the bootstrap method.")])
+
+
+def test_each_printed_number_has_one_pair_of_limits_and_the_others_are_folded():
+    document = example("class-h")
+    assert "Wald" not in document.printed
+    assert "Lower Upper Lower Upper" not in document.printed
+    assert "Lower Upper Lower Upper Lower Upper" in document.text
+
+
+def test_a_withheld_claim_leaves_no_limits_in_print():
+    document = with_bound(study("excluded"), None)
+    (table,) = [
+        block for block in models.predictions(document.results, document.exhibits) if isinstance(block, Table)
+    ]
+    assert [column.label for column in table.columns] == ["Quantity", "Estimate"]

@@ -33,14 +33,16 @@ def test_first_page_holds_the_answer():
 
 def test_length_and_running_text():
     pages = example("class-h").pages
-    assert 8 <= len(pages) <= 14
+    assert 6 <= len(pages) <= 8
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         assert "Class-H motorette insulation" in page
 
 
-def test_bookmarks_and_contents_point_to_the_sections():
-    document = example("class-h")
+def test_bookmarks_and_the_contents_of_a_long_report_point_to_the_sections(monkeypatch):
+    assert "Contents" not in "".join(example("class-h").pages)
+    monkeypatch.setattr("altreport.report.blocks._LONG_LINES", 0)
+    document = replace(example("class-b"))
     marks = {plain(mark.title): mark for mark in document.pdf.outline if not isinstance(mark, list)}
     assert list(marks)[:2] == ["Summary", "Contents"]
     for section in (each for each in document.report.sections if each.number):
@@ -64,7 +66,7 @@ def test_a_crowded_first_page_stays_one_page(paper, points):
     assert "Figure 1." in first
     assert "Concern 0." in first
     assert "more warnings: see section" in first
-    assert "Contents" in document.pages[1]
+    assert "Figure 1." not in document.pages[1]
     for index in range(8):
         assert sum(f"Concern {index}." in page for page in document.pages) == 1
 

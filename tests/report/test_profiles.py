@@ -22,7 +22,7 @@ def partial():
 
 def test_a_partially_accelerated_test_is_told_in_its_own_terms():
     document = partial()
-    section = document.text[document.text.rindex("3 The primary model") :]
+    section = document.text[document.text.rindex("2 The model") :]
     wanted = ["(2θ2)", "Acceleration factor, A", "Rayleigh scale at use, θ", "Observed information matrix"]
     places = [section.index(words) for words in wanted]
     assert places == sorted(places)

@@ -32,10 +32,10 @@ def against_r(results: Results, exhibits: PlotData) -> Iterator[Block]:
         else:
             yield from blocks
     yield Folded.of("The values that R compared", agreeing)
-    yield Folded.of("The analysis in R", _short_script(results))
+    yield Folded.of("The analysis in R", short_script(results))
 
 
-def _short_script(results: Results) -> Iterator[Block]:
+def short_script(results: Results) -> Iterator[Block]:
     if (script := results.script) is None:
         return
     if (check := script.crosscheck) is None:
