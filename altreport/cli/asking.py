@@ -26,7 +26,7 @@ _OPTIONS = {
     "column": ("ROLE=COLUMN", "A column for another role, such as mode, lower, upper, units or batch."),
     "ignore": ("COLUMN", "A column that does not matter."),
     "unit": ("[COLUMN=]UNIT", "The unit of the times, or of a stress."),
-    "relationship": ("COLUMN=NAME", "arrhenius, eyring, power, linear or factor."),
+    "relationship": ("COLUMN=NAME", "How life depends on a stress, such as arrhenius, power or factor."),
     "kind": ("COLUMN=KIND", "Whether degrees are a temperature or a swing."),
     "mark": ("MARK=MEANING", "What hidden rows or formatting mean: skip, keep, censored or failed."),
     "survivors_at": ("TIME", "A time at which the test stopped, or none if every unit failed."),
@@ -111,7 +111,8 @@ def _ask(question: "Question") -> "Choice | None":
     if not chosen.options[-1].endswith(f"={TYPED}"):
         return chosen
     value = _reply("Value")
-    return Choice(chosen.label, (chosen.options[-1].removesuffix(TYPED) + value,)) if value else None
+    *fixed, last = chosen.options
+    return Choice(chosen.label, (*fixed, last.removesuffix(TYPED) + value)) if value else None
 
 
 def _reply(prompt: str) -> str:

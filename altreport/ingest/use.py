@@ -24,13 +24,14 @@ from altreport.ingest.vocabulary import (
     role_of_unit,
     standard_unit,
 )
+from altreport.models.relationships import FACTOR, RELATIONSHIPS
 from altreport.study.messages import BLANK
 from altreport.units import TEMPERATURE_SCALES, symbol
 
 _USUAL_RELATIONSHIPS = {"temperature": "arrhenius"} | dict.fromkeys(
     ["swing", "voltage", "humidity", "load"], "power"
 )
-_RELATIONSHIPS = {
+_OFFERED_RELATIONSHIPS = {
     "power": "life is a power of it, as for voltage or load",
     "linear": "each step in it divides life by the same factor",
     "factor": "its values are categories",
@@ -215,7 +216,9 @@ def add_stress(draft: Draft, described: Described, use: Use | None, answers: Ans
         if use and use.unit and use.unit != unit:
             draft.put((*key, "use"), BLANK)
     elif not relationship and powerless:
-        choices = [choice(_RELATIONSHIPS[law], relationship=f"{name}={law}") for law in ("linear", "factor")]
+        choices = [
+            choice(_OFFERED_RELATIONSHIPS[law], relationship=f"{name}={law}") for law in ("linear", "factor")
+        ]
         text = f"'{name}' is zero or less at times, where no power law holds. Which relationship does?"
         ask(
             text,
@@ -224,8 +227,10 @@ def add_stress(draft: Draft, described: Described, use: Use | None, answers: Ans
             "Choose linear or factor, or leave those rows out with `skip_rows`.",
         )
     elif not relationship:
-        choices = [choice(label, relationship=f"{name}={each}") for each, label in _RELATIONSHIPS.items()]
-        remedy = "Choose arrhenius, eyring, power, linear or factor."
+        choices = [
+            choice(label, relationship=f"{name}={each}") for each, label in _OFFERED_RELATIONSHIPS.items()
+        ]
+        remedy = f"Choose {wording.listing([*RELATIONSHIPS, FACTOR], 'or')}."
         ask(f"How does life depend on '{name}'?", "relationship", choices, remedy)
     if name == "swing" and use and not use.name and use.unit in ("degC", "degF") and not _in_cycles(draft):
         choices = [choice("it is the swing", use=f"{name}={use.text}")]
@@ -257,7 +262,8 @@ def _as_answered(described: Described, use: Use | None, answers: Answers) -> Des
     role = described.role
     if role not in STRESS_ROLES[:-1]:
         role = role_of_unit(unit) or (use and use.role) or None
-    if answers.about("relationship", described.name) in ("arrhenius", "eyring"):
+    relationship = RELATIONSHIPS.get(answers.about("relationship", described.name) or "")
+    if relationship and relationship.needs_temperature:
         role = "temperature"
     if (kind := answers.about("kind", described.name)) in ("temperature", "swing"):
         role = kind

@@ -7,8 +7,12 @@ from concurrent.futures import Future
 from multiprocessing.connection import Connection
 from typing import Any
 
-import altreport
+from altreport.analysis.study import analyse_for_report
 from altreport.errors import InputError
+from altreport.ingest.reader import read_life_table
+from altreport.report.figures import draw
+from altreport.report.figures.canvas import house_style, to_svg
+from altreport.report.study import study_figures
 from altreport.study.schema import Study
 
 _WARM = "forkserver" in multiprocessing.get_all_start_methods()
@@ -86,9 +90,10 @@ class Fits:
 def _fit(study: Study, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the server too, which ends this
     try:
-        results = altreport.fit(study)
+        results, plots = analyse_for_report(study, read_life_table(study))
         pipe.send(results._repr_html_())
-        figures = list(results.figures().values())
-        pipe.send(figures[0]._repr_svg_() if figures else "")
+        with house_style():
+            figures = study_figures(results, plots)
+            pipe.send(to_svg(draw(figures[0], results)) if figures else "")
     except InputError as error:
         pipe.send(InputError(str(error)))

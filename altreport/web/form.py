@@ -6,22 +6,17 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from altreport import wording
 from altreport.ingest.answers import holding, key_at, limit_text
 from altreport.ingest.fates import Fate
 from altreport.ingest.inspection import Inspection
 from altreport.ingest.measured_inference import limit_from
 from altreport.ingest.revising import Edits, KeyPath
 from altreport.ingest.vocabulary import standard_unit
+from altreport.models.relationships import FACTOR, RELATIONSHIPS
 from altreport.study.messages import BLANK
 from altreport.units import TEMPERATURE_SCALES, symbol
 
-_RELATIONSHIPS = {
-    "arrhenius": "Arrhenius, for a temperature",
-    "power": "Power law, as for voltage",
-    "linear": "Exponential in the stress",
-    "eyring": "Eyring, for a temperature",
-    "factor": "Categories",
-}
 _DOCUMENT = {"number": "Document number", "revision": "Revision", "product": "Product"}
 _DOCUMENT |= {"laboratory": "Laboratory", "author": "Author", "purpose": "Purpose"}
 _SHARE, _LEAST = ("requirement", "quantile"), ("requirement", "at_least")
@@ -89,8 +84,18 @@ def _use_condition(keys: Mapping[str, Any], seen: Inspection) -> list[Field]:
         )
         if key_at(stress, "role") is None and "law" not in keys:
             label = f"How life depends on {name}"
-            fields.append(field_at(keys, ("stresses", name, "relationship"), label, choices=_RELATIONSHIPS))
+            fields.append(field_at(keys, ("stresses", name, "relationship"), label, choices=_relationships()))
     return fields
+
+
+def _relationships() -> dict[str, str]:
+    """Word each relationship of the catalogue as a choice."""
+    choices = {}
+    for name, relationship in RELATIONSHIPS.items():
+        term = relationship.written.format("stress")
+        hint = "for a temperature" if relationship.needs_temperature else f"log life follows {term}"
+        choices[name] = f"{wording.capitalised(relationship.label)}: {hint}"
+    return choices | {FACTOR: "Categories"}
 
 
 def _requirement(keys: Mapping[str, Any]) -> list[Field]:

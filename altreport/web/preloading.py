@@ -5,7 +5,6 @@ import os
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # a fork must not inherit their threads
 
 import altreport
-import altreport.report.figures
 import altreport.web.answering
 from altreport.resources import resource
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from altreport.models.relationships import RELATIONSHIPS
 from altreport.web.folder import examples
 from tests.ingest.laboratory import write
 from tests.web.support import LOG, Visitor
@@ -169,3 +170,8 @@ def test_every_example_opens_ready_and_can_be_pointed_at(visitor, example):
     before = visitor.open(f"{example}/{example}.yaml").keys
     assert visitor.is_ready
     assert visitor.change("row", ["2"]).keys == before | {"skip_rows": [2]}
+
+
+def test_the_form_offers_every_relationship_of_the_catalogue(visitor):
+    choices = re.search(r'<select id="field-stresses.*?</select>', visitor.drop(LOG).shown, re.DOTALL)[0]
+    assert re.findall(r'<option value="(\w+)"', choices) == [*RELATIONSHIPS, "factor"]
