@@ -1,21 +1,24 @@
 """What a study changes in a sheet before it is read: its rows, its headings, and columns of conditions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from altreport import wording
-from altreport.arrays import Flags
+from altreport.arrays import Flags, Floats
 from altreport.errors import InputError, suggestion
 from altreport.ingest.blocks import typed_once_filled
-from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
+from altreport.ingest.cells import Column, Sheet, as_text, folded, quoted, summarise
 from altreport.ingest.layouts.headings import levels_in
 from altreport.ingest.notation import bracketed_unit, is_measure
 from altreport.ingest.summaries import labelled_rows
-from altreport.ingest.vocabulary import holds_numbers, rough_numbers
+from altreport.ingest.vocabulary import describe, holds_numbers, rough_numbers
 from altreport.study.source import row_span
+from altreport.units import temperature_scale
 
+TO = " to "  # in `split`, between the columns of a cycle's cold and hot ends
 _MOST_CONDITIONS = 1000
 
 
@@ -126,7 +129,9 @@ def with_split(sheet: Sheet, name: str | None) -> Sheet:
     """Apply `split`: add a column for each stress that the cells of one column give."""
     if name is None:
         return sheet
-    sheet = sheet.with_names([name])
+    sheet = sheet.with_names([name, *name.split(TO)])
+    if len(sources := split_columns(sheet, name)) == 2:
+        return _with_swing(sheet, *map(sheet.column, sources))
     source = sheet.column(name).spelt_out()
     levels = dict(zip(source.texts, conditions_in(source), strict=False))
     roles = list(dict.fromkeys(role for level in levels.values() for role in level))
@@ -134,14 +139,51 @@ def with_split(sheet: Sheet, name: str | None) -> Sheet:
         raise InputError(
             f"split: the column '{name}' holds no conditions such as 85°C/85%RH. Remove `split`."
         )
-    if taken := [role for role in roles if sheet.named(role)]:
-        raise InputError(
-            f"split: {sheet.name} has a column '{taken[0]}' already. Rename it under `headings`."
-        )
     # A cell without this stress keeps its own text, so that the fault shows it.
     made = [
         Column.encoded(role, [levels[text].get(role, text) for text in levels], source.codes, source.numbers)
         for role in roles
     ]
     sentence = f"The conditions in '{source.name}' were read as {wording.listing(map(quoted, roles))}."
-    return replace(sheet, columns=[*sheet.columns, *made]).saying(sentence)
+    return _with_columns(sheet, made).saying(sentence)
+
+
+def split_columns(sheet: Sheet, name: str) -> list[str]:
+    """Name the columns that `split` reads: one of conditions, or the two of "Tmin to Tmax"."""
+    pairs = ([name[: link.start()], name[link.end() :]] for link in re.finditer(TO, name))
+    return next((pair for pair in pairs if not sheet.named(name) and all(map(sheet.named, pair))), [name])
+
+
+def _with_swing(sheet: Sheet, cold: Column, hot: Column) -> Sheet:
+    """Add the difference of two columns of temperatures, in their own scale."""
+    units = [describe(end).unit or "" for end in (cold, hot)] + [*cold.texts, *hot.texts]
+    units += [quantity.unit for end in (cold, hot) for quantity in end.quantities if quantity]
+    if len(scales := set(filter(None, map(temperature_scale, units)))) > 1:
+        raise InputError(f"split: '{cold.name}' and '{hot.name}' are not in one scale. Convert one of them.")
+    swings = np.round(_temperatures(hot) - _temperatures(cold), 10)
+    swings[swings < 0] = np.nan
+    # A row without two rising temperatures keeps their text, so that the fault shows it.
+    texts = [
+        "from " + TO.join(as_text(end.cell(row)) or "?" for end in (cold, hot)) if is_faulty else ""
+        for row, is_faulty in enumerate(np.isnan(swings) & ~(cold.missing & hot.missing))
+    ]
+    swing = replace(Column.of("swing", texts), numbers=swings, unit=next(iter(scales), ""))
+    swing = swing.emptied(cold.where(lambda text: temperature_scale(text.strip("()[]"))))  # a row of units
+    return _with_columns(sheet, [swing]).saying(f"'swing' was read as '{hot.name}' less '{cold.name}'.")
+
+
+def _temperatures(column: Column) -> Floats:
+    """Read the cells that are plainly temperatures. Any other is NaN."""
+    plain = [
+        quantity is not None
+        and not (quantity.bound or (quantity.ambiguous and "," in quantity.digits))
+        and bool(quantity.unit in ("", "°") or temperature_scale(quantity.unit))
+        for quantity in column.quantities
+    ]
+    return np.where(np.array(plain)[column.codes], rough_numbers(column), column.numbers)
+
+
+def _with_columns(sheet: Sheet, made: Sequence[Column]) -> Sheet:
+    for name in (column.name for column in made if sheet.named(column.name)):
+        raise InputError(f"split: {sheet.name} has a column '{name}' already. Rename it under `headings`.")
+    return replace(sheet, columns=[*sheet.columns, *made])

@@ -47,6 +47,11 @@ class Answers:
         self.stresses = self.listed("stress", "column")
         if (holds := self.settings.get("holds")) not in (None, *HOLDINGS):
             raise InputError(f"--set holds={holds}: that is not known here. {suggestion(holds, HOLDINGS)}")
+        if holds == "lives" and (self.last("fails-below") or self.last("fails-above")):
+            raise InputError(
+                "A limit is for measurements, and the table was said to hold lives. Leave the limit out, or "
+                "add --set holds=measurements."
+            )
 
     def listed(self, name: str, option: str = "set") -> list[str]:
         """Give every value of an option that may be repeated for one name, as `--column stress=` may."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from altreport.ingest.answers import options_for
-from altreport.ingest.questions import Choice, Question
+from altreport.ingest.questions import Question, as_typed
 from altreport.observations.life_table import LifeTable
 from altreport.study.degradation import Degradation
 from altreport.study.messages import BLANK
@@ -71,7 +71,7 @@ class Draft:
         if not guesses:
             return ""
         return (
-            f"This much was assumed:\n  {Choice('', guesses).typed}\nTo undo any of it, give that option "
+            f"This much was assumed:\n  {as_typed(guesses)}\nTo undo any of it, give that option "
             "another value, or --ignore the column, or point at the table in `altreport open FILE`."
         )
 

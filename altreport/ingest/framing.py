@@ -53,7 +53,11 @@ class Wanted:
     only: Mapping[str, str] = field(default_factory=dict)
 
     def found_in(self, row: Row) -> int:
-        names = [*self.names, *self.headings, *filter(None, [self.split])]
+        names = [
+            *self.names,
+            *self.headings,
+            *([self.split, *self.split.split(" to ")] if self.split else []),
+        ]
         return len(set(map(folded, names)) & set(map(folded, row)))
 
 

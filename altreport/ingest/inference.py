@@ -152,7 +152,10 @@ def _described(draft: Draft, sheet: Sheet, answers: Answers) -> list[Described]:
     columns, above = [], ""
     for place, column in enumerate(sheet.with_names().columns):
         above = "".join(upper[place : place + 1]).strip() or above
-        columns.append(describe(column, above))
+        is_swing = column.name == "swing" and "split" in draft.keys  # whatever its ends' headings say
+        columns.append(
+            replace(describe(column, above), role="swing") if is_swing else describe(column, above)
+        )
     ignored = [named(name, columns) for name in answers.every("ignore")]
     for each in ignored:
         draft.put(("ignore", each.name), each.name)

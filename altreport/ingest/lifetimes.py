@@ -13,7 +13,7 @@ AT_ZERO = (
     "is a failure at time zero, which no life distribution allows. If the unit was dead on arrival, add "
     "`dead_on_arrival: true` to the study (--set dead_on_arrival=true), which counts such units apart. "
     "If it failed before the first reading, give that reading's time, as in <24. If the rows are "
-    "measurements, give their limit under `degradation` (--fails-below or --fails-above)."
+    "measurements, give their limit under `degradation` (--set holds=measurements)."
 )
 
 

@@ -28,7 +28,7 @@ _SPAN_OF_DEGREES = re.compile(
     r"[ _]?(?P<link>to|bis|à|\.\.\.?|…|<?->|[↔⇔→~/_–—-]|(?=\+))[ _]?"
     rf"(?P<high>[-+–]?\d+(?:\.\d+)?) ?(?P<unit>{_DEGREES})(?![^\W_])"
 )
-_LEAST_SWING = 30  # degrees; ends that are closer are the tolerance of an oven
+LEAST_SWING = 30  # degrees; ends that are closer are the tolerance of an oven
 
 
 def _style(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -108,7 +108,7 @@ def with_swings(text: str) -> str:
             return match[0]  # one level in two units
         spelt_out = match["own"] or match["link"].isalpha() or min(low, high) <= 0
         labelled = re.search(r"[^\W\d] $", text[: match.start()]) or low < 10  # as in "oven 2 - 150 °C"
-        if scale is None or abs(high - low) < _LEAST_SWING or (labelled and not spelt_out):
+        if scale is None or abs(high - low) < LEAST_SWING or (labelled and not spelt_out):
             return match[0]
         return f"; ΔT {abs(high - low) * TEMPERATURE_SCALES[scale][1]:.10g} K;"
 

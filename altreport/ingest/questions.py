@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from altreport.errors import InputError
@@ -17,10 +17,12 @@ class Choice:
 
     @property
     def typed(self) -> str:
-        """The option as it is typed on a command line."""
-        return " ".join(
-            f"{name} {_quoted(value)}" for name, _, value in (o.partition("=") for o in self.options)
-        )
+        return as_typed(self.options)
+
+
+def as_typed(options: Iterable[str]) -> str:
+    """Write options of the form --name=value as they are typed on a command line."""
+    return " ".join(f"{name} {_quoted(value)}" for name, _, value in (o.partition("=") for o in options))
 
 
 def choice(label: str, **options: str | Sequence[str]) -> Choice:

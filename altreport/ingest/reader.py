@@ -12,6 +12,7 @@ from altreport.arrays import Floats, Integers, Texts
 from altreport.errors import InputError
 from altreport.ingest import size_limits
 from altreport.ingest.accounting import doubt_on_modes, doubts_on_columns
+from altreport.ingest.amending import split_columns
 from altreport.ingest.blocks import filled_down
 from altreport.ingest.cells import Column, Sheet, folded, quoted
 from altreport.ingest.conditions import Level, shared_stresses, stresses_in_data
@@ -246,7 +247,8 @@ def cells_used(sheet: Sheet, study: Study, level: Level) -> Sheet:
 
 def _without_ignored(sheet: Sheet, study: Study, level: Level) -> Sheet:
     needed = set(map(folded, wanted_by(study, level).names))
-    names = set(map(folded, [*study.ignore, *study.only, *filter(None, [study.split])])) - needed
+    split = split_columns(sheet, study.split) if study.split else []
+    names = set(map(folded, [*study.ignore, *study.only, *split])) - needed
     sheet = sheet.with_names(names)
     ignored = [column for column in sheet.columns if folded(column.name) in names]
     if not ignored:

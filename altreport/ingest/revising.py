@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from altreport.errors import InputError
+from altreport.ingest.amending import TO
 from altreport.ingest.answers import key_at, options_for, role_option, roles_in
 from altreport.ingest.cells import folded
 from altreport.ingest.draft import Draft
@@ -40,6 +41,7 @@ _AFRESH = {
     "--sheet": _FILE,
     "--set=header_row": _SHEET,
     "--set=blocks": (*_SHEET, "--set=header_row", "--heading"),
+    "--set=holds=lives": _TABLE,
     "--set=holds": (*_TABLE, "--fails-"),
     "--layout": _HOLDING,
     "--set=only": (*_HOLDING, "--layout"),
@@ -90,7 +92,11 @@ def _afresh(
 
 
 def with_role(keys: Mapping[str, Any], data: Path, column: str, role: str) -> tuple[Edits, str | None]:
-    """Give a column a role. That may be `ignore`, `only=` and a value, or empty to have one proposed."""
+    """Give a column a role.
+
+    That may also be `ignore`, `only=` and a value, `swing=` and the column of the cold ends, or empty to have
+    one proposed.
+    """
     if role.startswith("only="):
         return revised(keys, data, [f"--set=only={column}={role.removeprefix('only=')}"])
     rivals = {
@@ -100,10 +106,17 @@ def with_role(keys: Mapping[str, Any], data: Path, column: str, role: str) -> tu
     roles = roles_in(keys)
     dropped = {job for job, name in roles.items() if job in rivals or job == role or _same(name, column)}
     standing = standing_options(keys)
-    options = [option for option in standing if not _is_about(option, column)]
+    options = [option for option in standing if not is_about(option, column)]
     options = [
         option for option in options if option not in {role_option(job, roles[job]) for job in dropped}
     ]
+    if role.startswith("swing="):
+        cold = role.removeprefix("swing=")
+        options = [option for option in options if not is_about(option, cold)]
+        return _revised(keys, data, standing, [*options, f"--set=split={cold}{TO}{column}"])
+    ends = str(key_at(keys, "split")).split(TO)
+    if role != "stress" and len(ends) == 2 and any(_same(end, column) for end in ends):
+        options = [o for o in options if not (o.startswith("--set=split") or is_about(o, "swing"))]
     if "status" in dropped:
         options = [
             option for option in options if not option.startswith(("--failed", "--censored", "--set=left"))
@@ -123,12 +136,10 @@ def with_heading(
     if quantities_in(new):  # a level or an age, which may make another layout of the table
         retained = (*_HOLDING, "--layout=wide", "--layout=readout")
         return _afresh(
-            keys, data, [*(option for option in standing if not _is_about(option, old))], retained, given
+            keys, data, [*(option for option in standing if not is_about(option, old))], retained, given
         )
     own = {role_option(role, name) for role, name in roles_in(keys).items() if _same(name, old)}
-    options = [
-        o for o in standing if not (o in own or _is_about(o, old) or o.startswith(f"--heading={key}="))
-    ]
+    options = [o for o in standing if not (o in own or is_about(o, old) or o.startswith(f"--heading={key}="))]
     return _revised(keys, data, standing, [*options, *given])
 
 
@@ -186,7 +197,7 @@ def _same(one: str, other: str) -> bool:
     return folded(one) == folded(other)
 
 
-def _is_about(option: str, column: str) -> bool:
+def is_about(option: str, column: str) -> bool:
     """Tell whether an option ignores this column, or says something of it as a stress."""
     whole = any(_same(option, f"{name}={column}") for name in ("--ignore", "--column=stress"))
     named = option.rpartition("=")[0]

@@ -248,7 +248,9 @@ class Roles:
         return [
             (first, last)
             for first, last in permutations((times if len(times) > 1 else times + numeric)[:6], 2)
-            if (first.numbers < last.numbers).any() and not (first.numbers > last.numbers).any()
+            if first.name != last.name
+            and (first.numbers < last.numbers).any()
+            and not (first.numbers > last.numbers).any()
         ]
 
     def _offer_intervals(self, pairs: list[tuple[Described, Described]]) -> None:
@@ -355,7 +357,7 @@ class Roles:
                 grid = " If each row is one unit, write Pass and Fail in its cells." if job == "units" else ""
                 raise InputError(
                     f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid} If the cells are "
-                    "measurements, give their limit with --fails-below or --fails-above."
+                    "measurements, say so with --set holds=measurements."
                 )
             choices = [_naming(job, each) for each in likely]
             remedy = f"Choose from {', '.join(repr(each.name) for each in likely)}."

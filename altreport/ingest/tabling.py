@@ -10,7 +10,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.errors import InputError
-from altreport.ingest.amending import conditions_in, holds_conditions, with_split
+from altreport.ingest.amending import TO, conditions_in, holds_conditions, split_columns, with_split
 from altreport.ingest.answers import Answers
 from altreport.ingest.blocks import BLOCK, Sides, UnlikeTables, joined, sides_of
 from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
@@ -21,9 +21,9 @@ from altreport.ingest.framing import Wanted, is_datum
 from altreport.ingest.holdings import says_measured
 from altreport.ingest.layouts.headings import levels_in
 from altreport.ingest.layouts.readout import holds_fractions
-from altreport.ingest.notation import parse_quantity
+from altreport.ingest.notation import LEAST_SWING, parse_quantity
 from altreport.ingest.questions import Question, Unanswered, choice
-from altreport.ingest.vocabulary import describe, holds_numbers, names_unit, rough_numbers
+from altreport.ingest.vocabulary import describe, holds_numbers, names_end, names_unit, rough_numbers
 from altreport.study.source import row_span
 
 
@@ -169,28 +169,56 @@ def _resembles_its_heading(column: Column) -> bool:
 
 
 def _with_conditions(draft: Draft, sheet: Sheet, answers: Answers) -> Sheet:
-    """Split the one column that gives several stresses, unless options or other columns account for it."""
+    """Make a column for each stress that a column of conditions, or a pair of temperatures, gives."""
+    spoken = set(map(folded, [*answers.stresses, *answers.columns.values(), *answers.pairs("use")]))
     name = answers.settings.get("split")
     if name is None:
-        spoken = [
-            *answers.every("ignore"),
-            *answers.stresses,
-            *answers.columns.values(),
-            *answers.pairs("use"),
-        ]
-        compound = [c for c in sheet.with_names().columns if holds_conditions(c)]
-        compound = [c for c in compound if folded(c.name) not in map(folded, spoken)]
-        if len(compound) == 1:
-            roles = {role for level in conditions_in(compound[0]) for role in level}
-            others = [c for c in sheet.columns if c.name != compound[0].name]
-            taken = {describe(c).role for c in others if describe(c).by_name} | {
-                folded(c.name) for c in others
-            }
-            name = None if roles & taken or any(map(sheet.named, roles)) else compound[0].name
+        settled = spoken | set(map(folded, answers.every("ignore")))
+        name = _column_of_conditions(sheet, settled)
+        if not name and (doubt := _doubt_on_swing(sheet, settled)):
+            raise Unanswered(sheet.name, [doubt])
     if not name:
         return sheet
     draft.put(("split",), name)
     sheet = with_split(sheet, name)
     draft.sentences.append(sheet.sentences[-1])
-    source = sheet.column(name)
-    return replace(sheet, columns=[c.emptied(~c.empty) if c is source else c for c in sheet.columns])
+    spent = [sheet.column(source) for source in split_columns(sheet, name) if folded(source) not in spoken]
+    return replace(sheet, columns=[c.emptied(~c.empty) if c in spent else c for c in sheet.columns])
+
+
+def _column_of_conditions(sheet: Sheet, settled: set[str]) -> str | None:
+    """Name the one column that gives several stresses, unless options or other columns account for it."""
+    compound = [
+        c for c in sheet.with_names().columns if holds_conditions(c) and folded(c.name) not in settled
+    ]
+    if len(compound) != 1:
+        return None
+    roles = {role for level in conditions_in(compound[0]) for role in level}
+    others = [describe(column) for column in sheet.columns if column.name != compound[0].name]
+    taken = any(other.by_name and other.role in roles for other in others) or any(map(sheet.named, roles))
+    return None if taken else compound[0].name
+
+
+def _doubt_on_swing(sheet: Sheet, settled: set[str]) -> Question | None:
+    """Offer the difference of columns such as Tmin and Tmax, where no column gives the swing itself."""
+    ends = [
+        [c for c in sheet.columns if names_end(c.name, hot=hot) and holds_numbers(c)] for hot in (False, True)
+    ]
+    if list(map(len, ends)) != [1, 1] or any(describe(column).role == "swing" for column in sheet.columns):
+        return None
+    (cold,), (hot,) = ends
+    timed = any(describe(column).role == "time" for column in sheet.columns if column not in (cold, hot))
+    if not timed and describe(hot).role != "temperature":  # t_lo and t_hi may well be times
+        return None
+    swings = rough_numbers(hot) - rough_numbers(cold)
+    if settled & {folded(cold.name), folded(hot.name)} or len(np.unique(swings[swings >= LEAST_SWING])) < 2:
+        return None
+    split, peak = f"split={cold.name}{TO}{hot.name}", f"stress={hot.name}"
+    choices = [
+        choice("the swing between them", set=split),
+        choice(f"the swing, and '{hot.name}' as a second stress", set=split, column=peak),
+        choice(f"'{hot.name}' alone", column=peak, ignore=cold.name),
+        choice("neither of them", ignore=[cold.name, hot.name]),
+    ]
+    text = f"'{cold.name}' and '{hot.name}' may be the two ends of a thermal cycle. What is the stress?"
+    return Question(text, choices, key=("split",))

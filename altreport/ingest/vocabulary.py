@@ -230,6 +230,13 @@ def names_temperature(name: str) -> bool:
     return role == "temperature" and by_name and not is_cycles(name)
 
 
+def names_end(name: str, *, hot: bool) -> bool:
+    """Tell whether a heading names the hot or the cold end of a cycle, as "Tmax" and "Low temp" do."""
+    end = "(max(imum)?|hi(gh)?|hot|upper|peak)" if hot else "(min(imum)?|low?|cold|lower)"
+    thermal = r"(tj?|temp\w*)" + ("?" if read_heading(name)[1] in TEMPERATURE_SCALES else "")
+    return bool(re.fullmatch(rf"({thermal} ?{end}|{end} ?{thermal})( (deg ?)?[cfk])?", _words(name)))
+
+
 def _words(name: str) -> str:
     bare = re.sub(r"[(\[].*?[)\]]", "", name)
     spaced = tidy(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare))

@@ -8,13 +8,18 @@ from pydantic import BaseModel, Field
 
 from altreport.errors import InputError
 from altreport.ingest import revising
+from altreport.ingest.amending import TO
+from altreport.ingest.answers import role_option
+from altreport.ingest.cells import folded
 from altreport.ingest.questions import TYPED
 from altreport.ingest.revising import Edits
 from altreport.study.schema import Study
 from altreport.web import form
 from altreport.web.desk import OpenStudy
 from altreport.web.editing import edited
+from altreport.web.folder import keys_of
 from altreport.web.grid import skipped
+from altreport.web.guesses import parts_of, with_guesses
 
 Outcome = tuple[Edits, str | None]  # and what the proposal stopped at
 
@@ -22,7 +27,7 @@ Outcome = tuple[Edits, str | None]  # and what the proposal stopped at
 class Change(BaseModel):
     """What a control sends: its `action` and `about` from the template, and its value."""
 
-    action: Literal["text", "field", "status", "options", "role", "heading", "rows", "row"]
+    action: Literal["text", "field", "status", "options", "role", "heading", "rows", "row", "confirm"]
     about: Annotated[list[str], Field(max_length=2000)] = []
     value: str = ""
     version: str = ""  # of the text that the page showed
@@ -38,20 +43,51 @@ def changed(opened: OpenStudy, change: Change) -> tuple[str, str | None]:
         return change.value.replace("\r\n", "\n"), None
     if opened.keys is None:
         raise InputError("Mend the study's text first.")
+    edits, notice = _edits(opened, opened.keys, change)
+    text = edited(with_guesses(opened.text, []), edits)
+    guesses = set(opened.guesses)
+    parts = parts_of(keys_of(text, opened.path.name))
+    if change.action in _POINTING:  # which makes a new proposal for the rest
+        guesses |= set(parts) - set(parts_of(opened.keys))
+    stated = _stated_by(change)
+    return with_guesses(
+        text, [part for part in parts if part in guesses and folded(part) not in stated]
+    ), notice
+
+
+def _stated_by(change: Change) -> set[str]:
+    """Give the parts of the reading that a change is the user's word for."""
+    value, subject = change.value.strip(), "".join(change.about[:1])
+    if change.action == "role":
+        options = [role_option(value, subject), f"--{value}={subject}"]
+        options.append(f"--set=split={value.removeprefix('swing=')}{TO}{subject}")
+    elif change.action == "heading":
+        options = [f"--heading={subject}={value}"]
+    else:
+        options = _filled_in(change.about, value)
+    used = [
+        option.removeprefix("--use=").rpartition("=")[0] for option in options if option.startswith("--use=")
+    ]
+    return set(map(folded, [*options, *(role_option("stress", name) for name in used)]))
+
+
+def _edits(opened: OpenStudy, keys: Mapping[str, Any], change: Change) -> Outcome:
     about = change.about
+    if change.action == "confirm":
+        return {}, None
     if change.action == "field" and about and about[0] in Study.model_fields:
-        return edited(opened.text, form.edits_for(opened.keys, tuple(about), change.value)), None
+        return form.edits_for(keys, tuple(about), change.value), None
     if change.action == "status" and about and change.value in form.STATUSES:
-        return edited(opened.text, form.status_edits(opened.seen, about[0], change.value)), None
+        return form.status_edits(opened.seen, about[0], change.value), None
     if not (opened.has_one_file and opened.data and change.action in _POINTING):
         raise InputError("This can be changed only in the study's text.")
-    keys, sheet = dict(opened.keys), opened.seen.sheet
+    sheet = opened.seen.sheet
+    named: Edits = {}
     found_sheet = len(opened.seen.worksheets) > 1 and opened.seen.used and opened.seen.headings
     if found_sheet and sheet and "sheet" not in keys:  # by the study's columns, which a proposal cannot do
-        keys["sheet"] = sheet.title
+        keys, named = {**keys, "sheet": sheet.title}, {("sheet",): sheet.title}
     edits, notice = _POINTING[change.action](keys, opened.data, about, change.value.strip())
-    named: Edits = {("sheet",): keys["sheet"]} if keys.keys() - opened.keys.keys() else {}
-    return edited(opened.text, named | edits), notice
+    return named | edits, notice
 
 
 def _options(keys: Mapping[str, Any], data: Path, options: list[str], value: str) -> Outcome:
@@ -59,8 +95,11 @@ def _options(keys: Mapping[str, Any], data: Path, options: list[str], value: str
     typed = [option for option in options if option.endswith(f"={TYPED}")]
     if typed and not value and typed != [f"--set=header_row={TYPED}"]:
         raise InputError("Type the value for that answer first.")
-    options = [option.removesuffix(TYPED) + value if option in typed else option for option in options]
-    return revising.revised(keys, data, options)
+    return revising.revised(keys, data, _filled_in(options, value))
+
+
+def _filled_in(options: list[str], value: str) -> list[str]:
+    return [o.removesuffix(TYPED) + value if o.endswith(f"={TYPED}") else o for o in options]
 
 
 def _role(keys: Mapping[str, Any], data: Path, about: list[str], role: str) -> Outcome:

@@ -18,6 +18,7 @@ from altreport.study.loading import parse_study
 from altreport.study.schema import Study
 from altreport.study.yamlfile import read_yaml_text
 from altreport.web.folder import OURS, Folder, keys_of
+from altreport.web.guesses import guesses_in
 
 _FOR_THE_ANALYSIS = ("title", "document", "requirement")  # these have no bearing on the reading
 
@@ -37,6 +38,10 @@ class OpenStudy:
     @property
     def version(self) -> str:
         return digest(self.text)[:16]
+
+    @property
+    def guesses(self) -> list[str]:
+        return guesses_in(self.text, self.keys or {})
 
     @property
     def is_ours(self) -> bool:

@@ -17,6 +17,7 @@ from altreport.pipeline.folder import is_output
 from altreport.resources import resource
 from altreport.study.yamlfile import MAX_BYTES, parse_yaml, read_yaml_text
 from altreport.web.editing import edited
+from altreport.web.guesses import parts_of, with_guesses
 
 OURS = "# Made with `altreport open`, which saves each change here.\n"
 _STUDY_ENDINGS = (".yaml", ".yml")
@@ -56,7 +57,8 @@ class Folder:
             return studies[0]
         _refuse_unless_table(data)
         keys = propose(data, [], data_name=data.name).study_keys
-        return _create(data.with_suffix(".yaml"), edited("", {(key,): value for key, value in keys.items()}))
+        text = edited("", {(key,): value for key, value in keys.items()})
+        return _create(data.with_suffix(".yaml"), with_guesses(text, parts_of(keys)))
 
     def receive(self, files: Sequence[tuple[str, IO[bytes]]]) -> Path:
         """Copy a data file, or a study with its files, into a new folder, and give the study."""

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from altreport.arrays import Flags, Integers
-from altreport.ingest.answers import holding, key_at, roles_in
-from altreport.ingest.cells import Sheet, as_text, folded
+from altreport.ingest.amending import split_columns
+from altreport.ingest.answers import holding, key_at, role_option, roles_in
+from altreport.ingest.cells import Column, Sheet, as_text, folded
 from altreport.ingest.inspection import Inspection
-from altreport.ingest.revising import KeyPath
+from altreport.ingest.notation import LEAST_SWING
+from altreport.ingest.revising import KeyPath, is_about
 from altreport.ingest.trial import has_blank
+from altreport.ingest.vocabulary import describe, rough_numbers
 from altreport.study.messages import BLANK
 from altreport.study.source import row_span
 
@@ -68,7 +71,12 @@ class GridColumn:
     unnamed: str  # what it is then
     is_read: bool
     unit: KeyPath | None
-    kinds: list[str]  # its few values, by which rows can be chosen
+    offers: dict[str, str]  # roles that name one of its few values, or another column
+    guesses: list[str]  # those that bear on it
+
+    @property
+    def unit_guesses(self) -> list[str]:
+        return [guess for guess in self.guesses if guess.startswith("--unit=")]
 
 
 @dataclass(frozen=True)
@@ -92,8 +100,7 @@ class Grid:
 
     def roles_for(self, column: GridColumn) -> dict[str, str]:
         first = {"": "Let altreport propose" if column.role else column.unnamed}
-        only = {f"only={kind}": f"Only “{kind}”" for kind in column.kinds}
-        return {**first, **self.roles, **only, "ignore": "Ignore"}
+        return {**first, **self.roles, **column.offers, "ignore": "Ignore"}
 
     @property
     def ignoring(self) -> list[str]:
@@ -111,14 +118,14 @@ class Grid:
         return next((int(at) for at in [*others[others > self.start][:1], *others[:1]]), None)
 
 
-def grid_of(keys: Mapping[str, Any], seen: Inspection, start: int) -> Grid | None:
+def grid_of(keys: Mapping[str, Any], seen: Inspection, guesses: list[str], start: int) -> Grid | None:
     """Lay out the page that holds the row at the place `start`."""
     if not (sheet := seen.sheet):
         return None
     page_rows = max(10, min(PAGE_ROWS, _MOST_CELLS // len(sheet.columns)))
     start = min(max(start, 0), len(sheet) - 1) // page_rows * page_rows
     page = np.arange(start, min(start + page_rows, len(sheet)))
-    columns = _columns(keys, seen, sheet)
+    columns = _columns(keys, seen, sheet, guesses)
     rows = [] if start or not seen.headings else _rows_above(sheet, seen.headings)
     used = _among(sheet, seen.used, np.arange(len(seen.used))) if seen.used else np.ones(len(sheet), bool)
     faulty = [(cells, _among(sheet, cells.sheet, cells.rows)) for cells in seen.faulty_cells]
@@ -162,45 +169,93 @@ def _roles(keys: Mapping[str, Any]) -> dict[str, str]:
     return {"time": "Age", **({"measurement": "Measurement"} if layout == "long" else {}), **_STRESS, **label}
 
 
-def _columns(keys: Mapping[str, Any], seen: Inspection, sheet: Sheet) -> list[GridColumn]:
-    stresses, ignored = key_at(keys, "stresses"), key_at(keys, "ignore")
-    spelt = {folded(str(name)): str(name) for name in stresses} if isinstance(stresses, Mapping) else {}
-    roles = {folded(str(name)): "ignore" for name in ignored} if isinstance(ignored, list) else {}
-    roles |= dict.fromkeys(spelt, "stress")
-    roles |= {folded(name): role for role, name in reversed(roles_in(keys).items())}
-    only = key_at(keys, "only")
-    roles |= (
-        {folded(str(name)): f"only={value}" for name, value in only.items() if value != BLANK}
-        if isinstance(only, Mapping)
-        else {}
-    )
+def _named_roles(keys: Mapping[str, Any], ends: list[str]) -> dict[str, str]:
+    """Give the role of each column that the study names. `ends` are the columns that `split` reads."""
+    ignored, only = key_at(keys, "ignore"), key_at(keys, "only")
+    roles = dict.fromkeys(map(str, ignored if isinstance(ignored, list) else []), "ignore")
+    roles |= {ends[1]: f"swing={ends[0]}"} if len(ends) == 2 else {}
+    roles |= dict.fromkeys(_stress_names(keys).values(), "stress")
+    roles |= {name: role for role, name in reversed(roles_in(keys).items())}
+    if isinstance(only, Mapping):
+        roles |= {str(name): f"only={value}" for name, value in only.items() if value != BLANK}
+    return {folded(name): role for name, role in roles.items()}
+
+
+def _stress_names(keys: Mapping[str, Any]) -> dict[str, str]:
+    stresses = key_at(keys, "stresses")
+    return {folded(str(name)): str(name) for name in stresses} if isinstance(stresses, Mapping) else {}
+
+
+def _columns(keys: Mapping[str, Any], seen: Inspection, sheet: Sheet, guesses: list[str]) -> list[GridColumn]:
+    split = str(key_at(keys, "split") or "")
+    sources = split_columns(sheet, split) if split else []
+    roles, stresses = _named_roles(keys, sources), _stress_names(keys)
     read = {folded(column.name) for column in seen.used.columns} if seen.used else set()
     by_layout = {"readout": "Failures found", "wide": "Measurements" if "degradation" in keys else "Times"}
+    named = sheet.with_names().columns
+    settings = [
+        c for c in named[: len(seen.headings) or None] if _may_be_end(c, roles.get(folded(c.name), ""))
+    ]
     columns = []
-    for place, column in enumerate(sheet.with_names().columns):
+    for place, column in enumerate(named):
         name, own = folded(column.name), seen.headings[place] if place < len(seen.headings) else None
-        role, is_split = roles.get(name, ""), bool(name) and name == folded(str(key_at(keys, "split") or ""))
-        unit = {"stress": ("stresses", spelt.get(name, ""), "unit"), "measurement": ("degradation", "unit")}
-        unit |= dict.fromkeys(_TIMES, ("time", "unit"))
-        if role == "stress" and key_at(keys, "stresses", spelt[name], "relationship") == "factor":
-            del unit[role]
+        role, is_split = roles.get(name, ""), name in map(folded, sources)
         is_read = bool(name) and (name in read or is_split)
-        unnamed = (
-            "Conditions"
-            if is_split
-            else by_layout.get(str(keys.get("layout")), "Read")
-            if is_read
-            else "Not used"
-        )
-        few = 1 < len(column.texts) - 1 <= min(_MOST_KINDS, len(sheet) / 2) and np.isnan(column.numbers).all()
-        kinds = (
-            column.texts[1:]
-            if few and (role in ("", "ignore") or role.startswith("only=")) and not is_read
-            else []
-        )
+        unnamed = by_layout.get(str(keys.get("layout")), "Read") if is_read else "Not used"
+        if is_split:
+            unnamed = "Cold end of the cycle" if sources[1:] else "Conditions"
+        offers = _kinds(column) if role.partition("=")[0] in ("", "ignore", "only") and not is_read else {}
+        if column in settings:
+            offers |= {f"swing={c.name}": f"Swing from “{c.name}”" for c in settings if _is_colder(c, column)}
+        if role.startswith("swing="):
+            offers[role] = f"Swing from “{sources[0]}”"
+        unit = _unit_key(keys, role, stresses.get(name, ""))
         key = own if own is None or (own and seen.headings.count(own) == 1) else f"column {place + 1}"
-        columns.append(GridColumn(column.name, key, role, unnamed, is_read, unit.get(role), kinds))
+        openings = ["--set=split="] if is_split else ["--layout="] if is_read and not role else []
+        openings += ["--failed=", "--censored="] if role == "status" else []
+        bearing = [
+            guess
+            for guess in guesses
+            if guess.startswith(tuple(openings)) or _is_of(guess, column.name, role)
+        ]
+        columns.append(GridColumn(column.name, key, role, unnamed, is_read, unit, offers, bearing))
     return columns
+
+
+def _is_of(guess: str, name: str, role: str) -> bool:
+    """Tell whether a guess is about a column's role or its unit."""
+    if guess.startswith("--unit=") and guess.count("=") == 1:
+        return role in _TIMES
+    return guess == role_option(role, name) or (is_about(guess, name) and not guess.startswith("--relat"))
+
+
+def _unit_key(keys: Mapping[str, Any], role: str, stress: str) -> KeyPath | None:
+    if role == "stress":
+        is_factor = key_at(keys, "stresses", stress, "relationship") == "factor"
+        return None if is_factor else ("stresses", stress, "unit")
+    return {"measurement": ("degradation", "unit"), **dict.fromkeys(_TIMES, ("time", "unit"))}.get(role)
+
+
+def _kinds(column: Column) -> dict[str, str]:
+    """Offer to read only the rows that have one of a column's few texts."""
+    few = 1 < len(column.texts) - 1 <= min(_MOST_KINDS, len(column.codes) / 2)
+    texts = column.texts[1:] if few and np.isnan(column.numbers).all() else []
+    return {f"only={text}": f"Only “{text}”" for text in texts}
+
+
+def _may_be_end(column: Column, role: str) -> bool:
+    """Tell whether a column is free to be one end of a thermal cycle: a setting, with few numbers."""
+    if role.partition("=")[0] not in ("", "ignore", "stress", "swing") or len(column.texts) > _MOST_KINDS:
+        return False
+    if describe(column).role not in (None, "temperature", "stress"):
+        return False
+    numbers = rough_numbers(column)
+    return 0 < len(np.unique(numbers[~np.isnan(numbers)])) <= min(_MOST_KINDS, len(numbers) / 2)
+
+
+def _is_colder(cold: Column, hot: Column) -> bool:
+    swings = rough_numbers(hot) - rough_numbers(cold)
+    return bool((swings >= LEAST_SWING).any() and not (swings <= 0).any())
 
 
 def _rows_above(sheet: Sheet, headings: list[str]) -> list[GridRow]:

@@ -20,7 +20,7 @@ def answer_key(opened: OpenStudy) -> str:
 
 
 def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
-    keys, seen = opened.keys or {}, opened.seen
+    keys, seen, guesses = opened.keys or {}, opened.seen, opened.guesses
     fields = form.sections(keys, seen)
     needed = [field for section in fields.values() for field in section if field.needed]
     questions = [question for question in seen.questions if not _is_in_the_form(question)]
@@ -38,7 +38,9 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
         "refusal": refusal,
         "questions": questions,
         "typed": f"={TYPED}",
-        "grid": grid.grid_of(keys, seen, row),
+        "grid": grid.grid_of(keys, seen, guesses, row),
+        "guesses": guesses,
+        "is_guess": lambda opening: any(guess.startswith(opening) for guess in guesses),
         "worksheets": {title: title for title in seen.worksheets},
         "worksheet": seen.sheet.title
         if seen.sheet and (seen.used or key_at(keys, "sheet")) and seen.sheet.worksheets is None

@@ -448,3 +448,39 @@ def test_a_reading_is_the_same_as_options_and_as_keys(tmp_path, rows, options):
     keys = propose(path, options, data_name="x").study_keys
     again = propose(path, list(options_for(keys)), data_name="x")
     assert (again.fault, again.study_keys) == (None, keys)
+
+
+def cycled_rows(cold, hot, ends=((-40, 125), (0, 100), (-55, 150))):
+    return [[cold, hot, "Cycles", "Status"], *([*ends[n // 3], *row[1:]] for n, row in enumerate(LIVES))]
+
+
+@pytest.mark.parametrize(
+    ("cold", "hot", "use"),
+    [("Tmin", "Tmax", 60), ("T_min (°F)", "T_max (°F)", 108), ("Low temp [C]", "High temp [C]", 60)],
+)
+def test_two_columns_of_temperatures_are_offered_as_a_swing(tmp_path, cold, hot, use):
+    path = write(tmp_path, cycled_rows(cold, hot))
+    options = ["--use=60K", *as_printed(questions(path, "--use=60K")[0].choices[0])]
+    assert inferred_table(path, *options).stresses["swing"].tolist() == [165] * 3 + [100] * 3 + [205] * 3
+    assert propose(path, options, data_name="x").study_keys["stresses"]["swing"]["use"] == use
+
+
+def test_the_tolerance_of_an_oven_is_not_offered_as_a_swing(tmp_path):
+    path = write(tmp_path, cycled_rows("Tmin (C)", "Tmax (C)", ((109, 111), (128, 132), (147, 152))))
+    assert "two ends" not in offered(path, "--use=60C")
+
+
+@pytest.mark.parametrize(
+    ("hot", "cell", "fault"),
+    [
+        ("Tmax (C)", "", "row 3.*-40 to"),
+        ("Tmax (C)", ">125", "row 3"),
+        ("Tmax (C)", -60, "row 3.*-40 to -60"),
+        ("Tmax (F)", 125, "one scale"),
+    ],
+)
+def test_a_swing_needs_two_plain_temperatures(tmp_path, hot, cell, fault):
+    rows = cycled_rows("Tmin (C)", hot)
+    rows[2][1] = cell
+    with pytest.raises(InputError, match=fault):
+        inferred_table(write(tmp_path, rows), "--use=60K", f"--set=split=Tmin (C) to {hot}")

@@ -1,5 +1,6 @@
 """Each control of the page edits the study, and the page shows what that study reads."""
 
+import json
 import re
 
 import pytest
@@ -175,3 +176,47 @@ def test_every_example_opens_ready_and_can_be_pointed_at(visitor, example):
 def test_the_form_offers_every_relationship_of_the_catalogue(visitor):
     choices = re.search(r'<select id="field-stresses.*?</select>', visitor.drop(LOG).shown, re.DOTALL)[0]
     assert re.findall(r'<option value="(\w+)"', choices) == [*RELATIONSHIPS, "factor"]
+
+
+def guessed(visitor):
+    return set(re.findall(r'id="([^"]+)" data-guess', visitor.shown))
+
+
+def test_guesses_are_marked_until_they_are_confirmed_or_changed(visitor):
+    tools, columns = {"holds", "layout", "header-row"}, {"role-2", "unit-2", "role-3", "unit-3", "role-4"}
+    assert guessed(visitor.drop(LOG)) >= tools | columns | {"status-1", "status-2"}
+    assert "Confirmed" not in visitor.words
+    visitor.change("confirm", ["--time=Hours"]).change("field", ["stresses", "Temperature (C)", "unit"], "K")
+    visitor.change("role", ["Bench"], "ignore")
+    assert guessed(visitor) & (columns | {"role-5"}) == {"role-2", "unit-3", "role-4"}
+    assert guessed(Visitor(visitor.root).open(visitor.name)) == guessed(visitor)
+    keys, about = visitor.keys, re.search(r"id=\"confirm-all\".*?data-about='(.*?)'", visitor.shown)[1]
+    assert (guessed(visitor.change("confirm", json.loads(about))), visitor.keys) == (set(), keys)
+
+
+def test_what_follows_from_an_answer_is_a_guess_and_the_answer_is_none(visitor):
+    visitor.drop("Temp (C),Hours,Cycles,Status\n150,10,900,F\n170,20,500,S\n170,15,400,F\n")
+    assert guessed(visitor.change("options", ["--time=Cycles"])) & {"role-3", "unit-3"} == {"unit-3"}
+
+
+def test_a_users_study_holds_no_guess(visitor):
+    (visitor.root / "log.csv").write_text(LOG)
+    (visitor.root / "log.yaml").write_text(OWN)
+    assert guessed(visitor.open("log.yaml").change("row", ["3"])) == set()
+
+
+@pytest.mark.parametrize("ends", ["Tmin (C),Tmax (C)", "Soak A (C),Soak B (C)"])
+def test_two_columns_are_pointed_at_as_a_swing(visitor, ends):
+    visitor.drop(f"{ends},Cycles,Status\n-40,125,410,F\n-40,125,520,F\n0,100,1900,F\n0,100,2500,S\n")
+    cold, hot = ends.split(",")
+    if "two ends" in visitor.words:
+        visitor.change("options", [f"--set=split={cold} to {hot}"])
+    else:
+        assert f'value="swing={cold}"' in visitor.shown
+        visitor.change("role", [hot], f"swing={cold}")
+    assert visitor.change("field", ["stresses", "swing", "use"], "60").is_ready
+    assert visitor.keys["stresses"] == {
+        "swing": {"unit": "degC", "use": 60, "relationship": "power", "kind": "swing"}
+    }
+    assert list(visitor.counts.values()) == [[2, 1, 1], [2, 2, 0], [4, 3, 1]]
+    assert "split" not in visitor.change("role", [hot], "ignore").keys
