@@ -22,6 +22,9 @@ from altreport.ingest.notation import with_swings
 from altreport.ingest.vocabulary import STRESS_ROLES, describe, holds_numbers, read_heading
 
 BLOCK = "block"  # the column of titles that give no level
+_PEAK = (
+    "peak"  # the hot end of a cycle in a title, which is a column only if the study asks for a temperature
+)
 _REPLICATE = re.compile(
     r"(unit|sample|specimen|dut|device|part|item|rep\w*|#|no\.?|ttf|time|life|t)[ ._#]*\d+"
 )
@@ -62,8 +65,11 @@ def sides_of(sheets: Sequence[Sheet]) -> Sides | None:
     return None
 
 
-def joined(sheets: Sequence[Sheet], name: str, *, across: bool) -> Sheet | None:
-    """Join the tables, or give None if there is but one. Those side by side count only with `across`."""
+def joined(sheets: Sequence[Sheet], name: str, wanted: Sequence[str] = (), *, across: bool) -> Sheet | None:
+    """Join the tables, or give None if there is but one.
+
+    `wanted` are the columns that the study names. Tables side by side count only with `across`.
+    """
     by_sheet = [
         [block for part in _stacked(sheet) for block in (_side_by_side(part) if across else [part])]
         for sheet in sheets
@@ -94,6 +100,13 @@ def joined(sheets: Sequence[Sheet], name: str, *, across: bool) -> Sheet | None:
     titled = {
         key: [block.levels.get(key, "") for block in blocks] for block in blocks for key in block.levels
     }
+    cautions = [caution for part in parts for caution in part.cautions]
+    if (peaks := titled.pop(_PEAK, None)) and "temperature" in set(map(folded, wanted)) - taken - set(titled):
+        titled["temperature"] = peaks
+        cautions.append(
+            "The titles give the two ends of a cycle, and 'temperature' was read as one end alone. For the "
+            "swing between them, use the stress `swing`, with `relationship: power`."
+        )
     titles = [block.title for block in blocks]
     tell_fates = "time" in taken and len({mentions_survival(title, plainly=True) for title in titles}) > 1
     unlevelled = not titled or (set(titled) == {"swing"} and with_swings(titles[0]) != titles[0])
@@ -102,7 +115,8 @@ def joined(sheets: Sequence[Sheet], name: str, *, across: bool) -> Sheet | None:
     for key, texts in titled.items():
         if key not in taken:
             columns.append(Column.of(key, texts).take(np.repeat(np.arange(len(blocks)), sizes)))
-    shown = [quoted(", ".join(block.levels.values()) or block.title or "untitled") for block in blocks[:12]]
+    levels = [", ".join(text for key, text in block.levels.items() if key in titled) for block in blocks]
+    shown = [quoted(level or title or "untitled") for level, title in zip(levels[:12], titles, strict=False)]
     said = [each for sheet in sheets for each in sheet.sentences if "above the table" not in each]
     said += [each for part in parts for each in part.sentences]
     said.append(f"{len(blocks)} tables were read as one: {wording.listing(shown)}.")
@@ -116,9 +130,15 @@ def joined(sheets: Sequence[Sheet], name: str, *, across: bool) -> Sheet | None:
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         dashed_rows=tuple(sorted({row for part in parts for row in part.dashed_rows})),
         copied=frozenset(column.name for column in parts[0].columns[: blocks[0].shared]),
-        cautions=tuple(dict.fromkeys(caution for part in parts for caution in part.cautions)),
+        cautions=tuple(dict.fromkeys(cautions)),
         misshapen={row: why for part in parts for row, why in part.misshapen.items()},
     )
+
+
+def _title_levels(row: Row, *, bare: bool = False) -> dict[str, str]:
+    levels = levels_in(row, bare=bare)
+    peak = levels_in(row, swings=False).get("temperature") if "swing" in levels else None
+    return levels | {_PEAK: peak} if peak else levels
 
 
 def _by_key(sheet: Sheet) -> dict[tuple[str, int], Column]:
@@ -164,7 +184,7 @@ def _is_aside(column: Column) -> bool:
 def _titled_by_sheet(blocks: list[_Block]) -> Iterator[_Block]:
     for block in blocks:
         title = block.sheet.title
-        own = levels_in([title], bare=True)
+        own = _title_levels([title], bare=True)
         levels = own | block.levels if len(blocks) > 1 else block.levels | own
         yield _Block(block.sheet, f"{title} {block.title}" if len(blocks) > 1 else title, levels)
 
@@ -182,7 +202,7 @@ def _stacked(sheet: Sheet) -> Iterator[_Block]:
         part = sheet.take(span[~titles[span] & ~headers[span]]) if starts else sheet
         if starts and all(column.empty.all() for column in part.columns):
             continue
-        given = {key: value for row in rows for key, value in levels_in(row).items()}
+        given = {key: value for row in rows for key, value in _title_levels(row).items()}
         levels = levels | given if given else {}
         title = " ".join(map(as_text, filled_cells(rows[-1]))) if rows else ""
         yield _Block(replace(part, titles=tuple(rows), sentences=()), title, levels)
@@ -240,7 +260,7 @@ def _side_by_side(block: _Block) -> list[_Block]:
     runs = [range(start, start + width) for start in starts]
     if any(keys[run.start : run.stop] != keys[starts[0] : starts[1]] for run in runs):
         return [block]
-    in_heading = [levels_in([sheet.columns[places[at]].name for at in run]) for run in runs]
+    in_heading = [_title_levels([sheet.columns[places[at]].name for at in run]) for run in runs]
     shared = [sheet.columns[at] for index, at in enumerate(places) if not any(index in run for run in runs)]
     if width == 1 and any(in_heading):
         if not any(describe(column).role in ("time", "inspection") for column in shared):
@@ -252,13 +272,13 @@ def _side_by_side(block: _Block) -> list[_Block]:
     common = {
         key: text
         for key, text in block.levels.items()
-        if not any(key in levels_in(sheet.titles[n]) for n in own)
+        if not any(key in _title_levels(sheet.titles[n]) for n in own)
     }
     blocks = []
     for run, headed, rows in zip(runs, in_heading, titles, strict=True):
         columns = [replace(sheet.columns[places[at]], name=names[at]) for at in run]
         present = ~np.all([column.missing for column in columns], axis=0)
-        levels = {key: text for line in own for key, text in levels_in(rows[line], bare=True).items()}
+        levels = {key: text for line in own for key, text in _title_levels(rows[line], bare=True).items()}
         title = " ".join(as_text(cell) for line in own for cell in filled_cells(rows[line]))
         part = replace(sheet, columns=[*map(typed_once_filled, shared), *columns]).take(present)
         dashed = ~present & np.any([column.where(DASHES.__contains__) for column in columns], axis=0)

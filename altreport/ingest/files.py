@@ -23,7 +23,7 @@ def read_sheet(path: Path, wanted: Wanted, sheet: str | None = None, encoding: s
     # Joining makes columns, so the header cannot be sought by the names wanted.
     sought = replace(wanted, names=(), valued_headers=False, split=None) if wanted.blocks else wanted
     sheets = read_sheets(path, sought, sheet, encoding)
-    whole = joined(sheets, path.name, across=wanted.blocks is True) if wanted.blocks else None
+    whole = joined(sheets, path.name, wanted.names, across=wanted.blocks is True) if wanted.blocks else None
     return checked(whole or _only(sheets), wanted)
 
 

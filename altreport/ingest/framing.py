@@ -44,6 +44,7 @@ class Wanted:
 
     names: tuple[str, ...] = ()
     valued_headers: bool = False  # other columns are wanted too, headed by levels or times
+    captioned_ages: bool = True  # numbers under a caption such as "Hours" may be ages, and not levels
     # The rest are the study's keys of the same names.
     blocks: bool | Literal["stacked"] = False
     header_row: int | None = None
@@ -86,17 +87,19 @@ def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
     filled = {index: cells for index, row in enumerate(rows[:SEARCHED_ROWS]) if (cells := filled_cells(row))}
     if not filled:
         return None
-    for top, lower in pairwise(filled):
-        if _under_caption(rows[top], rows[lower], wanted):
-            return lower
     lines = list(filled.values())
     merits = [(wanted.found_in(line), not any(map(is_datum, line)), len(line)) for line in lines]
+    for top, lower in pairwise(filled):
+        if (names := _under_caption(rows[top], rows[lower], wanted)) and wanted.found_in(names) >= max(
+            merits
+        )[0]:
+            return lower
     if max(merits)[0]:
         position = merits.index(max(merits))
     else:
         position = _header_of_values(lines) if wanted.valued_headers else _header_of_names(lines)
-    names = list(map(folded, lines[position]))
-    return next(index for index, line in filled.items() if list(map(folded, line)) == names)
+    header = list(map(folded, lines[position]))
+    return next(index for index, line in filled.items() if list(map(folded, line)) == header)
 
 
 def stated_header(rows: list[list[Any]], numbers: list[int], number: int, name: str) -> int:
@@ -116,7 +119,9 @@ def _under_caption(upper: Row, lower: Row, wanted: Wanted) -> list[Cell] | None:
     """Give the column names where a caption such as "Time (days)" stands over a row of rising ages."""
     pairs = [(tidy(as_text(a)), tidy(as_text(b))) for a, b in zip_longest(upper, lower, fillvalue="")]
     at = max((at for at, (above, _) in enumerate(pairs) if above), default=0)
-    if len(pairs) < at + 3 or not pairs[at + 1][1] or wanted.found_in([pairs[at][0]]):
+    if not wanted.captioned_ages or len(pairs) < at + 3:
+        return None
+    if not pairs[at + 1][1] or wanted.found_in([pairs[at][0]]):
         return None
     role, unit, _ = read_heading(pairs[at][0])
     ages = [below for _, below in pairs[at:] if below]

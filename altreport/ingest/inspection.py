@@ -74,6 +74,7 @@ def _show_cells(seen: Inspection, keys: Mapping[str, Any], data: Path, study: St
     else:
         blocks, split = key_at(keys, "blocks") or False, key_at(keys, "split")
         wanted = replace(framed_by(Draft(), stated), blocks=blocks, split=str(split) if split else None)
+        wanted = replace(wanted, captioned_ages=keys.get("layout") != "wide" or "degradation" in keys)
     read = None
     with suppress(InputError):
         read = read_sheet(data, wanted, title, encoding)

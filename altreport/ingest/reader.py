@@ -151,6 +151,7 @@ def wanted_by(study: Study, level: Level) -> Wanted:
     return Wanted(
         names,
         valued,
+        study.layout != "wide" or bool(study.degradation and not study.time.column),
         study.blocks,
         study.header_row,
         study.skip_rows,

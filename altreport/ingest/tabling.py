@@ -39,7 +39,8 @@ def framed_by(draft: Draft, answers: Answers) -> Wanted:
             "Give rows by number, as in --set header_row=3 or --set skip_rows=5,20-25."
         ) from None
     only = dict(text.partition("=")[::2] for text in answers.listed("only"))
-    wanted = replace(wanted, headings=answers.pairs("heading"), only=only)
+    of_levels = answers.last("layout") == "wide" and not says_measured(answers)
+    wanted = replace(wanted, headings=answers.pairs("heading"), only=only, captioned_ages=not of_levels)
     keys = {
         "skip_rows": [int(entry) if entry.isdigit() else entry for entry in rows],
         "headings": dict(wanted.headings),

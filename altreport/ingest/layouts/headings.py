@@ -40,9 +40,13 @@ def _is_plain_identity(name: str) -> bool:
     return len(name) > 2 and names_identity(name) and not re.search(r"\d", name)
 
 
-def levels_in(row: Row, *, bare: bool = False) -> dict[str, str]:
-    """The stress levels in a title such as "Oven B: 150 °C", by role. With `bare`, a lone number is one."""
-    text = with_swings(" ".join(tidy(as_text(cell)) for cell in row).strip())
+def levels_in(row: Row, *, bare: bool = False, swings: bool = True) -> dict[str, str]:
+    """Give the stress levels in a title such as "Oven B: 150 °C", by role.
+
+    With `bare`, a lone number is a level. With `swings`, the two ends of a cycle are one.
+    """
+    text = " ".join(tidy(as_text(cell)) for cell in row).strip()
+    text = with_swings(text) if swings else text
     if bare and (alone := parse_quantity(text)) and not alone.unit:
         return {"level": text}
     found: dict[str, dict[str, None]] = {}
@@ -91,6 +95,7 @@ def quantities_in(heading: str) -> list[tuple[str, str]]:
 def values_in(heading: str, units: Mapping[str, str | None]) -> dict[str, str] | None:
     """The text of each quantity in a heading such as "170 °C, 200 V"; None unless it has each once."""
     found = quantities_in(heading)
+    found = list(dict.fromkeys(found)) if "; ΔT" in heading else found  # a swing beside its two ends
     texts = {}
     for name, unit in units.items():
         typed = [
