@@ -13,7 +13,7 @@ from altreport.errors import InputError
 
 if TYPE_CHECKING:
     from altreport.ingest.draft import Draft
-    from altreport.ingest.questions import Choice, Question
+    from altreport.ingest.questions import Choice, Doubt
 
 _OPTIONS = {
     "use": ("VALUE", "The use condition, such as 130C or lot=A. One per stress."),
@@ -47,7 +47,7 @@ def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
         command(**arguments, options=[f"--{name}={value}" for name, values in given for value in values])
 
     signature = inspect.signature(command)
-    parameters = [each for each in signature.parameters.values() if each.name != "options"]
+    parameters = [parameter for parameter in signature.parameters.values() if parameter.name != "options"]
     for name, (metavar, text) in _OPTIONS.items():
         option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=f"Data file: {text}")
         kind = Annotated[list[str] | None, option]
@@ -55,7 +55,7 @@ def with_data_options(command: Callable[..., None]) -> Callable[..., None]:
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
         )
     gathering.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    gathering.__annotations__ = {each.name: each.annotation for each in parameters}
+    gathering.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return gathering
 
 
@@ -67,7 +67,7 @@ def refuse_for_study(options: Sequence[str]) -> None:
 
 
 def interview(data: Path, options: Sequence[str], data_name: str) -> tuple["Draft", list[str]]:
-    """The draft of a study, and the options with the answers added. Only a terminal is asked."""
+    """Give the draft of a study, and the options with the answers added. Only a terminal is asked."""
     from altreport.ingest.inference import draft_study
     from altreport.ingest.questions import Unanswered
 
@@ -92,16 +92,16 @@ def at_terminal() -> bool:
     return bool(sys.stdin and sys.stdin.isatty() and sys.stderr.isatty())
 
 
-def _ask(question: "Question") -> "Choice | None":
+def _ask(question: "Doubt") -> "Choice | None":
     """Ask at the terminal. Gives None if nobody is there, or the question is left open."""
     from altreport.ingest.questions import TYPED, Choice
 
     if not at_terminal():
         return None
-    numbered = {str(number): each for number, each in enumerate(question.choices, 1)}
+    numbered = {str(number): offered for number, offered in enumerate(question.choices, 1)}
     say(
         f"\n{question.text}",
-        *(f"  {number}. {each.label} ({each.typed})" for number, each in numbered.items()),
+        *(f"  {number}. {offered.label} ({offered.typed})" for number, offered in numbered.items()),
     )
     while (reply := _reply("Number, or Enter to leave it open")) and reply not in numbered:
         say(f"Type a number from 1 to {len(numbered)}.")

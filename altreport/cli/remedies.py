@@ -65,6 +65,6 @@ def install_system(need: str) -> str | None:
 
 
 def rpy2_remedy() -> str:
-    """The command that set-up runs. Empty when rpy2 works, or there is no R for it."""
+    """Give the command that set-up runs. Empty when rpy2 works, or there is no R for it."""
     r = find_r()
     return install_rpy2(r.version) if r.version and not r.rpy2_loads else ""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from altreport.ingest.cells import Column, folded
+from altreport.ingest.cells import DataColumn, folded
 from altreport.ingest.layouts.headings import quantities_in
 from altreport.ingest.notation import time_unit_hours
 from altreport.ingest.vocabulary import role_of_unit, standard_unit
@@ -48,12 +48,12 @@ def ages_labelled(texts: Sequence[str], unit: str | None) -> list[str | None]:
     return [age_labelled(text, unit) or (None if counting else numbered.get(text)) for text in texts]
 
 
-def with_plain_ages(column: Column, unit: str | None) -> Column:
+def with_plain_ages(column: DataColumn, unit: str | None) -> DataColumn:
     """Give a column of ages with a number for each label."""
     if len(column.texts) > 1000 or not any(ages := ages_labelled(column.texts, unit)):
         return column
     texts = [age or text for age, text in zip(ages, column.texts, strict=True)]
-    plain = Column.encoded(column.name, texts, column.codes, column.numbers)
+    plain = DataColumn.encoded(column.name, texts, column.codes, column.numbers)
     return replace(column, texts=plain.texts, codes=plain.codes)
 
 

@@ -10,7 +10,7 @@ from altreport import wording
 from altreport.arrays import Flags, Floats
 from altreport.errors import InputError, suggestion
 from altreport.ingest.blocks import typed_once_filled
-from altreport.ingest.cells import Column, Sheet, as_text, folded, quoted, summarise
+from altreport.ingest.cells import DataColumn, DataSheet, as_text, folded, quoted, summarise
 from altreport.ingest.layouts.headings import levels_in
 from altreport.ingest.notation import bracketed_unit, is_measure
 from altreport.ingest.summaries import labelled_rows
@@ -22,7 +22,7 @@ TO = " to "  # in `split`, between the columns of a cycle's cold and hot ends
 _MOST_CONDITIONS = 1000
 
 
-def without_listed_rows(sheets: Sequence[Sheet], entries: Sequence[str]) -> list[Sheet]:
+def without_listed_rows(sheets: Sequence[DataSheet], entries: Sequence[str]) -> list[DataSheet]:
     """Apply `skip_rows`."""
     spans = list(map(row_span, entries))
     for entry, (title, rows) in zip(entries, spans, strict=True):
@@ -34,7 +34,7 @@ def without_listed_rows(sheets: Sequence[Sheet], entries: Sequence[str]) -> list
     return [_without(sheet, listed_rows(sheet, entries)) for sheet in sheets]
 
 
-def listed_rows(sheet: Sheet, entries: Sequence[str]) -> Flags:
+def listed_rows(sheet: DataSheet, entries: Sequence[str]) -> Flags:
     listed = np.zeros(len(sheet), dtype=bool)
     for title, rows in map(row_span, entries):
         if not title or folded(title) == folded(sheet.title):
@@ -42,8 +42,8 @@ def listed_rows(sheet: Sheet, entries: Sequence[str]) -> Flags:
     return listed
 
 
-def _without(sheet: Sheet, listed: Flags) -> Sheet:
-    """Leaving out an early failure lengthens life, so a row that could be a unit's is warned of."""
+def _without(sheet: DataSheet, listed: Flags) -> DataSheet:
+    """Leave out rows, and warn of any that could be a unit's: losing an early failure lengthens life."""
     if not listed.any():
         return sheet
     kept = sheet.take(~listed).saying(f"Left out, as the study says: {sheet.name_rows(listed)}.")
@@ -60,7 +60,7 @@ def _without(sheet: Sheet, listed: Flags) -> Sheet:
     return replace(kept, cautions=(*kept.cautions, caution))
 
 
-def with_headings(sheets: Sequence[Sheet], headings: Mapping[str, str]) -> list[Sheet]:
+def with_headings(sheets: Sequence[DataSheet], headings: Mapping[str, str]) -> list[DataSheet]:
     """Apply `headings`. A column goes by its heading, or by its place, as "column 3"."""
     new = {folded(old): heading for old, heading in headings.items()}
     unmet, renamed = set(new), []
@@ -79,7 +79,7 @@ def with_headings(sheets: Sequence[Sheet], headings: Mapping[str, str]) -> list[
     return renamed
 
 
-def with_only(sheet: Sheet, only: Mapping[str, str]) -> Sheet:
+def with_only(sheet: DataSheet, only: Mapping[str, str]) -> DataSheet:
     """Apply `only`. The first page must say that the answer is not about all that was tested."""
     for name, value in only.items():
         sheet = sheet.with_names([name])
@@ -103,7 +103,7 @@ def with_only(sheet: Sheet, only: Mapping[str, str]) -> Sheet:
     return sheet
 
 
-def conditions_in(column: Column) -> list[dict[str, str]]:
+def conditions_in(column: DataColumn) -> list[dict[str, str]]:
     """Give the stresses in each distinct text. Its heading may hold their units, as in "Test (°C/%RH)"."""
     units = [unit.strip() for unit in (column.unit or bracketed_unit(column.name)).split("/")]
 
@@ -116,7 +116,7 @@ def conditions_in(column: Column) -> list[dict[str, str]]:
     return [levels_in([with_units(text)]) for text in column.texts[:_MOST_CONDITIONS]]
 
 
-def holds_conditions(column: Column) -> bool:
+def holds_conditions(column: DataColumn) -> bool:
     """Tell whether most cells give several stresses at once, or a swing by its two ends."""
     if len(column.texts) > _MOST_CONDITIONS or holds_numbers(column):
         return False
@@ -125,7 +125,7 @@ def holds_conditions(column: Column) -> bool:
     return bool(2 * compound.sum() > (~column.missing).sum())
 
 
-def with_split(sheet: Sheet, name: str | None) -> Sheet:
+def with_split(sheet: DataSheet, name: str | None) -> DataSheet:
     """Apply `split`: add a column for each stress that the cells of one column give."""
     if name is None:
         return sheet
@@ -141,20 +141,22 @@ def with_split(sheet: Sheet, name: str | None) -> Sheet:
         )
     # A cell without this stress keeps its own text, so that the fault shows it.
     made = [
-        Column.encoded(role, [levels[text].get(role, text) for text in levels], source.codes, source.numbers)
+        DataColumn.encoded(
+            role, [levels[text].get(role, text) for text in levels], source.codes, source.numbers
+        )
         for role in roles
     ]
     sentence = f"The conditions in '{source.name}' were read as {wording.listing(map(quoted, roles))}."
     return _with_columns(sheet, made).saying(sentence)
 
 
-def split_columns(sheet: Sheet, name: str) -> list[str]:
+def split_columns(sheet: DataSheet, name: str) -> list[str]:
     """Name the columns that `split` reads: one of conditions, or the two of "Tmin to Tmax"."""
     pairs = ([name[: link.start()], name[link.end() :]] for link in re.finditer(TO, name))
     return next((pair for pair in pairs if not sheet.named(name) and all(map(sheet.named, pair))), [name])
 
 
-def _with_swing(sheet: Sheet, cold: Column, hot: Column) -> Sheet:
+def _with_swing(sheet: DataSheet, cold: DataColumn, hot: DataColumn) -> DataSheet:
     """Add the difference of two columns of temperatures, in their own scale."""
     units = [describe(end).unit or "" for end in (cold, hot)] + [*cold.texts, *hot.texts]
     units += [quantity.unit for end in (cold, hot) for quantity in end.quantities if quantity]
@@ -167,12 +169,12 @@ def _with_swing(sheet: Sheet, cold: Column, hot: Column) -> Sheet:
         "from " + TO.join(as_text(end.cell(row)) or "?" for end in (cold, hot)) if is_faulty else ""
         for row, is_faulty in enumerate(np.isnan(swings) & ~(cold.missing & hot.missing))
     ]
-    swing = replace(Column.of("swing", texts), numbers=swings, unit=next(iter(scales), ""))
+    swing = replace(DataColumn.of("swing", texts), numbers=swings, unit=next(iter(scales), ""))
     swing = swing.emptied(cold.where(lambda text: temperature_scale(text.strip("()[]"))))  # a row of units
     return _with_columns(sheet, [swing]).saying(f"'swing' was read as '{hot.name}' less '{cold.name}'.")
 
 
-def _temperatures(column: Column) -> Floats:
+def _temperatures(column: DataColumn) -> Floats:
     """Read the cells that are plainly temperatures. Any other is NaN."""
     plain = [
         quantity is not None
@@ -183,7 +185,7 @@ def _temperatures(column: Column) -> Floats:
     return np.where(np.array(plain)[column.codes], rough_numbers(column), column.numbers)
 
 
-def _with_columns(sheet: Sheet, made: Sequence[Column]) -> Sheet:
+def _with_columns(sheet: DataSheet, made: Sequence[DataColumn]) -> DataSheet:
     for name in (column.name for column in made if sheet.named(column.name)):
         raise InputError(f"split: {sheet.name} has a column '{name}' already. Rename it under `headings`.")
     return replace(sheet, columns=[*sheet.columns, *made])

@@ -65,16 +65,16 @@ class Answers:
 
     def pairs(self, option: str, known: Collection[str] = ()) -> dict[str, str]:
         """Split an option's values of the form NAME=VALUE. A value alone has the empty name."""
-        found = {}
+        values = {}
         for text in self._given[option]:
             name, _, value = text.partition("=") if known else text.rpartition("=")
             if known and name not in known:
                 raise InputError(f"--{option} {text}: '{name}' is not known here. {suggestion(name, known)}")
-            found[name] = value
-        return found
+            values[name] = value
+        return values
 
     def about(self, option: str, column: str) -> str | None:
-        """What the option says of this column."""
+        """Give the value that an option has for this column."""
         return {folded(name): value for name, value in self.pairs(option).items()}.get(folded(column))
 
 

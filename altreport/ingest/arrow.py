@@ -10,14 +10,14 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from altreport.ingest.cells import Cell, Column, as_cell
+from altreport.ingest.cells import Cell, DataColumn, as_cell
 from altreport.ingest.notation import Mark, parse_quantity
 
 _SAMPLE = 2000
 _PLAIN_NUMBER = r"^-?\d{1,30}(\.\d+)?([eE][+-]?\d\d?)?$"
 
 
-def csv_columns(body: str, separator: str, names: Sequence[str]) -> list[Column] | None:
+def csv_columns(body: str, separator: str, names: Sequence[str]) -> list[DataColumn] | None:
     """Read delimited text by columns, or give None where the rows differ in length."""
     keys = [str(index) for index in range(len(names))]
     try:
@@ -37,7 +37,7 @@ def csv_columns(body: str, separator: str, names: Sequence[str]) -> list[Column]
     ]
 
 
-def _text_column(name: str, cells: Any, separator: str) -> Column:
+def _text_column(name: str, cells: Any, separator: str) -> DataColumn:
     """Make a column from text.
 
     Where most values differ, those that are plainly numbers are converted here, all at once.
@@ -75,13 +75,13 @@ def _text_column(name: str, cells: Any, separator: str) -> Column:
     return replace(texts, codes=codes, mark=None if is_text.all() else mark)
 
 
-def _encoded(name: str, cells: Any, numbers: NDArray[np.float64]) -> Column:
+def _encoded(name: str, cells: Any, numbers: NDArray[np.float64]) -> DataColumn:
     encoded = cells.dictionary_encode()
     texts = encoded.dictionary.to_pylist() or [""]
-    return Column.encoded(name, texts, _as_numpy(encoded.indices, np.int32), numbers)
+    return DataColumn.encoded(name, texts, _as_numpy(encoded.indices, np.int32), numbers)
 
 
-def typed_column(name: str, cells: Any) -> Column:
+def typed_column(name: str, cells: Any) -> DataColumn:
     """Make a column from an Arrow array of any type."""
     if pa.types.is_dictionary(cells.type):  # each distinct value is converted once, and never repeated
         used = cells.indices.dictionary_encode(null_encoding="encode")
@@ -92,15 +92,15 @@ def typed_column(name: str, cells: Any) -> Column:
     if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
         numbers = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         codes = np.isposinf(numbers) + 2 * np.isneginf(numbers)
-        column = Column.encoded(name, ["", "inf", "-inf"], codes, np.where(codes, np.nan, numbers))
+        column = DataColumn.encoded(name, ["", "inf", "-inf"], codes, np.where(codes, np.nan, numbers))
         return column.take(np.arange(len(codes)))
     if pa.types.is_nested(cells.type) or pa.types.is_null(cells.type):
-        return Column.of(name, _cells(cells))
+        return DataColumn.of(name, _cells(cells))
     try:
         encoded = cells.dictionary_encode(null_encoding="encode")
     except pa.ArrowNotImplementedError:  # such as UUIDs
-        return Column.of(name, _cells(cells))
-    return Column.of(name, _cells(encoded.dictionary)).take(_as_numpy(encoded.indices, np.int32))
+        return DataColumn.of(name, _cells(cells))
+    return DataColumn.of(name, _cells(encoded.dictionary)).take(_as_numpy(encoded.indices, np.int32))
 
 
 def _cells(array: Any) -> list[Cell]:
@@ -110,8 +110,8 @@ def _cells(array: Any) -> list[Cell]:
         values = array.cast(pa.string()).to_pylist()
     # Some programs store text as plain bytes.
     return [
-        each.decode(errors="backslashreplace") if isinstance(each, bytes) else as_cell(each)
-        for each in values
+        item.decode(errors="backslashreplace") if isinstance(item, bytes) else as_cell(item)
+        for item in values
     ]
 
 

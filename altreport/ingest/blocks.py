@@ -14,7 +14,7 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags
 from altreport.errors import InputError
-from altreport.ingest.cells import DASHES, DITTO, Column, Row, Sheet, as_text, folded, quoted, tidy
+from altreport.ingest.cells import DASHES, DITTO, DataColumn, DataSheet, Row, as_text, folded, quoted, tidy
 from altreport.ingest.fates import heading_fate, mentions_survival, word_fate
 from altreport.ingest.framing import Wanted, data_rows, filled_cells, is_datum, repeated_headers
 from altreport.ingest.layouts.headings import levels_in, quantities_in, without_levels
@@ -32,7 +32,7 @@ _REPLICATE = re.compile(
 
 @dataclass(frozen=True)
 class _Block:
-    sheet: Sheet
+    sheet: DataSheet
     title: str
     levels: dict[str, str]
     shared: int = 0  # how many of its first columns stand once for all the tables side by side
@@ -46,12 +46,12 @@ class UnlikeTables(InputError):
 class Sides:
     """A run of headings that repeats along a row, as if tables stood side by side."""
 
-    shared: list[Column]  # those outside the runs, which joining repeats for each
-    repeated: list[Column]  # the first run's
+    shared: list[DataColumn]  # those outside the runs, which joining repeats for each
+    repeated: list[DataColumn]  # the first run's
     differ_in_level: bool
 
 
-def sides_of(sheets: Sequence[Sheet]) -> Sides | None:
+def sides_of(sheets: Sequence[DataSheet]) -> Sides | None:
     """Describe the first such run in these sheets."""
     for part in (part for sheet in sheets for part in _stacked(sheet)):
         if len(blocks := _side_by_side(part)) > 1:
@@ -65,7 +65,9 @@ def sides_of(sheets: Sequence[Sheet]) -> Sides | None:
     return None
 
 
-def joined(sheets: Sequence[Sheet], name: str, wanted: Sequence[str] = (), *, across: bool) -> Sheet | None:
+def joined(
+    sheets: Sequence[DataSheet], name: str, wanted: Sequence[str] = (), *, across: bool
+) -> DataSheet | None:
     """Join the tables, or give None if there is but one.
 
     `wanted` are the columns that the study names. Tables side by side count only with `across`.
@@ -91,7 +93,7 @@ def joined(sheets: Sequence[Sheet], name: str, wanted: Sequence[str] = (), *, ac
     for part in parts:
         names |= {key: column.name for key, column in _by_key(part).items() if key not in names}
     columns = [
-        Column.joined([_by_key(part).get(key) or Column.of("", [""] * len(part)) for part in parts])
+        DataColumn.joined([_by_key(part).get(key) or DataColumn.of("", [""] * len(part)) for part in parts])
         for key in names
     ]
     columns = [replace(column, name=name) for column, name in zip(columns, names.values(), strict=True)]
@@ -114,11 +116,11 @@ def joined(sheets: Sequence[Sheet], name: str, wanted: Sequence[str] = (), *, ac
         titled[BLOCK] = titles
     for key, texts in titled.items():
         if key not in taken:
-            columns.append(Column.of(key, texts).take(np.repeat(np.arange(len(blocks)), sizes)))
+            columns.append(DataColumn.of(key, texts).take(np.repeat(np.arange(len(blocks)), sizes)))
     levels = [", ".join(text for key, text in block.levels.items() if key in titled) for block in blocks]
     shown = [quoted(level or title or "untitled") for level, title in zip(levels[:12], titles, strict=False)]
-    said = [each for sheet in sheets for each in sheet.sentences if "above the table" not in each]
-    said += [each for part in parts for each in part.sentences]
+    said = [sentence for sheet in sheets for sentence in sheet.sentences if "above the table" not in sentence]
+    said += [sentence for part in parts for sentence in part.sentences]
     said.append(f"{len(blocks)} tables were read as one: {wording.listing(shown)}.")
     return replace(
         sheets[0],
@@ -141,14 +143,14 @@ def _title_levels(row: Row, *, bare: bool = False) -> dict[str, str]:
     return levels | {_PEAK: peak} if peak else levels
 
 
-def _by_key(sheet: Sheet) -> dict[tuple[str, int], Column]:
+def _by_key(sheet: DataSheet) -> dict[tuple[str, int], DataColumn]:
     """Index the columns by name, and by order among those of one name."""
-    seen, found = Counter[str](), {}
+    seen, keyed = Counter[str](), {}
     for column in sheet.columns:
         if column.name or not column.empty.all():
-            found[folded(column.name), seen[folded(column.name)]] = column
+            keyed[folded(column.name), seen[folded(column.name)]] = column
             seen[folded(column.name)] += 1
-    return found
+    return keyed
 
 
 def _alike(blocks: list[_Block]) -> tuple[list[_Block], list[str]]:
@@ -175,8 +177,8 @@ def _alike(blocks: list[_Block]) -> tuple[list[_Block], list[str]]:
     return kept, sentences
 
 
-def _is_aside(column: Column) -> bool:
-    """Whether other tables may lack it, as they may a column of remarks."""
+def _is_aside(column: DataColumn) -> bool:
+    """Tell whether the other tables may lack this column, as they may one of remarks."""
     has_job = describe(column).role or heading_fate(column.name) or holds_numbers(column)
     return bool(column.empty.all() or not has_job)
 
@@ -189,8 +191,8 @@ def _titled_by_sheet(blocks: list[_Block]) -> Iterator[_Block]:
         yield _Block(block.sheet, f"{title} {block.title}" if len(blocks) > 1 else title, levels)
 
 
-def _stacked(sheet: Sheet) -> Iterator[_Block]:
-    """A title starts a block. A level holds until a later title gives another."""
+def _stacked(sheet: DataSheet) -> Iterator[_Block]:
+    """Split a sheet at its titles. A level holds until a later title gives another."""
     headers = repeated_headers(sheet)
     titles = _title_rows(sheet, headers)
     starts = np.flatnonzero(titles & ~np.append(False, titles[:-1])).tolist()
@@ -209,7 +211,7 @@ def _stacked(sheet: Sheet) -> Iterator[_Block]:
         rows = []
 
 
-def _title_rows(sheet: Sheet, headers: Flags) -> Flags:
+def _title_rows(sheet: DataSheet, headers: Flags) -> Flags:
     filled = np.sum([~column.empty for column in sheet.columns], axis=0)
     worded = np.any([np.isnan(column.numbers) & ~column.empty for column in sheet.columns], axis=0)
     titles = np.zeros(len(sheet), dtype=bool)
@@ -230,7 +232,7 @@ def _with_blanks_between(titles: Flags, blank: Flags) -> Flags:
     return titles
 
 
-def _may_be_title(sheet: Sheet, row: int) -> bool:
+def _may_be_title(sheet: DataSheet, row: int) -> bool:
     cells = filled_cells(sheet.row(row))
     if len(cells) == 1 and not is_datum(cells[0]):
         # "Suspensions" is a title, unless it stands in a column of statuses.
@@ -247,7 +249,10 @@ def _names_a_stress(cells: Row) -> bool:
 
 
 def _side_by_side(block: _Block) -> list[_Block]:
-    """A run of headings that repeats, but for levels or numbers in them. Columns before it go with each."""
+    """Split a block where a run of headings repeats, but for levels or numbers in them.
+
+    The columns outside the runs go with every part.
+    """
     sheet = block.sheet
     places = [at for at, column in enumerate(sheet.columns) if column.name or not column.empty.all()]
     names = _stems([sheet.columns[at] for at in places])
@@ -287,8 +292,8 @@ def _side_by_side(block: _Block) -> list[_Block]:
     return blocks
 
 
-def _stems(columns: Sequence[Column]) -> list[str]:
-    """The headings without what tells the tables apart."""
+def _stems(columns: Sequence[DataColumn]) -> list[str]:
+    """Give the headings without the levels or numbers that tell tables side by side apart."""
     names = []
     for index, column in enumerate(columns):
         name = column.name
@@ -311,8 +316,8 @@ def _stems(columns: Sequence[Column]) -> list[str]:
     return names
 
 
-def is_typed_once(column: Column) -> bool:
-    """Whether a value stands on the first row of its group alone, and not merely with one forgotten."""
+def is_typed_once(column: DataColumn) -> bool:
+    """Tell whether a value stands on the first row of its group alone, and not merely with one forgotten."""
     gaps = column.empty | column.where(DITTO.__contains__)
     if not gaps.any() or gaps[0]:
         return False
@@ -320,12 +325,12 @@ def is_typed_once(column: Column) -> bool:
     return not (~gaps[1:] & (codes[1:] == codes[:-1])).any() and 3 * int(gaps.sum()) >= len(gaps)
 
 
-def filled_down(column: Column) -> Column:
-    """Each empty cell, and each ditto mark, with the value above it."""
+def filled_down(column: DataColumn) -> DataColumn:
+    """Fill each empty cell, and each ditto mark, with the value above it."""
     gaps = column.empty | column.where(DITTO.__contains__)
     sources = np.maximum.accumulate(np.where(gaps, 0, np.arange(len(gaps))))
     return replace(column.take(sources), looks={k: v for k, v in column.looks.items() if not v[~gaps].all()})
 
 
-def typed_once_filled(column: Column) -> Column:
+def typed_once_filled(column: DataColumn) -> DataColumn:
     return filled_down(column) if is_typed_once(column) else column

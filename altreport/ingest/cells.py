@@ -45,7 +45,7 @@ class _FormattedText(str):
 
 
 def with_looks(cell: Cell, looks: tuple[str, ...]) -> Cell:
-    """The same value, carrying the names of its formatting, such as "bold", to whichever column it joins."""
+    """Attach to a value the names of its formatting, such as "bold", for the column that it joins."""
     formatted = _FormattedText(cell) if isinstance(cell, str) else _FormattedNumber(cell)
     formatted.looks = getattr(cell, "looks", ()) + looks
     return formatted
@@ -59,7 +59,7 @@ def tidy(text: str) -> str:
 
 
 def folded(cell: Cell) -> str:
-    """What two names share when they differ only in case or spacing."""
+    """Give a text in a form that ignores case and spacing, for comparing names."""
     return tidy(as_text(cell)).casefold()
 
 
@@ -68,7 +68,7 @@ def as_text(cell: Cell) -> str:
 
 
 def as_cell(value: Any) -> Cell:
-    """A value from a workbook or a frame. Dates and durations become text that has one reading."""
+    """Turn a value from a workbook or a frame into a cell. Dates and durations become unambiguous text."""
     if isinstance(value, str):
         return value
     if value is None:
@@ -88,7 +88,7 @@ def quoted(text: str) -> str:
 
 
 def name_rows(numbers: Sequence[int] | Integers) -> str:
-    """row 4; rows 4, 7 and 9; rows 1, 2, 3, 4, 5 and 12 more"""
+    """Word a list of rows: "row 4", "rows 4, 7 and 9", or "rows 1, 2, 3, 4, 5 and 12 more"."""
     shown = [str(number) for number in numbers[:5]]
     if len(numbers) > 5:
         shown.append(f"{len(numbers) - 5:,} more")
@@ -96,7 +96,7 @@ def name_rows(numbers: Sequence[int] | Integers) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class DataColumn:
     """One column of a sheet.
 
     Text is kept once per distinct value, so that the work on it does not grow with the rows.
@@ -111,7 +111,7 @@ class Column:
     looks: dict[str, Flags] = field(default_factory=dict)  # the rows that have each kind of formatting
 
     @classmethod
-    def of(cls, name: str, cells: Sequence[Cell]) -> "Column":
+    def of(cls, name: str, cells: Sequence[Cell]) -> "DataColumn":
         seen = {"": 0}
         codes = [seen.setdefault(cell, len(seen)) if isinstance(cell, str) else 0 for cell in cells]
         numbers = [np.nan if isinstance(cell, str) else cell for cell in cells]
@@ -127,14 +127,14 @@ class Column:
         return column
 
     @classmethod
-    def encoded(cls, name: str, texts: Iterable[str], codes: NDArray[Any], numbers: Floats) -> "Column":
+    def encoded(cls, name: str, texts: Iterable[str], codes: NDArray[Any], numbers: Floats) -> "DataColumn":
         seen = {"": 0}
         recoded = np.array([seen.setdefault(tidy(text), len(seen)) for text in texts], dtype=np.int64)
         return cls(tidy(name), list(seen), recoded[codes], numbers)
 
     @classmethod
-    def joined(cls, parts: Sequence["Column"]) -> "Column":
-        """One below another, under the first one's heading."""
+    def joined(cls, parts: Sequence["DataColumn"]) -> "DataColumn":
+        """Stack columns one below another, under the first one's heading."""
         offsets = np.cumsum([0, *(len(part.texts) for part in parts[:-1])])
         codes = np.concatenate([part.codes + offset for part, offset in zip(parts, offsets, strict=True)])
         texts = [text for part in parts for text in part.texts]
@@ -149,7 +149,7 @@ class Column:
         return self.texts[self.codes[row]] if np.isnan(self.numbers[row]) else float(self.numbers[row])
 
     def where(self, test: Callable[[str], object]) -> Flags:
-        """The rows whose text passes."""
+        """Flag the rows whose text passes a test."""
         passes = np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))
         return np.asarray(passes[self.codes] & np.isnan(self.numbers))
 
@@ -166,7 +166,7 @@ class Column:
     def missing(self) -> Flags:
         return self.where(MISSING.__contains__)
 
-    def take(self, rows: NDArray[Any]) -> "Column":
+    def take(self, rows: NDArray[Any]) -> "DataColumn":
         codes = self.codes[rows]
         kept = np.bincount(codes, minlength=len(self.texts)) > 0
         kept[0] = True
@@ -175,12 +175,12 @@ class Column:
         codes = (np.cumsum(kept) - 1)[codes]
         return replace(self, texts=texts, codes=codes, numbers=self.numbers[rows], looks=looks)
 
-    def emptied(self, rows: Flags) -> "Column":
+    def emptied(self, rows: Flags) -> "DataColumn":
         return replace(
             self, codes=np.where(rows, 0, self.codes), numbers=np.where(rows, np.nan, self.numbers)
         )
 
-    def spelt_out(self) -> "Column":
+    def spelt_out(self) -> "DataColumn":
         """Give the column with its numbers as text."""
         numeric = ~np.isnan(self.numbers)
         if not numeric.any():
@@ -189,13 +189,13 @@ class Column:
         codes = self.codes.copy()
         codes[numeric] = len(self.texts) + inverse
         texts = [*self.texts, *map(as_text, distinct.tolist())]
-        return Column.encoded(self.name, texts, codes, np.full(len(codes), np.nan))
+        return DataColumn.encoded(self.name, texts, codes, np.full(len(codes), np.nan))
 
 
 @dataclass(frozen=True)
-class Sheet:
+class DataSheet:
     name: str  # the file without its folder, and the worksheet
-    columns: list[Column]
+    columns: list[DataColumn]
     rows: Integers  # as the user's editor numbers them
     header_row: int = 0
     sentences: tuple[str, ...] = ()  # on how it was read so far
@@ -213,10 +213,10 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def named(self, name: str) -> list[Column]:
+    def named(self, name: str) -> list[DataColumn]:
         return [column for column in self.columns if folded(column.name) == folded(name)]
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str) -> DataColumn:
         self.require([name])
         return self.named(name)[0]
 
@@ -224,20 +224,20 @@ class Sheet:
         present = [column.name for column in self.columns if column.name]
         faults = []
         for name in names:
-            if len(found := self.named(name)) > 1:
+            if len(namesakes := self.named(name)) > 1:
                 faults.append(
-                    f"{self.name} has {len(found)} columns called '{name}'. Rename all but one, there or "
-                    f'under `headings` (--heading "column {self.columns.index(found[1]) + 1}=NAME").'
+                    f"{self.name} has {len(namesakes)} columns called '{name}'. Rename all but one, there or "
+                    f'under `headings` (--heading "column {self.columns.index(namesakes[1]) + 1}=NAME").'
                 )
-            elif not found:
+            elif not namesakes:
                 longer = [other for other in present if folded(other).startswith(f"{folded(name)} ")]
                 hint = f"Did you mean '{longer[0]}'?" if longer else suggestion(name, present[:50])
                 faults.append(f"{self.name} has no column '{name}'. {hint}")
         if faults:
             raise InputError("\n".join(faults))
 
-    def with_names(self, names: Iterable[str] | None = None) -> "Sheet":
-        """A column without a heading goes by its place, as "column 3": those among `names`, or else all."""
+    def with_names(self, names: Iterable[str] | None = None) -> "DataSheet":
+        """Name by its place, as "column 3", each column without a heading, or only those among `names`."""
         asked = None if names is None else set(map(folded, names))
         columns = [
             replace(column, name=name)
@@ -260,12 +260,12 @@ class Sheet:
     def row(self, index: int) -> list[Cell]:
         return [column.cell(index) for column in self.columns]
 
-    def take(self, rows: NDArray[Any]) -> "Sheet":
+    def take(self, rows: NDArray[Any]) -> "DataSheet":
         columns = [column.take(rows) for column in self.columns]
         worksheets = None if self.worksheets is None else self.worksheets[rows]
         return replace(self, columns=columns, rows=self.rows[rows], worksheets=worksheets)
 
-    def saying(self, *sentences: str) -> "Sheet":
+    def saying(self, *sentences: str) -> "DataSheet":
         return replace(self, sentences=(*self.sentences, *sentences))
 
 

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import Any
 
-import numpy as np
-
 from altreport import wording
-from altreport.arrays import Floats
 from altreport.ingest.answers import Answers
 from altreport.ingest.cells import MISSING, quoted
 from altreport.ingest.draft import Draft
 from altreport.ingest.fates import PAIRS, TICKS, Fate, heading_fate, mentions_survival, phrase_fate, word_fate
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.questions import Doubt, choice
 from altreport.ingest.status import default_meanings, status_keys
 from altreport.ingest.values import label_key
 from altreport.ingest.vocabulary import Described, holds_numbers
@@ -22,7 +19,7 @@ _MOST_CODES = 12
 
 
 def status_columns(columns: Sequence[Described], *, intervals: bool) -> list[Described]:
-    """The likeliest: by name and content, then by content, then by name."""
+    """Pick the likeliest columns of statuses: by name and content, then by content, then by name."""
     # Not the serial numbers of a long table, whose every spelling would be looked at.
     columns = [c for c in columns if len(c.column.texts) < 1000 or c.role in ("status", "outcome")]
     coded = {c: keys for c in columns if (keys := status_keys(c.column)) and c.role != "mode"}
@@ -39,9 +36,9 @@ def status_columns(columns: Sequence[Described], *, intervals: bool) -> list[Des
     ]
     clear = [c for c in coded if len(coded[c]) <= _MOST_CODES and _keys(c) <= set(_known(c, intervals))]
     worded = [c for c in clear if _tells_both(c, coded[c])]
-    found = [c for c in named if c in clear] or worded or [c for c in named if c.role == "status"] or named
-    readings = {tuple(_fates(c, intervals)) for c in found}
-    return found[:1] if len(readings) == 1 and found[0] in clear else found
+    likely = [c for c in named if c in clear] or worded or [c for c in named if c.role == "status"] or named
+    readings = {tuple(_fates(c, intervals)) for c in likely}
+    return likely[:1] if len(readings) == 1 and likely[0] in clear else likely
 
 
 def tells_fates(columns: Sequence[Described]) -> bool:
@@ -57,7 +54,7 @@ def _all_failures(keys: set[str]) -> bool:
 
 
 def _tells_both(described: Described, keys: set[str]) -> bool:
-    """Words that hardly any other column would hold: not "good" and "bad", nor "left" and "right"."""
+    """Tell whether only a status would hold these words, unlike "good" and "bad", or "left" and "right"."""
     plain = any(key in ("f", "exact", "interval") or key.startswith("fail") for key in keys)
     plain = plain or any(mentions_survival(key, plainly=True) for key in keys)
     return plain and len(_keys(described)) > 1
@@ -73,7 +70,7 @@ def _fates(described: Described, intervals: bool) -> list[Fate | None]:
 
 
 def _known(described: Described, intervals: bool) -> dict[str, Fate]:
-    """The meanings that need no question."""
+    """Give the meanings that need no question."""
     keys, heading = _keys(described), heading_fate(described.name)
     blanks = keys & (MISSING - set(TICKS))
     ticked = len(keys - blanks) == 1 and min(keys - blanks)
@@ -91,9 +88,7 @@ def _known(described: Described, intervals: bool) -> dict[str, Fate]:
     return known
 
 
-def add_status(
-    draft: Draft, described: Described, answers: Answers, times: Floats, *, intervals: bool
-) -> None:
+def add_status(draft: Draft, described: Described, answers: Answers, *, intervals: bool) -> None:
     name, keys = described.name, _keys(described)
     failed, censored = (
         [label_key(code) for code in answers.every(option)] for option in ("failed", "censored")
@@ -109,12 +104,6 @@ def add_status(
     meanings |= dict.fromkeys(failed, Fate.FAILED) | dict.fromkeys(censored, Fate.SURVIVED)
     meanings = {key: fate for key, fate in meanings.items() if key not in left}
     unknown = sorted(keys - set(meanings) - set(left))
-    if (
-        len(unknown) == 1
-        and not (failed or censored)
-        and _marks_the_end(described, unknown[0], meanings, times)
-    ):
-        meanings[unknown.pop()] = Fate.SURVIVED
     if unknown and bool(failed) == bool(censored):
         _ask(draft, name, unknown, meanings)
         return
@@ -124,13 +113,6 @@ def add_status(
     else:
         meanings |= dict.fromkeys(unknown, Fate.SURVIVED if failed else Fate.FAILED)
     draft.put(("status",), status | _lists(meanings))
-
-
-def _marks_the_end(described: Described, key: str, meanings: dict[str, Fate], times: Floats) -> bool:
-    """Whether the one word beside those for a failure stands just where several units share the last time."""
-    rows = described.column.spelt_out().where(lambda text: label_key(text) == key)
-    alone = bool(key) and set(meanings.values()) == {Fate.FAILED}
-    return alone and rows.sum() > 1 and np.array_equal(rows, times == np.nanmax(times, initial=0))
 
 
 def _lists(meanings: dict[str, Fate]) -> dict[str, list[str]]:
@@ -164,7 +146,7 @@ def _ask(draft: Draft, name: str, unknown: list[str], meanings: dict[str, Fate])
         choices.append(choice("it is not the status", ignore=name))
     text = f"The column '{name}' holds {wording.listing(shown.values())}. Which means a survivor?"
     lists = {key: [*codes, BLANK] for key, codes in _lists(meanings).items()}
-    question = Question(
+    question = Doubt(
         text,
         choices,
         "List each value under `failed` or `censored`, or under `left` if it means found failed.",

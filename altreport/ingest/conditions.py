@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from altreport.arrays import Floats
 from altreport.errors import InputError, suggestion
-from altreport.ingest.cells import Column, as_text, folded
+from altreport.ingest.cells import DataColumn, as_text, folded
 from altreport.ingest.faults import TwoReadings
 from altreport.ingest.values import Values, label_key
 from altreport.ingest.vocabulary import is_cycles, names_temperature
@@ -34,20 +34,22 @@ def read_stresses(values: Values, study: Study, level: Level) -> dict[str, NDArr
     return {name: read_stress(values, study, name, values.sheet.column(name)) for name in names}
 
 
-def read_stress(values: Values, study: Study, name: str, column: Column) -> NDArray[Any]:
+def read_stress(values: Values, study: Study, name: str, column: DataColumn) -> NDArray[Any]:
     stress = study.stresses[name]
     if not stress.is_factor:
         return stress_numbers(values, study, name, column)
     if stress.domain:
         column = column.spelt_out()
-        numbers = np.array([(each and each.value(values.mark)) or 0.0 for each in column.quantities])
+        numbers = np.array(
+            [(quantity and quantity.value(values.mark)) or 0.0 for quantity in column.quantities]
+        )
         impossible = (numbers != 0) & ~stress.admits(numbers)
         values.faults.add(column, impossible[column.codes], f"must be {stress.domain}.")
     return values.labels(column, spellings_in(study, name))
 
 
 def stress_numbers(
-    values: Values, study: Study, name: str, column: Column, *, optional: bool = False
+    values: Values, study: Study, name: str, column: DataColumn, *, optional: bool = False
 ) -> Floats:
     """Read a stress in the study's unit. A value that the stress cannot take is a fault."""
     stress = study.stresses[name]
@@ -73,8 +75,8 @@ def stress_numbers(
     return numbers + 0.0  # so that -0 and 0 are one level
 
 
-def _check_swing(values: Values, study: Study, name: str, column: Column) -> None:
-    """A swing of 100 °C is 100 K, and a temperature of 100 °C is 373 K, so a conversion must know which."""
+def _check_swing(values: Values, study: Study, name: str, column: DataColumn) -> None:
+    """Stop or warn where degrees may be a temperature or a swing, which convert differently."""
     stress = study.stresses[name]
     if stress.kind or stress.unit not in TEMPERATURE_SCALES:
         return
@@ -86,7 +88,10 @@ def _check_swing(values: Values, study: Study, name: str, column: Column) -> Non
                 "add `kind: temperature`."
             )
         return
-    others = {temperature_scale(each.unit) for each in column.quantities if each} - {None, stress.unit}
+    others = {temperature_scale(quantity.unit) for quantity in column.quantities if quantity} - {
+        None,
+        stress.unit,
+    }
     steady = stress.relationship == "linear" and names_temperature(name) and not is_cycles(study.time.unit)
     if others and not steady:
         raise TwoReadings(
@@ -97,13 +102,16 @@ def _check_swing(values: Values, study: Study, name: str, column: Column) -> Non
 
 
 def spellings_in(study: Study, name: str) -> list[str]:
-    """The categories of a factor that the study names, as it spells them. The use value's spelling wins."""
+    """Give the categories of a factor that the study names, as it spells them.
+
+    The use value's spelling wins.
+    """
     excluded = [as_text(exclusion.level[name]) for exclusion in study.exclude if name in exclusion.level]
     return [*excluded, str(study.stresses[name].use)]
 
 
 def shared_stresses(values: Values, study: Study, level: Level, size: int) -> dict[str, NDArray[Any]]:
-    """Columns for the stresses that the study gives for the whole file."""
+    """Make columns for the stresses that the study gives for the whole file."""
     columns = {}
     for name, value in level.items():
         stress = study.stresses[name]

@@ -8,7 +8,7 @@ import numpy as np
 
 from altreport.arrays import Flags, Floats
 from altreport.errors import InputError
-from altreport.ingest.cells import Column, Sheet
+from altreport.ingest.cells import DataColumn, DataSheet
 from altreport.ingest.faults import TwoReadings
 from altreport.ingest.notation import time_unit_hours
 from altreport.ingest.values import Values
@@ -30,19 +30,21 @@ def looks_like_date(text: str) -> bool:
 
 
 def read_durations(values: Values, time: Time) -> tuple[Floats, Flags]:
-    """The time from start to end in the study's unit, and the rows that have no end date."""
+    """Give the time from start to end in the study's unit, and the rows that have no end date."""
     if (hours := time_unit_hours(time.unit)) is None:
         raise InputError(f"time: dates cannot give times in '{time.unit}'. Use a unit such as h or days.")
     start, end = (values.sheet.column(name or "") for name in (time.start, time.end))
-    order = time.date_order or settled_order(values.sheet, [start, end])
+    order = time.date_order or _settled_order(values.sheet, [start, end])
     moments = [[_moment(text, order or "dmy") for text in column.texts] for column in (start, end)]
-    if len({moment.tzinfo is None for found in moments for moment in found if moment}) > 1:
+    if len({moment.tzinfo is None for of_texts in moments for moment in of_texts if moment}) > 1:
         raise InputError(
             f"{values.sheet.name}: only some dates have a time zone. Give it for all or for none."
         )
     seconds = []
-    for column, found in zip((start, end), moments, strict=True):
-        seconds.append(np.array([_seconds(moment) if moment else np.nan for moment in found])[column.codes])
+    for column, of_texts in zip((start, end), moments, strict=True):
+        seconds.append(
+            np.array([_seconds(moment) if moment else np.nan for moment in of_texts])[column.codes]
+        )
         as_ordered = f" in the order {_ORDERS[order]}" if order else ""
         reason = f"is not a date{as_ordered}. Write it as 2024-03-31 or 2024-03-31 14:30."
         values.faults.add(column, np.isnan(seconds[-1]) & ~column.missing, reason)
@@ -61,25 +63,26 @@ def read_durations(values: Values, time: Time) -> tuple[Floats, Flags]:
     return np.where(elapsed < 0, np.nan, elapsed / (3600 * hours)), unended
 
 
-def settled_order(sheet: Sheet, columns: Sequence[Column]) -> str | None:
-    """The one order in which most dates exist; None where the order changes nothing."""
+def _settled_order(sheet: DataSheet, columns: Sequence[DataColumn]) -> str | None:
+    """Give the one order in which most dates exist; None where the order changes nothing."""
     readings = {
         (column, text): {order: _moment(text, order) for order in _ORDERS}
         for column in columns
         for text in column.texts[1:]
     }
-    open_ones = {place: found for place, found in readings.items() if len(set(found.values())) > 1}
+    open_ones = {place: by_order for place, by_order in readings.items() if len(set(by_order.values())) > 1}
     if not open_ones:
         return None
-    valid = {order: sum(bool(found[order]) for found in open_ones.values()) for order in _ORDERS}
+    valid = {order: sum(bool(by_order[order]) for by_order in open_ones.values()) for order in _ORDERS}
     best = [order for order in _ORDERS if valid[order] == max(valid.values())]
-    for (column, text), found in open_ones.items():
-        if len({found[order] for order in best} - {None}) > 1:
+    for (column, text), by_order in open_ones.items():
+        if len({by_order[order] for order in best} - {None}) > 1:
             row = sheet.rows[column.where(text.__eq__)][0]
-            choices = [f"`date_order: {order}` for {found[order]:%Y-%m-%d}" for order in best if found[order]]
-            raise TwoReadings(
+            raise TwoReadings.between(
                 f"{sheet.name}, row {row}, column '{column.name}': no date settles the order of day and "
-                f"month in '{text}'. Under `time` in the study, add {' or '.join(choices)}."
+                f"month in '{text}'.",
+                ("time", "date_order"),
+                {order: f"for {by_order[order]:%Y-%m-%d}" for order in best if by_order[order]},
             )
     return best[0]
 

@@ -1,5 +1,6 @@
-"""Text files as tables: separated by a character, or aligned with spaces."""
+"""Text files as tables: their encoding, and their cells, separated by a character or aligned with spaces."""
 
+import codecs
 import csv
 import io
 import re
@@ -12,7 +13,7 @@ import numpy as np
 
 from altreport.errors import InputError
 from altreport.ingest import size_limits
-from altreport.ingest.cells import Sheet, folded, tidy
+from altreport.ingest.cells import DataSheet, folded, tidy
 from altreport.ingest.framing import (
     SEARCHED_ROWS,
     Wanted,
@@ -42,6 +43,15 @@ _TOKENS = {
     " ": re.compile(r'"([^"]*)"|([^ \t]+)'),
     "": re.compile(r'^\s*"(.*)"\s*$|(.+)'),
 }
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"),
+    (codecs.BOM_UTF32_BE, "utf-32", "UTF-32"),
+    (codecs.BOM_UTF16_LE, "utf-16", "UTF-16"),
+    (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
+    (codecs.BOM_UTF8, "utf-8-sig", "UTF-8"),
+)
+_WINDOWS = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950, 874)]
+_SAMPLE = 65_536
 
 
 @dataclass
@@ -50,7 +60,7 @@ class _Split:
     numbers: list[int] = field(default_factory=list)  # of the line on which each row starts
 
 
-def read_text(text: str, name: str, encoding: str, wanted: Wanted) -> Sheet:
+def read_text(text: str, name: str, encoding: str, wanted: Wanted) -> DataSheet:
     lines = text.count("\n")
     size_limits.check_shape(name, lines - 1, 1)
     declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
@@ -77,7 +87,7 @@ def read_text(text: str, name: str, encoding: str, wanted: Wanted) -> Sheet:
 
 
 def _merit(sample: str, separator: str, wanted: Wanted) -> tuple[int, int]:
-    """The wanted names that this separator finds, then the rows of data that it fits to the header."""
+    """Score a separator: by the wanted names that it finds, then by the rows of data that fit its header."""
     if separator not in sample:
         return -1, 0
     try:
@@ -127,7 +137,9 @@ def _split(text: str, separator: str, name: str) -> _Split:
     return split
 
 
-def _in_bulk(text: str, separator: str, name: str, head: _Split, header: int, wanted: Wanted) -> Sheet | None:
+def _in_bulk(
+    text: str, separator: str, name: str, head: _Split, header: int, wanted: Wanted
+) -> DataSheet | None:
     """Read a regular file in one pass.
 
     None unless every line is one row with the header's number of cells.
@@ -154,7 +166,7 @@ def _with_notes_padded(body: str, separator: str, width: int) -> str:
     return body if padded == last else "\n".join([top, *padded])
 
 
-def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wanted) -> Sheet:
+def _row_by_row(text: str, separator: str, name: str, header: int, wanted: Wanted) -> DataSheet:
     split = _split(text, separator, name)
     rows, numbers, lines = split.rows, split.numbers, text.split("\n")
     if wanted.header_row == 0:
@@ -183,7 +195,7 @@ def _has_row_names(names: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
 
 
 def _overlong(split: _Split, header: int, separator: str, wanted: Wanted) -> dict[int, str]:
-    """A separator inside a value, as in an unquoted 8,064, moves every later cell along."""
+    """Find the rows with too many cells, as an unquoted 8,064 makes, each with the reason."""
     names = split.rows[header]
     usual = Counter(map(len, split.rows[header:])).most_common(1)[0][0]
     # Into an empty last column, a cell can move without overflowing.
@@ -223,7 +235,7 @@ def _align(split: _Split, header: int, lines: Sequence[str], token: re.Pattern[s
     for index in uneven:
         row = split.rows[index]
         under = [np.flatnonzero((starts < end) & (ends > start)).tolist() for start, end in spans[index]]
-        places = {found[0] for found in under if len(found) == 1}
+        places = {above[0] for above in under if len(above) == 1}
         if aligned and len(places) == len(row):
             cells = dict(zip(sorted(places), row, strict=True))
             split.rows[index] = [cells.get(place, "") for place in range(width)]
@@ -235,3 +247,71 @@ def _align(split: _Split, header: int, lines: Sequence[str], token: re.Pattern[s
         if not is_datum(row[0]) and 2 * sum(map(is_datum, row)) < len(row):  # the words of a note
             split.rows[index] = [" ".join(row)]
     return unclear
+
+
+def decode(raw: bytes, name: str, encoding: str | None, expected: Sequence[str]) -> tuple[str, str]:
+    """Give the text with plain line ends, and its encoding in words.
+
+    `expected` words help to find a code page.
+    """
+    codec, label = _encoding(raw, encoding, expected)
+    try:
+        text = raw.decode(codec)
+    except LookupError:
+        raise InputError(f"'{codec}' is not an encoding. Try cp1252, cp1250 or shift_jis.") from None
+    except UnicodeError as error:
+        line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{name}, row {line}: this is not text in the encoding {codec}. Save the file as UTF-8, "
+            "or name its encoding, as in `encoding: cp1250` in a study or --set encoding=cp1250 without one."
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{name} is not text, a workbook, Parquet or R data. Save the table as CSV or xlsx.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, label
+
+
+def _encoding(raw: bytes, stated: str | None, expected: Sequence[str]) -> tuple[str, str]:
+    for mark, codec, label in _MARKS:
+        if raw.startswith(mark):
+            return codec, label
+    if stated:
+        return stated, f"encoding {stated}"
+    sample = raw[:_SAMPLE]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le", "UTF-16"
+    if raw.isascii() or _decodes(raw, "utf-8"):
+        return "utf-8", "UTF-8"
+    page = _code_page(raw, [folded(word) for word in expected if not word.isascii()])
+    return page, f"code page {page}, assumed"
+
+
+def _code_page(raw: bytes, words: Sequence[str]) -> str:
+    """Guess the code page of a text that is not Unicode.
+
+    Digits are alike in all of them: the choice bears only on names and labels.
+    """
+    sample = raw[:_SAMPLE]
+    for page in [*_WINDOWS, "mac_roman", "cp850"] if words else []:
+        text = folded(sample.decode(page, "replace"))
+        if all(word in text for word in words) and _decodes(raw, page):
+            return page
+    # Lone accents and degree signs are too little for a statistical guess.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81-\x9f][\x40-\xff][\x81-\x9f]", sample) and _decodes(
+        raw, "cp1252"
+    ):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(raw, cp_isolation=_WINDOWS).best()
+    return best.encoding if best else "cp1252"
+
+
+def _decodes(raw: bytes, codec: str) -> bool:
+    try:
+        raw.decode(codec)
+    except UnicodeDecodeError:
+        return False
+    return True

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from altreport.ingest.answers import options_for
-from altreport.ingest.questions import Question, as_typed
+from altreport.ingest.questions import Doubt, as_typed
 from altreport.observations.life_table import LifeTable
 from altreport.study.degradation import Degradation
 from altreport.study.messages import BLANK
@@ -34,7 +34,7 @@ class Draft:
     keys: dict[str, Any] = field(default_factory=dict)
     options: Sequence[str] = ()  # what was given
     sentences: list[str] = field(default_factory=list)  # what was inferred
-    questions: list[Question] = field(default_factory=list)  # what was not
+    questions: list[Doubt] = field(default_factory=list)  # what was not
     comments: dict[tuple[str, ...], list[str]] = field(default_factory=lambda: defaultdict(list))
     table: LifeTable | None = None  # the data as the draft reads them
     fault: str | None = None  # or why it cannot
@@ -45,7 +45,7 @@ class Draft:
             place = place.setdefault(key, {})
         place[path[-1]] = value
 
-    def ask(self, question: Question, blank: Any = BLANK) -> None:
+    def ask(self, question: Doubt, blank: Any = BLANK) -> None:
         self.questions.append(question)
         if question.key:
             self.put(question.key, blank)
@@ -90,10 +90,10 @@ class Draft:
                 lines.append(f"{key}: {written(value)}")
                 continue
             lines.append(f"{key}:")
-            for name, each in self.keys[key].items():
+            for name, entry in self.keys[key].items():
                 lines += [f"  # {comment}" for comment in self.comments[key, name]]
                 # `ignore` is a list, kept here by column so that each blank has its own question.
-                lines.append(f"  {'-' if key == 'ignore' else written(name) + ':'} {written(each)}")
+                lines.append(f"  {'-' if key == 'ignore' else written(name) + ':'} {written(entry)}")
         return "\n".join([*lines, _OPTIONS_FOR_MEASUREMENTS if "degradation" in self.keys else _OPTIONS])
 
 
@@ -121,3 +121,40 @@ def written(value: Any) -> str:
         if plain and value.lower() not in ("true", "false", "null")
         else json.dumps(value, ensure_ascii=False)
     )
+
+
+def has_blank(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(has_blank, [*value, *value.values()]))
+    return any(map(has_blank, value)) if isinstance(value, list) else bool(value == BLANK)
+
+
+def is_readable(keys: Mapping[str, Any]) -> bool:
+    """Tell whether the blanks leave it settled which unit has which time, at which level."""
+    return not has_blank(_with_stand_ins(keys))
+
+
+def trial_study(keys: Mapping[str, Any]) -> Study:
+    """Make a study that reads the data as these keys will. It must never be fitted."""
+    return Study(**_with_stand_ins(keys))
+
+
+def _with_stand_ins(keys: Mapping[str, Any]) -> dict[str, Any]:
+    keys = {str(key): value for key, value in keys.items()}
+    if isinstance(stresses := keys.get("stresses"), Mapping):
+        keys["stresses"] = {name: _stand_in(stress) for name, stress in stresses.items()}
+    if isinstance(marks := keys.get("marks"), Mapping):
+        keys["marks"] = {name: "skip" if meaning == BLANK else meaning for name, meaning in marks.items()}
+    if isinstance(measured := keys.get("degradation"), Mapping) and measured.get("fails_below") == BLANK:
+        keys["degradation"] = {**measured, "fails_below": 0}
+    return keys
+
+
+def _stand_in(stress: Any) -> Any:
+    if not isinstance(stress, Mapping) or BLANK not in stress.values():
+        return stress
+    if stress.get("relationship") == "factor":
+        return {"use": BLANK.lower(), "relationship": "factor"}
+    unit = None if stress.get("unit") == BLANK else stress.get("unit")
+    kind = "swing" if stress.get("kind") == "swing" else "other"
+    return {"use": 1, "relationship": "linear", "unit": unit, "kind": kind}

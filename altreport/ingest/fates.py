@@ -88,7 +88,7 @@ def plain_words(text: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def word_fate(text: str) -> Fate | None:
-    """What a whole cell says, as in "F", "still running" or "nicht ausgefallen"."""
+    """Give the fate that a whole cell states, as "F", "still running" and "nicht ausgefallen" do."""
     if "?" in text or len(text) > 40:
         return None
     words = [word for word in plain_words(text) if word not in _FILLERS]
@@ -106,14 +106,14 @@ def word_fate(text: str) -> Fate | None:
 
 
 def heading_fate(heading: str) -> Fate | None:
-    """Whether a heading is about failures or survivors, as "Runout?" and "No. failed" are."""
+    """Tell whether a heading is about failures or survivors, as "Runout?" and "No. failed" are."""
     rest = " ".join(plain_words(_HEADING_FILLERS.sub(" ", folded(heading).replace("_", " "))))
     fate = None if rest in ("censor", "cens", "right") or "/" in heading else word_fate(rest)
     return fate if fate in (Fate.FAILED, Fate.SURVIVED) else None
 
 
 def phrase_fate(text: str) -> Fate | None:
-    """What a status such as "Failed (short)" or "passed 500 h" opens with, unless it goes on otherwise."""
+    """Give the fate that opens a status such as "Failed (short)", unless the rest contradicts it."""
     words = plain_words(text)
     for size in (3, 2, 1):
         opening, rest = " ".join(words[:size]), words[size:]
@@ -124,7 +124,7 @@ def phrase_fate(text: str) -> Fate | None:
 
 
 def mentions_survival(text: str, *, plainly: bool = False) -> bool:
-    """Whether a remark speaks of a survivor. With `plainly`, a mere "ok" or "pass" does not count."""
+    """Tell whether a remark speaks of a survivor. With `plainly`, a mere "ok" or "pass" does not count."""
     words = plain_words(text)[:30]
     for start in range(len(words)):
         for size in (1, 2, 3):
@@ -136,6 +136,6 @@ def mentions_survival(text: str, *, plainly: bool = False) -> bool:
 
 
 def says_working(text: str) -> bool:
-    """Whether it says that a unit passed an inspection, rather than that it was taken off test."""
+    """Tell whether it says that a unit passed an inspection, rather than that it was taken off test."""
     words = [word for word in plain_words(text) if word not in _FILLERS]
     return words == ["p"] or (word_fate(text) == Fate.SURVIVED and " ".join(words) not in _TAKEN_OFF)

@@ -10,8 +10,8 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags, Integers
 from altreport.errors import InputError
-from altreport.ingest.cells import Column, Sheet, as_text, quoted, summarise
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.cells import DataColumn, DataSheet, as_text, quoted, summarise
+from altreport.ingest.questions import Doubt, choice
 
 MAX_LISTED = 20
 
@@ -19,7 +19,7 @@ MAX_LISTED = 20
 class FaultyCells(NamedTuple):
     """Cells of one column that have the same fault."""
 
-    sheet: Sheet
+    sheet: DataSheet
     column: str  # empty where whole rows are at fault
     rows: Integers  # as indices into the sheet
     reason: str
@@ -28,7 +28,7 @@ class FaultyCells(NamedTuple):
 class Faults:
     """The faults of one sheet. A cell is reported once, for the first thing found wrong with it."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, sheet: DataSheet) -> None:
         self._sheet = sheet
         self._lines: list[tuple[int, str]] = []
         self._misshapen = np.isin(sheet.rows, list(sheet.misshapen))
@@ -39,7 +39,7 @@ class Faults:
             number = int(sheet.rows[index])
             self._lines.append((int(index), f" ({summarise(sheet.row(index))}): {sheet.misshapen[number]}"))
 
-    def add(self, column: Column, rows: Flags, reason: str) -> None:
+    def add(self, column: DataColumn, rows: Flags, reason: str) -> None:
         """Note a fault in some cells of a column. `reason` follows the cell's value, as in "is negative." """
         if not rows.any():
             return
@@ -68,16 +68,17 @@ class Faults:
 class TwoReadings(InputError):
     """The file can be read in two ways, and a line in the study must choose."""
 
-    def __init__(self, message: str, question: Question | None = None) -> None:
+    def __init__(self, message: str, question: Doubt | None = None) -> None:
         super().__init__(message)
         self.question = question  # the same, for a file that has no study yet
 
     @classmethod
-    def between(cls, doubt: str, key: str, readings: Mapping[str, str]) -> "TwoReadings":
-        """Word a doubt between two readings. `readings` says when each value of `key` is right."""
+    def between(cls, doubt: str, path: tuple[str, ...], readings: Mapping[str, str]) -> "TwoReadings":
+        """Word a doubt between two readings. `readings` says when each value of the key is right."""
+        key, place = path[-1], f"under `{path[0]}`" if path[1:] else "to the study"
         lines = ", or ".join(f"`{key}: {value}` {when}" for value, when in readings.items())
         choices = [choice(when, set=f"{key}={value}") for value, when in readings.items()]
-        question = Question(doubt, choices, f"Add to the study the line {lines}.", (key,))
+        question = Doubt(doubt, choices, f"Add {place} the line {lines}.", path)
         return cls(question.for_study, question)
 
 

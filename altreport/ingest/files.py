@@ -7,9 +7,8 @@ from altreport.errors import InputError, suggestion
 from altreport.ingest import size_limits
 from altreport.ingest.amending import with_headings, with_only, with_split, without_listed_rows
 from altreport.ingest.blocks import joined
-from altreport.ingest.cells import Sheet
-from altreport.ingest.decoding import decode
-from altreport.ingest.delimited import read_text
+from altreport.ingest.cells import DataSheet
+from altreport.ingest.delimited import decode, read_text
 from altreport.ingest.framing import Wanted, data_rows
 from altreport.ingest.keeping import kept
 
@@ -18,8 +17,10 @@ _R = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\0\0", b"A\n2\n1", b"A\n3
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_sheet(path: Path, wanted: Wanted, sheet: str | None = None, encoding: str | None = None) -> Sheet:
-    """The rows of data, with the wanted columns among the rest."""
+def read_sheet(
+    path: Path, wanted: Wanted, sheet: str | None = None, encoding: str | None = None
+) -> DataSheet:
+    """Read the rows of data, and require the wanted columns."""
     # Joining makes columns, so the header cannot be sought by the names wanted.
     sought = replace(wanted, names=(), valued_headers=False, split=None) if wanted.blocks else wanted
     sheets = read_sheets(path, sought, sheet, encoding)
@@ -27,19 +28,19 @@ def read_sheet(path: Path, wanted: Wanted, sheet: str | None = None, encoding: s
     return checked(whole or _only(sheets), wanted)
 
 
-def read_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[Sheet]:
+def read_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[DataSheet]:
     """Read what lies below the header, as the study amends it. Only blocks make several sheets."""
     return amended(whole_sheets(path, wanted, sheet, encoding), wanted)
 
 
-def whole_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[Sheet]:
+def whole_sheets(path: Path, wanted: Wanted, sheet: str | None, encoding: str | None) -> list[DataSheet]:
     """Read all that lies below the header, as the file has it."""
     key = path, repr(replace(wanted, skip_rows=(), only={})), sheet, encoding
     sheets = kept(key, lambda: _cells(_content(path), path, wanted, sheet, encoding))
     return sheets if isinstance(sheets, list) else [sheets]
 
 
-def amended(sheets: list[Sheet], wanted: Wanted) -> list[Sheet]:
+def amended(sheets: list[DataSheet], wanted: Wanted) -> list[DataSheet]:
     sheets = with_headings(without_listed_rows(sheets, wanted.skip_rows), wanted.headings)
     return [with_only(sheet, wanted.only) for sheet in sheets]
 
@@ -53,7 +54,7 @@ def worksheet_titles(path: Path) -> list[str]:
     return list(worksheets(raw, path.name))
 
 
-def _only(sheets: list[Sheet]) -> Sheet:
+def _only(sheets: list[DataSheet]) -> DataSheet:
     if len(sheets) > 1:
         raise InputError(
             f"{sheets[1].name} has other columns than '{sheets[0].title}', so they cannot be joined."
@@ -61,7 +62,7 @@ def _only(sheets: list[Sheet]) -> Sheet:
     return sheets[0]
 
 
-def checked(sheet: Sheet, wanted: Wanted) -> Sheet:
+def checked(sheet: DataSheet, wanted: Wanted) -> DataSheet:
     sheet = with_split(sheet, wanted.split).with_names(wanted.names)
     sheet.require(wanted.names)
     return data_rows(sheet, wanted)
@@ -84,8 +85,8 @@ def _content(path: Path) -> bytes:
 
 def _cells(
     raw: bytes, path: Path, wanted: Wanted, sheet: str | None, encoding: str | None
-) -> Sheet | list[Sheet]:
-    """The content tells the kind, since exports often carry the wrong extension. Readers load on demand."""
+) -> DataSheet | list[DataSheet]:
+    """Parse a file by its content, since exports often carry the wrong extension. Readers load on demand."""
     name = path.name
     if raw.startswith(_COMPRESSED):
         from altreport.ingest.frames import unpack

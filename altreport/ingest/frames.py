@@ -16,7 +16,7 @@ from altreport import wording
 from altreport.errors import InputError, suggestion
 from altreport.ingest import size_limits
 from altreport.ingest.arrow import typed_column
-from altreport.ingest.cells import Column, Sheet, as_cell, folded, quoted
+from altreport.ingest.cells import DataColumn, DataSheet, as_cell, folded, quoted
 
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -25,7 +25,7 @@ _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
 }
 
 
-def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Sheet:
+def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> DataSheet:
     """Read a data frame as a sheet. Rows are numbered from 1, whatever the index."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The data must be a pandas DataFrame, not {type(frame).__name__}.")
@@ -37,22 +37,24 @@ def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Sheet:
         if title is not None and title not in frame.columns
     ]
     columns = [_column(title, values) for title, values in series]
-    return Sheet(name, columns, np.arange(1, len(frame) + 1), sentences=("The data came from a data frame.",))
+    return DataSheet(
+        name, columns, np.arange(1, len(frame) + 1), sentences=("The data came from a data frame.",)
+    )
 
 
-def _column(name: str, values: "pd.Series[Any]") -> Column:
+def _column(name: str, values: "pd.Series[Any]") -> DataColumn:
     try:
         cells = pa.array(values, from_pandas=True)
     except (pa.ArrowException, OverflowError):  # of mixed types
         cells = None
     if cells is None or isinstance(cells.type, pa.BaseExtensionType):  # Arrow keeps a period as a count
-        return Column.of(
+        return DataColumn.of(
             name, ["" if gone else as_cell(v) for v, gone in zip(values, values.isna(), strict=True)]
         )
     return typed_column(name, cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells)
 
 
-def read_parquet(raw: bytes, name: str) -> Sheet:
+def read_parquet(raw: bytes, name: str) -> DataSheet:
     from altreport.ingest.parquet import parquet_columns
 
     columns, unread = [], []
@@ -67,18 +69,18 @@ def read_parquet(raw: bytes, name: str) -> Sheet:
     return _typed_sheet(name, "Parquet", columns, unread)
 
 
-def _typed_sheet(name: str, kind: str, columns: list[Column], unread: list[str]) -> Sheet:
+def _typed_sheet(name: str, kind: str, columns: list[DataColumn], unread: list[str]) -> DataSheet:
     sentences = [f"{name} was read as {kind}."]
     if unread:
         names = wording.listing(quoted(title) for title in unread)
         sentences.append(f"Not read, because a row holds no single number or text there: {names}.")
     if not columns:
         raise InputError(f"{name} has no column of numbers or text. Save the table as CSV.")
-    return Sheet(name, columns, np.arange(1, len(columns[0].codes) + 1), sentences=tuple(sentences))
+    return DataSheet(name, columns, np.arange(1, len(columns[0].codes) + 1), sentences=tuple(sentences))
 
 
 def unpack(raw: bytes, name: str) -> bytes:
-    """The content of a gzip, bzip2 or xz file, measured before it is kept."""
+    """Give the content of a gzip, bzip2 or xz file, measured before it is kept."""
     opener = next(opener for mark, opener in _UNPACKERS.items() if raw.startswith(mark))
     try:
         with opener(io.BytesIO(raw)) as file:
@@ -94,7 +96,7 @@ def unpack(raw: bytes, name: str) -> bytes:
         raise InputError(f"{name} is a damaged compressed file ({error}). Copy it again.") from None
 
 
-def read_r(raw: bytes, name: str, chosen: str | None) -> Sheet:
+def read_r(raw: bytes, name: str, chosen: str | None) -> DataSheet:
     """Read the data frame called `chosen`, or the only one, from an rds or RData file."""
     from altreport.ingest.rframes import RFile
 

@@ -12,13 +12,13 @@ from altreport import wording
 from altreport.arrays import Flags
 from altreport.errors import InputError
 from altreport.ingest import size_limits
-from altreport.ingest.ages import age_labelled
+from altreport.ingest.ages import age_labelled, unit_of_age
 from altreport.ingest.cells import (
     MISSING,
     Cell,
-    Column,
+    DataColumn,
+    DataSheet,
     Row,
-    Sheet,
     as_text,
     folded,
     name_rows,
@@ -26,9 +26,9 @@ from altreport.ingest.cells import (
     tidy,
 )
 from altreport.ingest.fates import says_working, word_fate
-from altreport.ingest.layouts.headings import levels_in, quantities_in
-from altreport.ingest.notation import is_measure, parse_quantity, time_unit_hours
-from altreport.ingest.vocabulary import is_worded, read_heading, standard_unit
+from altreport.ingest.layouts.headings import levels_in
+from altreport.ingest.notation import is_measure, parse_quantity
+from altreport.ingest.vocabulary import is_worded, read_heading
 
 SEARCHED_ROWS = 300  # for the header from the top, and for notes from the bottom
 
@@ -63,7 +63,7 @@ class Wanted:
 
 
 def is_datum(cell: Cell) -> bool:
-    """A number or a date, or a slip of the hand for one."""
+    """Tell whether a cell is a number or a date, or a mistyped one."""
     if not isinstance(cell, str):
         return True
     text = tidy(cell)
@@ -83,7 +83,7 @@ def _is_units(row: Row) -> bool:
 
 
 def find_header(rows: Sequence[Row], wanted: Wanted) -> int | None:
-    """The index of the row of column names."""
+    """Give the index of the row of column names."""
     filled = {index: cells for index, row in enumerate(rows[:SEARCHED_ROWS]) if (cells := filled_cells(row))}
     if not filled:
         return None
@@ -132,11 +132,14 @@ def _under_caption(upper: Row, lower: Row, wanted: Wanted) -> list[Cell] | None:
         return None
     if not (at and any(a or b for a, b in pairs[:at])):  # a bare row of rising times may well be lives
         return None
-    return [*(a or b for a, b in pairs[:at]), *(f"{b} {unit}" if _is_bare(b) else b for _, b in pairs[at:])]
+    return [
+        *(a or b for a, b in pairs[:at]),
+        *(f"{b} {unit}" if is_bare_number(b) else b for _, b in pairs[at:]),
+    ]
 
 
 def with_one_header(rows: list[list[Any]], header: int, wanted: Wanted) -> int:
-    """Where the column names take two rows, put them all in the lower one. Returns the header's index."""
+    """Merge column names that take two rows into the lower one, and give the header's index."""
     above = next((row for row in rows[:header][::-1] if filled_cells(row)), [])
     if ages := _under_caption(above, rows[header], wanted):
         rows[header] = ages
@@ -171,14 +174,18 @@ def _one_name(upper: str, lower: str) -> str:
 
 
 def _header_of_names(lines: Sequence[Row]) -> int:
-    """The line of words that has the most data straight below it."""
+    """Give the line of words that has the most data straight below it."""
     has_data = [any(map(is_datum, line)) or (len(line) == 1 and bool(levels_in(line))) for line in lines]
     timed = [position for position, line in enumerate(lines) if sum(map(_is_duration, line)) > 1]
     # The inspections of a read-out table.
     if len({tuple(lines[position]) for position in timed}) == 1 and _heads_times(lines[timed[0]]):
         return timed[0]
     headed = [position for position, line in enumerate(lines) if _heads_levels(line)]
-    if headed and all(has_data[headed[0] + 1 : headed[0] + 2]) and not any(map(_is_bare, lines[headed[0]])):
+    if (
+        headed
+        and all(has_data[headed[0] + 1 : headed[0] + 2])
+        and not any(map(is_bare_number, lines[headed[0]]))
+    ):
         return headed[0]
     sizes = {}
     for position, line in enumerate(lines):
@@ -194,30 +201,27 @@ def _header_of_names(lines: Sequence[Row]) -> int:
 
 def _is_duration(cell: Cell) -> bool:
     text = tidy(as_text(cell))
-    if text[:1].isdigit() and age_labelled(text, None):
-        return True
-    units = [standard_unit(unit) for _, unit in quantities_in(text)]
-    return len(units) == 1 and bool(time_unit_hours(units[0]) or units[0] == "cycles")
+    return bool((text[:1].isdigit() and age_labelled(text, None)) or unit_of_age(text))
 
 
 def _heads_times(line: Row) -> bool:
     return not is_datum(line[0]) or all(map(_is_duration, line))
 
 
-def _is_bare(cell: Cell) -> bool:
+def is_bare_number(cell: Cell) -> bool:
     quantity = parse_quantity(tidy(as_text(cell)))
     return bool(quantity and not quantity.unit)
 
 
 def _heads_levels(line: Row) -> bool:
-    """Whether several cells give levels of the same stresses."""
+    """Tell whether several cells give levels of the same stresses."""
     worded = [cell for cell in line if isinstance(cell, str) and re.search(r"[^\d\s.,+>]", cell)]
-    found = [tuple(levels) for cell in worded if (levels := levels_in([cell]))] if worded[1:] else []
-    return len(found) > 1 and len(set(found)) == 1
+    roles = [tuple(levels) for cell in worded if (levels := levels_in([cell]))] if worded[1:] else []
+    return len(roles) > 1 and len(set(roles)) == 1
 
 
 def _header_of_values(lines: Sequence[Row]) -> int:
-    """The first line with a number in each column, unless it is plainly data below a line of names."""
+    """Give the first line with a number in each column, unless it is plainly data below a line of names."""
     width = max(1, *(sum(map(is_datum, line)) for line in lines))
     needed = width - (width > 2)  # a column of serial numbers has none in its heading
     for position, line in enumerate(lines):
@@ -232,17 +236,17 @@ def _header_of_values(lines: Sequence[Row]) -> int:
 
 def sheet_from_rows(
     name: str, rows: Sequence[Row], numbers: Sequence[int], header: int, wanted: Wanted
-) -> Sheet:
-    """The rows below the header, as columns."""
+) -> DataSheet:
+    """Make a sheet of the rows below the header."""
     width = max(map(len, rows[header:]))
     size_limits.check_shape(name, len(rows) - header - 1, width)
     names = [*map(as_text, rows[header]), *[""] * (width - len(rows[header]))]
     body = rows[header + 1 :]
     columns = [
-        Column.of(title, [row[index] if index < len(row) else "" for row in body])
+        DataColumn.of(title, [row[index] if index < len(row) else "" for row in body])
         for index, title in enumerate(names)
     ]
-    sheet = Sheet(name, columns, np.array(numbers[header + 1 :], dtype=np.int64), numbers[header])
+    sheet = DataSheet(name, columns, np.array(numbers[header + 1 :], dtype=np.int64), numbers[header])
     titles = [(number, row) for number, row in zip(numbers, rows[:header], strict=False) if filled_cells(row)]
     sheet = replace(sheet, titles=tuple(row for _, row in titles), title_rows=tuple(n for n, _ in titles))
     for number, row in titles:
@@ -263,7 +267,7 @@ def sheet_from_rows(
 
 
 def _is_plain_value(cell: Cell) -> bool:
-    """A number or a one-letter code."""
+    """Tell whether a cell is a number or a one-letter code."""
     text = tidy(as_text(cell))
     return len(text) == 1 or (parse_quantity(text) is not None and not levels_in([text]))
 
@@ -275,7 +279,7 @@ def _skipped(where: str, rows: Sequence[tuple[int, Row]]) -> list[str]:
     return [f"Text {where} was skipped ({name_rows([number for number, _ in rows])}): {shown}."]
 
 
-def data_rows(sheet: Sheet, wanted: Wanted) -> Sheet:
+def data_rows(sheet: DataSheet, wanted: Wanted) -> DataSheet:
     """Leave out the rows that hold no data, with a sentence for each kind."""
     columns = sheet.columns
     if not columns:
@@ -321,7 +325,7 @@ def _as_note(rows: Sequence[Row]) -> str:
     return "; ".join(tidy(" ".join(map(as_text, filled_cells(row))))[:500] for row in rows)
 
 
-def repeated_headers(sheet: Sheet) -> Flags:
+def repeated_headers(sheet: DataSheet) -> Flags:
     repeated = np.full(len(sheet), any(column.name for column in sheet.columns))
     for column in _fewest_texts_first(sheet.columns):
         if repeated.any():
@@ -329,20 +333,23 @@ def repeated_headers(sheet: Sheet) -> Flags:
     return repeated
 
 
-def _fewest_texts_first(columns: Sequence[Column]) -> list[Column]:
+def _fewest_texts_first(columns: Sequence[DataColumn]) -> list[DataColumn]:
     """Put first the columns that rule rows out most cheaply."""
     return sorted(columns, key=lambda column: len(column.texts))
 
 
-def _repeats_name(column: Column) -> Flags:
+def _repeats_name(column: DataColumn) -> Flags:
     name = column.name.casefold()
     return column.where(lambda text: text.casefold() == name)
 
 
-def _is_note(sheet: Sheet, used: Sequence[Column], names: set[str], row: int) -> bool:
-    """A faulty last row must be reported, so one cell that resembles the data above is enough to keep it."""
+def _is_note(sheet: DataSheet, used: Sequence[DataColumn], names: set[str], row: int) -> bool:
+    """Tell whether a last row is a note.
 
-    def as_above(column: Column) -> bool:
+    One cell like the data above keeps it, so that a fault is reported.
+    """
+
+    def as_above(column: DataColumn) -> bool:
         return bool(column.codes[row] and column.codes[row] in column.codes[:row])
 
     first = next(column for column in sheet.columns if column.cell(row) != "")

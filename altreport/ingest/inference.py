@@ -9,22 +9,25 @@ import numpy as np
 
 from altreport.errors import InputError
 from altreport.ingest.answers import Answers, key_at
-from altreport.ingest.cells import Column, Sheet, as_text, folded
-from altreport.ingest.draft import Draft
+from altreport.ingest.cells import DataColumn, DataSheet, as_text, folded
+from altreport.ingest.draft import Draft, is_readable, trial_study
 from altreport.ingest.faults import TwoReadings
 from altreport.ingest.files import read_sheet
 from altreport.ingest.framing import Wanted, filled_cells, is_datum
-from altreport.ingest.holdings import doubt_on_holding, says_measured
 from altreport.ingest.layouts.headings import is_bookkeeping, levels_in, quantities_in
 from altreport.ingest.marks import SUMMARY, doubts_on_rows, find_marks, shows_survivor, without_skipped
-from altreport.ingest.measured_inference import MeasuredRoles, doubt_on_properties
+from altreport.ingest.measured_roles import (
+    MeasuredRoles,
+    doubt_on_holding,
+    doubt_on_properties,
+    says_measured,
+)
 from altreport.ingest.notation import parse_quantity, with_swings
-from altreport.ingest.questions import TYPED, Question, Unanswered, choice
+from altreport.ingest.questions import TYPED, Doubt, Unanswered, choice
 from altreport.ingest.reader import read_with_doubts
 from altreport.ingest.roles import Roles, add_time_scale, add_time_unit, named
+from altreport.ingest.survivors import NO_TIME, UNLISTED
 from altreport.ingest.tabling import find_table, framed_by
-from altreport.ingest.trial import is_readable, trial_study
-from altreport.ingest.unlisted import NO_TIME, UNLISTED
 from altreport.ingest.use import Use, add_stress, ask_for_column, is_stress, match_uses, parse_uses
 from altreport.ingest.vocabulary import (
     Described,
@@ -50,7 +53,10 @@ class InferredStudy:
 def infer_study(
     data: Path, options: Sequence[str], *, data_name: str, sheet: str | None = None
 ) -> InferredStudy:
-    """A study that is ready to run, or an InputError with what to add. `data_name` goes under `data:`."""
+    """Give a study that is ready to run, or raise an InputError with what to add.
+
+    `data_name` goes under `data:`.
+    """
     draft = draft_study(data, [*options, *([f"--sheet={sheet}"] if sheet else [])], data_name=data_name)
     settled_study(draft, data)
     return InferredStudy(draft.text, tuple(draft.sentences))
@@ -110,7 +116,7 @@ def _propose(draft: Draft, data: Path, answers: Answers) -> None:
         draft.put(("survivors_at",), [_time(text) for text in times if text != "none"])
     elif "censored" in map(answers.pairs("mark").get, (UNLISTED, NO_TIME)):
         text = "To what time did the units without a time survive?"
-        draft.ask(Question(text, [choice("the end of the test", survivors_at=TYPED)], "", ("survivors_at",)))
+        draft.ask(Doubt(text, [choice("the end of the test", survivors_at=TYPED)], "", ("survivors_at",)))
 
     wanted = framed_by(draft, answers)
     sheet, uses = find_table(draft, data, wanted, answers), parse_uses(answers.every("use"))
@@ -129,7 +135,9 @@ def _time(text: str) -> float:
         raise InputError(f"--survivors-at {text}: give a time as a plain number, or `none`.") from None
 
 
-def _without_rows_set_aside(draft: Draft, sheet: Sheet, times: Sequence[Column], *, wide: bool) -> Sheet:
+def _without_rows_set_aside(
+    draft: Draft, sheet: DataSheet, times: Sequence[DataColumn], *, wide: bool
+) -> DataSheet:
     """Drop summary rows before the columns are judged. Only a label is sure enough to need no question."""
     marks = find_marks(sheet, times, wide=wide)
     meanings = draft.keys.get("marks", {})
@@ -138,13 +146,15 @@ def _without_rows_set_aside(draft: Draft, sheet: Sheet, times: Sequence[Column],
             draft.put(("marks", name), "skip" if name == SUMMARY else "censored")
     for doubt in list(doubts_on_rows(marks, draft.keys.get("marks", {}))):
         draft.ask(doubt)
-    meanings = {name: "skip" if each == BLANK else each for name, each in draft.keys.get("marks", {}).items()}
+    meanings = {
+        name: "skip" if meaning == BLANK else meaning for name, meaning in draft.keys.get("marks", {}).items()
+    }
     kept = without_skipped(marks, meanings).sheet
     return kept if len(kept) else sheet
 
 
-def _described(draft: Draft, sheet: Sheet, answers: Answers) -> list[Described]:
-    """The filled columns that are not to be ignored."""
+def _described(draft: Draft, sheet: DataSheet, answers: Answers) -> list[Described]:
+    """Give the filled columns that are not to be ignored."""
     upper = (
         [as_text(cell) for cell in sheet.titles[-1]] if sheet.titles and not draft.keys.get("blocks") else []
     )
@@ -157,14 +167,20 @@ def _described(draft: Draft, sheet: Sheet, answers: Answers) -> list[Described]:
             replace(describe(column, above), role="swing") if is_swing else describe(column, above)
         )
     ignored = [named(name, columns) for name in answers.every("ignore")]
-    for each in ignored:
-        draft.put(("ignore", each.name), each.name)
-    ignored += [each for each in columns if folded(each.name) in map(folded, draft.keys.get("only", ()))]
-    return [each for each in columns if each not in ignored and not each.column.empty.all()]
+    for described in ignored:
+        draft.put(("ignore", described.name), described.name)
+    ignored += [
+        described
+        for described in columns
+        if folded(described.name) in map(folded, draft.keys.get("only", ()))
+    ]
+    return [
+        described for described in columns if described not in ignored and not described.column.empty.all()
+    ]
 
 
 def _draft_lives(
-    draft: Draft, data: Path, sheet: Sheet, wanted: Wanted, uses: Sequence[Use], answers: Answers
+    draft: Draft, data: Path, sheet: DataSheet, wanted: Wanted, uses: Sequence[Use], answers: Answers
 ) -> None:
     _ask_if_measured(draft, sheet, uses, answers)
     if _draft_wide(draft, data, sheet, wanted, uses, answers):
@@ -181,7 +197,7 @@ def _draft_lives(
         _ask_if_measured(draft, sheet, uses, answers)
 
 
-def _ask_if_measured(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: Answers) -> None:
+def _ask_if_measured(draft: Draft, sheet: DataSheet, uses: Sequence[Use], answers: Answers) -> None:
     chosen = key_at(draft.keys, "time", "column") or answers.last("time")
     columns = [
         replace(c, role="time", by_name=False) if c.name == chosen and c.role != "time" else c
@@ -194,7 +210,7 @@ def _ask_if_measured(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: A
         raise Unanswered(sheet.name, [doubt])
 
 
-def _draft_measurements(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: Answers) -> None:
+def _draft_measurements(draft: Draft, sheet: DataSheet, uses: Sequence[Use], answers: Answers) -> None:
     columns = _described(draft, sheet, answers)
     if doubt := doubt_on_properties(columns, answers):
         draft.ask(doubt)
@@ -215,9 +231,9 @@ def _stresses_among(
     return [c for c in columns if c in matched or folded(c.name) in declared or is_stress(c, [*matched])]
 
 
-def _draft_named(draft: Draft, sheet: Sheet, uses: Sequence[Use], answers: Answers) -> None:
+def _draft_named(draft: Draft, sheet: DataSheet, uses: Sequence[Use], answers: Answers) -> None:
     columns = _described(draft, sheet, answers)
-    timed = {each.name for each in columns if each.role == "time"} | {answers.last("time")}
+    timed = {described.name for described in columns if described.role == "time"} | {answers.last("time")}
     sheet = _without_rows_set_aside(draft, sheet, [c for c in sheet.columns if c.name in timed], wide=False)
     columns = _described(draft, sheet, answers)
     taken = set(map(folded, answers.columns.values()))
@@ -238,19 +254,21 @@ def _add_stresses(
     answers: Answers,
 ) -> None:
     for use in unplaced[:1]:
-        ask_for_column(draft, use, [each for each in (*stresses, *free) if each not in matched])
-    for each in stresses:
-        if each in matched or not unplaced:
-            add_stress(draft, each, matched.get(each), answers)
+        ask_for_column(
+            draft, use, [described for described in (*stresses, *free) if described not in matched]
+        )
+    for described in stresses:
+        if described in matched or not unplaced:
+            add_stress(draft, described, matched.get(described), answers)
     for name in dict.fromkeys([*answers.pairs("relationship"), *answers.pairs("kind"), *answers.stresses]):
-        if not unplaced and folded(name) not in {folded(each.name) for each in stresses}:
+        if not unplaced and folded(name) not in {folded(described.name) for described in stresses}:
             add_stress(draft, named(name, free), None, answers)
 
 
 def _draft_wide(
-    draft: Draft, data: Path, sheet: Sheet, wanted: Wanted, uses: Sequence[Use], answers: Answers
+    draft: Draft, data: Path, sheet: DataSheet, wanted: Wanted, uses: Sequence[Use], answers: Answers
 ) -> bool:
-    """Whether the columns of times are headed by levels."""
+    """Draft a wide table if the columns of times are headed by levels, and tell whether they are."""
     layout = answers.last("layout")
     if layout not in (None, "wide") or answers.columns:
         return False
@@ -285,7 +303,9 @@ def _draft_wide(
     headings += [as_text(cell) for row in sheet.titles[::-1] for cell in filled_cells(row)]
     timed = [(text, unit) for text in headings if role_of_unit(unit := read_heading(text)[1]) == "time"]
     timed = [(text, unit) for text, unit in timed if text in headings[: len(headed)] or not levels_in([text])]
-    in_cells = [each.unit for each in map(describe, headed) if role_of_unit(each.unit) == "time"]
+    in_cells = [
+        described.unit for described in map(describe, headed) if role_of_unit(described.unit) == "time"
+    ]
     add_time_unit(draft, next(iter([*in_cells, *(unit for _, unit in timed)]), None), answers)
     add_time_scale(draft, timed[0][0] if timed else "", answers)
 
@@ -296,27 +316,35 @@ def _draft_wide(
     matched, unplaced = match_uses(uses, [*levels, *others])
     stresses = [*levels, *_stresses_among(others, matched, answers)]
     _add_stresses(draft, stresses, matched, unplaced, [], answers)
-    for each in others:
-        if each not in stresses and holds_numbers(each.column) and len(np.unique(each.numbers)) > 1:
-            text = f"The column '{each.name}' is not headed by a level, as the other columns of times are."
+    for described in others:
+        if (
+            described not in stresses
+            and holds_numbers(described.column)
+            and len(np.unique(described.numbers)) > 1
+        ):
+            text = (
+                f"The column '{described.name}' is not headed by a level, as the other columns of times are."
+            )
             choices = [
-                choice("leave it out", ignore=each.name),
-                choice("it holds the times at this level, such as 150 °C", heading=f"{each.name}={TYPED}"),
+                choice("leave it out", ignore=described.name),
+                choice(
+                    "it holds the times at this level, such as 150 °C", heading=f"{described.name}={TYPED}"
+                ),
             ]
             remedy = "Correct its heading, or write its name here if it does not matter."
-            draft.ask(Question(text, choices, remedy, ("ignore", each.name)))
-        elif each not in stresses:
-            draft.put(("ignore", each.name), each.name)
+            draft.ask(Doubt(text, choices, remedy, ("ignore", described.name)))
+        elif described not in stresses:
+            draft.put(("ignore", described.name), described.name)
     return True
 
 
-def _is_lettered(column: Column) -> bool:
+def _is_lettered(column: DataColumn) -> bool:
     """Tell whether numbers stand under a heading such as "Oven C", whose C is no unit."""
     lettered = re.fullmatch(r"(\w+) [A-Z]", column.name)
     return bool(lettered and names_grouping(lettered[1]) and holds_numbers(column))
 
 
-def _ask_for_levels(draft: Draft, columns: Sequence[Column]) -> None:
+def _ask_for_levels(draft: Draft, columns: Sequence[DataColumn]) -> None:
     """Read as one group, the columns of a wide table would pass for a test at the use condition."""
     in_file = {new: old for old, new in draft.keys.get("headings", {}).items()}
     choices = [
@@ -326,29 +354,29 @@ def _ask_for_levels(draft: Draft, columns: Sequence[Column]) -> None:
     text = "In a wide table each column of times needs a level, such as 150 °C, and all of the same stresses."
     draft.keys |= {"layout": "wide", "time": {}}
     choices.append(choice("it is no wide table", layout="long"))
-    draft.ask(Question(text, choices, key=("stresses",), stops=True))
+    draft.ask(Doubt(text, choices, key=("stresses",), stops=True))
 
 
-def _levels(column: Column) -> dict[str, str]:
+def _levels(column: DataColumn) -> dict[str, str]:
     if role_of_unit(column.unit or None) not in (None, "time") and parse_quantity(column.name):
         return levels_in([column.name, column.unit])
     return levels_in([column.name], bare=True) if quantities_in(with_swings(column.name)) else {}
 
 
-def _headed(sheet: Sheet) -> dict[Column, dict[str, str]]:
-    """The columns of numbers whose heading gives a level."""
+def _headed(sheet: DataSheet) -> dict[DataColumn, dict[str, str]]:
+    """Give the columns of numbers whose heading gives a level."""
     return {
         column: levels for column in sheet.columns if (levels := _levels(column)) and holds_numbers(column)
     }
 
 
 def _stresses_in_headings(
-    headed: Mapping[Column, Mapping[str, str]], uses: Sequence[Use], taken: Collection[str]
+    headed: Mapping[DataColumn, Mapping[str, str]], uses: Sequence[Use], taken: Collection[str]
 ) -> list[Described]:
     """Make a column of each stress that the headings give, under the name that a use value has for it."""
     stresses = []
     for role in next(iter(headed.values()), ()):
-        stress = describe(Column.of(role, [levels.get(role, "") for levels in headed.values()]))
+        stress = describe(DataColumn.of(role, [levels.get(role, "") for levels in headed.values()]))
         free = [use for use in uses if use.name and folded(use.name) not in map(folded, [*taken, role])]
         name = next((use.name for use in free if len(uses) == 1 or use.role == role), role)
         stresses.append(replace(stress, column=replace(stress.column, name=name)))

@@ -9,18 +9,17 @@ from typing import Any
 from altreport.errors import InputError
 from altreport.ingest.amending import with_headings, with_split
 from altreport.ingest.answers import Answers, framing_options, key_at
-from altreport.ingest.cells import Sheet, folded
-from altreport.ingest.draft import Draft
+from altreport.ingest.cells import DataSheet, folded
+from altreport.ingest.draft import Draft, has_blank
 from altreport.ingest.fates import Fate
 from altreport.ingest.faults import BadCells, FaultyCells, TwoReadings
 from altreport.ingest.files import read_sheet, whole_sheets, worksheet_titles
 from altreport.ingest.framing import Wanted
-from altreport.ingest.questions import Question
+from altreport.ingest.questions import Doubt
 from altreport.ingest.reader import cells_used, read_with_doubts, wanted_by
 from altreport.ingest.revising import redrafted, standing_options
 from altreport.ingest.status import status_meanings
 from altreport.ingest.tabling import framed_by
-from altreport.ingest.trial import has_blank
 from altreport.ingest.values import label_key
 from altreport.observations.life_table import LifeTable
 from altreport.study.messages import BLANK
@@ -33,11 +32,11 @@ _MOST_STATUSES = 12
 @dataclass
 class Inspection:
     worksheets: list[str] = field(default_factory=list)
-    sheet: Sheet | None = None  # every row below the header, unless tables were joined
+    sheet: DataSheet | None = None  # every row below the header, unless tables were joined
     headings: list[str] = field(default_factory=list)  # the file's own; none where tables were joined
-    used: Sheet | None = None  # the rows and the columns that are read
+    used: DataSheet | None = None  # the rows and the columns that are read
     table: LifeTable | None = None
-    questions: list[Question] = field(default_factory=list)
+    questions: list[Doubt] = field(default_factory=list)
     fault: str | None = None
     faulty_cells: Sequence[FaultyCells] = ()
     statuses: dict[str, Fate | None] = field(default_factory=dict)
@@ -92,7 +91,7 @@ def _show_cells(seen: Inspection, keys: Mapping[str, Any], data: Path, study: St
         seen.statuses = _statuses(keys, seen.used or read, str(name))
 
 
-def _statuses(keys: Mapping[str, Any], sheet: Sheet, name: str) -> dict[str, Fate | None]:
+def _statuses(keys: Mapping[str, Any], sheet: DataSheet, name: str) -> dict[str, Fate | None]:
     """Give the meaning of each value in the status column, or None where it is still open."""
     column = sheet.column(name).spelt_out()
     present = {label_key(text): text for text in column.texts if text or column.empty.any()}

@@ -1,11 +1,18 @@
 """From times, statuses and signs of censoring to the interval in which each life ended."""
 
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from altreport.arrays import Flags, Floats, Integers
-from altreport.ingest.cells import Column
+from altreport import wording
+from altreport.arrays import Flags, Floats, Integers, StressColumns
+from altreport.ingest.cells import DataColumn
 from altreport.ingest.fates import Fate
-from altreport.ingest.values import Measured, Values
+from altreport.ingest.layouts import Traced
+from altreport.ingest.values import Measured, Values, label_key
+from altreport.observations.life_table import LifeTable
 
 Lives = tuple[Floats, Floats]  # lower and upper; NaN in a faulty row
 
@@ -18,7 +25,7 @@ AT_ZERO = (
 
 
 def read_times(
-    values: Values, column: Column, unit: str | None, *, optional: bool = False, endless: bool = False
+    values: Values, column: DataColumn, unit: str | None, *, optional: bool = False, endless: bool = False
 ) -> Measured:
     times = values.measured(column, unit, optional=optional, endless=endless, lives=True)
     negative = times.values < 0
@@ -26,7 +33,7 @@ def read_times(
     return Measured(np.where(negative, np.nan, times.values), times.bounds)
 
 
-def from_times(values: Values, column: Column, times: Measured, fates: Integers, counted: Flags) -> Lives:
+def from_times(values: Values, column: DataColumn, times: Measured, fates: Integers, counted: Flags) -> Lives:
     """Make lifetimes from one time per row. Rows outside `counted` hold no unit, so cannot conflict."""
     more, less = times.bounds > 0, times.bounds < 0
     failed = (fates != Fate.UNSTATED) & (fates != Fate.SURVIVED)
@@ -51,7 +58,7 @@ def from_times(values: Values, column: Column, times: Measured, fates: Integers,
 
 
 def from_inspections(
-    values: Values, first: Column, last: Column, unit: str | None, fates: Integers, counted: Flags
+    values: Values, first: DataColumn, last: DataColumn, unit: str | None, fates: Integers, counted: Flags
 ) -> Lives:
     add = values.faults.add
     before = values.faults.rows
@@ -103,8 +110,8 @@ def from_inspections(
     return np.where(sound, lower, np.nan), np.where(sound, upper, np.nan)
 
 
-def with_entry(values: Values, column: Column, unit: str | None, lives: Lives) -> tuple[Floats, Floats]:
-    """The ages at entry, and the lower times: a unit found failed was working when it entered."""
+def with_entry(values: Values, column: DataColumn, unit: str | None, lives: Lives) -> tuple[Floats, Floats]:
+    """Give the ages at entry, and the lower times: a unit found failed was working when it entered."""
     lower, upper = lives
     entry = values.numbers(column, unit, optional=True)
     values.faults.add(column, entry < 0, "is negative. An age must be zero or more.")
@@ -118,3 +125,47 @@ def with_entry(values: Values, column: Column, unit: str | None, lives: Lives) -
         f"The column '{column.name}' gives the age that each unit had survived on entering the test{empty}."
     )
     return entry, lower
+
+
+def without_dead_on_arrival(traced: Traced, values: Values) -> Traced:
+    """Take the failures at time zero out of the table, and count them."""
+    table = traced.table
+    if not values.takes_time_zero or not (dead := table.upper == 0).any():
+        return traced
+    count = int(table.count[dead].sum())
+    values.say(
+        f"Failures at time zero were counted apart as dead on arrival: {wording.counted(count, 'unit')}."
+    )
+    parts = None if traced.parts is None else traced.parts[~dead]
+    by_category = {
+        name: {
+            category: int(table.count[dead & (table.stresses[name] == category)].sum())
+            for category in categories
+        }
+        for name, categories in table.select(dead).categories().items()
+    }
+    working = replace(table.select(~dead), dead_on_arrival=count, dead_by_category=by_category)
+    return Traced(working, traced.rows[~dead], parts)
+
+
+def with_dead_in_shared(table: LifeTable, shared: StressColumns) -> LifeTable:
+    """Count the units dead on arrival under each category that holds for the whole file."""
+    if not table.dead_on_arrival:
+        return table
+    whole = {
+        name: {str(category): table.dead_on_arrival for category in column[:1]}
+        for name, column in shared.items()
+        if column.dtype.kind == "U"
+    }
+    return replace(table, dead_by_category={**table.dead_by_category, **whole})
+
+
+def dead_in_all(tables: Sequence[LifeTable], joined: StressColumns) -> dict[str, Counter[str]]:
+    """Add up the files' units dead on arrival, under each category as the joined table spells it."""
+    total: dict[str, Counter[str]] = {}
+    for table in tables:
+        for name, counts in table.dead_by_category.items():
+            spelt = {label_key(spelling): spelling for spelling in np.unique(joined[name]).tolist()}
+            for category, count in counts.items():
+                total.setdefault(name, Counter())[spelt.get(label_key(category), category)] += count
+    return total

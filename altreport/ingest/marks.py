@@ -10,10 +10,10 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Flags, Integers
-from altreport.ingest.cells import HIDDEN, MERGED, Column, Sheet, folded, summarise
+from altreport.ingest.cells import HIDDEN, MERGED, DataColumn, DataSheet, folded, summarise
 from altreport.ingest.draft import written
 from altreport.ingest.notation import split_sign
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.questions import Doubt, choice
 from altreport.ingest.summaries import average_rows, labelled_rows
 from altreport.ingest.vocabulary import describe, names_unit
 from altreport.observations.life_table import LifeTable
@@ -36,49 +36,49 @@ _SET_ASIDE = {
 class Marks:
     """Each mark has a flag per row and part. The parts are the columns of a wide table, or else one."""
 
-    sheet: Sheet
-    times: Sequence[Column]
+    sheet: DataSheet
+    times: Sequence[DataColumn]
     wide: bool
-    found: dict[str, Flags]
+    flagged: dict[str, Flags]
 
     def meaning(self, meanings: Mapping[str, str], meaning: str) -> Flags:
-        names = {folded(name) for name, each in meanings.items() if each == meaning}
+        names = {folded(name) for name, stated in meanings.items() if stated == meaning}
         none = np.zeros((len(self.sheet), len(self.times) if self.wide else 1), dtype=bool)
-        return np.asarray(np.any([none, *(f for n, f in self.found.items() if folded(n) in names)], axis=0))
+        return np.asarray(np.any([none, *(f for n, f in self.flagged.items() if folded(n) in names)], axis=0))
 
     def unexplained(self, meanings: Mapping[str, str]) -> dict[str, Flags]:
         known = set(map(folded, meanings))
-        return {name: flags for name, flags in self.found.items() if folded(name) not in known}
+        return {name: flags for name, flags in self.flagged.items() if folded(name) not in known}
 
     def where(self, flags: Flags) -> str:
         return self.sheet.name_rows(np.asarray(flags.any(axis=1)))
 
 
-def find_marks(sheet: Sheet, times: Sequence[Column], *, wide: bool) -> Marks:
+def find_marks(sheet: DataSheet, times: Sequence[DataColumn], *, wide: bool) -> Marks:
     parts = len(times) if wide else 1
     summary, average = (np.zeros(len(sheet), dtype=bool) for _ in range(2))
-    places = [sheet.columns.index(each) for each in times]
+    places = [sheet.columns.index(time) for time in times]
     rows = np.arange(len(sheet))[-_TYPED_ROWS:]
     summary[rows] = labelled_rows(sheet.take(rows))
     if times and len(rows := rows[~summary[rows]]):
         rest = sheet.take(rows)
         average[rows] = average_rows(rest, [rest.columns[place] for place in places])
-    found = {SUMMARY: summary[:, None].repeat(parts, 1), AVERAGE: average[:, None].repeat(parts, 1)}
+    flagged = {SUMMARY: summary[:, None].repeat(parts, 1), AVERAGE: average[:, None].repeat(parts, 1)}
     for part, columns in enumerate([[column] for column in times] if wide else [sheet.columns]):
         for column in columns:
             for look, marked in column.looks.items():
                 if _sets_apart(column, look, column in times):
-                    flags = found.setdefault(look, np.zeros((len(sheet), parts), dtype=bool))
+                    flags = flagged.setdefault(look, np.zeros((len(sheet), parts), dtype=bool))
                     flags[:, part] |= marked & ~(column.empty & wide)
-    found |= _continued_units(sheet, times, wide=wide)
+    flagged |= _continued_units(sheet, times, wide=wide)
     for part, column in enumerate(times):
         for code, (_, mark) in _signed_texts(column).items():
-            flags = found.setdefault(mark, np.zeros((len(sheet), parts), dtype=bool))
+            flags = flagged.setdefault(mark, np.zeros((len(sheet), parts), dtype=bool))
             flags[:, part if wide else 0] |= column.codes == code
-    return Marks(sheet, times, wide, {name: flags for name, flags in found.items() if flags.any()})
+    return Marks(sheet, times, wide, {name: flags for name, flags in flagged.items() if flags.any()})
 
 
-def _continued_units(sheet: Sheet, times: Sequence[Column], *, wide: bool) -> dict[str, Flags]:
+def _continued_units(sheet: DataSheet, times: Sequence[DataColumn], *, wide: bool) -> dict[str, Flags]:
     """Find the rows that may only go on about the unit above, and would count it again."""
     none = np.zeros(len(sheet), dtype=bool)
     names = [column for column in sheet.columns if names_unit(column.name) and column not in times]
@@ -94,14 +94,14 @@ def _continued_units(sheet: Sheet, times: Sequence[Column], *, wide: bool) -> di
     return {MERGED: continued[:, None], REPEATED: (repeated & ~another & ~continued)[:, None]}
 
 
-def _as_above(column: Column) -> Flags:
+def _as_above(column: DataColumn) -> Flags:
     numbers = np.nan_to_num(column.numbers, nan=np.inf)
     same = (column.codes[1:] == column.codes[:-1]) & (numbers[1:] == numbers[:-1])
     return np.append(False, same)[: len(numbers)]
 
 
-def _signed_texts(column: Column) -> dict[int, tuple[str, str]]:
-    """The number and the mark of each text such as 3000*, by its code."""
+def _signed_texts(column: DataColumn) -> dict[int, tuple[str, str]]:
+    """Give the number and the mark of each text such as 3000*, by its code."""
     return {
         code: (signed[0], f"{_SIGN}{signed[1]}")
         for code, (text, quantity) in enumerate(zip(column.texts, column.quantities, strict=True))
@@ -110,13 +110,13 @@ def _signed_texts(column: Column) -> dict[int, tuple[str, str]]:
 
 
 def without_signs(marks: Marks, meanings: Mapping[str, str]) -> Marks:
-    """The same, with plain numbers for the times whose sign the study explains."""
+    """Strip from the times each sign that the study explains."""
     plain = {}
     for column in marks.times:
         signed = _signed_texts(column).items()
         if numbers := {code: number for code, (number, mark) in signed if is_explained(mark, meanings)}:
             texts = [numbers.get(code, text) for code, text in enumerate(column.texts)]
-            recoded = Column.encoded(column.name, texts, column.codes, column.numbers)
+            recoded = DataColumn.encoded(column.name, texts, column.codes, column.numbers)
             plain[column] = replace(column, texts=recoded.texts, codes=recoded.codes)
     sheet = replace(marks.sheet, columns=[plain.get(column, column) for column in marks.sheet.columns])
     return replace(marks, sheet=sheet, times=[plain.get(column, column) for column in marks.times])
@@ -126,8 +126,8 @@ def is_explained(mark: str, meanings: Mapping[str, str]) -> bool:
     return folded(mark) in map(folded, meanings)
 
 
-def _sets_apart(column: Column, look: str, is_time: bool) -> bool:
-    """Formatting that a whole column shares says nothing of a row."""
+def _sets_apart(column: DataColumn, look: str, is_time: bool) -> bool:
+    """Tell whether a kind of formatting singles out some rows, as one that a whole column shares does not."""
     if look == MERGED or (look.startswith("format") and not is_time):
         return False
     if look == HIDDEN or (is_time and (look == STRUCK or shows_survivor(look))):
@@ -141,7 +141,7 @@ def shows_survivor(mark: str) -> bool:
 
 
 def without_skipped(marks: Marks, meanings: Mapping[str, str]) -> Marks:
-    """The same sheet and marks, less what the study leaves out."""
+    """Drop from the sheet and its marks whatever the study says to skip."""
     skipped, sheet = marks.meaning(meanings, "skip"), marks.sheet
     if not skipped.any():
         return marks
@@ -154,9 +154,9 @@ def without_skipped(marks: Marks, meanings: Mapping[str, str]) -> Marks:
         sheet = replace(sheet, columns=[emptied.get(column, column) for column in sheet.columns])
     kept = np.asarray(~skipped.all(axis=1))
     sheet = sheet.take(kept)
-    left = {name: (flags & ~skipped)[kept] for name, flags in marks.found.items()}
-    found = {name: flags for name, flags in left.items() if flags.any()}
-    return Marks(sheet, [sheet.columns[place] for place in places], marks.wide, found)
+    left = {name: (flags & ~skipped)[kept] for name, flags in marks.flagged.items()}
+    flagged = {name: flags for name, flags in left.items() if flags.any()}
+    return Marks(sheet, [sheet.columns[place] for place in places], marks.wide, flagged)
 
 
 def marked_survivors(marks: Marks, meanings: Mapping[str, str]) -> tuple[Flags, list[str]]:
@@ -166,12 +166,12 @@ def marked_survivors(marks: Marks, meanings: Mapping[str, str]) -> tuple[Flags, 
         survivors = survivors | ~marks.meaning(meanings, "failed")
     forms = {"failed": "Only units {} were read as failures.", "censored": "Units {} were read as survivors."}
     return survivors, [
-        forms[each].format(_described(name)) for name, each in meanings.items() if each in forms
+        forms[meaning].format(_described(name)) for name, meaning in meanings.items() if meaning in forms
     ]
 
 
-def doubts_on_rows(marks: Marks, meanings: Mapping[str, str]) -> Iterator[Question]:
-    """About rows that may be no units, and times that cannot be read until their sign is explained."""
+def doubts_on_rows(marks: Marks, meanings: Mapping[str, str]) -> Iterator[Doubt]:
+    """Ask about rows that may be no units, and about signs beside the times."""
     for name, flags in marks.unexplained(meanings).items():
         if name in _SET_ASIDE:
             first = summarise(marks.sheet.row(int(flags.any(axis=1).argmax())))
@@ -188,8 +188,8 @@ def doubts_on_formatting(
     meanings: Mapping[str, str],
     cells: tuple[Integers, Integers],
     table: LifeTable,
-) -> Iterator[Question]:
-    """About formatting that may mark survivors. `cells` gives the origin of each row of `table`."""
+) -> Iterator[Doubt]:
+    """Ask about formatting that may mark survivors. `cells` gives the origin of each row of `table`."""
     levels, failed = table.levels.of_row, ~table.survived
     for name, flags in marks.unexplained(meanings).items():
         marked = flags[cells]
@@ -218,7 +218,7 @@ def _described(mark: str) -> str:
     return _SET_ASIDE.get(mark) or f"marked by '{mark}'"
 
 
-def _question(mark: str, text: str, meanings: Sequence[str]) -> Question:
+def _question(mark: str, text: str, meanings: Sequence[str]) -> Doubt:
     labels = {
         "skip": "leave them out",
         "keep": "read them like the others",
@@ -226,7 +226,7 @@ def _question(mark: str, text: str, meanings: Sequence[str]) -> Question:
         "failed": "they are the failures, and all others survivors",
     }
     listed = wording.listing([f"`{meaning}`" for meaning in meanings], "or")
-    return Question(
+    return Doubt(
         text,
         [choice(labels[meaning], mark=f"{mark}={meaning}") for meaning in meanings],
         f"Under `marks` in the study, set `{written(mark)}` to {listed}.",

@@ -92,7 +92,7 @@ def parse_quantity(text: str) -> Quantity | None:
 
 
 def split_sign(text: str) -> tuple[str, str] | None:
-    """The number and the sign of a cell such as 3000*, (3000) or 3000 S."""
+    """Give the number and the sign of a cell such as 3000*, (3000) or 3000 S."""
     if not (match := _SIGNED.fullmatch(text)) or not (sign := (match[1] + match[3]).replace(" ", "")):
         return None
     return match[2], sign
@@ -136,7 +136,7 @@ def _label(unit: str) -> str:
 
 
 def convert(value: float, typed: str, stated: str, *, swing: bool = False) -> float | None:
-    """Between units of time, or of temperature. Rounded, so that 302 °F is the level 150 °C.
+    """Convert between units of time, or of temperature, rounded so that 302 °F is the level 150 °C.
 
     A `swing` is a difference of temperatures, in which the zeros of the scales cancel.
     """
@@ -151,13 +151,13 @@ def convert(value: float, typed: str, stated: str, *, swing: bool = False) -> fl
 
 
 def bracketed_unit(name: str) -> str:
-    """The h of "Time (h)"."""
+    """Give the text in brackets that ends a heading, such as the h of "Time (h)"."""
     match = re.search(r"[(\[] ?(?:in )?([^()\[\]]+?) ?[)\]]$", name)
     return match[1] if match else ""
 
 
 def is_measure(unit: str) -> bool:
-    """Whether it is certainly a unit, and not a remark."""
+    """Tell whether a text is certainly a unit, and not a remark."""
     known = re.fullmatch(
         r"[mkMµμu]?(?:V|A|W|N|Pa|Hz)|kV/mm|%|%? ?RH|[pk]si|bar|[kM]?[Cc]ycles|km|miles|GPa|N/mm[2²]", unit
     )
@@ -165,7 +165,7 @@ def is_measure(unit: str) -> bool:
 
 
 def scale_in(heading: str) -> tuple[float | None, str]:
-    """The 1000 of "Hours (x1000)", and the heading without it."""
+    """Give the multiplier in a heading such as "Hours (x1000)", and the heading without it."""
     match = _SCALE.search(re.sub(r"(?<=ycles) ?[(\[]M[)\]]", " millions", heading))
     if not match or (match[0] == "K" and not re.search(r"(?i)hours|hrs|cycles|miles", heading)):  # kelvin
         return None, heading
@@ -177,3 +177,8 @@ def scale_in(heading: str) -> tuple[float | None, str]:
         factor = 1e6 if match["million"] else 100 if match["hundred"] else 1000
     rest = match.string[: match.start()] + " " + match.string[match.end() :]
     return factor, " ".join(re.sub(r"[(\[] *[)\]]|,(?= *[)\]]| *$)", "", rest).split())
+
+
+def significant_digits(time: float) -> int:
+    """Count the digits of a time, without its leading and trailing zeros."""
+    return len(f"{time:.9e}".partition("e")[0].replace(".", "").rstrip("0"))

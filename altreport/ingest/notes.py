@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 
 from altreport import wording
 from altreport.arrays import Integers
-from altreport.ingest.cells import Sheet, folded, quoted
+from altreport.ingest.cells import DataSheet, folded, quoted
 from altreport.ingest.draft import written
 from altreport.ingest.fates import Fate, plain_words, word_fate
 from altreport.ingest.marks import is_explained
 from altreport.ingest.notation import scale_in, time_unit_hours
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.questions import Doubt, choice
 from altreport.ingest.values import label_key
 from altreport.ingest.vocabulary import STRESS_ROLES, names_amount, read_heading
 from altreport.observations.life_table import LifeTable
@@ -25,7 +25,7 @@ def clauses(note: str) -> list[str]:
     return re.split(r"[;,.] |;", note)
 
 
-def doubt_on_legend(sheet: Sheet, study: Study, table: LifeTable, rows: Integers) -> Question | None:
+def doubt_on_legend(sheet: DataSheet, study: Study, table: LifeTable, rows: Integers) -> Doubt | None:
     """Ask where a note explains the statuses otherwise than they were read, or in unknown words."""
     if not (study.status and sheet.notes) or is_explained(LEGEND, study.marks):
         return None
@@ -36,7 +36,7 @@ def doubt_on_legend(sheet: Sheet, study: Study, table: LifeTable, rows: Integers
         for code, text in enumerate(column.texts[:13])
         if text
     }
-    said = [(note, *each) for note in sheet.notes for each in _explained_codes(note, survives)]
+    said = [(note, *explained) for note in sheet.notes for explained in _explained_codes(note, survives)]
     known = {code: fate == Fate.SURVIVED for _, code, fate in said if fate}
     if wrong := [note for note, code, fate in said if fate and (fate == Fate.SURVIVED) != survives[code]]:
         rest = {code: not any(known.values()) for code in survives} if len(survives) == 2 else survives
@@ -49,11 +49,11 @@ def doubt_on_legend(sheet: Sheet, study: Study, table: LifeTable, rows: Integers
     else:
         return None
     lists = [
-        {"failed": [c for c in each if not each[c]], "censored": [c for c in each if each[c]]}
-        for each in readings
+        {"failed": [c for c in reading if not reading[c]], "censored": [c for c in reading if reading[c]]}
+        for reading in readings
     ]
-    choices = [choice(_meanings(each), **each) for each in lists]
-    return Question(
+    choices = [choice(_meanings(codes), **codes) for codes in lists]
+    return Doubt(
         f"The note {quoted(note)} {verb} the reading of the column '{name}'.",
         [*choices, choice("the note does not apply", mark=f"{LEGEND}=skip")],
         f"Write `status: {written({'column': name, **lists[-1]})}` if {_meanings(lists[-1])}, or set "
@@ -72,7 +72,7 @@ def _meanings(lists: dict[str, list[str]]) -> str:
 
 
 def _explained_codes(note: str, codes: Collection[str]) -> Iterator[tuple[str, Fate | None]]:
-    """Each code that the note explains, with its meaning if the words are known."""
+    """Yield each code that a note explains, with its meaning if the words are known."""
     short = [re.escape(code) for code in codes if len(code) < 6 and not (len(code) > 2 and word_fate(code))]
     if not short:
         return
@@ -94,13 +94,13 @@ def _explained_codes(note: str, codes: Collection[str]) -> Iterator[tuple[str, F
 
 
 def _fate_in(text: str) -> Fate | None:
-    """The first that its words name, longer phrases first so that a negation counts."""
+    """Give the first fate that a text names. Longer phrases come first, so that a negation counts."""
     words = plain_words(text)[:20]
     phrases = (" ".join(words[start : start + size]) for start in range(len(words)) for size in (4, 3, 2, 1))
     return next((fate for phrase in phrases if len(phrase) > 1 and (fate := word_fate(phrase))), None)
 
 
-def doubt_on_scale(sheet: Sheet, study: Study, table: LifeTable) -> Question | None:
+def doubt_on_scale(sheet: DataSheet, study: Study, table: LifeTable) -> Doubt | None:
     """Ask where a note gives the times a multiplier, or another unit."""
     unit = study.time.unit or ""
     if study.time.scale is not None or study.time.start:
@@ -112,11 +112,12 @@ def doubt_on_scale(sheet: Sheet, study: Study, table: LifeTable) -> Question | N
             factor = hours / own
         if factor and factor != 1:
             factors = [
-                f"{each:.15g}" for each in (factor, *([1 / factor] if factor < 1 and not stated else []), 1)
+                f"{multiplier:.15g}"
+                for multiplier in (factor, *([1 / factor] if factor < 1 and not stated else []), 1)
             ]
-            return Question(
+            return Doubt(
                 f"The note {quoted(clause)} seems to scale the times. By what must they be multiplied?",
-                [choice(f"by {each}", set=f"scale={each}") for each in factors],
+                [choice(f"by {multiplier}", set=f"scale={multiplier}") for multiplier in factors],
                 f"Add `scale: {factors[0]}` under `time`, or `scale: 1` if they are right as written.",
                 ("time", "scale"),
             )

@@ -13,10 +13,10 @@ _FEWEST_ROWS = 16  # in a batch
 
 
 def parquet_columns(raw: bytes, name: str) -> Iterator[tuple[str, Any]]:
-    """Each column's name and Arrow array. A column of lists or records is not unpacked, and has None.
+    """Give each column's name and Arrow array, or None for a column of lists or records.
 
-    Parquet stores a repeated value once, so a small file can stand for a huge table. Text therefore stays
-    in a dictionary where Arrow can keep it so, and is otherwise counted as it is unpacked.
+    Parquet stores a repeated value once, so a small file can stand for a huge table. Text therefore stays in
+    a dictionary where Arrow can keep it so, and is otherwise counted as it is unpacked.
     """
     about = parquet.read_metadata(pa.BufferReader(raw))
     groups = [about.row_group(index) for index in range(about.num_row_groups)]
@@ -31,7 +31,9 @@ def parquet_columns(raw: bytes, name: str) -> Iterator[tuple[str, Any]]:
             size += max(chunk.total_uncompressed_size, chunk.num_values * max(column.length, 8))
             if column.physical_type == "BYTE_ARRAY":
                 longest[column.path] = max(longest.get(column.path, 1), chunk.total_uncompressed_size)
-                prefixed |= {column.path} if any("DELTA" in each for each in chunk.encodings) else set()
+                prefixed |= (
+                    {column.path} if any("DELTA" in encoding for encoding in chunk.encodings) else set()
+                )
     _within(size, name)
     file = parquet.ParquetFile(pa.BufferReader(raw), read_dictionary=list(longest.keys() - prefixed))
     schema = file.schema_arrow

@@ -32,32 +32,32 @@ class StudyProfiles:
 
 
 def read_profiles(study: Study) -> StudyProfiles:
-    found = StudyProfiles()
+    profiles = StudyProfiles()
 
     def one(schedule: Schedule) -> Profile:
         if isinstance(schedule, ProfileTable):
-            return _read_table(schedule, study, found)[""]
+            return _read_table(schedule, study, profiles)[""]
         return profile_of(schedule, study.stresses)
 
     if study.profile is not None:
-        found.tested[SHARED] = one(study.profile)
+        profiles.tested[SHARED] = one(study.profile)
     if study.profiles is not None:
-        found.tested = {name: one(schedule) for name, schedule in study.profiles.named.items()}
-        tabled = _read_table(study.profiles.table, study, found) if study.profiles.table else {}
-        for name in tabled.keys() & found.tested.keys():
+        profiles.tested = {name: one(schedule) for name, schedule in study.profiles.named.items()}
+        tabled = _read_table(study.profiles.table, study, profiles) if study.profiles.table else {}
+        for name in tabled.keys() & profiles.tested.keys():
             raise InputError(f"profiles: '{name}' is both under `named` and in the table. Keep one.")
-        found.tested |= tabled
+        profiles.tested |= tabled
     if study.use_profile is not None:
-        found.service = one(study.use_profile)
-        if np.isfinite(found.service.until) and not found.service.mixed:
+        profiles.service = one(study.use_profile)
+        if np.isfinite(profiles.service.until) and not profiles.service.mixed:
             raise InputError(
-                f"use_profile: it ends at {found.service.until:g}, but life may be longer. Repeat it "
+                f"use_profile: it ends at {profiles.service.until:g}, but life may be longer. Repeat it "
                 "(`repeat`), or let its last step run for ever by leaving out `until`."
             )
-    return found
+    return profiles
 
 
-def _read_table(table: ProfileTable, study: Study, found: StudyProfiles) -> dict[str, Profile]:
+def _read_table(table: ProfileTable, study: Study, profiles: StudyProfiles) -> dict[str, Profile]:
     names, clock = stresses_set_by(table, study.stresses), table.time or table.until or ""
     wanted = Wanted(tuple(filter(None, [clock, *names, table.name])), False)
     sheet = read_sheet(table.file, wanted, table.sheet, study.encoding)
@@ -80,8 +80,8 @@ def _read_table(table: ProfileTable, study: Study, found: StudyProfiles) -> dict
     )
     values.faults.check()
     form = "a trace, with the stress running straight from point to point" if table.time else "steps"
-    found.cautions += values.cautions
-    found.sentences += [*values.sentences, f"{sheet.name} was read as {form}."]
+    profiles.cautions += values.cautions
+    profiles.sentences += [*values.sentences, f"{sheet.name} was read as {form}."]
     return {
         label: _joined_up(times[rows], {name: column[rows] for name, column in columns.items()}, table)
         for label, rows in groups.items()

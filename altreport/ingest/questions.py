@@ -31,7 +31,7 @@ def choice(label: str, **options: str | Sequence[str]) -> Choice:
 
 
 @dataclass(frozen=True)
-class Question:
+class Doubt:
     text: str
     choices: Sequence[Choice]
     remedy: str = ""  # the same, in the terms of a study file
@@ -44,14 +44,16 @@ class Question:
         return f"{self.text} {self.remedy}".strip()
 
     def __str__(self) -> str:
-        width = min(max((len(each.typed) for each in self.choices), default=0), 50)
-        return "\n".join([self.text, *(f"  {each.typed:{width}}   {each.label}" for each in self.choices)])
+        width = min(max((len(offered.typed) for offered in self.choices), default=0), 50)
+        return "\n".join(
+            [self.text, *(f"  {offered.typed:{width}}   {offered.label}" for offered in self.choices)]
+        )
 
 
 class Unanswered(InputError):
     """A data file cannot be read without more options."""
 
-    def __init__(self, name: str, questions: Sequence[Question], assumed: str = "") -> None:
+    def __init__(self, name: str, questions: Sequence[Doubt], assumed: str = "") -> None:
         super().__init__(name, questions, assumed)
         self.name, self.questions, self.assumed = name, questions, assumed
 
@@ -61,7 +63,7 @@ class Unanswered(InputError):
 
 
 def _quoted(value: str) -> str:
-    """Double quotes serve every shell, unless the text would be expanded inside them."""
+    """Quote a value for any shell: with double quotes, unless it would be expanded inside them."""
     if re.fullmatch(r"[\w.=%+/-]+", value):
         return value
     return shlex.quote(value) if re.search(r'["$`\\!]', value) else f'"{value}"'

@@ -11,20 +11,19 @@ from altreport import wording
 from altreport.arrays import Floats, Integers, Texts
 from altreport.errors import InputError
 from altreport.ingest import size_limits
-from altreport.ingest.accounting import doubt_on_modes, doubts_on_columns
 from altreport.ingest.amending import split_columns
 from altreport.ingest.blocks import filled_down
-from altreport.ingest.cells import Column, Sheet, folded, quoted
+from altreport.ingest.cells import DataColumn, DataSheet, folded, quoted
 from altreport.ingest.conditions import Level, shared_stresses, stresses_in_data
 from altreport.ingest.faults import BadCells
 from altreport.ingest.files import amended, checked, read_sheet
 from altreport.ingest.framing import Wanted
-from altreport.ingest.last_times import doubt_on_last_times
 from altreport.ingest.layouts import Traced, measured
 from altreport.ingest.layouts.long import read_long, tells_status
 from altreport.ingest.layouts.readout import inspection_columns, read_readouts
 from altreport.ingest.layouts.summary import read_summary
 from altreport.ingest.layouts.wide import read_wide, time_columns
+from altreport.ingest.lifetimes import dead_in_all, with_dead_in_shared, without_dead_on_arrival
 from altreport.ingest.marks import (
     Marks,
     doubts_on_formatting,
@@ -34,13 +33,23 @@ from altreport.ingest.marks import (
     without_signs,
     without_skipped,
 )
-from altreport.ingest.measured_doubts import doubts_on_measured, doubts_on_specimens
 from altreport.ingest.notation import scale_in
 from altreport.ingest.notes import doubt_on_legend, doubt_on_scale
-from altreport.ingest.populations import dead_in_all, read_lots, with_dead_in_shared, without_dead_on_arrival
 from altreport.ingest.profiles import read_followed, read_profiles, with_profiles
-from altreport.ingest.questions import Question
-from altreport.ingest.unlisted import account_for_unlisted, doubt_on_timeless_cells, with_timeless_survivors
+from altreport.ingest.questions import Doubt
+from altreport.ingest.survivors import (
+    account_for_unlisted,
+    doubt_on_last_times,
+    doubt_on_timeless_cells,
+    with_timeless_survivors,
+)
+from altreport.ingest.unused import (
+    doubt_on_modes,
+    doubts_on_columns,
+    doubts_on_measured,
+    doubts_on_specimens,
+    read_lots,
+)
 from altreport.ingest.values import Values, label_key
 from altreport.ingest.vocabulary import role_of_unit
 from altreport.observations.life_table import LifeTable
@@ -72,7 +81,7 @@ def read_life_table(study: Study, frame: "pd.DataFrame | None" = None) -> LifeTa
     return replace(table, cautions=tuple(dict.fromkeys(cautions)))
 
 
-def read_with_doubts(study: Study, frame: "pd.DataFrame | None" = None) -> tuple[LifeTable, list[Question]]:
+def read_with_doubts(study: Study, frame: "pd.DataFrame | None" = None) -> tuple[LifeTable, list[Doubt]]:
     profiles = read_profiles(study)
     if frame is None:
         parts = _read_files(study, profiles.tested)
@@ -81,7 +90,10 @@ def read_with_doubts(study: Study, frame: "pd.DataFrame | None" = None) -> tuple
 
         wanted = wanted_by(study, {})
         parts = [_read(checked(amended([read_frame(frame)], wanted)[0], wanted), study, {}, profiles.tested)]
-    table, doubts = _joined([table for table, _ in parts]), [each for _, found in parts for each in found]
+    table, doubts = (
+        _joined([table for table, _ in parts]),
+        [doubt for _, of_part in parts for doubt in of_part],
+    )
     if not len(table):
         raise InputError("The data hold no unit with any time on test. Check the counts and the times.")
     size_limits.within(table.count.sum(dtype=float), size_limits.UNITS, "The study", "units")
@@ -99,7 +111,7 @@ def read_with_doubts(study: Study, frame: "pd.DataFrame | None" = None) -> tuple
     return table, doubts
 
 
-def _read_files(study: Study, profiles: Mapping[str, Profile]) -> list[tuple[LifeTable, list[Question]]]:
+def _read_files(study: Study, profiles: Mapping[str, Profile]) -> list[tuple[LifeTable, list[Doubt]]]:
     sources = study.sources()
     if not sources:
         raise InputError(
@@ -162,8 +174,8 @@ def wanted_by(study: Study, level: Level) -> Wanted:
 
 
 def _read(
-    sheet: Sheet, study: Study, level: Level, profiles: Mapping[str, Profile]
-) -> tuple[LifeTable, list[Question]]:
+    sheet: DataSheet, study: Study, level: Level, profiles: Mapping[str, Profile]
+) -> tuple[LifeTable, list[Doubt]]:
     """Tidy the sheet, read it by its layout, and account for what that leaves out."""
     marks = _marked(sheet, study, level)
     sheet = _filled_down(marks.sheet, study.fill_down)
@@ -208,7 +220,7 @@ def _read(
     if study.layout == "long" and not study.count and any(c.name in sheet.copied for c in marks.times):
         values.cautions.append(_COUNTED_AGAIN)
         table = replace(table, cautions=tuple(values.cautions))
-    if len(table) and marks.found and study.layout in ("long", "wide"):
+    if len(table) and marks.flagged and study.layout in ("long", "wide"):
         doubts += doubts_on_formatting(marks, study.marks, cells, table)
     if len(table) and study.mode and not tells_status(study):
         doubts += filter(None, [doubt_on_modes(sheet.column(study.mode.column), table, traced.rows)])
@@ -222,31 +234,31 @@ def _read(
         )
         doubts += filter(None, [doubt_on_scale(sheet, study, table)])
     if len(table) and study.layout in ("long", "wide"):
-        found = (
+        on_cells = (
             doubt_on_legend(sheet, study, table, traced.rows),
             doubt_on_timeless_cells(sheet, study, table),
         )
-        doubts += filter(None, found)
+        doubts += filter(None, on_cells)
         table, unlisted = account_for_unlisted(sheet, study, table)
         # What tells the survivors may well account for a note about them.
         doubts += [] if any(doubt.on_survivors for doubt in doubts) else unlisted
     return table, doubts
 
 
-def _marked(sheet: Sheet, study: Study, level: Level) -> Marks:
+def _marked(sheet: DataSheet, study: Study, level: Level) -> Marks:
     sheet = with_timeless_survivors(_without_ignored(sheet, study, level), study)
     marks = find_marks(sheet, _time_columns(sheet, study), wide=study.layout == "wide")
     return without_skipped(without_signs(marks, study.marks), study.marks)
 
 
-def cells_used(sheet: Sheet, study: Study, level: Level) -> Sheet:
+def cells_used(sheet: DataSheet, study: Study, level: Level) -> DataSheet:
     """Give only the rows and the columns that the study reads."""
     sheet = _marked(sheet, study, level).sheet
     numeric, others = _used_columns(sheet, study, level)
     return replace(sheet, columns=[*numeric, *others])
 
 
-def _without_ignored(sheet: Sheet, study: Study, level: Level) -> Sheet:
+def _without_ignored(sheet: DataSheet, study: Study, level: Level) -> DataSheet:
     needed = set(map(folded, wanted_by(study, level).names))
     split = split_columns(sheet, study.split) if study.split else []
     names = set(map(folded, [*study.ignore, *study.only, *split])) - needed
@@ -255,24 +267,24 @@ def _without_ignored(sheet: Sheet, study: Study, level: Level) -> Sheet:
     if not ignored:
         return sheet
     listed = [quoted(column.name) for column in ignored if folded(column.name) in map(folded, study.ignore)]
-    blank = Column.of("", [""]).take(np.zeros(len(sheet), np.int64))  # keeps the others in their places
+    blank = DataColumn.of("", [""]).take(np.zeros(len(sheet), np.int64))  # keeps the others in their places
     columns = [replace(blank) if column in ignored else column for column in sheet.columns]
     sheet = replace(sheet, columns=columns)
     return sheet.saying(f"Ignored, as the study says: {wording.listing(listed)}.") if listed else sheet
 
 
-def _filled_down(sheet: Sheet, names: Sequence[str]) -> Sheet:
+def _filled_down(sheet: DataSheet, names: Sequence[str]) -> DataSheet:
     for column in map(sheet.column, names):
         sheet = replace(sheet, columns=[filled_down(c) if c is column else c for c in sheet.columns])
         sheet = sheet.saying(f"An empty cell in '{column.name}' was read as the value above it.")
     return sheet
 
 
-def _age_columns(sheet: Sheet, study: Study) -> list[Column]:
+def _age_columns(sheet: DataSheet, study: Study) -> list[DataColumn]:
     return [sheet.column(study.time.column)] if study.degradation and study.time.column else []
 
 
-def _time_columns(sheet: Sheet, study: Study) -> list[Column]:
+def _time_columns(sheet: DataSheet, study: Study) -> list[DataColumn]:
     """Find the columns that hold lives, or measurements."""
     if study.degradation:
         return measured.measured_columns(sheet, study)
@@ -283,7 +295,7 @@ def _time_columns(sheet: Sheet, study: Study) -> list[Column]:
     return [sheet.column(name) for name in names if name]
 
 
-def _used_columns(sheet: Sheet, study: Study, level: Level) -> tuple[list[Column], list[Column]]:
+def _used_columns(sheet: DataSheet, study: Study, level: Level) -> tuple[list[DataColumn], list[DataColumn]]:
     """Find the columns that are read: those that hold numbers, and the others."""
     numeric, others = ([sheet.column(name) for name in names] for names in _named_columns(study, level))
     if study.degradation and study.layout == "wide":
@@ -299,7 +311,7 @@ def _used_columns(sheet: Sheet, study: Study, level: Level) -> tuple[list[Column
     return numeric, others
 
 
-def _scaled(table: LifeTable, values: Values, study: Study, columns: Sequence[Column]) -> LifeTable:
+def _scaled(table: LifeTable, values: Values, study: Study, columns: Sequence[DataColumn]) -> LifeTable:
     if (scale := study.time.scale) is None:
         for column in columns:
             factor = scale_in(column.name)[0] or scale_in(f"({column.unit})")[0]

@@ -12,11 +12,10 @@ from altreport.errors import InputError
 from altreport.ingest.amending import TO
 from altreport.ingest.answers import key_at, options_for, role_option, roles_in
 from altreport.ingest.cells import folded
-from altreport.ingest.draft import Draft
+from altreport.ingest.draft import Draft, is_readable
 from altreport.ingest.inference import propose
 from altreport.ingest.keeping import kept
 from altreport.ingest.layouts.headings import quantities_in
-from altreport.ingest.trial import is_readable
 from altreport.study.messages import BLANK
 from altreport.study.source import DataSource
 

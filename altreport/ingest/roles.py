@@ -10,18 +10,20 @@ import numpy as np
 
 from altreport.arrays import Floats
 from altreport.errors import InputError, suggestion
+from altreport.ingest.ages import unit_of_age
 from altreport.ingest.answers import Answers, role_option
 from altreport.ingest.blocks import typed_once_filled
-from altreport.ingest.cells import Sheet, folded
+from altreport.ingest.cells import DataSheet, folded
 from altreport.ingest.codes import add_status, status_columns
-from altreport.ingest.dates import looks_like_date, settled_order
+from altreport.ingest.dates import looks_like_date
 from altreport.ingest.draft import Draft
 from altreport.ingest.fates import Fate, heading_fate
-from altreport.ingest.faults import TwoReadings
+from altreport.ingest.framing import is_bare_number
 from altreport.ingest.layouts.headings import levels_in, quantities_in
 from altreport.ingest.layouts.readout import holds_fractions, holds_verdicts
-from altreport.ingest.notation import parse_quantity, scale_in
-from altreport.ingest.questions import TYPED, Choice, Question, choice
+from altreport.ingest.notation import scale_in
+from altreport.ingest.questions import TYPED, Choice, Doubt, choice
+from altreport.ingest.screens import combinations_in
 from altreport.ingest.status import status_keys
 from altreport.ingest.vocabulary import (
     Described,
@@ -59,7 +61,7 @@ class Roles:
     def __init__(
         self,
         draft: Draft,
-        sheet: Sheet,
+        sheet: DataSheet,
         columns: Sequence[Described],
         stresses: Sequence[Described],
         answers: Answers,
@@ -105,11 +107,11 @@ class Roles:
             return not self._counts_of(Fate.SURVIVED) and folded(failures[0].name) == "event"
         groups = [*self.stresses, *(c for c in self.free if names_grouping(c.name))]
         keys = [*(typed_once_filled(c.column).spelt_out().codes for c in groups), times[0].numbers]
-        repeats = len(np.unique(np.column_stack(keys), axis=0)) < len(self.sheet)
+        repeats = combinations_in(*keys) < len(self.sheet)
         return repeats or bool((failures[0].numbers > started[0].numbers).any())
 
     def _ask_if_counted(self, failed: Described, size: Described) -> None:
-        """A 1 under "Failed" beside 77 units may be one failure or 77."""
+        """Ask whether a 1 under "Failed", beside 77 units, is one failure or 77."""
         sizes = size.numbers[failed.numbers == 1]
         if len(sizes) and sizes.min() > 3:
             choices = [
@@ -117,19 +119,14 @@ class Roles:
                 choice("1 where all the units of the row failed at that time", layout="long"),
             ]
             remedy = "Write `long` if it is a status. For numbers of failures, see `layout: readout`."
-            self.draft.ask(Question(f"What does '{failed.name}' hold?", choices, remedy, ("layout",)))
+            self.draft.ask(Doubt(f"What does '{failed.name}' hold?", choices, remedy, ("layout",)))
 
     def _inspections(self) -> list[Described]:
-        """The columns headed by a time."""
-        found = [
-            c
-            for c in self.free
-            if not scale_in(c.name)[0]
-            and [role_of_unit(standard_unit(unit)) for _, unit in quantities_in(c.name)] == ["time"]
-        ]
-        bare = [c for c in self.free if (q := parse_quantity(c.name)) and not q.unit]
-        telling = any(holds_fractions(c.column) or holds_verdicts(c.column) for c in found + bare)
-        return found + bare if telling or len(found) > 1 or self.answers.last("layout") == "readout" else []
+        """Give the columns headed by a time."""
+        timed = [c for c in self.free if unit_of_age(c.name) and not scale_in(c.name)[0]]
+        bare = [c for c in self.free if is_bare_number(c.name)]
+        telling = any(holds_fractions(c.column) or holds_verdicts(c.column) for c in timed + bare)
+        return timed + bare if telling or len(timed) > 1 or self.answers.last("layout") == "readout" else []
 
     def _assign_inspections(self, headed: list[Described], started: list[Described]) -> None:
         self.draft.put(("layout",), "readout")
@@ -157,7 +154,7 @@ class Roles:
         self._put("units", started, needed=True)
 
     def _assign_failures_and_survivors(self, failures: list[Described], survivors: list[Described]) -> None:
-        """The failures may be exact or found at inspections; the survivors may have left the test or not."""
+        """Read counts of failures and survivors as exact times or as inspections, or ask which."""
         times = self._for("time", self._with("time", "inspection"))
         layout = self.answers.last("layout")
         job: str | None = next((job for job in ("removed", "remaining") if job in self.given), None)
@@ -174,7 +171,7 @@ class Roles:
                 ]
                 remedy = "Write `long` if the times are exact. For inspections, see `layout: readout`."
                 text = f"When were the failures counted in '{failures[0].name}' found?"
-                self.draft.ask(Question(text, choices[bool(layout) :], remedy, ("layout",)))
+                self.draft.ask(Doubt(text, choices[bool(layout) :], remedy, ("layout",)))
         if job in ("removed", "remaining"):
             self.given.setdefault(job, survivors[0])
             self._assign_counts("readout", times, failures, [])
@@ -188,7 +185,7 @@ class Roles:
         levels = [typed_once_filled(c.column).spelt_out().codes for c in self.stresses]
         order = np.lexsort([times, *levels])
         same = np.all(
-            [np.ones(len(order) - 1, bool), *(np.diff(each[order]) == 0 for each in levels)], axis=0
+            [np.ones(len(order) - 1, bool), *(np.diff(codes[order]) == 0 for codes in levels)], axis=0
         )
         failed, survived = failed[order], survived[order]
         dwindling = survived[:-1] - failed[1:] - survived[1:]
@@ -229,13 +226,13 @@ class Roles:
                 keys = {"start": first, "end": [c for c in days if [c] != first]}
         if entries := self._for("entry", self._with("entry")):
             keys["entry"] = entries
-        lives = self._put_time(keys)
+        self._put_time(keys)
         if len(keys.get("time", ())) > 1:
             self._offer_intervals(ordered or self._ordered_pairs(keys["time"]))
         intervals = "lower" in keys
-        found = [] if "censored" in keys else status_columns(self.free, intervals=intervals)
-        if status := self._put("status", found):
-            add_status(self.draft, status, self.answers, lives, intervals=intervals)
+        statuses = [] if "censored" in keys else status_columns(self.free, intervals=intervals)
+        if status := self._put("status", statuses):
+            add_status(self.draft, status, self.answers, intervals=intervals)
         # The rest are asked about once the data are read.
         self._put("count", [c for c in self._with("count") if _plainly_counts(c)])
         modes = self._with("mode") or ([status] if status and status.role == "mode" else [])
@@ -273,7 +270,7 @@ class Roles:
             )
 
     def _failures_beside_survivors(self) -> dict[str, list[Described]] | None:
-        """Two columns of times, of which the survivors fill only one."""
+        """Find a column of failure times with gaps, and the column that gives the survivors' times there."""
         timed = [
             c for c in self.free if holds_numbers(c.column) and (c.role == "time" or heading_fate(c.name))
         ]
@@ -290,7 +287,10 @@ class Roles:
         return None
 
     def _unnamed_times(self) -> list[Described]:
-        """The one column that could hold them: N beside a stress is cycles."""
+        """Find the one column that could hold the times, where no heading says so.
+
+        One headed N holds cycles.
+        """
         numeric = [
             c
             for c in self.free
@@ -307,51 +307,43 @@ class Roles:
             return [Described(numeric[0].column, "time", "cycles")]
         return numeric
 
-    def _put_time(self, keys: dict[str, list[Described]]) -> Floats:
-        """Returns the times, where one column gives them."""
+    def _put_time(self, keys: dict[str, list[Described]]) -> None:
         picked = [
-            self._put(job, found, ("time", "column" if job == "time" else job), needed=True)
-            for job, found in keys.items()
+            self._put(job, candidates, ("time", "column" if job == "time" else job), needed=True)
+            for job, candidates in keys.items()
         ]
-        columns = [each for each in picked if each]
-        units = [each.unit for each in columns if role_of_unit(each.unit) in ("time", None) and each.unit]
+        columns = [column for column in picked if column]
+        units = [
+            column.unit for column in columns if role_of_unit(column.unit) in ("time", None) and column.unit
+        ]
         if "start" in keys:
             units = ["h"]
             self._ask_about_dates(columns)
         add_time_unit(self.draft, units[0] if units else None, self.answers)
-        for each in columns[:1]:
-            add_time_scale(self.draft, f"{each.name} ({each.column.unit})", self.answers)
-        return columns[0].numbers if columns and "time" in keys else np.full(len(self.sheet), np.nan)
+        for column in columns[:1]:
+            add_time_scale(self.draft, f"{column.name} ({column.column.unit})", self.answers)
 
     def _ask_about_dates(self, columns: list[Described]) -> None:
         settings = self.answers.settings
         for key in settings.keys() & {"date_order", "until"}:
             self.draft.put(("time", key), settings[key])
-        try:
-            settled_order(self.sheet, [each.column for each in columns])
-        except TwoReadings:
-            orders = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
-            choices = [choice(label, set=f"date_order={order}") for order, label in orders.items()]
-            text = "In which order are the dates written?"
-            if "date_order" not in settings:
-                self.draft.ask(Question(text, choices, "Write dmy, mdy or ymd.", ("time", "date_order")))
         if len(columns) > 1 and columns[1].column.missing.any() and "until" not in settings:
             text = "To which date, as YYYY-MM-DD, did the units without an end date survive?"
-            self.draft.ask(Question(text, [choice("the date", set=f"until={TYPED}")], "", ("time", "until")))
+            self.draft.ask(Doubt(text, [choice("the date", set=f"until={TYPED}")], "", ("time", "until")))
 
     def _put(
-        self, job: str, found: list[Described], key: tuple[str, ...] = (), *, needed: bool = False
+        self, job: str, candidates: list[Described], key: tuple[str, ...] = (), *, needed: bool = False
     ) -> Described | None:
         """Give the job to the one column found, or else ask."""
-        found, key = self._for(job, found), key or (job, "column")
-        if len(found) == 1:
-            self.free = [c for c in self.free if c is not found[0]]
-            self.draft.put(key, found[0].name)
-            self.draft.sentences.append(f"The column '{found[0].name}' holds {_JOBS[job]}.")
-            return found[0]
-        if found or needed:
-            likely = found or [c for c in self.free if holds_numbers(c.column)]
-            likely = [c for c in likely if found or not names_identity(c.name)][:12]
+        candidates, key = self._for(job, candidates), key or (job, "column")
+        if len(candidates) == 1:
+            self.free = [c for c in self.free if c is not candidates[0]]
+            self.draft.put(key, candidates[0].name)
+            self.draft.sentences.append(f"The column '{candidates[0].name}' holds {_JOBS[job]}.")
+            return candidates[0]
+        if candidates or needed:
+            likely = candidates or [c for c in self.free if holds_numbers(c.column)]
+            likely = [c for c in likely if candidates or not names_identity(c.name)][:12]
             if not likely:
                 self.draft.put(key, BLANK)
                 grid = " If each row is one unit, write Pass and Fail in its cells." if job == "units" else ""
@@ -359,20 +351,20 @@ class Roles:
                     f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid} If the cells are "
                     "measurements, say so with --set holds=measurements."
                 )
-            choices = [_naming(job, each) for each in likely]
-            remedy = f"Choose from {', '.join(repr(each.name) for each in likely)}."
-            self.draft.ask(Question(f"Which column holds {_JOBS[job]}?", choices, remedy, key))
+            choices = [_naming(job, column) for column in likely]
+            remedy = f"Choose from {', '.join(repr(column.name) for column in likely)}."
+            self.draft.ask(Doubt(f"Which column holds {_JOBS[job]}?", choices, remedy, key))
         return None
 
-    def _for(self, job: str, found: list[Described]) -> list[Described]:
+    def _for(self, job: str, candidates: list[Described]) -> list[Described]:
         others = ("removed", "remaining") if job == "survivors" and "units" not in self.given else ()
-        return next(([self.given[each]] for each in (job, *others) if each in self.given), found)
+        return next(([self.given[role]] for role in (job, *others) if role in self.given), candidates)
 
     def _with(self, *roles: str) -> list[Described]:
         return [described for described in self.free if described.role in roles]
 
     def _counts_of(self, fate: Fate) -> list[Described]:
-        """Columns of whole numbers whose heading is about failures, or about survivors."""
+        """Find the columns of whole numbers whose heading is about this fate."""
         role = "failures" if fate == Fate.FAILED else "removed"
         return [
             c
@@ -388,9 +380,9 @@ _FAILURES_FIRST = {Fate.FAILED: 0, None: 1, Fate.SURVIVED: 2}
 
 
 def named(name: str, columns: Sequence[Described]) -> Described:
-    if not (found := [c for c in columns if folded(c.name) == folded(name)]):
+    if not (namesakes := [c for c in columns if folded(c.name) == folded(name)]):
         raise InputError(f"The data have no column '{name}'. {suggestion(name, [c.name for c in columns])}")
-    return found[0]
+    return namesakes[0]
 
 
 def add_time_unit(draft: Draft, unit: str | None, answers: Answers) -> None:
@@ -417,7 +409,7 @@ def add_time_scale(draft: Draft, heading: str, answers: Answers) -> None:
     if factors:
         choices = [choice(f"by {factor:g}", set=f"scale={factor:g}") for factor in factors]
         text = f"By what must the times under '{heading.removesuffix(' ()')}' be multiplied?"
-        draft.ask(Question(text, choices, "", ("time", "scale")))
+        draft.ask(Doubt(text, choices, "", ("time", "scale")))
     elif scale:
         draft.put(("time", "scale"), scale)
 

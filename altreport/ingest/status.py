@@ -7,7 +7,7 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Integers
 from altreport.errors import InputError
-from altreport.ingest.cells import Column, folded, quoted
+from altreport.ingest.cells import DataColumn, folded, quoted
 from altreport.ingest.fates import PAIRS, Fate, heading_fate, word_fate
 from altreport.ingest.values import Values, label_key
 from altreport.study.source import Status
@@ -33,7 +33,7 @@ def is_two_valued(keys: set[str]) -> bool:
     return any(keys <= set(pair) for pair in PAIRS) and keys != {"f"}
 
 
-def status_keys(column: Column) -> set[str]:
+def status_keys(column: DataColumn) -> set[str]:
     return {label_key(text) for text in column.spelt_out().texts[1:]}
 
 
@@ -62,15 +62,15 @@ def default_meanings(name: str, keys: set[str], intervals: bool) -> dict[str, Fa
 
 
 def _legend(heading: str, keys: set[str]) -> dict[str, Fate]:
-    """The codes that a heading such as "State (1 = failed)" explains."""
-    found = {}
+    """Give the codes that a heading such as "State (1 = failed)" explains."""
+    meanings = {}
     for pair in _LEGEND.findall(heading):
         for code, word in (pair, pair[::-1]):
             if code.strip() in keys and (fate := word_fate(word)):
-                found[code.strip()] = fate
-    if len(found) == 1 and len(keys) == 2:
-        return dict.fromkeys(keys, _opposite(*found.values())) | found
-    return found
+                meanings[code.strip()] = fate
+    if len(meanings) == 1 and len(keys) == 2:
+        return dict.fromkeys(keys, _opposite(*meanings.values())) | meanings
+    return meanings
 
 
 def read_status(values: Values, status: Status, *, intervals: bool, names_modes: bool) -> Integers:
@@ -153,7 +153,7 @@ def _opposite(fate: Fate) -> Fate:
     return Fate.FAILED if fate == Fate.SURVIVED else Fate.SURVIVED
 
 
-def _two_readings(sheet: str, column: Column, keys: list[str]) -> str:
+def _two_readings(sheet: str, column: DataColumn, keys: list[str]) -> str:
     pair = next((pair for pair in PAIRS if set(keys) <= set(pair)), (keys[-1], keys[0]))
     name = column.name if column.name.isidentifier() else f'"{column.name}"'
     lines = [f"  status: {{column: {name}, failed: [{a}], censored: [{b}]}}" for a, b in (pair, pair[::-1])]

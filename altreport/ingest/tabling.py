@@ -13,16 +13,16 @@ from altreport.errors import InputError
 from altreport.ingest.amending import TO, conditions_in, holds_conditions, split_columns, with_split
 from altreport.ingest.answers import Answers
 from altreport.ingest.blocks import BLOCK, Sides, UnlikeTables, joined, sides_of
-from altreport.ingest.cells import Column, Sheet, folded, quoted, summarise
+from altreport.ingest.cells import DataColumn, DataSheet, folded, quoted, summarise
 from altreport.ingest.draft import Draft
 from altreport.ingest.fates import heading_fate, word_fate
 from altreport.ingest.files import checked, read_sheets
-from altreport.ingest.framing import Wanted, is_datum
-from altreport.ingest.holdings import says_measured
+from altreport.ingest.framing import Wanted, is_bare_number, is_datum
 from altreport.ingest.layouts.headings import levels_in
 from altreport.ingest.layouts.readout import holds_fractions
-from altreport.ingest.notation import LEAST_SWING, parse_quantity
-from altreport.ingest.questions import Question, Unanswered, choice
+from altreport.ingest.measured_roles import says_measured
+from altreport.ingest.notation import LEAST_SWING
+from altreport.ingest.questions import Doubt, Unanswered, choice
 from altreport.ingest.vocabulary import describe, holds_numbers, names_end, names_unit, rough_numbers
 from altreport.study.source import row_span
 
@@ -51,7 +51,7 @@ def framed_by(draft: Draft, answers: Answers) -> Wanted:
     return wanted
 
 
-def find_table(draft: Draft, data: Path, wanted: Wanted, answers: Answers) -> Sheet:
+def find_table(draft: Draft, data: Path, wanted: Wanted, answers: Answers) -> DataSheet:
     """Give the table, and put in the draft the keys that find it again."""
     sheets = read_sheets(
         data, replace(wanted, blocks=True), answers.last("sheet"), draft.keys.get("encoding")
@@ -67,7 +67,7 @@ def find_table(draft: Draft, data: Path, wanted: Wanted, answers: Answers) -> Sh
         if len({frozenset(folded(c.name) for c in sheet.columns) for sheet in sheets}) == 1:
             choices.append(choice("read them all as one table", set="blocks=true"))
         text = f"There are data on the sheets {wording.listing(repr(sheet.title) for sheet in sheets)}."
-        raise Unanswered(data.name, [Question(f"{text} Which is wanted?", choices, key=("sheet",))])
+        raise Unanswered(data.name, [Doubt(f"{text} Which is wanted?", choices, key=("sheet",))])
     if whole is None and stated in ("false", "stacked"):
         draft.put(("blocks",), False)
     if wanted.header_row is None and answers.last("layout") != "wide":
@@ -76,13 +76,16 @@ def find_table(draft: Draft, data: Path, wanted: Wanted, answers: Answers) -> Sh
     return _with_conditions(draft, sheet, answers)
 
 
-def _has_level(sheet: Sheet) -> bool:
-    """The 1 and 2 of "S1" and "S2" only number the sheets."""
+def _has_level(sheet: DataSheet) -> bool:
+    """Tell whether a worksheet's name or titles give a stress level.
+
+    The 1 and 2 of "S1" and "S2" are none.
+    """
     levels = levels_in([sheet.title], bare=True).values()
     return any(len(level) > 1 for level in levels) or any(map(levels_in, sheet.titles))
 
 
-def _joined(draft: Draft, data: Path, sheets: Sequence[Sheet], answers: Answers) -> Sheet | None:
+def _joined(draft: Draft, data: Path, sheets: Sequence[DataSheet], answers: Answers) -> DataSheet | None:
     stated = answers.settings.get("blocks")
     sides = None if stated else sides_of(sheets)
     across = _are_tables(data, sides, answers) if sides else stated != "stacked"
@@ -102,7 +105,7 @@ def _joined(draft: Draft, data: Path, sheets: Sequence[Sheet], answers: Answers)
 def _are_tables(data: Path, sides: Sides, answers: Answers) -> bool:
     """Tell whether headings that repeat begin further tables. If not, joining multiplies the units."""
 
-    def holds_times(column: Column) -> bool:
+    def holds_times(column: DataColumn) -> bool:
         named = folded(column.name) == folded(answers.last("time") or "-")
         return named or describe(column).role in ("time", "inspection", "lower", "upper")
 
@@ -129,13 +132,13 @@ def _are_tables(data: Path, sides: Sides, answers: Answers) -> bool:
         choice("more about the same units", set="blocks=stacked"),
     ]
     text = f"The heading {quoted(sides.repeated[0].name)} stands more than once. What do the repeats hold?"
-    raise Unanswered(data.name, [Question(text, choices, key=("blocks",))])
+    raise Unanswered(data.name, [Doubt(text, choices, key=("blocks",))])
 
 
-def _ask_if_headless(data: Path, sheet: Sheet) -> None:
+def _ask_if_headless(data: Path, sheet: DataSheet) -> None:
     """Stop where each heading is like the cells below it, since taking it for one would lose a unit."""
     columns = [column for column in sheet.columns if column.name]
-    numeric = [column for column in columns if (number := parse_quantity(column.name)) and not number.unit]
+    numeric = [column for column in columns if is_bare_number(column.name)]
     if not numeric or not all(_resembles_its_heading(column) for column in columns if column not in numeric):
         return
     # Several numbers alone may well be the levels of a wide table.
@@ -152,24 +155,24 @@ def _ask_if_headless(data: Path, sheet: Sheet) -> None:
         f"Row {sheet.header_row} holds {summarise([column.name for column in columns])}, which is like the "
         "rows below it. Are these data or headings?"
     )
-    raise Unanswered(data.name, [Question(text, choices, key=("header_row",))])
+    raise Unanswered(data.name, [Doubt(text, choices, key=("header_row",))])
 
 
-def _repeats_heading(column: Column) -> bool:
+def _repeats_heading(column: DataColumn) -> bool:
     return column.name in column.spelt_out().texts
 
 
-def _resembles_its_heading(column: Column) -> bool:
+def _resembles_its_heading(column: DataColumn) -> bool:
     """Tell whether a column's heading could be one more of its cells."""
     if not holds_numbers(column):
         shapes = {re.sub(r"\d+", "0", folded(text)) for text in column.texts[:1000]}
         statuses = word_fate(column.name) and all(map(word_fate, column.texts[1:20]))
         return bool(statuses) or re.sub(r"\d+", "0", folded(column.name)) in shapes
-    numbers, heading = rough_numbers(column), rough_numbers(Column.of("", [column.name]))[0]
+    numbers, heading = rough_numbers(column), rough_numbers(DataColumn.of("", [column.name]))[0]
     return is_datum(column.name) and bool(np.nanmin(numbers) / 10 <= heading <= np.nanmax(numbers) * 3)
 
 
-def _with_conditions(draft: Draft, sheet: Sheet, answers: Answers) -> Sheet:
+def _with_conditions(draft: Draft, sheet: DataSheet, answers: Answers) -> DataSheet:
     """Make a column for each stress that a column of conditions, or a pair of temperatures, gives."""
     spoken = set(map(folded, [*answers.stresses, *answers.columns.values(), *answers.pairs("use")]))
     name = answers.settings.get("split")
@@ -187,7 +190,7 @@ def _with_conditions(draft: Draft, sheet: Sheet, answers: Answers) -> Sheet:
     return replace(sheet, columns=[c.emptied(~c.empty) if c in spent else c for c in sheet.columns])
 
 
-def _column_of_conditions(sheet: Sheet, settled: set[str]) -> str | None:
+def _column_of_conditions(sheet: DataSheet, settled: set[str]) -> str | None:
     """Name the one column that gives several stresses, unless options or other columns account for it."""
     compound = [
         c for c in sheet.with_names().columns if holds_conditions(c) and folded(c.name) not in settled
@@ -200,7 +203,7 @@ def _column_of_conditions(sheet: Sheet, settled: set[str]) -> str | None:
     return None if taken else compound[0].name
 
 
-def _doubt_on_swing(sheet: Sheet, settled: set[str]) -> Question | None:
+def _doubt_on_swing(sheet: DataSheet, settled: set[str]) -> Doubt | None:
     """Offer the difference of columns such as Tmin and Tmax, where no column gives the swing itself."""
     ends = [
         [c for c in sheet.columns if names_end(c.name, hot=hot) and holds_numbers(c)] for hot in (False, True)
@@ -222,4 +225,4 @@ def _doubt_on_swing(sheet: Sheet, settled: set[str]) -> Question | None:
         choice("neither of them", ignore=[cold.name, hot.name]),
     ]
     text = f"'{cold.name}' and '{hot.name}' may be the two ends of a thermal cycle. What is the stress?"
-    return Question(text, choices, key=("split",))
+    return Doubt(text, choices, key=("split",))

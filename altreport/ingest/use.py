@@ -13,7 +13,8 @@ from altreport.ingest.blocks import is_typed_once, typed_once_filled
 from altreport.ingest.cells import folded, tidy
 from altreport.ingest.draft import Draft
 from altreport.ingest.notation import convert, parse_quantity, same_unit, scale_in, with_swings
-from altreport.ingest.questions import TYPED, Choice, Question, choice
+from altreport.ingest.questions import TYPED, Choice, Doubt, choice
+from altreport.ingest.screens import combinations_in
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
     Described,
@@ -78,13 +79,13 @@ def _values_in(option: str) -> list[str]:
 
 
 def match_uses(uses: Sequence[Use], columns: Sequence[Described]) -> tuple[dict[Described, Use], list[Use]]:
-    """The column of each use value, and the values whose column is not plain."""
+    """Give the column of each use value, and the values whose column is not plain."""
     matched: dict[Described, Use] = {}
     unplaced = []
     for use in sorted(uses, key=lambda use: (not use.name, not use.unit)):
-        found = _columns_for(use, [each for each in columns if use.name or each not in matched])
-        if len(found) == 1:
-            matched[found[0]] = use
+        likely = _columns_for(use, [column for column in columns if use.name or column not in matched])
+        if len(likely) == 1:
+            matched[likely[0]] = use
         else:
             unplaced.append(use)
     return matched, unplaced
@@ -92,40 +93,40 @@ def match_uses(uses: Sequence[Use], columns: Sequence[Described]) -> tuple[dict[
 
 def _columns_for(use: Use, columns: Sequence[Described]) -> list[Described]:
     if use.name:
-        found = [c for c in columns if folded(c.name) == folded(use.name)]
-        found = found or [c for c in columns if folded(c.name).startswith(f"{folded(use.name)} ")]
-        if len(found) != 1:
+        likely = [c for c in columns if folded(c.name) == folded(use.name)]
+        likely = likely or [c for c in columns if folded(c.name).startswith(f"{folded(use.name)} ")]
+        if len(likely) != 1:
             hint = suggestion(use.name, [c.name for c in columns])
             raise InputError(f"--use {use.typed}: no free column is called '{use.name}'. {hint}")
-        return found
+        return likely
     stresses = [
         c for c in columns if c.role in STRESS_ROLES and holds_numbers(c.column) and not _numbers_ovens(c)
     ]
-    found = (
+    likely = (
         [c for c in stresses if use.role and use.role == ("temperature" if c.role == "swing" else c.role)]
         or [c for c in columns if use.unit and c.unit and same_unit(use.unit, c.unit)]
         or [c for c in columns if use.role == "temperature" and c.name == "T" and not c.unit]
         or [c for c in stresses if not use.unit or c.role == "stress" or (c.role == "load" and not use.role)]
     )
-    found = [c for c in found if _has_levels(c)] or found  # the setting, rather than a reading of it
-    return [c for c in found if c.unit == use.unit] if _one_in_each_unit(found, use) else found
+    likely = [c for c in likely if _has_levels(c)] or likely  # the setting, rather than a reading of it
+    return [c for c in likely if c.unit == use.unit] if _one_in_each_unit(likely, use) else likely
 
 
-def _one_in_each_unit(found: Sequence[Described], use: Use) -> bool:
+def _one_in_each_unit(columns: Sequence[Described], use: Use) -> bool:
     """Tell whether the columns give one stress in different units, such as °C and K."""
-    units = [c.unit for c in found]
-    alike = all(_goes_with(c, found[0]) for c in found)
+    units = [c.unit for c in columns]
+    alike = all(_goes_with(c, columns[0]) for c in columns)
     return alike and use.unit in units and len(set(units)) == len(units)
 
 
 def _goes_with(one: Described, other: Described) -> bool:
-    """Whether the other's value settles this one's."""
-    mine, theirs = (typed_once_filled(each.column).spelt_out().codes for each in (one, other))
-    return len(mine) == len(theirs) and len(np.unique(mine + 1j * theirs)) == len(np.unique(theirs))
+    """Tell whether each value of `other` always stands beside the same value of `one`."""
+    mine, theirs = (typed_once_filled(described.column).spelt_out().codes for described in (one, other))
+    return len(mine) == len(theirs) and combinations_in(mine, theirs) == combinations_in(theirs)
 
 
 def is_stress(described: Described, matched: Sequence[Described]) -> bool:
-    """Whether a column that no use value names is a stress all the same."""
+    """Tell whether a column that no use value names is a stress all the same."""
     if described.role not in STRESS_ROLES or len(described.column.spelt_out().texts) <= 2:
         return False
     for other in matched:  # the same stress in another unit, or a label for its levels
@@ -136,7 +137,7 @@ def is_stress(described: Described, matched: Sequence[Described]) -> bool:
         if alike and _goes_with(described, other):
             return False
     measured = not _has_levels(described) and len(described.numbers) > 5
-    return not (measured and (not described.by_name or described.role in {each.role for each in matched}))
+    return not (measured and (not described.by_name or described.role in {other.role for other in matched}))
 
 
 def _has_levels(described: Described) -> bool:
@@ -144,7 +145,7 @@ def _has_levels(described: Described) -> bool:
 
 
 def _numbers_ovens(described: Described) -> bool:
-    """1, 2, 3 under "Oven" or "Level" are labels."""
+    """Tell whether a column such as "Oven" or "Level" only numbers them: 1, 2, 3."""
     numbers = np.unique(described.numbers[~np.isnan(described.numbers)])
     unsure = described.role in ("temperature", "stress") and not described.unit
     return unsure and len(numbers) > 1 and np.array_equal(numbers, np.arange(len(numbers)) + 1)
@@ -164,7 +165,7 @@ def ask_for_column(draft: Draft, use: Use, columns: Sequence[Described]) -> None
         f"Write the column's name in place of {BLANK}, and its `unit`, `use` and `relationship` after it."
     )
     text = f"It is not plain which column the use value {use.typed} is for."
-    draft.ask(Question(text, choices, remedy, ("stresses", BLANK)))
+    draft.ask(Doubt(text, choices, remedy, ("stresses", BLANK)))
 
 
 def add_stress(draft: Draft, described: Described, use: Use | None, answers: Answers) -> None:
@@ -175,7 +176,7 @@ def add_stress(draft: Draft, described: Described, use: Use | None, answers: Ans
         draft.keys.setdefault("fill_down", []).append(name)
 
     def ask(text: str, field: str, choices: Sequence[Choice], remedy: str = "") -> None:
-        draft.ask(Question(text, choices, remedy, (*key, field)))
+        draft.ask(Doubt(text, choices, remedy, (*key, field)))
 
     if relationship == "factor" or not holds_numbers(described.column) or (use and use.value is None):
         draft.put(key, {"use": use and use.text, "relationship": "factor"})
@@ -228,7 +229,7 @@ def add_stress(draft: Draft, described: Described, use: Use | None, answers: Ans
         )
     elif not relationship:
         choices = [
-            choice(label, relationship=f"{name}={each}") for each, label in _OFFERED_RELATIONSHIPS.items()
+            choice(label, relationship=f"{name}={law}") for law, label in _OFFERED_RELATIONSHIPS.items()
         ]
         remedy = f"Choose {wording.listing([*RELATIONSHIPS, FACTOR], 'or')}."
         ask(f"How does life depend on '{name}'?", "relationship", choices, remedy)
@@ -271,7 +272,7 @@ def _as_answered(described: Described, use: Use | None, answers: Answers) -> Des
 
 
 def _in_one_unit(draft: Draft, described: Described, use: Use | None) -> tuple[str | None, float | None]:
-    """The column's unit, and the use value in it."""
+    """Give the column's unit, and the use value in it."""
     unit, swing = described.unit, described.role == "swing"
     if not use or not use.unit or use.value is None:
         return unit, use.value if use else None
@@ -303,5 +304,5 @@ def _in_cycles(draft: Draft) -> bool:
 
 
 def _may_be_kelvin(described: Described, use: float, unit: str) -> bool:
-    """Whether the levels would still lie above the use condition if they were kelvins."""
+    """Tell whether the levels would still lie above the use condition if they were kelvins."""
     return unit in ("degC", "degF") and bool(np.nanmin(described.numbers) >= (convert(use, unit, "K") or 0))

@@ -12,7 +12,7 @@ from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, Texts
 from altreport.errors import InputError
 from altreport.ingest import size_limits
-from altreport.ingest.cells import MISSING, Column, Sheet, as_text, folded, quoted
+from altreport.ingest.cells import MISSING, DataColumn, DataSheet, as_text, folded, quoted
 from altreport.ingest.faults import Faults, TwoReadings
 from altreport.ingest.notation import (
     Mark,
@@ -39,7 +39,7 @@ class Measured:
 class Values:
     """Reads the columns of one sheet. `numeric` are all that will be read as numbers."""
 
-    def __init__(self, sheet: Sheet, numeric: Sequence[Column], decimal: Mark | None = None) -> None:
+    def __init__(self, sheet: DataSheet, numeric: Sequence[DataColumn], decimal: Mark | None = None) -> None:
         self.sheet = sheet
         self.faults = Faults(sheet)
         self.takes_time_zero = False  # the study says that a failure at time zero was dead on arrival
@@ -54,14 +54,14 @@ class Values:
             self.sentences.append(sentence)
 
     def numbers(
-        self, column: Column, unit: str | None = None, *, optional: bool = False, swing: bool = False
+        self, column: DataColumn, unit: str | None = None, *, optional: bool = False, swing: bool = False
     ) -> Floats:
         measured = self.measured(column, unit, optional=optional, swing=swing)
         self.faults.add(column, measured.bounds != 0, "is a bound, and this column needs a value.")
         return measured.values
 
-    def counts(self, column: Column, *, optional: bool = False) -> Integers:
-        """Zero for a missing or faulty cell."""
+    def counts(self, column: DataColumn, *, optional: bool = False) -> Integers:
+        """Read numbers of units, with zero for a missing or faulty cell."""
         values = self.numbers(column, _PIECES, optional=optional)
         wrong = (values < 0) | (values > np.floor(values))
         self.faults.add(column, wrong, "is not a number of units. It must be a whole number, 0 or more.")
@@ -72,7 +72,7 @@ class Values:
 
     def measured(
         self,
-        column: Column,
+        column: DataColumn,
         unit: str | None,
         *,
         optional: bool = False,
@@ -115,12 +115,12 @@ class Values:
         stored = ~np.isnan(column.numbers)
         return Measured(np.where(stored, column.numbers, values[column.codes]), bounds[column.codes])
 
-    def require(self, column: Column, missing: Flags) -> None:
+    def require(self, column: DataColumn, missing: Flags) -> None:
         self.faults.add(
             column, missing, "gives no value. Fill it in: leaving units out, survivors too, biases life."
         )
 
-    def labels(self, column: Column, preferred: Iterable[str] = (), *, optional: bool = False) -> Texts:
+    def labels(self, column: DataColumn, preferred: Iterable[str] = (), *, optional: bool = False) -> Texts:
         """Read a column of labels.
 
         Empty where missing. Spellings that differ only in case become one: a `preferred` one, if any.
@@ -147,12 +147,12 @@ class Values:
         )
         chosen = {label_key(text): text for text in preferred}
         names: dict[str, str] = {}
-        for key, found in spellings.items():
-            numeric = _label_number(next(iter(found)), self.mark)
-            name = chosen.get(key) or (found.most_common(1)[0][0] if numeric is None else key)
-            names |= dict.fromkeys(found, name)
-            if len(found) > 1:
-                listed = wording.listing(map(quoted, found))
+        for key, spelt in spellings.items():
+            numeric = _label_number(next(iter(spelt)), self.mark)
+            name = chosen.get(key) or (spelt.most_common(1)[0][0] if numeric is None else key)
+            names |= dict.fromkeys(spelt, name)
+            if len(spelt) > 1:
+                listed = wording.listing(map(quoted, spelt))
                 if numeric is not None and not numeric.is_integer():
                     raise InputError(
                         f"{self.sheet.name}, column '{column.name}': {listed} may be one category or "
@@ -162,9 +162,9 @@ class Values:
         return np.array([names.get(text, "") for text in column.texts], dtype=np.str_)[column.codes]
 
     def _value(
-        self, quantity: Quantity, column: Column, unit: str | None, some_bare: bool, swing: bool
+        self, quantity: Quantity, column: DataColumn, unit: str | None, some_bare: bool, swing: bool
     ) -> float | str:
-        """The number, or why there is none."""
+        """Give the number, or why there is none."""
         value, typed = quantity.value(self.mark), quantity.unit
         if value is None:
             return f"does not have the decimal {self.mark} of the other numbers. Write all of them alike."
@@ -190,7 +190,7 @@ class Values:
         self.say(f"In the column '{column.name}', {what} in {typed} were converted to {symbol(unit)}.")
         return converted
 
-    def _check_heading(self, column: Column, unit: str | None, swing: bool) -> None:
+    def _check_heading(self, column: DataColumn, unit: str | None, swing: bool) -> None:
         if not unit:
             return
         headed = column.unit or bracketed_unit(column.name)
@@ -215,7 +215,7 @@ class Values:
                 f"Despite its name, the column '{name}' was read in {symbol(unit)}, as the study states."
             )
 
-    def _say_number_style(self, numeric: Sequence[Column]) -> None:
+    def _say_number_style(self, numeric: Sequence[DataColumn]) -> None:
         grouping, decimal = (",", ".") if self.mark == "point" else (".", ",")
         meanings = {decimal: f"a decimal {self.mark}", grouping: "a thousands separator"}
         if self.sheet.separator == "," and self.mark == "point":
@@ -232,7 +232,7 @@ class Values:
                     break
 
 
-def _settled_mark(sheet: Sheet, numeric: Sequence[Column]) -> Mark | None:
+def _settled_mark(sheet: DataSheet, numeric: Sequence[DataColumn]) -> Mark | None:
     """Settle the decimal mark: from the numbers to be read, the file's others, or its separator."""
     if mark := _shown_mark(numeric):
         return mark
@@ -248,12 +248,12 @@ def _settled_mark(sheet: Sheet, numeric: Sequence[Column]) -> Mark | None:
                     "settles it."
                 )
                 readings = {"point": quantity.point, "comma": quantity.comma}
-                raise TwoReadings.between(doubt, "decimal", {k: f"for {v:g}" for k, v in readings.items()})
+                raise TwoReadings.between(doubt, ("decimal",), {k: f"for {v:g}" for k, v in readings.items()})
     return None
 
 
-def _shown_mark(columns: Sequence[Column]) -> Mark | None:
-    """The mark that most cells with only one reading have."""
+def _shown_mark(columns: Sequence[DataColumn]) -> Mark | None:
+    """Give the mark that most cells with only one reading have."""
     points = commas = 0
     for column in columns:
         points += len(column.codes) * (column.mark == "point")
@@ -294,6 +294,12 @@ def _label_number(text: str, mark: Mark) -> float | None:
 
 
 def label_key(text: str, mark: Mark = "point") -> str:
-    """What the spellings of one label share: 1.0 is 1, and NEW is new."""
+    """Give the key under which spellings of one label are alike: 1.0 is 1, and NEW is new."""
     number = _label_number(text, mark)
     return folded(text if number is None else number)
+
+
+def first_spellings(column: DataColumn, mark: Mark = "point") -> Texts:
+    """Read a column of any number of labels, each as it was first spelt."""
+    spelt, first = column.spelt_out(), dict[str, str]()
+    return np.array([first.setdefault(label_key(text, mark), text) for text in spelt.texts])[spelt.codes]

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from altreport.arrays import Floats
-from altreport.ingest.cells import DITTO, Column, tidy
+from altreport.ingest.cells import DITTO, DataColumn, folded, tidy
 from altreport.ingest.fates import plain_words
 from altreport.ingest.notation import bracketed_unit, is_measure, parse_quantity, scale_in, time_unit_hours
 from altreport.study.stresses import kind_named
@@ -83,7 +83,7 @@ _GROUPING = re.compile(r"\b(lot|batch|group|wafer|oven|chamber|block|leg|cell|ch
 
 @dataclass(frozen=True, eq=False)
 class Described:
-    column: Column
+    column: DataColumn
     role: str | None
     unit: str | None
     by_name: bool = True  # or else by its unit alone
@@ -97,14 +97,14 @@ class Described:
         return rough_numbers(self.column)
 
 
-def rough_numbers(column: Column) -> Floats:
+def rough_numbers(column: DataColumn) -> Floats:
     """Read numbers roughly, to judge a column by: NaN for text, and no unit or decimal mark checked."""
     known = [q and (q.comma if q.point is None else q.point) for q in column.quantities]
     typed = np.array([np.nan if value is None else value for value in known])[column.codes]
     return np.where(np.isnan(column.numbers), typed, column.numbers)
 
 
-def holds_numbers(column: Column) -> bool:
+def holds_numbers(column: DataColumn) -> bool:
     """Tell whether a third of the filled cells are numbers, so that a few slips change no column's job."""
     if (size := len(column.codes)) > 5000:
         column = column.take(np.arange(0, size, size // 2500))
@@ -112,8 +112,8 @@ def holds_numbers(column: Column) -> bool:
     return bool(filled) and 3 * int((~np.isnan(rough_numbers(column))).sum()) >= filled
 
 
-def is_worded(column: Column) -> bool:
-    """Whether most of its cells are words without a digit, as names and remarks are."""
+def is_worded(column: DataColumn) -> bool:
+    """Tell whether most of its cells are words without a digit, as names and remarks are."""
     return bool(column.where(lambda text: text and not re.search(r"\d", text)).mean() >= 0.5)
 
 
@@ -132,7 +132,7 @@ def role_of_unit(unit: str | None) -> str | None:
     return {"V": "voltage", "%": "humidity"}.get(unit[-1], "load")
 
 
-def describe(column: Column, above: str = "") -> Described:
+def describe(column: DataColumn, above: str = "") -> Described:
     """Judge what a column holds. `above` is a heading over its own, for where that says too little."""
     numeric, described = holds_numbers(column), None
     for heading in dict.fromkeys([column.name, f"{above} {column.name}".strip(), above or column.name]):
@@ -147,7 +147,7 @@ def describe(column: Column, above: str = "") -> Described:
 
 @lru_cache(maxsize=4096)  # the search for the header meets the same words many times
 def read_heading(heading: str, stated: str = "", in_cells: str = "") -> tuple[str | None, str | None, bool]:
-    """The role, the unit, and whether the name gave the role. `stated` comes from a row of units."""
+    """Give the role, the unit, and whether the name gave the role. `stated` comes from a row of units."""
     heading, stated = scale_in(heading)[1], scale_in(stated)[1]
     # A serial number is no stress in newtons, and a deviation no time in Stunden.
     if (words := _words(heading)) == "s n" or "std dev" in words:
@@ -212,6 +212,13 @@ def names_grouping(name: str) -> bool:
     return bool(_GROUPING.search(_words(name)))
 
 
+def names_lot(name: str) -> bool:
+    """Tell whether a heading names lots of production, and not their size or a heat treatment."""
+    name = folded(name).replace("_", " ")
+    lot = re.search(r"(?<![a-z])(lot|batch|wafer|charge|los|lote|heat|date ?code)(?![a-z])", name)
+    return bool(lot) and not re.search(r"size|qty|quantity|count|units|temp|time|hour|rate|[(\[]", name)
+
+
 def names_batch(name: str) -> bool:
     return bool(
         re.fullmatch(
@@ -225,7 +232,7 @@ def is_cycles(unit: str | None) -> bool:
 
 
 def names_temperature(name: str) -> bool:
-    """Whether the name says a steady temperature, so that no swing can be meant."""
+    """Tell whether the name says a steady temperature, so that no swing can be meant."""
     role, _, by_name = read_heading(name)
     return role == "temperature" and by_name and not is_cycles(name)
 
@@ -254,7 +261,7 @@ def _unit_word(word: str) -> str | None:
     return unit if known and (len(word) > 1 or word in ("v", "h")) else None
 
 
-def _unit_in_cells(column: Column) -> str:
+def _unit_in_cells(column: DataColumn) -> str:
     quantities = filter(None, map(parse_quantity, column.texts[:1000]))
     units = [standard_unit(quantity.unit) for quantity in quantities if quantity.unit]
     return units[0] if units and is_measure(units[0]) else ""

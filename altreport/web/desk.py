@@ -10,9 +10,9 @@ from typing import Any
 
 from altreport.errors import InputError
 from altreport.ingest.answers import key_at
+from altreport.ingest.draft import has_blank, is_readable, trial_study
 from altreport.ingest.inspection import Inspection, inspect
 from altreport.ingest.keeping import keeping, kept
-from altreport.ingest.trial import has_blank, is_readable, trial_study
 from altreport.pipeline.files import digest
 from altreport.study.loading import parse_study
 from altreport.study.schema import Study

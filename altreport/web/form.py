@@ -10,7 +10,7 @@ from altreport import wording
 from altreport.ingest.answers import holding, key_at, limit_text
 from altreport.ingest.fates import Fate
 from altreport.ingest.inspection import Inspection
-from altreport.ingest.measured_inference import limit_from
+from altreport.ingest.measured_roles import limit_from
 from altreport.ingest.revising import Edits, KeyPath
 from altreport.ingest.vocabulary import standard_unit
 from altreport.models.relationships import FACTOR, RELATIONSHIPS
@@ -138,7 +138,7 @@ def edits_for(keys: Mapping[str, Any], path: KeyPath, typed: str) -> Edits:
 
 
 def _requirement_edits(keys: Mapping[str, Any], path: KeyPath, typed: str) -> Edits:
-    """Half a requirement leaves a blank, since a share that was assumed could be the laxer one."""
+    """Write a requirement. Half of one leaves a blank, since an assumed share could be the laxer one."""
     value = _number(typed) if typed else None
     if path == _SHARE and isinstance(value, float):
         value = float(Decimal(typed) / 100)

@@ -9,11 +9,11 @@ import numpy as np
 from altreport.arrays import Flags, Integers
 from altreport.ingest.amending import split_columns
 from altreport.ingest.answers import holding, key_at, role_option, roles_in
-from altreport.ingest.cells import Column, Sheet, as_text, folded
+from altreport.ingest.cells import DataColumn, DataSheet, as_text, folded
+from altreport.ingest.draft import has_blank
 from altreport.ingest.inspection import Inspection
 from altreport.ingest.notation import LEAST_SWING
 from altreport.ingest.revising import KeyPath, is_about
-from altreport.ingest.trial import has_blank
 from altreport.ingest.vocabulary import describe, rough_numbers
 from altreport.study.messages import BLANK
 from altreport.study.source import row_span
@@ -89,7 +89,7 @@ class GridRow:
 
 
 @dataclass(frozen=True)
-class Grid:
+class GridPage:
     columns: list[GridColumn]
     rows: list[GridRow]
     roles: dict[str, str]
@@ -118,7 +118,7 @@ class Grid:
         return next((int(at) for at in [*others[others > self.start][:1], *others[:1]]), None)
 
 
-def grid_of(keys: Mapping[str, Any], seen: Inspection, guesses: list[str], start: int) -> Grid | None:
+def grid_of(keys: Mapping[str, Any], seen: Inspection, guesses: list[str], start: int) -> GridPage | None:
     """Lay out the page that holds the row at the place `start`."""
     if not (sheet := seen.sheet):
         return None
@@ -143,7 +143,7 @@ def grid_of(keys: Mapping[str, Any], seen: Inspection, guesses: list[str], start
         kind = "listed" if listed else "data" if used[at] else "unread"
         rows.append(GridRow(f"{title}{number}", number, _texts(sheet.row(at), len(columns)), kind, faults))
     faults_at = np.flatnonzero(np.any([np.zeros(len(sheet), bool), *(flags for _, flags in faulty)], axis=0))
-    return Grid(columns, rows, _roles(keys), start, page_rows, len(sheet), faults_at)
+    return GridPage(columns, rows, _roles(keys), start, page_rows, len(sheet), faults_at)
 
 
 def skip_entries(keys: Mapping[str, Any]) -> list[str]:
@@ -186,7 +186,9 @@ def _stress_names(keys: Mapping[str, Any]) -> dict[str, str]:
     return {folded(str(name)): str(name) for name in stresses} if isinstance(stresses, Mapping) else {}
 
 
-def _columns(keys: Mapping[str, Any], seen: Inspection, sheet: Sheet, guesses: list[str]) -> list[GridColumn]:
+def _columns(
+    keys: Mapping[str, Any], seen: Inspection, sheet: DataSheet, guesses: list[str]
+) -> list[GridColumn]:
     split = str(key_at(keys, "split") or "")
     sources = split_columns(sheet, split) if split else []
     roles, stresses = _named_roles(keys, sources), _stress_names(keys)
@@ -236,14 +238,14 @@ def _unit_key(keys: Mapping[str, Any], role: str, stress: str) -> KeyPath | None
     return {"measurement": ("degradation", "unit"), **dict.fromkeys(_TIMES, ("time", "unit"))}.get(role)
 
 
-def _kinds(column: Column) -> dict[str, str]:
+def _kinds(column: DataColumn) -> dict[str, str]:
     """Offer to read only the rows that have one of a column's few texts."""
     few = 1 < len(column.texts) - 1 <= min(_MOST_KINDS, len(column.codes) / 2)
     texts = column.texts[1:] if few and np.isnan(column.numbers).all() else []
     return {f"only={text}": f"Only “{text}”" for text in texts}
 
 
-def _may_be_end(column: Column, role: str) -> bool:
+def _may_be_end(column: DataColumn, role: str) -> bool:
     """Tell whether a column is free to be one end of a thermal cycle: a setting, with few numbers."""
     if role.partition("=")[0] not in ("", "ignore", "stress", "swing") or len(column.texts) > _MOST_KINDS:
         return False
@@ -253,12 +255,12 @@ def _may_be_end(column: Column, role: str) -> bool:
     return 0 < len(np.unique(numbers[~np.isnan(numbers)])) <= min(_MOST_KINDS, len(numbers) / 2)
 
 
-def _is_colder(cold: Column, hot: Column) -> bool:
+def _is_colder(cold: DataColumn, hot: DataColumn) -> bool:
     swings = rough_numbers(hot) - rough_numbers(cold)
     return bool((swings >= LEAST_SWING).any() and not (swings <= 0).any())
 
 
-def _rows_above(sheet: Sheet, headings: list[str]) -> list[GridRow]:
+def _rows_above(sheet: DataSheet, headings: list[str]) -> list[GridRow]:
     above = [(number, row, "title") for number, row in zip(sheet.title_rows, sheet.titles, strict=True)]
     above += [(sheet.header_row, headings, "header")] if sheet.header_row else []
     return [
@@ -266,7 +268,7 @@ def _rows_above(sheet: Sheet, headings: list[str]) -> list[GridRow]:
     ]
 
 
-def _among(sheet: Sheet, part: Sheet, rows: Integers) -> Flags:
+def _among(sheet: DataSheet, part: DataSheet, rows: Integers) -> Flags:
     """Flag the rows of the sheet that are these rows of a part of it."""
     if len(part) == len(sheet):
         return np.isin(np.arange(len(sheet)), rows)

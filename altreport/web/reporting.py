@@ -93,7 +93,7 @@ class ReportFolder:
 
     @property
     def verdicts(self) -> tuple[Agreement, list[str]]:
-        """What R found, and the reasons for which `run` would end with status 3."""
+        """Give what R found, and the reasons for which `run` would end with status 3."""
         results = read_results(self.file(RESULTS).parent)
         return agreement(results), needs_attention(results)
 

@@ -6,7 +6,7 @@ from typing import Any
 from altreport.errors import InputError
 from altreport.ingest.answers import holding, key_at
 from altreport.ingest.overview import level_counts
-from altreport.ingest.questions import TYPED, Question
+from altreport.ingest.questions import TYPED, Doubt
 from altreport.study.loading import parse_study
 from altreport.web import form, grid
 from altreport.web.desk import OpenStudy
@@ -63,7 +63,7 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
     }
 
 
-def _is_in_the_form(question: Question) -> bool:
+def _is_in_the_form(question: Doubt) -> bool:
     return question.key[-1:] == ("use",) or question.key == ("degradation", "fails_below")
 
 

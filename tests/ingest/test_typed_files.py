@@ -131,7 +131,7 @@ def test_a_frame_is_read_whatever_else_the_file_holds(saved, name):
 
 
 def test_a_frame_is_still_read_when_rdata_has_changed_its_private_parsers(saved, monkeypatch):
-    monkeypatch.setattr("altreport.ingest.rparser._Bounded.parse_int", lambda self: self._library._renamed())
+    monkeypatch.setattr("altreport.ingest.rframes._Bounded.parse_int", lambda self: self._library._renamed())
     time, status = {"column": "right.time", "unit": "h"}, {"column": "right.status"}
     assert lives(read(saved, None, "public.rds", time=time, status=status)) == [(10, 10), (20, INF), (30, 30)]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from altreport.ingest.cells import Column, Row, Sheet, as_text, folded, tidy
+from altreport.ingest.cells import DataColumn, DataSheet, Row, as_text, folded, tidy
 from altreport.ingest.notation import NUMBER, convert, parse_quantity, same_unit, with_swings
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
@@ -25,8 +25,8 @@ _SERIAL = re.compile(
 _VALUE = re.compile(rf"(?<![\d.-])(?<!\d,)((?:(?<!\w)-)?{NUMBER}) ?((?:deg ?|° )?(?:[^\W\d_]|[°%℃℉])*)")
 
 
-def is_bookkeeping(column: Column) -> bool:
-    """Serial numbers, remarks and empty columns, which stand beside the data."""
+def is_bookkeeping(column: DataColumn) -> bool:
+    """Tell whether a column only stands beside the data: serial numbers, remarks or nothing."""
     if column.name and (_SERIAL.fullmatch(folded(column.name)) or _is_plain_identity(column.name)):
         return True
     if column.name:
@@ -49,7 +49,7 @@ def levels_in(row: Row, *, bare: bool = False, swings: bool = True) -> dict[str,
     text = with_swings(text) if swings else text
     if bare and (alone := parse_quantity(text)) and not alone.unit:
         return {"level": text}
-    found: dict[str, dict[str, None]] = {}
+    by_role: dict[str, dict[str, None]] = {}
     start = 0
     for match in _VALUE.finditer(text):
         label, start = text[start : match.start()].strip(" ,;:=-"), match.end()
@@ -64,17 +64,17 @@ def levels_in(row: Row, *, bare: bool = False, swings: bool = True) -> dict[str,
             by_unit or stated or len(digits) > 2 or not names_grouping(label)
         ):  # oven 2
             shown = unit if by_unit else stated
-            found.setdefault(role, {})[f"{digits} {symbol(shown)}".strip()] = None
+            by_role.setdefault(role, {})[f"{digits} {symbol(shown)}".strip()] = None
     # The same level in two units is one level, but "150 °C to 155 °C" is none.
     return {
         role: next(iter(texts))
-        for role, texts in found.items()
+        for role, texts in by_role.items()
         if len({text.rpartition(" ")[2] for text in texts}) == len(texts)
     }
 
 
 def without_levels(heading: str) -> str:
-    """The "Hours" of "Hours at 150 °C"."""
+    """Strip the levels from a heading, so that "Hours at 150 °C" gives "Hours"."""
 
     def kept(match: re.Match[str]) -> str:
         return "" if role_of_unit(standard_unit(match[2])) in STRESS_ROLES else match[0]
@@ -86,37 +86,39 @@ def without_levels(heading: str) -> str:
 
 
 def quantities_in(heading: str) -> list[tuple[str, str]]:
-    """Each number in it, with the unit that follows."""
+    """List each number in a heading, with the unit that follows it."""
     return _VALUE.findall(
         re.sub(r"(?i)^(day|week|month|year) ?(\d+)$", lambda m: f"{m[2]} {m[1].lower()}s", heading)
     )
 
 
 def values_in(heading: str, units: Mapping[str, str | None]) -> dict[str, str] | None:
-    """The text of each quantity in a heading such as "170 °C, 200 V"; None unless it has each once."""
-    found = quantities_in(heading)
-    found = list(dict.fromkeys(found)) if "; ΔT" in heading else found  # a swing beside its two ends
+    """Give the text of each quantity in a heading such as "170 °C, 200 V"; None unless it has each once."""
+    quantities = quantities_in(heading)
+    quantities = (
+        list(dict.fromkeys(quantities)) if "; ΔT" in heading else quantities
+    )  # a swing beside its two ends
     texts = {}
     for name, unit in units.items():
         typed = [
             (digits, u)
-            for digits, u in found
+            for digits, u in quantities
             if u and unit and (same_unit(u, unit) or convert(1, u, unit) is not None)
         ]
         if len(typed) > 1:  # "190 °C (h)" has one, "150C 302F" two
             typed = [(digits, u) for digits, u in typed if same_unit(u, unit or "")]
-        if not typed and len(units) == len(found) == 1:
+        if not typed and len(units) == len(quantities) == 1:
             rest = re.sub(r"[(\[].*?[)\]]|[\W_]", "", folded(_VALUE.sub("", heading, count=1)))
             named = rest in ("", "x", "at", "temp", re.sub(r"[\W_]", "", folded(name))) or "=" in heading
             scale = next(filter(None, map(temperature_scale, re.findall(r"[(\[](.*?)[)\]]", heading))), "")
-            typed = [(found[0][0], found[0][1] or scale)] if named else []
+            typed = [(quantities[0][0], quantities[0][1] or scale)] if named else []
         if len(typed) != 1:
             return None
         texts[name] = " ".join(typed[0]).strip()
     return texts if len(set(texts.values())) == len(texts) else None
 
 
-def heading_sheet(sheet: Sheet, texts: Mapping[str, Sequence[str]], size: int) -> Sheet:
-    """What the headings give, as a table with a row for each, so that it passes the checks of any cell."""
-    columns = [Column.of(name, cells) for name, cells in texts.items()]
-    return Sheet(sheet.name, columns, np.full(size, max(sheet.header_row, 1)), separator=sheet.separator)
+def heading_sheet(sheet: DataSheet, texts: Mapping[str, Sequence[str]], size: int) -> DataSheet:
+    """Make a table of the values in the headings, so that they pass the same checks as any cell."""
+    columns = [DataColumn.of(name, cells) for name, cells in texts.items()]
+    return DataSheet(sheet.name, columns, np.full(size, max(sheet.header_row, 1)), separator=sheet.separator)

@@ -5,15 +5,16 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, Texts
 from altreport.errors import InputError
-from altreport.ingest.cells import MISSING, Column, folded, name_rows
+from altreport.ingest.cells import MISSING, DataColumn, folded, name_rows
 from altreport.ingest.conditions import Level, read_stresses
 from altreport.ingest.dates import read_durations
+from altreport.ingest.draft import written
 from altreport.ingest.fates import PAIRS, Fate, heading_fate, word_fate
 from altreport.ingest.faults import TwoReadings
 from altreport.ingest.layouts import Traced
 from altreport.ingest.lifetimes import Lives, from_inspections, from_times, read_times, with_entry
 from altreport.ingest.profiles import Followed
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.questions import Doubt, choice
 from altreport.ingest.status import PLAIN_SURVIVORS, read_status, status_keys
 from altreport.ingest.values import Measured, Values
 from altreport.ingest.vocabulary import describe
@@ -51,7 +52,7 @@ def read_long(values: Values, study: Study, level: Level, followed: Followed | N
 
 
 def _counts(values: Values, study: Study) -> tuple[Integers, Integers]:
-    """The units that a row's status is about, and any survivors counted beside them."""
+    """Give the units that a row's status is about, and any survivors counted beside them."""
     sheet, none = values.sheet, np.zeros(len(values.sheet), np.int64)
     if not study.count:
         return none + 1, none
@@ -64,7 +65,7 @@ def _counts(values: Values, study: Study) -> tuple[Integers, Integers]:
 
 
 def _with_survivors(failures: LifeTable, survivors: Integers) -> LifeTable:
-    """Each row, followed by the survivors at its time."""
+    """Follow each row of failures with a row for the survivors at its time."""
     table = failures.select(np.arange(len(failures)).repeat(2))
     table.lower[1::2], table.upper[1::2], table.count[1::2] = failures.last_times, np.inf, survivors
     if table.mode is not None:
@@ -104,12 +105,15 @@ def _lives(values: Values, study: Study, counted: Flags) -> Lives:
 
 
 def tells_status(study: Study) -> bool:
-    """Whether the study names a column that tells survivors from failures."""
+    """Tell whether the study names a column that tells survivors from failures."""
     return bool(study.status or study.time.censored or (study.count and study.count.failed))
 
 
-def _from_two_columns(values: Values, failed: Column, survived: Column, unit: str | None) -> Measured:
-    """A row has one time or the other, unless the second is the planned length of every unit's test."""
+def _from_two_columns(values: Values, failed: DataColumn, survived: DataColumn, unit: str | None) -> Measured:
+    """Read failure times beside survivors' times.
+
+    A row has only one, unless the second is the planned length of every unit's test.
+    """
     first, second = (read_times(values, column, unit, optional=True) for column in (failed, survived))
     values.require(failed, failed.missing & survived.missing)
     if heading_fate(survived.name) or survived.missing.any():
@@ -123,12 +127,12 @@ def _from_two_columns(values: Values, failed: Column, survived: Column, unit: st
     return Measured(lives, np.where(failed.missing, 1, first.bounds).astype(np.int8))
 
 
-def _equal(first: Column, last: Column) -> Flags:
+def _equal(first: DataColumn, last: DataColumn) -> Flags:
     one, other = (np.array(c.texts, object)[c.codes] for c in (first.spelt_out(), last.spelt_out()))
     return np.asarray(one == other, dtype=np.bool_)
 
 
-def _unused_with_role(values: Values, study: Study, role: str) -> list[Column]:
+def _unused_with_role(values: Values, study: Study, role: str) -> list[DataColumn]:
     taken = {
         folded(name)
         for name in [*study.stresses, study.time.column or "", *(study.count.columns if study.count else [])]
@@ -160,7 +164,7 @@ def _refuse_ignored_status(values: Values, study: Study) -> None:
             )
 
 
-def _no_mode(column: Column) -> Flags:
+def _no_mode(column: DataColumn) -> Flags:
     return column.where(
         lambda text: (
             text in MISSING
@@ -170,23 +174,15 @@ def _no_mode(column: Column) -> Flags:
     )
 
 
-def _fates_from_modes(values: Values, column: Column) -> Integers:
+def _fates_from_modes(values: Values, column: DataColumn) -> Integers:
     survived = _no_mode(column)
     keys = status_keys(column)
     # C is plainly a mode beside B.
     for code in sorted(keys & {"s", "0", *(() if "b" in keys else ("c",))}):
         name, shown = column.name, code.upper()
         modes = sorted(status_keys(column.take(~survived)))
-        question = Question(
-            f"{values.sheet.name}: in the column '{name}', '{shown}' may be a mode or a survivor.",
-            [
-                choice("it marks a survivor", status=name, censored=[shown, *sorted(keys - set(modes))]),
-                choice("it is a failure mode", status=name, failed=modes),
-            ],
-            f"Add the line `status: {{column: {name}, censored: [{shown}]}}` if it is a survivor, or the "
-            "same with `censored: []` if it is a mode.",
-            ("status",),
-        )
+        text = f"{values.sheet.name}: in the column '{name}', '{shown}' may be a mode or a survivor."
+        question = mode_or_survivor(text, name, [shown, *sorted(keys - set(modes))], modes)
         raise TwoReadings(question.for_study, question)
     values.say(
         f"A row with no failure mode in '{column.name}' was read as a survivor, and any other as a failure."
@@ -194,7 +190,18 @@ def _fates_from_modes(values: Values, column: Column) -> Integers:
     return np.where(survived, Fate.SURVIVED, Fate.FAILED)
 
 
-def _modes(values: Values, column: Column, upper: Floats, counted: Flags) -> Texts:
+def mode_or_survivor(text: str, column: str, survivors: list[str], modes: list[str]) -> Doubt:
+    """Ask whether some values in a column of failure modes mark survivors."""
+    choices = [
+        choice("it marks a survivor", status=column, censored=survivors),
+        choice("it is a failure mode", status=column, failed=modes),
+    ]
+    line = written({"column": column, "censored": survivors})
+    remedy = f"Add `status: {line}` if it is a survivor, or the same with `censored: []` if it is a mode."
+    return Doubt(text, choices, remedy, ("status",), on_survivors=True)
+
+
+def _modes(values: Values, column: DataColumn, upper: Floats, counted: Flags) -> Texts:
     unnamed = _no_mode(column)
     failed = counted & np.isfinite(upper)
     values.faults.add(

@@ -11,14 +11,14 @@ from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, StressColumns, Texts
 from altreport.errors import InputError
 from altreport.ingest.ages import age_labelled, with_plain_ages
-from altreport.ingest.cells import Column, Sheet, folded, quoted
+from altreport.ingest.cells import DataColumn, DataSheet, folded, quoted
 from altreport.ingest.conditions import Level, read_stress, stress_numbers, stresses_in_data
-from altreport.ingest.derived import without_summaries
 from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
 from altreport.ingest.layouts.wide import levels_in_headings
 from altreport.ingest.marks import is_explained
-from altreport.ingest.values import Values, label_key
+from altreport.ingest.summaries import without_summaries
+from altreport.ingest.values import Values, first_spellings
 from altreport.ingest.vocabulary import holds_numbers
 from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
@@ -49,20 +49,20 @@ def named_columns(study: Study, level: Level) -> tuple[list[str], list[str]]:
     numeric = [
         study.time.column or "",
         *study.degradation.columns,
-        *(name for name, each in stresses.items() if not each.is_factor),
+        *(name for name, stress in stresses.items() if not stress.is_factor),
     ]
     labels = [*_labelled(study).values(), *study.degradation.by]
-    return numeric, [*labels, *(name for name, each in stresses.items() if each.is_factor)]
+    return numeric, [*labels, *(name for name, stress in stresses.items() if stress.is_factor)]
 
 
-def beside_the_measurements(sheet: Sheet, study: Study) -> list[Column]:
+def beside_the_measurements(sheet: DataSheet, study: Study) -> list[DataColumn]:
     """Give the columns of a wide table that say something of a whole row."""
     assert study.degradation is not None
     names = [study.time.column or "", *study.stresses, *_labelled(study).values(), *study.degradation.by]
     return [column for name in names if name for column in sheet.named(name)]
 
 
-def measured_columns(sheet: Sheet, study: Study) -> list[Column]:
+def measured_columns(sheet: DataSheet, study: Study) -> list[DataColumn]:
     """Give the columns that hold measurements."""
     assert study.degradation is not None
     if study.layout == "long":
@@ -72,7 +72,7 @@ def measured_columns(sheet: Sheet, study: Study) -> list[Column]:
     return without_summaries(_numeric_columns(sheet, study), by_content=of_specimens)
 
 
-def _numeric_columns(sheet: Sheet, study: Study) -> list[Column]:
+def _numeric_columns(sheet: DataSheet, study: Study) -> list[DataColumn]:
     beside = beside_the_measurements(sheet, study)
     others = [column for column in sheet.columns if column not in beside and not column.missing.all()]
     if study.time.column:
@@ -89,8 +89,8 @@ def age_in(heading: str, unit: str | None) -> str | None:
 
 
 def _without_untested(
-    values: Values, study: Study, columns: list[Column]
-) -> tuple[list[Column], list[Flags]]:
+    values: Values, study: Study, columns: list[DataColumn]
+) -> tuple[list[DataColumn], list[Flags]]:
     """Empty the cells that say that nothing was measured. Also flags them, column by column."""
     excused = is_explained(NO_VALUE, study.marks)
     untested = [
@@ -136,13 +136,13 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
             )
     elif gaps := int((~present[:, needed]).sum()):
         values.say(f"No measurement was read from {wording.counted(gaps, 'empty cell')}.")
-    for column, each in zip(columns, read, strict=True):
+    for column, measured in zip(columns, read, strict=True):
         if study.degradation.specimen:
             reason = "is only a bound, which is not supported for repeated measurements."
-            values.faults.add(column, each.bounds != 0, f"{reason} Give the value that was read.")
+            values.faults.add(column, measured.bounds != 0, f"{reason} Give the value that was read.")
         elif study.ratings.shelf_life:
             reason = "is only a lower bound, which leaves the slope open. Give the value that was read."
-            values.faults.add(column, each.bounds > 0, reason)
+            values.faults.add(column, measured.bounds > 0, reason)
 
     if study.time.column:
         age = _ages(values, study, sheet.column(study.time.column), needed)[rows]
@@ -177,8 +177,8 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
         np.full(len(age), np.inf),
         np.ones(len(age), np.int64),
         stresses,
-        value=np.array([each.values for each in read])[present],
-        side=np.array([each.bounds for each in read], dtype=np.int64)[present],
+        value=np.array([measured.values for measured in read])[present],
+        side=np.array([measured.bounds for measured in read], dtype=np.int64)[present],
         specimen=labels.get("specimen"),
         batch=labels.get("batch"),
         attribute=np.array([*attributes])[parts] if attributes else None,
@@ -187,7 +187,7 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
     return Traced(_with_steady_units(values, table, rows) if "specimen" in labels else table, rows, parts)
 
 
-def _unheaded(column: Column) -> Column:
+def _unheaded(column: DataColumn) -> DataColumn:
     return (
         replace(column, unit="")
         if not column.name.endswith((")", "]"))
@@ -195,14 +195,14 @@ def _unheaded(column: Column) -> Column:
     )
 
 
-def _ages(values: Values, study: Study, column: Column, needed: Flags) -> Floats:
+def _ages(values: Values, study: Study, column: DataColumn, needed: Flags) -> Floats:
     ages = values.numbers(with_plain_ages(column, study.time.unit), study.time.unit, optional=True)
     values.faults.add(column, column.missing & needed, "gives no age. Fill it in, with 0 for a new unit.")
     values.faults.add(column, ages < 0, "is negative, and an age cannot be.")
     return ages + 0.0
 
 
-def _labels(values: Values, column: Column, role: str, needed: Flags) -> Texts:
+def _labels(values: Values, column: DataColumn, role: str, needed: Flags) -> Texts:
     values.faults.add(
         column,
         column.where(("", "*").__contains__) & column.missing & needed,
@@ -210,18 +210,14 @@ def _labels(values: Values, column: Column, role: str, needed: Flags) -> Texts:
     )
     if role != "specimen":
         return values.labels(column, optional=not needed.all())
-    spelt = column.spelt_out()  # there may be far more units than a factor may have categories
-    first: dict[str, str] = {}
-    return np.array([first.setdefault(label_key(text, values.mark), text) for text in spelt.texts])[
-        spelt.codes
-    ]
+    return first_spellings(column, values.mark)  # there may be far more units than a factor has categories
 
 
 def _stresses(
     values: Values,
     study: Study,
     level: Level,
-    columns: list[Column],
+    columns: list[DataColumn],
     cells: tuple[Integers, Integers],
     aged: Flags,
 ) -> StressColumns:
@@ -229,15 +225,15 @@ def _stresses(
     sheet, (rows, parts), wanted = values.sheet, cells, stresses_in_data(study, level)
     needed = np.isin(np.arange(len(sheet)), rows[aged])
     headed = {
-        name: each
-        for name, each in wanted.items()
+        name: own
+        for name, own in wanted.items()
         if study.layout == "wide" and study.time.column and not sheet.named(name)
     }
-    found: dict[str, NDArray[Any]] = {}
+    stresses: dict[str, NDArray[Any]] = {}
     if headed:
-        found = {
-            name: each[parts]
-            for name, each in levels_in_headings(values, study, headed, columns, "measurements").items()
+        stresses = {
+            name: levels[parts]
+            for name, levels in levels_in_headings(values, study, headed, columns, "measurements").items()
         }
     for name in (name for name in wanted if name not in headed):
         column, stress = sheet.column(name), wanted[name]
@@ -252,11 +248,11 @@ def _stresses(
             values.faults.add(
                 column, column.missing & needed, "gives no value. Only an unaged unit may lack one."
             )
-        found[name] = np.where(blank, study.use.get(name, read[~blank][0]), read)[rows]
-    return found
+        stresses[name] = np.where(blank, study.use.get(name, read[~blank][0]), read)[rows]
+    return stresses
 
 
-def _say_kind(values: Values, study: Study, columns: list[Column], stresses: StressColumns) -> None:
+def _say_kind(values: Values, study: Study, columns: list[DataColumn], stresses: StressColumns) -> None:
     labelled = _labelled(study)
     if study.layout == "wide" and study.time.column:
         for role in (role for role, name in labelled.items() if not values.sheet.named(name)):

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from altreport.errors import InputError
-from altreport.ingest.cells import Column, Sheet, folded
+from altreport.ingest.cells import DataColumn, DataSheet, folded
 from altreport.ingest.conditions import Level, read_stresses
 from altreport.ingest.fates import Fate, says_working, word_fate
 from altreport.ingest.faults import TwoReadings
@@ -25,7 +25,7 @@ _FRACTION = re.compile(r"(\d{1,9}) ?(?:/|of|out of|von) ?(\d{1,9})")
 @dataclass(frozen=True)
 class _Inspection:
     row: int
-    column: Column  # where its failures are written
+    column: DataColumn  # where its failures are written
     time: float
     failures: int
     removed: int = 0
@@ -33,13 +33,13 @@ class _Inspection:
     remaining: int | None = None
 
 
-def inspection_columns(sheet: Sheet, study: Study) -> dict[Column, str]:
+def inspection_columns(sheet: DataSheet, study: Study) -> dict[DataColumn, str]:
     """Find the columns headed by a time, with the text of that time."""
     named = {folded(name) for name in [*study.stresses, study.units.column if study.units else ""]}
-    found = {
+    times = {
         c: values_in(c.name, {"time": study.time.unit}) for c in sheet.columns if folded(c.name) not in named
     }
-    return {column: texts["time"] for column, texts in found.items() if texts}
+    return {column: texts["time"] for column, texts in times.items() if texts}
 
 
 def read_readouts(values: Values, study: Study, level: Level) -> Traced:
@@ -54,7 +54,7 @@ def read_readouts(values: Values, study: Study, level: Level) -> Traced:
     values.faults.check()
     cumulative = _is_cumulative(values, study, groups)
 
-    def fault(column: Column, row: int, reason: str) -> None:
+    def fault(column: DataColumn, row: int, reason: str) -> None:
         values.faults.add(column, np.arange(len(values.sheet)) == row, reason)
 
     missing = started_column.missing if started_column else np.ones(len(values.sheet), dtype=bool)
@@ -131,13 +131,13 @@ def _units_started(values: Values, study: Study, group: list[_Inspection]) -> in
     raise InputError("`layout: readout` needs the line `units: {column: NAME}`, for the number started.")
 
 
-def holds_fractions(column: Column) -> bool:
-    """Cells such as 2/77."""
+def holds_fractions(column: DataColumn) -> bool:
+    """Tell whether most cells are like 2/77."""
     return 2 * int(column.where(_FRACTION.fullmatch).sum()) > int((~column.missing).sum())
 
 
-def holds_verdicts(column: Column) -> bool:
-    """Cells such as Pass and Fail."""
+def holds_verdicts(column: DataColumn) -> bool:
+    """Tell whether most cells are like Pass and Fail."""
     return 2 * int(column.where(_verdict).sum()) > int((~column.missing).sum())
 
 
@@ -149,8 +149,8 @@ def _verdict(text: str) -> str | None:
     return {Fate.FAILED: "fail", Fate.SURVIVED: "off"}.get(word_fate(text) or Fate.UNSTATED)
 
 
-def _findings(values: Values, column: Column, *, optional: bool) -> tuple[list[int], list[int | None]]:
-    """The failures on each row, and the units tested where the cell gives those too."""
+def _findings(values: Values, column: DataColumn, *, optional: bool) -> tuple[list[int], list[int | None]]:
+    """Give the failures on each row, and the units tested where the cell gives those too."""
     if not holds_fractions(column):
         return values.counts(column, optional=optional).tolist(), [None] * len(column.codes)
     reason = "is not failures over units tested, such as 2/77."
@@ -160,8 +160,8 @@ def _findings(values: Values, column: Column, *, optional: bool) -> tuple[list[i
     return [int(m[1]) if m else 0 for m in matches], [int(m[2]) if m else None for m in matches]
 
 
-def _by_verdict(values: Values, columns: list[Column], times: list[float]) -> list[list[_Inspection]]:
-    """A row per unit, which passes each inspection until it fails one."""
+def _by_verdict(values: Values, columns: list[DataColumn], times: list[float]) -> list[list[_Inspection]]:
+    """Read the inspections from a row per unit, which passes each until it fails one."""
     groups: list[list[_Inspection]] = [[] for _ in range(len(values.sheet))]
     failed = np.zeros(len(groups), dtype=bool)
     for column, time in zip(columns, times, strict=True):
@@ -178,7 +178,7 @@ def _by_verdict(values: Values, columns: list[Column], times: list[float]) -> li
 
 
 def _by_row(values: Values, study: Study, keys: list[list[float | str]]) -> list[list[_Inspection]]:
-    """A row per inspection."""
+    """Read the inspections of each group from a row per inspection."""
     assert study.failures
     sheet = values.sheet
     time_column, failure_column = sheet.column(study.time.column or ""), sheet.column(study.failures.column)
@@ -213,7 +213,7 @@ def _by_row(values: Values, study: Study, keys: list[list[float | str]]) -> list
 
 
 def _by_column(values: Values, study: Study) -> list[list[_Inspection]]:
-    """A row per group, and a column per inspection. An empty cell is an inspection that was not made."""
+    """Read a row per group and a column per inspection. An empty cell is an inspection that was not made."""
     sheet = values.sheet
     columns = inspection_columns(sheet, study)
     if not columns or study.removed or study.remaining:
@@ -271,7 +271,7 @@ def _is_cumulative(values: Values, study: Study, groups: list[list[_Inspection]]
         raise TwoReadings.between(
             f"{values.sheet.name}: the numbers of failures never fall from one inspection to the next, so "
             "they may be running totals.",
-            "cumulative",
+            ("cumulative",),
             {"true": "if they are", "false": "if each counts only the new failures"},
         )
     return False

@@ -7,7 +7,7 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import StressColumns
 from altreport.errors import InputError
-from altreport.ingest.cells import Column, Sheet, folded
+from altreport.ingest.cells import DataColumn, DataSheet, folded
 from altreport.ingest.conditions import Level, read_stress, stresses_in_data
 from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
@@ -20,7 +20,7 @@ from altreport.study.schema import Study
 from altreport.study.stresses import Stress, describe_condition
 
 
-def time_columns(sheet: Sheet, stresses: Collection[str] = ()) -> list[Column]:
+def time_columns(sheet: DataSheet, stresses: Collection[str] = ()) -> list[DataColumn]:
     """Pick the columns of times: all but the bookkeeping, and those that give a stress row by row."""
     named = set(map(folded, stresses))
     return [c for c in sheet.columns if not (is_bookkeeping(c) or c.missing.all() or folded(c.name) in named)]
@@ -59,8 +59,8 @@ def read_wide(values: Values, study: Study, level: Level) -> Traced:
         origins.append(np.flatnonzero(kept))
     values.faults.check()
     rows, parts = np.concatenate(origins), np.repeat(np.arange(len(columns)), list(map(len, origins)))
-    levels = {name: found[parts] for name, found in headed.items()}
-    levels |= {name: found[rows] for name, found in by_row.items()}
+    levels = {name: stress[parts] for name, stress in headed.items()}
+    levels |= {name: stress[rows] for name, stress in by_row.items()}
     table = LifeTable(np.concatenate(lowers), np.concatenate(uppers), np.ones(len(rows), np.int64), levels)
     return Traced(table, rows, parts)
 
@@ -70,7 +70,7 @@ def _is_status(text: str) -> bool:
 
 
 def levels_in_headings(
-    values: Values, study: Study, stresses: dict[str, Stress], columns: list[Column], held: str = "times"
+    values: Values, study: Study, stresses: dict[str, Stress], columns: list[DataColumn], held: str = "times"
 ) -> StressColumns:
     """Read each column's level from its heading. `held` says what the columns hold."""
     if not stresses:
@@ -96,8 +96,8 @@ def levels_in_headings(
                 f"The heading '{column.name}' gives the two ends of a cycle, but was read as one steady "
                 "level. For the swing between them, give the stress `kind: swing` and `relationship: power`."
             )
-        found = dict.fromkeys(stresses, column.name) if factor else values_in(heading, units)
-        if found is None:
+        of_column = dict.fromkeys(stresses, column.name) if factor else values_in(heading, units)
+        if of_column is None:
             example = describe_condition(
                 study.stresses, {name: stress.use or 0 for name, stress in stresses.items()}
             )
@@ -106,7 +106,7 @@ def levels_in_headings(
                 f"does not give {wording.listing(stresses)}. With `layout: wide`, head each column like "
                 f"'{example}'."
             )
-        for name, text in found.items():
+        for name, text in of_column.items():
             texts[name].append(text)
     headings = heading_sheet(values.sheet, texts, len(columns))
     reader = Values(headings, headings.columns, values.settled)
@@ -115,7 +115,7 @@ def levels_in_headings(
     values.cautions += reader.cautions
     shown = []
     for index, column in enumerate(columns[:12]):
-        condition = {name: found[index].item() for name, found in headed.items()}
+        condition = {name: levels[index].item() for name, levels in headed.items()}
         shown.append(f"'{column.name}' as {describe_condition(study.stresses, condition)}")
     more = [f"{len(columns) - 12:,} more"] if len(columns) > 12 else []
     values.say(f"Each column holds the {held} of one level: {wording.listing(shown + more)}.")

@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from altreport import wording
 from altreport.errors import InputError, suggestion
 from altreport.ingest import size_limits
-from altreport.ingest.cells import HIDDEN, MERGED, Cell, Sheet, as_cell, folded, with_looks
+from altreport.ingest.cells import HIDDEN, MERGED, Cell, DataSheet, as_cell, folded, with_looks
 from altreport.ingest.faults import TwoReadings
 from altreport.ingest.framing import (
     SEARCHED_ROWS,
@@ -27,7 +27,7 @@ from altreport.ingest.framing import (
 )
 from altreport.ingest.keeping import kept
 from altreport.ingest.layouts.headings import levels_in
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.questions import Doubt, choice
 from altreport.ingest.workbooks.ods import survey_ods
 from altreport.ingest.workbooks.survey import Survey
 from altreport.ingest.workbooks.xlsx import survey_xlsx
@@ -93,8 +93,8 @@ def _damage_named(name: str) -> Iterator[None]:
         ) from None
 
 
-def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> list[Sheet]:
-    """The worksheet that has the wanted columns, or all that have data if their tables are to be joined."""
+def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> list[DataSheet]:
+    """Read the worksheet with the wanted columns, or all with data if their tables are to be joined."""
     book = _opened(raw, name)
     titles = [title for title in book.hidden if chosen is None or folded(title) == folded(chosen)]
     if chosen is not None and not titles:
@@ -124,7 +124,7 @@ def read_workbook(raw: bytes, name: str, chosen: str | None, wanted: Wanted) -> 
 
 
 def _surveyor(raw: bytes, name: str) -> Callable[[str], Survey] | None:
-    """Gives the survey of a worksheet from its title. None for xlsb."""
+    """Give the function that surveys a worksheet from its title. None for xlsb."""
     if not raw.startswith(b"PK"):
         from altreport.ingest.workbooks.xls import survey_xls
 
@@ -142,7 +142,7 @@ def _surveyor(raw: bytes, name: str) -> Callable[[str], Survey] | None:
 
 
 def _choose(grids: dict[str, _Grid], name: str, wanted: Wanted) -> dict[str, int]:
-    """The sheets to read, each with its header."""
+    """Give the sheets to read, each with its header."""
     headers, merits = {}, {}
     for title, (rows, _) in grids.items():
         if (header := find_header(rows, wanted)) is not None:
@@ -157,7 +157,7 @@ def _choose(grids: dict[str, _Grid], name: str, wanted: Wanted) -> dict[str, int
         doubt = f"{name} has data on the sheets {wording.listing(map(repr, best))}."
         choices = [choice("read this one alone", sheet=title) for title in best]
         remedy = f"Choose one with a line such as `sheet: {best[0]}`, or join them with `blocks: true`."
-        raise TwoReadings(f"{doubt} {remedy}", Question(doubt, choices))
+        raise TwoReadings(f"{doubt} {remedy}", Doubt(doubt, choices))
     return {title: headers[title] for title in best}
 
 

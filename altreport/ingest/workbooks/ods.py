@@ -89,7 +89,7 @@ class _Scanner:
             self.survey.looks.append((self.rows, self.columns, looks))
 
     def _on_result(self, text: str) -> None:
-        """Some programs store an error as the number 0, so that only the text displayed tells."""
+        """Note an error that only the displayed text shows, since some programs store it as the number 0."""
         if text.startswith("Err:") or (text.startswith("#") and text[1:2].isalpha()):
             self.survey.errors += self._places()
         self.parser.CharacterDataHandler = None

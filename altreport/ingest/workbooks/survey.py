@@ -22,19 +22,22 @@ class Survey:
 def looks_of(
     *, fill: str = "", colour: str = "", shown: str = "", struck: bool = False, fonts: Iterable[str] = ()
 ) -> Looks:
-    """The names by which a study refers to a cell's formatting. `shown` is text added by a number format."""
+    """Give the names by which a study refers to a cell's formatting.
+
+    `shown` is text added by a number format.
+    """
     fill, colour = (code.lstrip("#").upper() for code in (fill, colour))
-    found = {
+    present = {
         "struck through": struck,
         f"format {shown.strip()}": shown.strip(),
         f"fill {fill}": fill not in ("", "FFFFFF", "TRANSPARENT"),
         f"font {colour}": colour not in ("", "000000"),
     }
-    return (*(name for name, present in found.items() if present), *fonts)
+    return (*(name for name, applies in present.items() if applies), *fonts)
 
 
 def text_of_format(code: str) -> str:
-    """The text that an Excel number format adds to a positive number: the + of 0"+"."""
+    """Give the text that an Excel number format adds to a positive number: the + of 0"+"."""
     shown: list[str] = []
     characters = iter(code)
     for character in characters:

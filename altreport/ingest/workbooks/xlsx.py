@@ -84,7 +84,7 @@ def _column_number(letters: str) -> int:
 
 
 def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the path of each part that this one refers to."""
+    """Give the kind and the path of each part that this one refers to."""
     folder, file = posixpath.split(part)
     if (listing := f"{folder}/_rels/{file}.rels") not in archive.namelist():
         return {}
@@ -103,13 +103,19 @@ def _styles(archive: ZipFile) -> dict[str, Looks]:
         return {}
     root = ElementTree.fromstring(archive.read("xl/styles.xml"))
     fonts, fills = (dict(enumerate(root.iterfind(f"{{*}}{kind}s/*"))) for kind in ("font", "fill"))
-    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/*")}
+    codes = {
+        element.get("numFmtId"): element.get("formatCode", "") for element in root.iterfind("{*}numFmts/*")
+    }
     plain = ElementTree.Element("plain")
     styles = {}
     for index, style in enumerate(root.iterfind("{*}cellXfs/*")):
         font = fonts.get(int(style.get("fontId", 0)), plain)
         fill = fills.get(int(style.get("fillId", 0)), plain)
-        on = {each.tag.rpartition("}")[2] for each in font if each.get("val") not in ("0", "false", "none")}
+        on = {
+            element.tag.rpartition("}")[2]
+            for element in font
+            if element.get("val") not in ("0", "false", "none")
+        }
         styles[str(index)] = looks_of(
             fill="" if fill.find("*[@patternType='none']") is not None else _colour(fill, "fgColor"),
             colour=_colour(font, "color"),

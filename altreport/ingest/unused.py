@@ -1,8 +1,9 @@
-"""Doubts about what a reading leaves out.
+"""Doubts about the columns that a reading leaves out.
 
-A column may be left out in silence only if it cannot change the answer. So each unused one is put to three
-tests, by its content: could it mark the survivors, could it count units, and does life depend on it? Its name
-only spares serial numbers, operators, sockets and their like from being asked about by chance.
+A column may be left out in silence only if it cannot change the answer. Beside lives, each is put to three
+tests, by its content: could it mark the survivors, could it count units, and does life depend on it? Beside
+measurements: could it name units or batches, and do the measurements depend on it? Its name only spares
+serial numbers, operators, sockets and their like from being asked about by chance.
 """
 
 import math
@@ -12,31 +13,39 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, Texts
-from altreport.ingest.blocks import filled_down, is_typed_once
-from altreport.ingest.cells import MISSING, Column, quoted
+from altreport.ingest import size_limits
+from altreport.ingest.blocks import typed_once_filled
+from altreport.ingest.cells import MISSING, DataColumn, quoted
 from altreport.ingest.dates import looks_like_date
 from altreport.ingest.draft import written
 from altreport.ingest.fates import TICKS, Fate, heading_fate, mentions_survival, plain_words, word_fate
-from altreport.ingest.last_times import significant_digits
-from altreport.ingest.layouts.long import tells_status
-from altreport.ingest.questions import TYPED, Choice, Question, choice
+from altreport.ingest.layouts import Traced
+from altreport.ingest.layouts.long import mode_or_survivor, tells_status
+from altreport.ingest.marks import is_explained
+from altreport.ingest.notation import significant_digits
+from altreport.ingest.questions import TYPED, Choice, Doubt, choice
+from altreport.ingest.screens import Screen, centred, combinations_in, crossed, slopes_within
 from altreport.ingest.status import is_two_valued, status_keys
+from altreport.ingest.summaries import names_summary, outside_the_series
+from altreport.ingest.values import Values, first_spellings
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
     describe,
+    holds_numbers,
     is_worded,
     names_amount,
     names_bare_number,
     names_grouping,
     names_identity,
+    names_lot,
     names_number_of,
     rough_numbers,
 )
 from altreport.observations.life_table import LifeTable
+from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
 from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 
@@ -44,13 +53,15 @@ _SAMPLE = 5000  # rows of a large table on which its columns are judged
 _BY_CHANCE = 0.05  # that a value of an idle column falls on the last times alone
 _DEPENDENCE = 0.01  # the p-value below which life is taken to depend on a column
 _DISOWNED = re.compile(r"\b(invalid|exclude\w*|outlier|void|ignore\w*|discard\w*|ungultig|ausreisser)\b")
+_STRONG_DEPENDENCE = 0.001  # the same for measurements, and for a column of many different numbers
+_LINES_DIFFER = 0.01  # the same for the lines of a stability study, which has few measurements
 
 
 @dataclass(frozen=True)
 class _Unused:
     """A column that the study does not read, with a cell for each row of the life table."""
 
-    column: Column
+    column: DataColumn
     table: LifeTable
 
     @property
@@ -58,7 +69,7 @@ class _Unused:
         return self.column.name
 
     @cached_property
-    def spelt(self) -> Column:
+    def spelt(self) -> DataColumn:
         return self.column.spelt_out()
 
     @cached_property
@@ -93,8 +104,8 @@ class _Unused:
 
 
 def doubts_on_columns(
-    columns: Sequence[Column], study: Study, table: LifeTable, rows: Integers, lots: str | None = None
-) -> Iterator[Question]:
+    columns: Sequence[DataColumn], study: Study, table: LifeTable, rows: Integers, lots: str | None = None
+) -> Iterator[Doubt]:
     """Ask about the unused columns. `rows` gives the sheet's row for each row of `table`.
 
     Whether life depends on the column of `lots` is for the analysis to test, and so is no doubt here.
@@ -104,7 +115,7 @@ def doubts_on_columns(
         table, rows = table.select(sample), rows[sample]
     for column in columns:
         unused = _Unused(column.take(rows), table)
-        filled = _Unused(filled_down(column).take(rows), table) if is_typed_once(column) else unused
+        filled = _Unused(typed_once_filled(column).take(rows), table)
         doubt = _as_truncation(unused) or _as_status(unused, study) or _as_count(unused, study)
         if not doubt and (column.name != lots or filled.may_be_setting):
             doubt = _as_stress(filled, study) or _as_tied_stress(filled, study) or _as_remark(unused, study)
@@ -112,37 +123,34 @@ def doubts_on_columns(
             yield doubt
 
 
-def doubt_on_modes(column: Column, table: LifeTable, rows: Integers) -> Question | None:
+def doubt_on_modes(column: DataColumn, table: LifeTable, rows: Integers) -> Doubt | None:
     """Ask whether a mode is a word for survivors, where nothing else tells them."""
     modes = _Unused(column.take(rows), table)
     said = modes.spelt.where(mentions_survival) & ~table.survived
     if not said.any():
         return None
-    texts, name = modes.texts(said)[:8], column.name
-    line = written({"column": name, "censored": texts})
-    return Question(
-        f"In the column '{name}', {_shown(texts)} was read as a failure mode, but may mean a survivor.",
-        [
-            choice("it marks a survivor", status=name, censored=texts),
-            choice("it is a failure mode", status=name, failed=modes.texts(~table.survived)),
-        ],
-        f"Add `status: {line}` if it does, or the same with `censored: []` if not.",
-        ("status",),
-        on_survivors=True,
+    texts = modes.texts(said)[:8]
+    text = (
+        f"In the column '{column.name}', {_shown(texts)} was read as a failure mode, but may mean a survivor."
     )
+    return mode_or_survivor(text, column.name, texts, modes.texts(~table.survived))
 
 
-def _doubt(unused: _Unused, reason: str, choices: Sequence[Choice], remedy: str) -> Question:
-    name = unused.name
-    return Question(
+def _doubt(name: str, reason: str, choices: list[Choice], remedy: str, *, stops: bool = False) -> Doubt:
+    return Doubt(
         f"The column '{name}' is not used, but {reason}.",
         [*choices, choice("it does not matter", ignore=name)],
         f"{remedy}, or list {written(name)} under `ignore` if it does not matter.",
         ("ignore", name),
+        stops=stops,
     )
 
 
-def _as_truncation(unused: _Unused) -> Question | None:
+def _as_stress_choice(name: str) -> Choice:
+    return choice("it is a stress or a factor, with this value in service", use=f"{name}={TYPED}")
+
+
+def _as_truncation(unused: _Unused) -> Doubt | None:
     """Ask where the file says that only some units could come on record."""
     said = [unused.name, *unused.spelt.texts[:20]]
     if unused.spelt.empty.all() or not any(re.search(r"trunc|tronc|trunk[ia]", t.casefold()) for t in said):
@@ -153,13 +161,17 @@ def _as_truncation(unused: _Unused) -> Question | None:
     )
     may_be_entry = unused.is_numeric and not (unused.numbers > unused.table.last_times).any()
     choices = [choice("it is the age at entering the test", column=f"entry={unused.name}")]
-    return _doubt(unused, reason, choices if may_be_entry else [], "Name an age at entry under `time: entry`")
+    return _doubt(
+        unused.name, reason, choices if may_be_entry else [], "Name an age at entry under `time: entry`"
+    )
 
 
-def _as_status(unused: _Unused, study: Study) -> Question | None:
+def _as_status(unused: _Unused, study: Study) -> Doubt | None:
     table, spelt, name = unused.table, unused.spelt, unused.name
     if disowned := [text for text in spelt.texts if _DISOWNED.search(" ".join(plain_words(text)))]:
-        return _doubt(unused, f"says {quoted(disowned[0])} of a unit that is read", [], "Delete such rows")
+        return _doubt(
+            unused.name, f"says {quoted(disowned[0])} of a unit that is read", [], "Delete such rows"
+        )
     if study.layout not in ("long", "wide"):
         return None
     untold = not table.survived.any() and not tells_status(study)
@@ -176,25 +188,29 @@ def _as_status(unused: _Unused, study: Study) -> Question | None:
         texts, reason = unused.texts(spelt.codes == spelt.codes[table.lower.argmax()]), "may mark survivors"
     elif untold and spelt.empty.all() and (unused.role in ("status", "outcome") or heading_fate(name)):
         reason = "is empty, so every unit counts as a failure"
-        return _doubt(unused, reason, [], "Fill it in and name it under `status`")
+        return _doubt(unused.name, reason, [], "Fill it in and name it under `status`")
     else:
         return None
     if study.layout == "wide" or tells_status(study):
-        return _doubt(unused, reason, [], "Correct the data if the unit survived")
+        return _doubt(unused.name, reason, [], "Correct the data if the unit survived")
     rest = [text for text in unused.texts(np.ones(len(table), dtype=bool)) if text not in texts]
     # Only a code may well be the other way round.
     readings = [(texts, rest), (rest, texts)] if _is_code(unused) else [(texts, rest)]
     choices = [
-        choice(f"{_shown(each)} marks a survivor", status=name, **{key: values})
-        for each, other in readings
-        for key, values in [("censored", each) if len(each) <= len(other) or not other else ("failed", other)]
-        if 0 < len(values) <= 8 and each
+        choice(f"{_shown(survivors)} marks a survivor", status=name, **{key: values})
+        for survivors, other in readings
+        for key, values in [
+            ("censored", survivors) if len(survivors) <= len(other) or not other else ("failed", other)
+        ]
+        if 0 < len(values) <= 8 and survivors
     ]
     line = written({"column": name, "censored": texts[:8], "others": "failed"})
-    return replace(_doubt(unused, reason, choices, f"Add `status: {line}` if that is so"), on_survivors=True)
+    return replace(
+        _doubt(unused.name, reason, choices, f"Add `status: {line}` if that is so"), on_survivors=True
+    )
 
 
-def _as_remark(unused: _Unused, study: Study) -> Question | None:
+def _as_remark(unused: _Unused, study: Study) -> Doubt | None:
     """Ask whether a gap or a remark marks survivors, where nothing else tells them."""
     table, name, blank = unused.table, unused.name, unused.column.missing
     told = table.survived.any() or tells_status(study) or study.survivors_at is not None
@@ -223,7 +239,7 @@ def _as_remark(unused: _Unused, study: Study) -> Question | None:
         choice(f"{_shown(texts)} marks {meanings[key]}", status=name, **{key: texts})
         for key, texts in readings
     ]
-    doubt = _doubt(unused, reason, choices, "Name it under `status` if that is so")
+    doubt = _doubt(unused.name, reason, choices, "Name it under `status` if that is so")
     return replace(doubt, on_survivors=True)
 
 
@@ -233,7 +249,7 @@ def _shown(texts: Sequence[str]) -> str:
 
 
 def _last_units(unused: _Unused) -> Flags | None:
-    """The rows with one value, or with any, if they have their levels' last times and hardly by chance."""
+    """Flag the rows that a column singles out, if they have their levels' last times and hardly by chance."""
     codes, blank = unused.spelt.codes, unused.column.missing
     tally = np.bincount(codes)
     repeated = [] if unused.is_identity else [codes == code for code in np.flatnonzero(tally > 1)[:50]]
@@ -244,7 +260,7 @@ def _last_units(unused: _Unused) -> Flags | None:
 
 
 def _chance_of_last(table: LifeTable, rows: Flags) -> float:
-    """That rows drawn at random within each level would be its last, as these are; 1 if they are not."""
+    """Give the chance that rows drawn at random within each level are its last; 1 if these are not."""
     chance = 1.0
     for level in table.rows_by_level():
         chosen, times = rows[level], table.last_times[level]
@@ -257,7 +273,7 @@ def _chance_of_last(table: LifeTable, rows: Flags) -> float:
 
 
 def _is_code(unused: _Unused) -> bool:
-    """Two values such as yes and no, 1 and 2, or a tick and nothing: survivors need not be last."""
+    """Tell whether a column is a two-valued code, such as yes and no, 1 and 2, or a tick and nothing."""
     if unused.is_identity or names_grouping(unused.name) or unused.role in STRESS_ROLES:
         return False
     keys = status_keys(unused.column) - (MISSING - set(TICKS))
@@ -269,10 +285,10 @@ def _is_code(unused: _Unused) -> bool:
 
 def _splits_a_level(unused: _Unused) -> bool:
     levels = unused.table.levels
-    return len(np.unique(levels.of_row + 1j * unused.spelt.codes)) > levels.size
+    return combinations_in(levels.of_row, unused.spelt.codes) > levels.size
 
 
-def _as_count(unused: _Unused, study: Study) -> Question | None:
+def _as_count(unused: _Unused, study: Study) -> Doubt | None:
     if not unused.is_numeric or describe(unused.column).unit or unused.role in STRESS_ROLES:
         return None
     table, name = unused.table, unused.name
@@ -284,7 +300,7 @@ def _as_count(unused: _Unused, study: Study) -> Question | None:
         if is_label or numbers.min() or unused.role or heading_fate(name) == Fate.FAILED:
             return None
         choices = [choice("it counts units taken off test", column=f"removed={name}")]
-        return _doubt(unused, "may count units taken off test", choices, "Name it under `removed`")
+        return _doubt(unused.name, "may count units taken off test", choices, "Name it under `removed`")
     if study.layout != "long" or study.count:
         return None
     failures, survivors = numbers[~table.survived], numbers[table.survived]
@@ -301,12 +317,14 @@ def _as_count(unused: _Unused, study: Study) -> Question | None:
     if grouped or by_name or by_content:
         choices = [choice("it counts the units on each row", count=name)]
         remedy = f"Add `count: {written({'column': name})}` if it does"
-        return _doubt(unused, "may count the units on each row", choices + _stress_choices(unused), remedy)
+        return _doubt(
+            unused.name, "may count the units on each row", [*choices, _as_stress_choice(name)], remedy
+        )
     return None
 
 
 def _numbers_things(unused: _Unused, numbers: Floats) -> bool:
-    """Whether whole numbers run as labels, settings or measurements do, and counts do not."""
+    """Tell whether whole numbers look like labels, settings or measurements, and not like counts of units."""
     _, tally = np.unique(numbers, return_counts=True)
     levels = unused.table.rows_by_level()
     in_turn = all(np.ptp(numbers[rows]) + 1 == len(rows) == len(set(numbers[rows])) for rows in levels)
@@ -325,13 +343,13 @@ def _run_on(numbers: Floats) -> bool:
 
 
 def _lists_single_units(table: LifeTable, numbers: Floats) -> bool:
-    """Whether rows repeat, or times are too precise for as many units as the numbers say to share each."""
-    rows = np.column_stack([table.levels.of_row, table.lower, table.upper])
-    return bool(len(np.unique(rows, axis=0)) < len(rows) or (_timed_precisely(table) and numbers.min() > 20))
+    """Tell whether each row must be one unit: rows repeat, or the times are too precise for many to share."""
+    repeat = combinations_in(table.levels.of_row, table.lower, table.upper) < len(table)
+    return bool(repeat or (_timed_precisely(table) and numbers.min() > 20))
 
 
 def _timed_precisely(table: LifeTable) -> bool:
-    """Whether most failures have times that no schedule of inspections would have."""
+    """Tell whether most failures have times that no schedule of inspections would have."""
     times = table.last_times[~table.survived][:50].tolist()
     return 2 * sum(significant_digits(time) > 2 and time % 12 > 0 and time % 25 > 0 for time in times) > len(
         times
@@ -339,14 +357,14 @@ def _timed_precisely(table: LifeTable) -> bool:
 
 
 def _pools_survivors(table: LifeTable, numbers: Floats) -> bool:
-    """Whether each level has one row of survivors, with a number well above all of the failures'."""
+    """Tell whether each level has one row of survivors, with a number well above all of the failures'."""
     failures, survivors = numbers[~table.survived], numbers[table.survived]
     one_each = (np.bincount(table.levels.of_row, table.survived) == 1).all()
     enough = len(failures) > 3 and len(survivors) > 1 and not _timed_precisely(table)
     return bool(one_each and enough and survivors.min() > 1.25 * failures.max() and not _run_on(numbers))
 
 
-def _as_stress(unused: _Unused, study: Study) -> Question | None:
+def _as_stress(unused: _Unused, study: Study) -> Doubt | None:
     if unused.is_identity or unused.table.totals_only or not _splits_a_level(unused):
         return None
     table, codes = unused.table, unused.spelt.codes
@@ -361,20 +379,22 @@ def _as_stress(unused: _Unused, study: Study) -> Question | None:
         return None
     if few and unused.role in STRESS_ROLES and unused.is_numeric:
         reason = "looks like a stress, and its levels are pooled"
-    elif few and _p_of_effect(table, rows, np.equal.outer(codes, np.unique(codes)[:60])) < _DEPENDENCE:
+    elif few and _effect_on_life(table, rows, np.equal.outer(codes, np.unique(codes)[:60])).finds(
+        _DEPENDENCE
+    ):
         reason = "life depends on it, and its levels are pooled"
     elif not few and unused.is_numeric and unused.role != "time" and not _follows_time(unused):
         known = rows & ~np.isnan(unused.numbers)
-        if _p_of_effect(table, known, unused.numbers[:, None]) >= _DEPENDENCE / 10:
+        if not _effect_on_life(table, known, unused.numbers).finds(_STRONG_DEPENDENCE):
             return None
         reason = "life changes with it"
     else:
         return None
-    return _doubt(unused, reason, _stress_choices(unused), "Add it under `stresses`")
+    return _doubt(unused.name, reason, [_as_stress_choice(unused.name)], "Add it under `stresses`")
 
 
-def _as_tied_stress(unused: _Unused, study: Study) -> Question | None:
-    """A setting that changes only with the level: its effect would be put down to the stresses in use."""
+def _as_tied_stress(unused: _Unused, study: Study) -> Doubt | None:
+    """Ask about a setting that changes only with the level, and so is confounded with the stresses."""
     table, kinds = unused.table, len(np.unique(unused.spelt.codes))
     is_group = names_grouping(unused.name) and not (describe(unused.column).unit or unused.may_be_setting)
     is_label = unused.is_identity or is_group
@@ -396,24 +416,22 @@ def _as_tied_stress(unused: _Unused, study: Study) -> Question | None:
     elif kinds in (table.levels.size, *(len(np.unique(values)) for values in table.stresses.values())):
         return None  # names for the levels
     reason = "changes together with the level, so any effect of it would be put down to the other stresses"
-    return _doubt(unused, reason, _stress_choices(unused), "Add it under `stresses`")
+    return _doubt(unused.name, reason, [_as_stress_choice(unused.name)], "Add it under `stresses`")
 
 
 def _restates(numbers: Floats, stress: Floats | Texts) -> bool:
-    """Whether they are the stress as measured, in another unit, or transformed for a plot."""
+    """Tell whether numbers only restate a stress: as measured, in another unit, or transformed for a plot."""
     if stress.dtype.kind != "f":
         return False
     values = stress.astype(float)
     kelvins = [(values + shift) * factor for shift, factor in TEMPERATURE_SCALES.values()]
     forms = [values, values * 1000, values / 1000, values * 100, values / 100]
-    forms += [each / factor - shift for each in kelvins for shift, factor in TEMPERATURE_SCALES.values()]
-    forms += [scale / each for each in kelvins if each.all() for scale in (1, 1000, 1 / BOLTZMANN_EV_PER_K)]
+    forms += [kelvin / factor - shift for kelvin in kelvins for shift, factor in TEMPERATURE_SCALES.values()]
+    forms += [
+        scale / kelvin for kelvin in kelvins if kelvin.all() for scale in (1, 1000, 1 / BOLTZMANN_EV_PER_K)
+    ]
     forms += [np.log(values), np.log10(values)] if (values > 0).all() else []
     return any(np.allclose(numbers, form, rtol=0.02, atol=0) for form in forms)
-
-
-def _stress_choices(unused: _Unused) -> list[Choice]:
-    return [choice("it is a stress or a factor, with this value in service", use=f"{unused.name}={TYPED}")]
 
 
 def _follows_time(unused: _Unused) -> bool:
@@ -426,20 +444,160 @@ def _follows_time(unused: _Unused) -> bool:
     return True
 
 
-def _p_of_effect(table: LifeTable, rows: Flags, terms: Floats) -> float:
-    """An F test that the terms shift log time within levels. As a screen, it takes survivors' times too."""
+def _effect_on_life(table: LifeTable, rows: Flags, terms: Floats) -> Screen:
+    """Test whether the terms shift log time within levels. As a screen, it takes survivors' times too."""
     rows = rows & (table.rough_times > 0)
-    levels, weights = table.levels.of_row[rows], table.count[rows].astype(float)
-    data = np.column_stack([np.log(table.rough_times[rows]), terms[rows]])
-    sums = np.zeros((table.levels.size, data.shape[1]))
-    np.add.at(sums, levels, weights[:, None] * data)
-    centred = data - sums[levels] / np.bincount(levels, weights)[levels, None]
-    centred *= np.sqrt(weights)[:, None]
-    centred[np.abs(centred) < 1e-9] = 0
-    response, terms = centred[:, 0], centred[:, 1:]
-    if not response.any() or not terms.any():
-        return 1
-    slopes, _, rank, _ = np.linalg.lstsq(terms, response, rcond=1e-9)
-    freedom = weights.sum() - len(np.unique(levels)) - rank
-    unexplained = np.sum((response - terms @ slopes) ** 2) / np.sum(response**2)
-    return float(special.betainc(freedom / 2, rank / 2, min(unexplained, 1))) if freedom > 0 else 1
+    log_times, weights = np.log(table.rough_times[rows]), table.count[rows].astype(float)
+    return slopes_within(table.levels.of_row[rows], log_times, terms[rows], weights)
+
+
+def read_lots(
+    values: Values, study: Study, unused: Sequence[DataColumn], traced: Traced
+) -> tuple[DataColumn | None, Texts | None]:
+    """Give the column that names the lots, and each row's lot.
+
+    It is the one that a model names under `random`, or else one whose heading says so, for the check of lots.
+    """
+    if study.degradation:
+        return None, None
+    if study.lot_column:
+        column = values.sheet.column(study.lot_column)
+        labels = values.labels(column)
+        values.faults.check()
+        return column, labels[traced.rows]
+    if study.layout not in ("long", "readout") or (study.layout == "readout" and study.failures):
+        unused = [values.sheet.column(study.group.column)] if study.group else []
+    for column in unused:
+        if not names_lot(column.name):
+            continue
+        labels = first_spellings(typed_once_filled(column).take(traced.rows))
+        if 1 < len(np.unique(labels)) <= min(traced.table.units / 2, size_limits.CATEGORIES):
+            values.say(f"The column '{column.name}' was read as naming lots, to check whether they differ.")
+            return column, labels
+    return None, None
+
+
+def doubts_on_specimens(columns: Sequence[DataColumn], study: Study) -> Iterator[Doubt]:
+    """Ask about each column of a wide table that is read as a specimen, but is not headed like the rest."""
+    for column in outside_the_series(columns) if study.layout == "wide" and study.time.column else []:
+        if not is_explained(name := column.name, study.marks):
+            yield Doubt(
+                f"The column {quoted(name)} was read as measurements, but is not headed like a specimen.",
+                [choice("leave it out", ignore=name), choice("it is one more specimen", mark=f"{name}=keep")],
+                f"List {written(name)} under `ignore`, or set it to `keep` under `marks` if it is one.",
+                ("ignore", name),
+            )
+
+
+def doubts_on_measured(
+    columns: Sequence[DataColumn], study: Study, table: Measurements, rows: Integers
+) -> Iterator[Doubt]:
+    """Ask about each unused column that may name units or batches, be a stress, or hold measurements."""
+    for column in columns:
+        if study.layout == "wide" and names_summary(column.name):
+            continue
+        name, codes = column.name, crossed(column.take(rows).spelt_out().codes)
+        groups = crossed(table.levels.of_row, codes)
+        splits = table.levels.size <= groups.max() < len(table) / 2
+        role, labels = describe(column).role, names_identity(name) or names_grouping(name)
+        as_stress = _as_stress_choice(name)
+        depends = splits and _measurements_depend(study, table, groups)
+        # Pooling unlike products or storage conditions lengthens the shelf life of the worst.
+        stops = bool(depends and study.ratings.shelf_life)
+        if splits and role in STRESS_ROLES and holds_numbers(column):
+            reason = "looks like a stress, and its levels are pooled"
+            yield _doubt(name, reason, [as_stress], "Add it under `stresses`", stops=stops)
+        elif (
+            study.layout == "wide"
+            and not study.time.column
+            and not labels
+            and role is None
+            and holds_numbers(column)
+            and codes.max() > len(column.codes) / 2
+        ):
+            as_age = choice("it holds the measurements at this age", heading=f"{name}={TYPED}")
+            yield _doubt(
+                name, "holds numbers, and its heading gives no age", [as_age], "Give its age under `headings`"
+            )
+        elif splits and study.ratings.shelf_life and table.batch is None and (labels or depends):
+            as_batch = choice("it names the batches", column=f"batch={name}")
+            yield _doubt(
+                name,
+                "may name batches, which were pooled without a test",
+                [as_batch, as_stress] if depends else [as_batch],
+                f"Add `batch: {written(name)}` under `degradation`"
+                + (", or add it under `stresses` if it is a package or a condition" if stops else ""),
+                stops=stops,
+            )
+        elif (
+            splits
+            and table.specimen is None
+            and not study.ratings.shelf_life
+            and _once_at_each_age(table, groups)
+        ):
+            as_unit = choice("it names a unit that was measured repeatedly", column=f"specimen={name}")
+            reason = (
+                "may name units that were measured repeatedly, and each measurement was taken to be of a "
+                "different unit"
+            )
+            yield _doubt(name, reason, [as_unit], f"Add `specimen: {written(name)}` under `degradation`")
+        elif stops and not holds_numbers(column):
+            remedy = f"Add `by: {written(name)}` under `degradation` to judge each package or strength"
+            remedy += ", or add it under `stresses` with `relationship: factor` to judge one"
+            reason = "the measurements depend on it, and its levels are pooled"
+            yield _doubt(name, reason, [as_stress], remedy, stops=True)
+        elif depends:
+            yield _doubt(
+                name,
+                "the measurements depend on it, and its levels are pooled",
+                [as_stress],
+                "Add it under `stresses`"
+                + (" with `relationship: factor`" if not holds_numbers(column) else ""),
+                stops=stops,
+            )
+
+
+def _once_at_each_age(table: Measurements, groups: Integers) -> bool:
+    return combinations_in(groups, table.age) > 0.9 * len(table)
+
+
+def _measurements_depend(study: Study, table: Measurements, groups: Integers) -> bool:
+    """Screen for a difference among groups that the levels, the batches and the ages do not explain."""
+    if table.attribute is not None:  # each has its own scale
+        parts = (table.attribute == name for name in np.unique(table.attribute))
+        return any(
+            _measurements_depend(study, replace(table.select(rows), attribute=None), groups[rows])
+            for rows in parts
+        )
+    known = crossed(
+        table.levels.of_row, *(labels for labels in (table.batch, table.group) if labels is not None)
+    )
+    split, cells = crossed(known, groups), crossed(known, table.age)
+    if study.ratings.shelf_life and _lines_differ(table, known, split):
+        return True
+    left, spent = centred(cells, table.value), cells.max() - known.max()
+    if table.specimen is not None:
+        # A unit's measurements are not independent, so it counts once in each group, by their mean.
+        units = crossed(table.unit_of_row, groups)
+        first, spent = np.unique(units, return_index=True)[1], 0
+        left, known, split = np.bincount(units, left) / np.bincount(units), known[first], split[first]
+    df, freedom = split.max() - known.max(), len(left) - spent - split.max() - 1
+    return Screen.between(centred(known, left), centred(split, left), df, freedom).finds(_STRONG_DEPENDENCE)
+
+
+def _lines_differ(table: Measurements, known: Integers, split: Integers) -> bool:
+    """Test a line for each group against one for each batch. The groups need have no age in common."""
+
+    def lines(groups: Integers) -> tuple[Floats, int, int]:
+        x, y = centred(groups, table.age), centred(groups, table.value)
+        squares = np.bincount(groups, x * x)
+        sloped = squares > 1e-12 * table.age.max() ** 2
+        slopes = np.bincount(groups, x * y) / np.where(sloped, squares, np.inf)
+        return y - slopes[groups] * x, len(sloped), int(sloped.sum())
+
+    (pooled, *fewer), (apart, starts, slopes) = lines(known), lines(split)
+    if not slopes:  # the column only names the ages
+        return False
+    return Screen.between(pooled, apart, starts + slopes - sum(fewer), len(table) - starts - slopes).finds(
+        _LINES_DIFFER
+    )

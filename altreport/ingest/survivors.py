@@ -1,4 +1,4 @@
-"""Units that a file speaks of and gives no time for. They are most often survivors."""
+"""Survivors that a file does not mark: units that it only speaks of, cells without a time, and last times."""
 
 import re
 from collections.abc import Iterator
@@ -9,12 +9,12 @@ import numpy as np
 from altreport import wording
 from altreport.arrays import Flags, Integers
 from altreport.errors import InputError
-from altreport.ingest.cells import DASHES, Column, Sheet, folded, name_rows, quoted
+from altreport.ingest.cells import DASHES, DataColumn, DataSheet, folded, name_rows, quoted
 from altreport.ingest.fates import mentions_survival
 from altreport.ingest.layouts.headings import is_bookkeeping, levels_in, quantities_in
-from altreport.ingest.notation import is_measure
+from altreport.ingest.notation import is_measure, significant_digits
 from altreport.ingest.notes import clauses
-from altreport.ingest.questions import Question, choice
+from altreport.ingest.questions import Doubt, choice
 from altreport.ingest.vocabulary import holds_numbers, names_amount, standard_unit
 from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
@@ -35,6 +35,8 @@ _OTHERS = re.compile(r"\b(further|other|others|more|additional|remaining|remaind
 _OF_TESTS = re.compile(
     r"(?<!still )\b(operating|operational|functional|working|survival|in service|. test)\b"
 )
+_SAMPLE = 5000  # earlier times by which a usual tie is judged
+_WHOLE_WEEKS = range(168, 100_000, 168)  # in hours
 
 
 @dataclass(frozen=True)
@@ -43,15 +45,17 @@ class _Shortfall:
     by_level: Integers | None = None  # where the text settles how many units each level lacks
 
 
-def account_for_unlisted(sheet: Sheet, study: Study, table: LifeTable) -> tuple[LifeTable, list[Question]]:
+def account_for_unlisted(sheet: DataSheet, study: Study, table: LifeTable) -> tuple[LifeTable, list[Doubt]]:
     """Compare the table with the units that notes and headings speak of, and add the rest if told to."""
-    found = list(_shortfalls(sheet, study, table))
-    if not found:
+    shortfalls = list(_shortfalls(sheet, study, table))
+    if not shortfalls:
         return table, []
-    known = [each.by_level for each in found if each.by_level is not None]
+    known = [shortfall.by_level for shortfall in shortfalls if shortfall.by_level is not None]
     plain = table.entry is None and table.profile is None and not study.lot_column
-    lacking = np.max(known, axis=0) if known and plain and all(each.text for each in found) else None
-    text = next(each.text for each in found if each.text)
+    lacking = (
+        np.max(known, axis=0) if known and plain and all(shortfall.text for shortfall in shortfalls) else None
+    )
+    text = next(shortfall.text for shortfall in shortfalls if shortfall.text)
     if _meaning(UNLISTED, study) == "censored":
         if lacking is None:
             raise InputError(f"{sheet.name} does not say how many units each level lacks. Add their rows.")
@@ -69,11 +73,11 @@ def account_for_unlisted(sheet: Sheet, study: Study, table: LifeTable) -> tuple[
         f"The file says {quoted(text)}, so there may be more units than the {table.units:,} that were read. "
         "Leaving out survivors biases life: give each a row, with a + after its time."
     )
-    return table, [Question(text, choices, remedy, ("marks", UNLISTED))]
+    return table, [Doubt(text, choices, remedy, ("marks", UNLISTED))]
 
 
-def _shortfalls(sheet: Sheet, study: Study, table: LifeTable) -> Iterator[_Shortfall]:
-    """One without text stands for a shortfall that cannot be put down to a level."""
+def _shortfalls(sheet: DataSheet, study: Study, table: LifeTable) -> Iterator[_Shortfall]:
+    """Yield each statement of more units than were read. One without text cannot be put down to a level."""
     headings = [f"{c.name} {c.unit}".strip() for c in sheet.columns if study.layout == "wide"]
     if not (texts := [*sheet.notes, *headings]):
         return
@@ -86,15 +90,15 @@ def _shortfalls(sheet: Sheet, study: Study, table: LifeTable) -> Iterator[_Short
         counted = [(clause, m, size) for clause, m in matches if (size := _size(m)) and size != total]
         for clause, match, size in counted:
             named = _levels_named(clause if levels_in([clause]) else text, table)
-            each = re.search(rf"\b{_EACH}", folded(clause))
-            at = np.ones(len(sizes), dtype=bool) if named is None or each else named
+            per_level = re.search(rf"\b{_EACH}", folded(clause))
+            at = np.ones(len(sizes), dtype=bool) if named is None or per_level else named
             if not at.any():
                 yield from (_Shortfall(clause), _Shortfall(""))
             elif size == sizes[at].sum() or (len(counted) > 1 and named is None and size in sizes):
                 continue
-            elif each or (named is not None and (match["stated"] or size > sizes[at].sum())):
+            elif per_level or (named is not None and (match["stated"] or size > sizes[at].sum())):
                 if (lacking := np.where(at & (sizes < size), size - sizes, 0)).any():
-                    yield _Shortfall(clause, lacking if each or at.sum() == 1 else None)
+                    yield _Shortfall(clause, lacking if per_level or at.sum() == 1 else None)
             elif match["stated"] and size > sizes.min():
                 yield _Shortfall(
                     clause, np.maximum(size - sizes, 0) if len(sizes) == 1 or size < total else None
@@ -116,7 +120,7 @@ def _shortfalls(sheet: Sheet, study: Study, table: LifeTable) -> Iterator[_Short
 
 
 def _size(match: re.Match[str]) -> int | None:
-    """The number of units, unless it is a number of something else."""
+    """Give the number of units, unless it is a number of something else."""
     if match["loose"]:
         first = match["words"].split()[0]
         counts = names_amount(match["words"]) or _OTHERS.fullmatch(first) or match["words"].endswith("tested")
@@ -128,14 +132,18 @@ def _size(match: re.Match[str]) -> int | None:
 
 
 def _levels_named(text: str, table: LifeTable) -> Flags | None:
-    """The levels that have the stresses in the text, or None if it gives none."""
-    digits = [each for level in levels_in([text]).values() for each, unit in quantities_in(level) if unit]
-    numbers = [float(each.replace(",", ".")) for each in digits if re.fullmatch(r"-?\d+([.,]\d+)?", each)]
+    """Give the levels that have the stresses in the text, or None if it gives none."""
+    digits = [
+        written for level in levels_in([text]).values() for written, unit in quantities_in(level) if unit
+    ]
+    numbers = [
+        float(written.replace(",", ".")) for written in digits if re.fullmatch(r"-?\d+([.,]\d+)?", written)
+    ]
     stresses = [values for values in table.stresses.values() if values.dtype.kind == "f"]
     if not (numbers and stresses):
         return None
     having = [np.any([values == number for values in stresses], axis=0) for number in numbers]
-    rows = np.all([each for each in having if each.any()] or having, axis=0)
+    rows = np.all([flags for flags in having if flags.any()] or having, axis=0)
     return np.asarray(np.bincount(table.levels.of_row, rows) > 0)
 
 
@@ -162,12 +170,12 @@ def _with_survivors(table: LifeTable, lacking: Integers, end: float) -> LifeTabl
     return replace(whole, lot=None, reading=(*table.reading, sentence))
 
 
-def _timeless_cells(sheet: Sheet, study: Study) -> dict[Column, Flags]:
-    """The cells of a wide table that may stand for a unit: dashes, and gaps among numbered units."""
+def _timeless_cells(sheet: DataSheet, study: Study) -> dict[DataColumn, Flags]:
+    """Give the cells of a wide table that may stand for a unit: dashes, and gaps among numbered units."""
     if study.layout != "wide" or study.degradation:
         return {}
     numbered = any(c.name and is_bookkeeping(c) and holds_numbers(c) for c in sheet.columns)
-    found = {}
+    timeless = {}
     for column in sheet.columns:
         if is_bookkeeping(column) or folded(column.name) in map(folded, study.stresses):
             continue
@@ -176,11 +184,11 @@ def _timeless_cells(sheet: Sheet, study: Study) -> dict[Column, Flags]:
             above_a_time = np.logical_or.accumulate(~column.missing[::-1])[::-1]
             cells = column.missing & (~column.empty | above_a_time)
         if cells.any():
-            found[column] = cells
-    return found
+            timeless[column] = cells
+    return timeless
 
 
-def with_timeless_survivors(sheet: Sheet, study: Study) -> Sheet:
+def with_timeless_survivors(sheet: DataSheet, study: Study) -> DataSheet:
     """Give those cells the time at which the test stopped, if the study says that they are survivors."""
     if _meaning(NO_TIME, study) != "censored":
         return sheet
@@ -194,11 +202,11 @@ def with_timeless_survivors(sheet: Sheet, study: Study) -> Sheet:
     return replace(sheet, columns=columns)
 
 
-def doubt_on_timeless_cells(sheet: Sheet, study: Study, table: LifeTable) -> Question | None:
+def doubt_on_timeless_cells(sheet: DataSheet, study: Study, table: LifeTable) -> Doubt | None:
     if table.survived.any() or _meaning(NO_TIME, study):
         return None
     if sheet.dashed_rows:
-        return Question(
+        return Doubt(
             f"A dash stands in place of a time in {name_rows(sheet.dashed_rows)}. If it is a unit that "
             "did not fail, write its time there, with a + after it.",
             [choice("there were no such units", mark=f"{NO_TIME}=skip")],
@@ -208,7 +216,7 @@ def doubt_on_timeless_cells(sheet: Sheet, study: Study, table: LifeTable) -> Que
     if not (cells := _timeless_cells(sheet, study)):
         return None
     rows = sheet.name_rows(np.asarray(np.any(list(cells.values()), axis=0)))
-    return Question(
+    return Doubt(
         f"Cells under {wording.listing(quoted(c.name) for c in cells)} give no time, and may stand for units "
         f"that did not fail: {rows}.",
         [
@@ -217,4 +225,38 @@ def doubt_on_timeless_cells(sheet: Sheet, study: Study, table: LifeTable) -> Que
         ],
         f"Under `marks`, set `{NO_TIME}` to `skip`, or to `censored` with their time under `survivors_at`.",
         ("marks", NO_TIME),
+    )
+
+
+def doubt_on_last_times(study: Study, table: LifeTable) -> Doubt | None:
+    """Ask whether units that share a level's last time, or a round one, survived. `table` has no survivor."""
+    if study.survivors_at is not None or not table.exact.all():
+        return None
+    times = table.lower
+    ends = np.zeros(table.levels.size)
+    np.maximum.at(ends, table.levels.of_row, times)
+    last = times == ends[table.levels.of_row]
+    earlier = times[~last][:_SAMPLE]
+    _, groups = np.unique(earlier, return_inverse=True)
+    usual_tie = np.bincount(groups, table.count[~last][:_SAMPLE]).max() if len(earlier) > 2 else np.inf
+    precise = len(earlier) > 2 and np.median([significant_digits(time) for time in earlier[:50]]) >= 3
+    suspect = {}
+    for end in np.unique(ends)[-50:].tolist():
+        units = int(table.count[last & (times == end)].sum())
+        if (units > 1 and (significant_digits(end) <= 2 or end in _WHOLE_WEEKS or units > usual_tie)) or (
+            precise and significant_digits(end) == 1
+        ):
+            suspect[f"{end:.15g}"] = units
+    if not suspect:
+        return None
+    listed = wording.listing(suspect)
+    return Doubt(
+        f"No column tells survivors from failures, yet {wording.counted(sum(suspect.values()), 'unit')} "
+        f"would have failed at exactly {listed}, the last time of a level. The test may have stopped there.",
+        [
+            choice("they survived", survivors_at=list(suspect)),
+            choice("every unit failed", survivors_at="none"),
+        ],
+        f"Write `survivors_at: [{', '.join(suspect)}]` if they survived, or `survivors_at: []` if not.",
+        ("survivors_at",),
     )
