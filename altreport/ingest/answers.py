@@ -102,7 +102,8 @@ def holding(keys: Mapping[str, Any]) -> str | None:
     """Say which of `HOLDINGS` a study takes its data to be, if that is settled."""
     if "degradation" not in keys:
         time = keys.get("time")
-        return "lives" if isinstance(time, Mapping) and time.get("column") != BLANK else None
+        settled = isinstance(time, Mapping) and (time.get("column") != BLANK or keys.get("layout") == "long")
+        return "lives" if settled else None
     if key_at(keys, "degradation") is None or (key_at(keys, "ratings") or {}) == {"shelf_life": BLANK}:
         return None
     return "stability" if key_at(keys, "ratings", "shelf_life") else "measurements"
@@ -125,8 +126,8 @@ def options_for(keys: Mapping[str, Any]) -> Iterator[str]:
     yield from framing_options(keys)
     if holds := holding(keys):
         yield f"--set=holds={holds}"
-        if keys.get("layout") != BLANK:
-            yield f"--layout={keys.get('layout', 'long')}"
+    if keys.get("layout") != BLANK and (holds or (key_at(keys, "degradation") and "layout" in keys)):
+        yield f"--layout={keys.get('layout', 'long')}"
     yield from (role_option(role, name) for role, name in roles_in(keys).items())
     if unit := key_at(keys, "time", "unit"):
         yield f"--unit={unit}"

@@ -11,7 +11,7 @@ from altreport import wording
 from altreport.arrays import Flags, Integers
 from altreport.errors import InputError
 from altreport.ingest.cells import DataColumn, DataSheet, as_text, quoted, summarise
-from altreport.ingest.questions import Doubt, choice
+from altreport.ingest.questions import Choice, Doubt, choice
 
 MAX_LISTED = 20
 
@@ -23,6 +23,7 @@ class FaultyCells(NamedTuple):
     column: str  # empty where whole rows are at fault
     rows: Integers  # as indices into the sheet
     reason: str
+    remedies: Sequence[Choice] = ()  # those that need no change to the file
 
 
 class Faults:
@@ -39,14 +40,14 @@ class Faults:
             number = int(sheet.rows[index])
             self._lines.append((int(index), f" ({summarise(sheet.row(index))}): {sheet.misshapen[number]}"))
 
-    def add(self, column: DataColumn, rows: Flags, reason: str) -> None:
+    def add(self, column: DataColumn, rows: Flags, reason: str, remedies: Sequence[Choice] = ()) -> None:
         """Note a fault in some cells of a column. `reason` follows the cell's value, as in "is negative." """
         if not rows.any():
             return
         new = np.flatnonzero(rows & ~self._reported[column.name])
         self._reported[column.name] |= rows
         self.count += len(new)
-        self._cells.append(FaultyCells(self._sheet, column.name, new, reason))
+        self._cells.append(FaultyCells(self._sheet, column.name, new, reason, remedies))
         for index in new[:MAX_LISTED]:
             text = as_text(column.cell(index))
             line = f", column '{column.name}': {quoted(text) if text else 'the cell'} {reason}"

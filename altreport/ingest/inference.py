@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from altreport.errors import InputError
-from altreport.ingest.answers import Answers, key_at
+from altreport.ingest.answers import Answers, holding, key_at
 from altreport.ingest.cells import DataColumn, DataSheet, as_text, folded
 from altreport.ingest.draft import Draft, is_readable, trial_study
 from altreport.ingest.faults import TwoReadings
@@ -102,6 +102,8 @@ def propose(data: Path, options: Sequence[str], *, data_name: str) -> Draft:
             draft.ask(replace(question, stops=True))
     except InputError as error:
         draft.fault = str(error)
+    if answers.settings.get("holds") == "lives" and draft.keys.get("time") and not holding(draft.keys):
+        draft.keys.setdefault("layout", "long")  # with no column of times yet, nothing else would say so
     return draft
 
 
@@ -207,6 +209,8 @@ def _ask_if_measured(draft: Draft, sheet: DataSheet, uses: Sequence[Use], answer
     stresses = [*match_uses([use for use in uses if not use.name], columns)[0]]
     stresses += [described for described in columns if folded(described.name) in names]
     if doubt := doubt_on_holding(columns, stresses, answers):
+        if chosen:
+            draft.put(("time", "column"), chosen)
         raise Unanswered(sheet.name, [doubt])
 
 

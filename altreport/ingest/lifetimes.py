@@ -11,6 +11,7 @@ from altreport.arrays import Flags, Floats, Integers, StressColumns
 from altreport.ingest.cells import DataColumn
 from altreport.ingest.fates import Fate
 from altreport.ingest.layouts import Traced
+from altreport.ingest.questions import choice
 from altreport.ingest.values import Measured, Values, label_key
 from altreport.observations.life_table import LifeTable
 
@@ -21,6 +22,10 @@ AT_ZERO = (
     "`dead_on_arrival: true` to the study (--set dead_on_arrival=true), which counts such units apart. "
     "If it failed before the first reading, give that reading's time, as in <24. If the rows are "
     "measurements, give their limit under `degradation` (--set holds=measurements)."
+)
+REMEDIES_AT_ZERO = (
+    choice("the rows are measurements, and the times their ages", set="holds=measurements"),
+    choice("these units were dead on arrival", set="dead_on_arrival=true"),
 )
 
 
@@ -53,7 +58,9 @@ def from_times(values: Values, column: DataColumn, times: Measured, fates: Integ
         values.say("A time written with < was read as a failure before that time.")
     lower = np.where(less | (fates == Fate.LEFT), 0.0, times.values)
     upper = np.where(more | (fates == Fate.SURVIVED), np.inf, times.values)
-    values.faults.add(column, counted & (upper == 0) & (not values.takes_time_zero), AT_ZERO)
+    values.faults.add(
+        column, counted & (upper == 0) & (not values.takes_time_zero), AT_ZERO, REMEDIES_AT_ZERO
+    )
     return lower, upper
 
 
@@ -97,7 +104,7 @@ def from_inspections(
     )
     lower = np.where(left, 0.0, np.where(survived | exact, latest, lower))
     upper = np.where(survived, np.inf, np.where(left | exact, latest, upper))
-    add(last, sound & (upper == 0) & (not values.takes_time_zero), AT_ZERO)
+    add(last, sound & (upper == 0) & (not values.takes_time_zero), AT_ZERO, REMEDIES_AT_ZERO)
 
     if (sound & (lower == 0) & np.isfinite(upper)).any():
         values.say(

@@ -251,6 +251,7 @@ class MeasuredRoles:
     def __init__(self, draft: Draft, columns: Sequence[Described], answers: Answers) -> None:
         self.draft, self.answers = draft, answers
         self.unit = answers.pairs("unit").get("")
+        self.unfilled = answers.unfilled | ({"specimen"} if EACH_CELL in answers.pairs("mark") else set())
         # A label that is no column stands for the headings of a wide table.
         headed = {role for role in _LABELS if answers.last("layout") == "wide" and "time" in answers.columns}
         names = {folded(described.name) for described in columns}
@@ -272,14 +273,14 @@ class MeasuredRoles:
     def assign(self) -> None:
         self._put_limits()
         batches = [c for c in self.free if names_batch(c.name) and c not in self.stresses]
-        if self.stability and len(batches) == 1 and "batch" not in {*self.labels, *self.answers.unfilled}:
+        if self.stability and len(batches) == 1 and "batch" not in {*self.labels, *self.unfilled}:
             self._label("batch", batches[0])
         by_age = headed_by_age(self.free, self.unit, sure="time" not in self.given)
         if len(by_age) > 1 and "time" not in self.given and self.answers.last("layout") != "long":
             self._assign_ages(by_age)
         else:
             self._assign_column_of_ages()
-        if "specimen" in self.answers.unfilled and self.draft.keys.get("layout") == "wide":
+        if "specimen" in self.unfilled and self.draft.keys.get("layout") == "wide":
             self.draft.put(("marks", EACH_CELL), "keep")
         self.draft.keys["degradation"] |= self.labels
         for described in self.given.values():
@@ -287,6 +288,9 @@ class MeasuredRoles:
                 self.draft.keys.setdefault("fill_down", []).append(described.name)
         if self.stability:
             self.draft.put(("ratings", "shelf_life"), True)
+            if "time" in self.draft.keys and self.draft.keys["time"].get("unit", "") is None:
+                choices = [choice(unit, unit=unit) for unit in ("months", "weeks", "days", "years")]
+                self.draft.ask(Doubt("In what unit are the ages?", choices, key=("time", "unit")))
         elif batches and not self.answers.settings.get("holds"):
             self._ask_if_stability(batches[0])
 
@@ -302,11 +306,11 @@ class MeasuredRoles:
         for described, age in by_age.items():
             if age_in(described.name, unit) is None:
                 self.draft.put(
-                    ("headings", described.name), age if unit_of_age(age) else f"{age} {unit or ''}"
+                    ("headings", described.name), age if unit_of_age(age) else f"{age} {unit or ''}".strip()
                 )
         self.free = [c for c in self.free if c not in by_age]
         units = [c for c in self.free if names_identity(c.name) and not names_batch(c.name)]
-        if len(units) == 1 and not (self.labels or self.stability or "specimen" in self.answers.unfilled):
+        if len(units) == 1 and not (self.labels or self.stability or "specimen" in self.unfilled):
             self._label("specimen", units[0])
 
     def _assign_column_of_ages(self) -> None:
@@ -326,7 +330,7 @@ class MeasuredRoles:
             self.draft.put(("layout",), "wide")
             self.free = [c for c in self.free if c not in numeric or (c.role in STRESS_ROLES and c.by_name)]
             role = "batch" if self.stability else "specimen"
-            if not self.labels and role not in self.answers.unfilled:
+            if not self.labels and role not in self.unfilled:
                 self.labels[role] = _BY_COLUMN[role]
         else:
             self._assign_measurement(time, numeric, may_be_wide=layout is None)

@@ -255,7 +255,7 @@ def cells_used(sheet: DataSheet, study: Study, level: Level) -> DataSheet:
     """Give only the rows and the columns that the study reads."""
     sheet = _marked(sheet, study, level).sheet
     numeric, others = _used_columns(sheet, study, level)
-    return replace(sheet, columns=[*numeric, *others])
+    return replace(sheet, columns=list(dict.fromkeys([*numeric, *others])))
 
 
 def _without_ignored(sheet: DataSheet, study: Study, level: Level) -> DataSheet:

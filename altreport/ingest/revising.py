@@ -4,7 +4,7 @@ The study is drafted twice, without the new options and with them, and only the 
 whatever the options cannot say, such as a prior or a model, stays as it was written.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -71,8 +71,32 @@ def revised(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> tupl
     standing = standing_options(keys)
     for opening, retained in _AFRESH.items():
         if any(option.startswith(opening) for option in options):
-            return _afresh(keys, data, standing, retained, options)
-    return _revised(keys, data, standing, [*standing, *options])
+            asked_of_times = opening.startswith("--set=holds") and keys.get("degradation") == BLANK
+            return _afresh(
+                keys, data, standing, (*retained, "--time") if asked_of_times else retained, options
+            )
+    upheld = standing
+    for name, _, value in (option.partition("=") for option in options):
+        if name == "--ignore":
+            upheld = _without_roles(upheld, keys, value)
+        elif name == "--kind":  # the relationship was chosen for the other kind
+            upheld = [o for o in upheld if not o.startswith(f"--relationship={value.rpartition('=')[0]}=")]
+    return _revised(keys, data, standing, [*upheld, *options])
+
+
+def _without_roles(
+    options: Sequence[str], keys: Mapping[str, Any], column: str, jobs: Collection[str] = ()
+) -> list[str]:
+    """Drop the options that give this column a role, or any column one of `jobs`, and what went with them."""
+    roles = roles_in(keys)
+    dropped = {job for job, name in roles.items() if job in jobs or _same(name, column)}
+    naming = {role_option(job, roles[job]) for job in dropped}
+    options = [option for option in options if option not in naming and not is_about(option, column)]
+    if "status" in dropped:
+        options = [o for o in options if not o.startswith(("--failed", "--censored", "--set=left"))]
+    if dropped & {"time", "lower", "start"}:
+        options = [option for option in options if not _is_of_times(option)]
+    return list(options)
 
 
 def _afresh(
@@ -102,13 +126,8 @@ def with_role(keys: Mapping[str, Any], data: Path, column: str, role: str) -> tu
         other for sets in _RIVALS if any(role in roles for roles in sets) for roles in sets for other in roles
     }
     rivals -= {other for sets in _RIVALS for roles in sets if role in roles for other in roles}
-    roles = roles_in(keys)
-    dropped = {job for job, name in roles.items() if job in rivals or job == role or _same(name, column)}
     standing = standing_options(keys)
-    options = [option for option in standing if not is_about(option, column)]
-    options = [
-        option for option in options if option not in {role_option(job, roles[job]) for job in dropped}
-    ]
+    options = _without_roles(standing, keys, column, {role, *rivals})
     if role.startswith("swing="):
         cold = role.removeprefix("swing=")
         options = [option for option in options if not is_about(option, cold)]
@@ -116,12 +135,6 @@ def with_role(keys: Mapping[str, Any], data: Path, column: str, role: str) -> tu
     ends = str(key_at(keys, "split")).split(TO)
     if role != "stress" and len(ends) == 2 and any(_same(end, column) for end in ends):
         options = [o for o in options if not (o.startswith("--set=split") or is_about(o, "swing"))]
-    if "status" in dropped:
-        options = [
-            option for option in options if not option.startswith(("--failed", "--censored", "--set=left"))
-        ]
-    if dropped & {"time", "lower", "start"}:  # the unit and the scale went with that column
-        options = [option for option in options if not _is_of_times(option)]
     given = [f"--ignore={column}"] if role == "ignore" else [role_option(role, column)] if role else []
     return _revised(keys, data, standing, [*options, *given])
 

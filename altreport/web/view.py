@@ -37,6 +37,9 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
         "seen": seen,
         "refusal": refusal,
         "questions": questions,
+        "remedies": list(
+            dict.fromkeys(r for cells in seen.faulty_cells if len(cells.rows) for r in cells.remedies)
+        ),
         "typed": f"={TYPED}",
         "grid": grid.grid_of(keys, seen, guesses, row),
         "guesses": guesses,

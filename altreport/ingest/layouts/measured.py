@@ -17,6 +17,7 @@ from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
 from altreport.ingest.layouts.wide import levels_in_headings
 from altreport.ingest.marks import is_explained
+from altreport.ingest.questions import choice
 from altreport.ingest.summaries import without_summaries
 from altreport.ingest.values import Values, first_spellings
 from altreport.ingest.vocabulary import holds_numbers
@@ -133,6 +134,7 @@ def read_measurements(values: Values, study: Study, level: Level) -> Traced:
                 "gives no measurement. Fill it in, as <0.1 for one below a detection limit. If none was "
                 f"made, write NT, or `marks: {{{NO_VALUE}: skip}}` in the study, or "
                 f'--mark "{NO_VALUE}=skip".',
+                [choice("no measurement was made where the cell is empty", mark=f"{NO_VALUE}=skip")],
             )
     elif gaps := int((~present[:, needed]).sum()):
         values.say(f"No measurement was read from {wording.counted(gaps, 'empty cell')}.")

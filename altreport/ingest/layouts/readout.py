@@ -15,6 +15,8 @@ from altreport.ingest.faults import TwoReadings
 from altreport.ingest.framing import is_datum
 from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.headings import heading_sheet, values_in
+from altreport.ingest.lifetimes import REMEDIES_AT_ZERO
+from altreport.ingest.questions import Choice
 from altreport.ingest.values import Values
 from altreport.observations.life_table import LifeTable
 from altreport.study.schema import Study
@@ -54,8 +56,8 @@ def read_readouts(values: Values, study: Study, level: Level) -> Traced:
     values.faults.check()
     cumulative = _is_cumulative(values, study, groups)
 
-    def fault(column: DataColumn, row: int, reason: str) -> None:
-        values.faults.add(column, np.arange(len(values.sheet)) == row, reason)
+    def fault(column: DataColumn, row: int, reason: str, *remedies: Choice) -> None:
+        values.faults.add(column, np.arange(len(values.sheet)) == row, reason, remedies)
 
     missing = started_column.missing if started_column else np.ones(len(values.sheet), dtype=bool)
     lives: list[tuple[int, float, float, int]] = []
@@ -92,7 +94,7 @@ def read_readouts(values: Values, study: Study, level: Level) -> Traced:
                 fault(seen.column, seen.row, "is fewer than before, so the failures are not cumulative.")
             elif new and seen.time == 0 and not study.dead_on_arrival:
                 reason = "counts failures at time zero. Add `dead_on_arrival: true` to count them apart."
-                fault(seen.column, seen.row, reason)
+                fault(seen.column, seen.row, reason, *REMEDIES_AT_ZERO)
             elif new + seen.removed > working:
                 fault(
                     seen.column,
