@@ -188,7 +188,8 @@ def _draft_lives(
     if _draft_wide(draft, data, sheet, wanted, uses, answers):
         return
     layout, headed = answers.last("layout"), _headed(sheet)
-    numeric = [column for column in sheet.columns if holds_numbers(column) and not is_bookkeeping(column)]
+    pairs = zip(sheet.columns, sheet.with_names().columns, strict=True)
+    numeric = [shown for column, shown in pairs if holds_numbers(column) and not is_bookkeeping(column)]
     unheaded = [column for column in numeric if column not in headed]
     lettered = len(numeric) > 1 and unheaded and all(map(_is_lettered, unheaded))
     if not answers.columns and (layout == "wide" or (lettered and not layout)):
@@ -280,10 +281,12 @@ def _draft_wide(
         if (
             draft.keys.get("blocks")
             or "split" in draft.keys
-            or any(describe(column).role == "time" for column in sheet.columns)
+            or (not layout and any(describe(column).role == "time" for column in sheet.columns))
         ):
             return False
         worded = [column for column in sheet.columns if column.name and not is_datum(column.name)]
+        first = sheet.columns[0]  # R gives its row numbers no heading
+        worded += [first] if not first.name and holds_numbers(first) and is_bookkeeping(first) else []
         try:
             sheet = read_sheet(
                 data, replace(wanted, valued_headers=True), sheet.title or None, draft.keys.get("encoding")

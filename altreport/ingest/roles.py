@@ -35,6 +35,10 @@ from altreport.ingest.vocabulary import (
 )
 from altreport.study.messages import BLANK
 
+_WITHOUT_UNITS = (
+    " If each row is one unit, write Pass and Fail in its cells. If the cells are lives under stress levels, "
+    "choose a column of times for each level, with --layout wide."
+)
 _JOBS = {
     "time": "the times",
     "censored": "the times of the survivors",
@@ -246,6 +250,7 @@ class Roles:
             (first, last)
             for first, last in permutations((times if len(times) > 1 else times + numeric)[:6], 2)
             if first.name != last.name
+            and len({first.unit, last.unit} - {None}) < 2
             and (first.numbers < last.numbers).any()
             and not (first.numbers > last.numbers).any()
         ]
@@ -346,7 +351,7 @@ class Roles:
             likely = [c for c in likely if candidates or not names_identity(c.name)][:12]
             if not likely:
                 self.draft.put(key, BLANK)
-                grid = " If each row is one unit, write Pass and Fail in its cells." if job == "units" else ""
+                grid = _WITHOUT_UNITS if job == "units" else ""
                 raise InputError(
                     f"{self.sheet.name} has no column that could hold {_JOBS[job]}.{grid} If the cells are "
                     "measurements, say so with --set holds=measurements."

@@ -218,10 +218,11 @@ def _doubt_on_swing(sheet: DataSheet, settled: set[str]) -> Doubt | None:
     if settled & {folded(cold.name), folded(hot.name)} or len(np.unique(swings[swings >= LEAST_SWING])) < 2:
         return None
     split, peak = f"split={cold.name}{TO}{hot.name}", f"stress={hot.name}"
+    steady = f"{hot.name}=temperature"
     choices = [
         choice("the swing between them", set=split),
-        choice(f"the swing, and '{hot.name}' as a second stress", set=split, column=peak),
-        choice(f"'{hot.name}' alone", column=peak, ignore=cold.name),
+        choice(f"the swing, and '{hot.name}' as a second stress", set=split, column=peak, kind=steady),
+        choice(f"'{hot.name}' alone", column=peak, kind=steady, ignore=cold.name),
         choice("neither of them", ignore=[cold.name, hot.name]),
     ]
     text = f"'{cold.name}' and '{hot.name}' may be the two ends of a thermal cycle. What is the stress?"

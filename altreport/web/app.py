@@ -170,7 +170,7 @@ class Page:
 
     def _shown(self, opened: OpenStudy, notice: str | None = None) -> str:
         view: dict[str, Any] = study_view(opened, self.folder, request.args.get("row", 0, type=int))
-        return render_template("study.html", notice=notice, **view)
+        return render_template("study.html", notice=None if notice == opened.seen.fault else notice, **view)
 
     def _address(self, study: Path) -> dict[str, str]:
         return {"address": url_for("study", name=self.folder.name_of(study))}

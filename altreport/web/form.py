@@ -79,6 +79,8 @@ def _use_condition(keys: Mapping[str, Any], seen: Inspection) -> list[Field]:
         unit = symbol(str(key_at(stress, "unit") or "")) + (
             " swing" if key_at(stress, "kind") == "swing" else ""
         )
+        if key_at(keys, "layout") == "wide" and not categories and seen.sheet and not seen.sheet.named(name):
+            fields.append(field_at(keys, ("stresses", name, "unit"), f"Unit of {name}", hint="such as °C"))
         fields.append(
             field_at(keys, ("stresses", name, "use"), f"{name} in service", unit=unit, choices=categories)
         )

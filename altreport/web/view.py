@@ -25,6 +25,7 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
     needed = [field for section in fields.values() for field in section if field.needed]
     questions = [question for question in seen.questions if not _is_in_the_form(question)]
     refusal = None if seen.fault and "time" not in keys else opened.refusal  # the fault says why that lacks
+    asks_for_sheet = any(question.key in ((), ("sheet",)) and question.stops for question in questions)
     if not (opened.study or refusal or seen.fault or questions or needed):
         refusal = _refusal_of_blanks(opened)
     siblings = studies_of(opened.data) if opened.data else []
@@ -46,7 +47,7 @@ def study_view(opened: OpenStudy, folder: Folder, row: int) -> dict[str, Any]:
         "is_guess": lambda opening: any(guess.startswith(opening) for guess in guesses),
         "worksheets": {title: title for title in seen.worksheets},
         "worksheet": seen.sheet.title
-        if seen.sheet and (seen.used or key_at(keys, "sheet")) and seen.sheet.worksheets is None
+        if seen.sheet and seen.sheet.worksheets is None and not asks_for_sheet
         else None,
         "layout": "long" if "time" in keys and "layout" not in keys else str(key_at(keys, "layout") or ""),
         "quoted_path": shlex.quote(str(opened.path)),

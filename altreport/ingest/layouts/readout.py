@@ -74,7 +74,8 @@ def read_readouts(values: Values, study: Study, level: Level) -> Traced:
             neither = f"neither the {total:,} units started nor the {working:,} still on test."
             given = None if started is None or missing[seen.row] else started[seen.row]
             if started_column and given not in (None, total, working):
-                fault(started_column, seen.row, f"is {neither} Give units taken off test under `removed`.")
+                remedy = "Give units taken off test under `removed`, or tell groups apart under `group`."
+                fault(started_column, seen.row, f"is {neither} {remedy}")
             if seen.tested is not None and seen.tested < working:
                 lives.append((seen.row, previous, np.inf, working - seen.tested))
                 working = seen.tested
