@@ -11,7 +11,7 @@ from altreport.study.messages import BLANK
 COLUMN_ROLES = (
     *("lower", "upper", "start", "end", "entry", "censored", "mode"),
     *("units", "failures", "survivors", "removed", "remaining", "group"),
-    *("measurement", "specimen", "batch", "stress"),
+    *("measurement", "specimen", "batch", "by", "stress"),
 )
 SETTINGS = (
     *("blocks", "cumulative", "date_order", "dead_on_arrival", "decimal", "encoding", "header_row", "holds"),
@@ -42,9 +42,9 @@ class Answers:
         roles = self.pairs("column", COLUMN_ROLES) | {
             role: last for role in ("time", "status", "count") if (last := self.last(role))
         }
-        self.columns = {role: name for role, name in roles.items() if name and role != "stress"}
+        self.columns = {role: name for role, name in roles.items() if name and role not in ("stress", "by")}
         self.unfilled = {role for role, name in roles.items() if not name}  # said to have no column
-        self.stresses = self.listed("stress", "column")
+        self.stresses, self.by = self.listed("stress", "column"), self.listed("by", "column")
         if (holds := self.settings.get("holds")) not in (None, *HOLDINGS):
             raise InputError(f"--set holds={holds}: that is not known here. {suggestion(holds, HOLDINGS)}")
         if holds == "lives" and (self.last("fails-below") or self.last("fails-above")):
@@ -98,6 +98,11 @@ def roles_in(keys: Mapping[str, Any]) -> dict[str, str]:
     return {role: _text(name) for role, name in roles.items() if name is not None}
 
 
+def judged_apart(keys: Mapping[str, Any]) -> list[str]:
+    """List the columns that name a stability study's packages or strengths."""
+    return _texts(key_at(keys, "degradation", "by"))
+
+
 def holding(keys: Mapping[str, Any]) -> str | None:
     """Say which of `HOLDINGS` a study takes its data to be, if that is settled."""
     if "degradation" not in keys:
@@ -129,6 +134,7 @@ def options_for(keys: Mapping[str, Any]) -> Iterator[str]:
     if keys.get("layout") != BLANK and (holds or (key_at(keys, "degradation") and "layout" in keys)):
         yield f"--layout={keys.get('layout', 'long')}"
     yield from (role_option(role, name) for role, name in roles_in(keys).items())
+    yield from (role_option("by", name) for name in judged_apart(keys))
     if unit := key_at(keys, "time", "unit"):
         yield f"--unit={unit}"
     paths = [("split",), ("cumulative",), ("dead_on_arrival",), ("time", "scale"), ("time", "date_order")]

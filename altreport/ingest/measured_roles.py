@@ -56,7 +56,7 @@ def says_measured(answers: Answers) -> bool:
     if holds := answers.settings.get("holds"):
         return holds != "lives"
     labelled = {"measurement", "specimen", "batch"} & answers.columns.keys()
-    return bool(labelled or answers.last("fails-below") or answers.last("fails-above"))
+    return bool(labelled or answers.by or answers.last("fails-below") or answers.last("fails-above"))
 
 
 def age_columns(columns: Sequence[Described], unit: str | None) -> dict[Described, Described]:
@@ -262,11 +262,13 @@ class MeasuredRoles:
             if role not in headed or folded(name) in names
         }
         self.stresses = [c for c in columns if folded(c.name) in map(folded, answers.stresses)]
-        self.free = [c for c in columns if c not in self.given.values()]
+        self.by = [named(name, columns) for name in answers.by]
+        self.free = [c for c in columns if c not in [*self.given.values(), *self.by]]
         self.by_level: list[Described] = []  # columns of measurements that are headed by a level
         self.stability = (
             answers.settings.get("holds") == "stability"
             or "batch" in self.labels
+            or bool(self.by)
             or folded(answers.settings.get("shelf_life", "")) == "true"
         )
 
@@ -282,8 +284,8 @@ class MeasuredRoles:
             self._assign_column_of_ages()
         if "specimen" in self.unfilled and self.draft.keys.get("layout") == "wide":
             self.draft.put(("marks", EACH_CELL), "keep")
-        self.draft.keys["degradation"] |= self.labels
-        for described in self.given.values():
+        self.draft.keys["degradation"] |= self.labels | {"by": [column.name for column in self.by] or None}
+        for described in [*self.given.values(), *self.by]:
             if described is not self.given.get("measurement") and is_typed_once(described.column):
                 self.draft.keys.setdefault("fill_down", []).append(described.name)
         if self.stability:

@@ -10,7 +10,7 @@ from typing import Any
 
 from altreport.errors import InputError
 from altreport.ingest.amending import TO
-from altreport.ingest.answers import key_at, options_for, role_option, roles_in
+from altreport.ingest.answers import holding, key_at, options_for, role_option, roles_in
 from altreport.ingest.cells import folded
 from altreport.ingest.draft import Draft, is_readable
 from altreport.ingest.inference import propose
@@ -69,8 +69,12 @@ def standing_options(keys: Mapping[str, Any]) -> list[str]:
 def revised(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> tuple[Edits, str | None]:
     """Give the edits that these options make to a study, and the fault if the proposal then stops at one."""
     standing = standing_options(keys)
+    # Saying which kind of measurements they are upsets none of the answers that led to that question.
+    refines = bool(key_at(keys, "degradation")) and not holding(keys) and "--set=holds=lives" not in options
     for opening, retained in _AFRESH.items():
-        if any(option.startswith(opening) for option in options):
+        if any(option.startswith(opening) for option in options) and not (
+            refines and opening == "--set=holds"
+        ):
             asked_of_times = opening.startswith("--set=holds") and keys.get("degradation") == BLANK
             return _afresh(
                 keys, data, standing, (*retained, "--time") if asked_of_times else retained, options
@@ -79,6 +83,9 @@ def revised(keys: Mapping[str, Any], data: Path, options: Sequence[str]) -> tupl
     for name, _, value in (option.partition("=") for option in options):
         if name == "--ignore":
             upheld = _without_roles(upheld, keys, value)
+        elif name in ("--time", "--status", "--count", "--column") and not value.startswith("stress="):
+            column = value.partition("=")[2] if name == "--column" else value
+            upheld = [option for option in upheld if not is_about(option, column)]
         elif name == "--kind":  # the relationship was chosen for the other kind
             upheld = [o for o in upheld if not o.startswith(f"--relationship={value.rpartition('=')[0]}=")]
     return _revised(keys, data, standing, [*upheld, *options])
@@ -210,8 +217,8 @@ def _same(one: str, other: str) -> bool:
 
 
 def is_about(option: str, column: str) -> bool:
-    """Tell whether an option ignores this column, or says something of it as a stress."""
-    whole = any(_same(option, f"{name}={column}") for name in ("--ignore", "--column=stress"))
+    """Tell whether an option ignores this column, groups by it, or speaks of it as a stress."""
+    whole = any(_same(option, f"{name}={column}") for name in ("--ignore", "--column=stress", "--column=by"))
     named = option.rpartition("=")[0]
     return (
         whole

@@ -501,6 +501,7 @@ def doubts_on_measured(
         splits = table.levels.size <= groups.max() < len(table) / 2
         role, labels = describe(column).role, names_identity(name) or names_grouping(name)
         as_stress = _as_stress_choice(name)
+        apart = choice("it names packages or strengths, each to be judged apart", column=f"by={name}")
         depends = splits and _measurements_depend(study, table, groups)
         # Pooling unlike products or storage conditions lengthens the shelf life of the worst.
         stops = bool(depends and study.ratings.shelf_life)
@@ -524,7 +525,7 @@ def doubts_on_measured(
             yield _doubt(
                 name,
                 "may name batches, which were pooled without a test",
-                [as_batch, as_stress] if depends else [as_batch],
+                [as_batch, apart, as_stress] if depends else [as_batch],
                 f"Add `batch: {written(name)}` under `degradation`"
                 + (", or add it under `stresses` if it is a package or a condition" if stops else ""),
                 stops=stops,
@@ -545,7 +546,7 @@ def doubts_on_measured(
             remedy = f"Add `by: {written(name)}` under `degradation` to judge each package or strength"
             remedy += ", or add it under `stresses` with `relationship: factor` to judge one"
             reason = "the measurements depend on it, and its levels are pooled"
-            yield _doubt(name, reason, [as_stress], remedy, stops=True)
+            yield _doubt(name, reason, [apart, as_stress], remedy, stops=True)
         elif depends:
             yield _doubt(
                 name,

@@ -8,7 +8,7 @@ import numpy as np
 
 from altreport.arrays import Flags, Integers
 from altreport.ingest.amending import split_columns
-from altreport.ingest.answers import holding, key_at, role_option, roles_in
+from altreport.ingest.answers import holding, judged_apart, key_at, role_option, roles_in
 from altreport.ingest.cells import DataColumn, DataSheet, as_text, folded
 from altreport.ingest.draft import has_blank
 from altreport.ingest.inspection import Inspection
@@ -165,7 +165,11 @@ def _roles(keys: Mapping[str, Any]) -> dict[str, str]:
         return _OF_LIVES.get(layout, _STRESS) if "time" in keys or not has_blank(keys) else {}
     if key_at(keys, "degradation") is None:
         return {}
-    label = {"batch": "Batch"} if holds == "stability" else {"specimen": "Unit, measured repeatedly"}
+    label = (
+        {"batch": "Batch", "by": "Package or strength"}
+        if holds == "stability"
+        else {"specimen": "Unit, measured repeatedly"}
+    )
     return {"time": "Age", **({"measurement": "Measurement"} if layout == "long" else {}), **_STRESS, **label}
 
 
@@ -174,6 +178,7 @@ def _named_roles(keys: Mapping[str, Any], ends: list[str]) -> dict[str, str]:
     ignored, only = key_at(keys, "ignore"), key_at(keys, "only")
     roles = dict.fromkeys(map(str, ignored if isinstance(ignored, list) else []), "ignore")
     roles |= {ends[1]: f"swing={ends[0]}"} if len(ends) == 2 else {}
+    roles |= dict.fromkeys(judged_apart(keys), "by")
     roles |= dict.fromkeys(_stress_names(keys).values(), "stress")
     roles |= {name: role for role, name in reversed(roles_in(keys).items())}
     if isinstance(only, Mapping):
@@ -194,6 +199,7 @@ def _columns(
     roles, stresses = _named_roles(keys, sources), _stress_names(keys)
     read = {folded(column.name) for column in seen.used.columns} if seen.used else set()
     by_layout = {"readout": "Failures found", "wide": "Measurements" if "degradation" in keys else "Times"}
+    by_layout |= {"long": "Attribute"} if key_at(keys, "degradation", "attributes") else {}
     named = sheet.with_names().columns
     settings = [
         c for c in named[: len(seen.headings) or None] if _may_be_end(c, roles.get(folded(c.name), ""))
@@ -203,7 +209,7 @@ def _columns(
         name, own = folded(column.name), seen.headings[place] if place < len(seen.headings) else None
         role, is_split = roles.get(name, ""), name in map(folded, sources)
         is_read = bool(name) and (name in read or is_split)
-        unnamed = by_layout.get(str(keys.get("layout")), "Read") if is_read else "Not used"
+        unnamed = by_layout.get(str(keys.get("layout", "long")), "Read") if is_read else "Not used"
         if is_split:
             unnamed = "Cold end of the cycle" if sources[1:] else "Conditions"
         offers = _kinds(column) if role.partition("=")[0] in ("", "ignore", "only") and not is_read else {}

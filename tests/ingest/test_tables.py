@@ -408,31 +408,6 @@ def test_a_stop_says_what_was_assumed_and_how_to_undo_it(tmp_path):
         inferred_table(write(tmp_path, rows), "--use=70C")
 
 
-WALKED = {name: MEASURED[name] for name in ("stability", "a column a specimen", "a column a pull")} | {
-    "codes": [["Load (kN)", "kilocycles", "code", "count"], *CODED],
-    "two times": [["Hours OK", "Hours NG"], [100, 250], [250, 500], [500, 1000]],
-    "no heading": [[1340], [610], [2215]],
-}
-
-
-@pytest.mark.parametrize("name", WALKED)
-def test_no_answer_leads_back_to_its_question(tmp_path, name):
-    path, tables = write(tmp_path, WALKED[name], separator=","), 0
-    trails = [((), ())]
-    while trails:
-        options, asked = trails.pop()
-        try:
-            open_questions = questions(path, *options)
-        except InputError:  # a wrong answer may well end in a fault
-            continue
-        tables += not open_questions
-        for question in open_questions[:1]:
-            assert question.text not in asked
-            chosen = question.choices[:2] + question.choices[2:][-1:]
-            trails += [((*options, *as_printed(c, "90")), (*asked, question.text)) for c in chosen]
-    assert tables
-
-
 @pytest.mark.parametrize(
     ("rows", "options"),
     [

@@ -220,3 +220,43 @@ def test_two_columns_are_pointed_at_as_a_swing(visitor, ends):
     }
     assert list(visitor.counts.values()) == [[2, 1, 1], [2, 2, 0], [4, 3, 1]]
     assert "split" not in visitor.change("role", [hot], "ignore").keys
+
+
+def test_the_packages_of_a_stability_study_are_pointed_at(visitor):
+    slopes = {"Bottle": 0.1, "Blister": 0.5}
+    rows = [
+        f"{lot},{pack},{age},{100 - slope * age + 0.1 * ((age + len(lot)) % 2):.1f}"
+        for pack, slope in slopes.items()
+        for lot in ("K1", "K22")
+        for age in (0, 3, 6, 9, 12)
+    ]
+    visitor.drop("\n".join(["Batch,Pack,Months,Assay", *rows])).change(
+        "options", ["--fails-below=VALUE"], "95"
+    )
+    assert "each to be judged apart" in visitor.change("options", ["--column=batch=Batch"]).words
+    assert visitor.change("role", ["Pack"], "by").is_ready
+    assert visitor.keys["degradation"]["by"] == ["Pack"]
+    assert "by" not in visitor.change("role", ["Pack"], "ignore").keys["degradation"]
+
+
+def test_one_column_is_both_status_and_mode(visitor):
+    visitor.drop("Hours,Failure mode\n410,short\n977,open\n1500,ended ok\n")
+    visitor.change("options", ["--status=Failure mode", "--censored=ended ok"])
+    assert (visitor.is_ready, visitor.counts) == (True, {"All": [3, 2, 1]})
+
+
+def test_a_faults_remedy_is_a_button(visitor):
+    about = re.search(r"data-about='(.*?)'>These units", visitor.drop("Hours\n0\n410\n977\n").shown)[1]
+    assert visitor.change("options", json.loads(about)).counts == {"All": [2, 2, 0]}
+
+
+def test_numbers_under_a_caption_are_pointed_at_as_levels(visitor):
+    visitor.drop(",Hours\nUnit,125,150,175\n1,1782,1092,213\n2,1456,375,88\n")
+    visitor.change("options", ["--set=holds=lives"]).change("options", ["--layout=VALUE"], "wide")
+    assert "Unit of level" in visitor.words
+    assert visitor.change("field", ["stresses", "level", "unit"], "°C").counts["150 °C"] == [2, 2, 0]
+
+
+def test_a_table_from_r_keeps_its_header(visitor):
+    visitor.drop('"","Wafer","Site","bias","leak"\n"1",1,1,0.8,0.91\n"2",1,2,1.2,3.87\n"3",2,1,1.6,7.64\n')
+    assert re.search(r'id="header-row".*?value="(\d+)"', visitor.shown)[1] == "1"
