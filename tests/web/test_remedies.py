@@ -129,10 +129,14 @@ def test_on_the_page(tmp_path, name):
     walk(study.read_text("utf-8"), stop_at)
 
 
-def with_line(keys, line):
+def with_line(keys, line, message):
     """Put a line that a message quotes where it belongs in a study."""
     keys, ((key, value),) = deepcopy(keys), parse_yaml(line, "line").content.items()
-    homes = [keys] if key in Study.model_fields else list(keys.get("stresses", {}).values())
+    homes = (
+        [keys]
+        if key in Study.model_fields
+        else [v for k, v in keys.get("stresses", {}).items() if k in message]
+    )
     homes = [keys["time"]] if key in Time.model_fields and key != "unit" else homes
     homes = [keys["degradation"]] if key in ("batch", "specimen", "by") else homes
     for home in homes:
@@ -148,7 +152,7 @@ def in_a_study(keys):
             line for line in re.findall(r"`(\w+: [^`]+)`", str(error)) if not re.search("NAME|YYYY", line)
         ]
         lines += re.findall(r"^  (status: .*)", str(error), re.MULTILINE)
-        mended = [with_line(keys, line) for line in dict.fromkeys(lines)]
+        mended = [with_line(keys, line, str(error)) for line in dict.fromkeys(lines)]
         return str(error), [new for new in mended if new != keys]  # a message also quotes what is there
     return None, []
 
