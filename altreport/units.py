@@ -5,6 +5,8 @@ import re
 BOLTZMANN_EV_PER_K = 8.617333262e-5
 HOURS_PER_YEAR = 8766.0
 HOURS_PER_FIT = 1e9  # one FIT is one failure in this many unit-hours
+# One electronvolt, in other units of energy.
+EV_IN = {"kJ/mol": 96.485332, "kcal/mol": 23.060548, "meV": 1000.0, "J/mol": 96485.332, "cal/mol": 23060.548}
 
 # kelvin = (value + shift) * factor
 TEMPERATURE_SCALES = {"degC": (273.15, 1.0), "degF": (459.67, 5 / 9), "K": (0.0, 1.0)}
@@ -21,7 +23,7 @@ _TIME_UNITS = {
     168.0: ("wk", "week", "weeks"),
     HOURS_PER_YEAR / 12: ("month", "months"),
     1000.0: ("kh",),
-    HOURS_PER_YEAR: ("y", "yr", "year", "years"),
+    HOURS_PER_YEAR: ("y", "yr", "yrs", "year", "years"),
 }
 _HOURS_IN = {name: hours for hours, names in _TIME_UNITS.items() for name in names}
 

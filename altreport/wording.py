@@ -111,6 +111,15 @@ def life(value: float, unit: str | None, digits: int = 3, *, down: bool = False)
     return text
 
 
+def age(value: float, unit: str | None) -> str:
+    """A time that the user gave, in whole years or months where it is that: 2 years, and not 730.5 days."""
+    years = value * (hours_in(unit) or 0) / HOURS_PER_YEAR
+    for name, amount in (("year", years), ("month", 12 * years)):
+        if round(amount) and math.isclose(amount, round(amount), rel_tol=1e-9):
+            return with_unit(stated(round(amount)), name)
+    return with_unit(stated(value), unit)
+
+
 def quantile_name(p: float) -> str:
     return "median life" if p == 0.5 else f"B{100 * p:.10g} life"
 

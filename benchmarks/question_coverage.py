@@ -71,7 +71,7 @@ def ratio(rng: np.random.Generator, replicates: int, other: Mode) -> tuple[float
 def prior(
     rng: np.random.Generator, replicates: int, energy: float | None = None, hottest: bool = False
 ) -> tuple[float | None, float]:
-    truth = Mode(energy=energy or rng.normal(*PRIOR.mean_and_sd))
+    truth = Mode(energy=energy or rng.normal(*PRIOR.mean_and_sd(of_log=False)))
     stops = truth.at(150 if hottest else np.repeat(OVENS, 13)).ppf(0.4 if hottest else 0.5)
     stresses = {"celsius": {**CELSIUS, "prior": PRIOR}}
     basis = simulated(rng, replicates, [truth], stops, stresses=stresses, models=["weibull"])

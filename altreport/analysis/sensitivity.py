@@ -14,6 +14,7 @@ from altreport.subjects.statement import claimed_digits
 _LAWS = {
     "arrhenius": "the Arrhenius law",
     "eyring": "the Eyring law",
+    "q10": "a constant Q10",
     "power": "a power law",
     "linear": "an exponential law",
 }

@@ -6,6 +6,7 @@ from altreport.analysis.sensitivity import if_wrong, proviso, sensitivity, sensi
 from altreport.analysis.variations import variations
 from altreport.diagnostics.finding import notices
 from altreport.diagnostics.plausibility import assumed_energies
+from altreport.diagnostics.q10 import q10_findings
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import CLEARLY_REJECTED
 from altreport.observations.life_table import LifeTable
@@ -13,6 +14,7 @@ from altreport.observations.measurements import Measurements
 from altreport.results.document import FORMAT, Answer, Notice, Results, Sensitivity
 from altreport.results.plots import PlotData
 from altreport.results.requirement import required_life
+from altreport.study.conditions import tested_conditions
 from altreport.study.schema import Study
 from altreport.subjects.life.life_test import LifeTest
 from altreport.subjects.measured.degradation_test import DegradationTest
@@ -50,7 +52,8 @@ def analyse_for_report(
 def _results(subject: Subject[Candidate]) -> Results:
     """Choose the claim, check it, vary it, answer the other questions, and put it all in one document."""
     study, claim, models, tested = subject.study, subject.claim, subject.models, subject.tested
-    findings = [*assumed_energies(subject.predictors), *subject.findings]
+    tested_at = tested_conditions(study, subject.table).stresses
+    findings = [*assumed_energies(subject.predictors), *q10_findings(study, tested_at), *subject.findings]
     varied = sensitivity(study, claim.bound, variations(subject))
     findings += sensitivity_findings(study, claim.bound, varied)
     answers = [topic.answer(subject) for topic in TOPICS if topic.asked(subject)]

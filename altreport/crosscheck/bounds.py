@@ -12,6 +12,7 @@ from altreport.crosscheck.checks import (
     SIDES,
     Expected,
     RCheck,
+    as_logarithm,
     expected_number,
 )
 from altreport.crosscheck.populations import ceiling_checks
@@ -117,8 +118,7 @@ def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cut
             call = f"exact_bound({rcode.model(modes[0])}, p = {share})"
         case "credible":
             label, files, tolerance = "an integration of the posterior in R", ("terms.R", "posterior.R"), 1e-3
-            prior = ", ".join(literal([place, *normal]) for place, normal in modes[0].priors.items())
-            call = f"credible_limits({rcode.model(modes[0])}, prior = rbind({prior}), p = {share})"
+            call = f"credible_limits({rcode.model(modes[0])}, prior = {rcode.priors(modes[0])}, p = {share})"
         case "bootstrap":
             label = "a profile likelihood in R, at the bootstrap's cut-off"
             call = f"lower_bound({arguments}, cutoff = {cutoff})"
@@ -140,6 +140,8 @@ def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cut
 
 def _exact_limits(model: ModelResult, spec: ModelSpec) -> RCheck:
     free = [parameter for parameter in model.parameters if not parameter.fixed]
+    factors = {term.name for term in spec.predictors[0].terms if term.factor_label}
+    free = [as_logarithm(parameter) if parameter.name in factors else parameter for parameter in free]
     coefficients = [
         (key, coefficient.label, coefficient)
         for key, coefficient in zip(("intercept", "slope"), free, strict=False)

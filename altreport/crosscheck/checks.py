@@ -9,7 +9,7 @@ from typing import Literal
 from altreport import wording
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
-from altreport.results.model import ModelResult
+from altreport.results.model import ModelResult, Parameter
 from altreport.results.records import Comparison, finite
 from altreport.study.conditions import tested_conditions
 from altreport.study.path_specs import PathSpec
@@ -72,6 +72,19 @@ def expected_number(key: str, quantity: str, kind: Kind, ours: float | None, se:
     if key.startswith("reliability:"):
         return Expected(key, quantity, kind, ours, FORMULA / 10, "absolute")
     return Expected(key, quantity, kind, ours, FORMULA, "standard errors" if se else "relative", se)
+
+
+def as_logarithm(factor: Parameter) -> Parameter:
+    """Give a factor such as Q10 as R has it, which is as the coefficient of its term."""
+    if not factor.estimate:
+        return factor
+    changes = {
+        "label": f"Log of the {factor.label}",
+        "estimate": math.log(factor.estimate),
+        "se": factor.se and factor.se / factor.estimate,
+        "exact": factor.exact and tuple(math.log(limit) if limit else None for limit in factor.exact),
+    }
+    return factor.model_copy(update=changes)
 
 
 @dataclass(frozen=True)

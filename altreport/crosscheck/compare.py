@@ -5,7 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from altreport import wording
 from altreport.crosscheck.bridge import Bridge, RAnswer
-from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Expected, RCheck, Values
+from altreport.crosscheck.checks import (
+    FORMULA,
+    LIMIT,
+    PROFILE_LABEL,
+    SIDES,
+    Expected,
+    RCheck,
+    Values,
+    as_logarithm,
+)
 from altreport.crosscheck.script import ModelCheck
 from altreport.results.model import ModelResult
 from altreport.results.records import BOUND, Crosscheck, EngineRun
@@ -148,6 +157,8 @@ def _estimates(check: ModelCheck, model: ModelResult, r: Values) -> Iterator[Exp
     ours = {parameter.name: parameter for parameter in model.parameters}
     for row, coefficient in enumerate(check.spec.coefficients, 1):
         reported, key, label = ours.get(coefficient.name), f"estimate{row}", coefficient.label
+        if reported and coefficient.column and coefficient.exponentiated:
+            label = (reported := as_logarithm(reported)).label
         estimate, se = (reported.estimate, reported.se) if reported else (None, None)
         if coefficient.fixed is not None:
             yield Expected(key, f"{label} (fixed)", "parameter", estimate, FIXED)

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from altreport import wording
-from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Expected, RCheck
+from altreport.crosscheck.checks import FORMULA, LIMIT, PROFILE_LABEL, SIDES, Expected, RCheck, as_logarithm
 from altreport.crosscheck.compare import LOGLIK, LOGLIK_ROUNDING
 from altreport.crosscheck.rcode import call, columns, literal, path_model
 from altreport.crosscheck.subject import InR
+from altreport.models.spec import Term
 from altreport.observations.measurements import Measurements
 from altreport.results.degradation import FARTHEST_REACH, FARTHEST_TAIL
 from altreport.results.document import CLAIMED_BOUND, Results
@@ -108,9 +109,11 @@ def _name(p: float) -> str:
 
 
 def expected_estimates(
-    model: ModelResult, terms: list[str], loglik: float, tolerance: float
+    model: ModelResult, terms: list[Term], loglik: float, tolerance: float
 ) -> list[Expected]:
-    keys = {name: f"term{k}" for k, name in enumerate(terms, 1)}
+    keys = {term.name: f"term{k}" for k, term in enumerate(terms, 1)}
+    factors = {term.name for term in terms if term.factor_label}
+    parameters = [as_logarithm(value) if value.name in factors else value for value in model.parameters]
     allowed = max(loglik, LOGLIK_ROUNDING * abs(model.loglik or 0))
     return [
         Expected("loglik", "Log-likelihood", "loglik", model.loglik, allowed, "absolute"),
@@ -124,7 +127,7 @@ def expected_estimates(
                 "standard errors",
                 parameter.se,
             )
-            for parameter in model.parameters
+            for parameter in parameters
             if parameter.se
         ),
     ]
@@ -133,7 +136,7 @@ def expected_estimates(
 def path_fit(
     study: Study, readings: Prepared, spec: PathSpec, model: ModelResult, primary: str
 ) -> Iterator[RCheck]:
-    name, terms = path_model(spec.name), [term.name for term in spec.clock.terms if term.fixed is None]
+    name, terms = path_model(spec.name), [term for term in spec.clock.terms if term.fixed is None]
     nonlinear, integrated = bool(terms or spec.path.flexible), spec.is_slow
     if not (spec.repeated or readings.data.side.any()):
         engine, expected = "nls" if nonlinear else "lm", expected_estimates(model, terms, LOGLIK, PARAMETER)

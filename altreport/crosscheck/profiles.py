@@ -10,7 +10,7 @@ from altreport.crosscheck.rcode import call, columns, literal, plain
 from altreport.observations.life_table import LifeTable
 from altreport.observations.profiles import Profile
 from altreport.results.csvtext import text_cell
-from altreport.study.profiles import ProfileTable, Schedule, Step, Wave
+from altreport.study.profiles import ProfileTable, Schedule, Step, Wave, mission_length
 from altreport.study.schema import Study
 
 TEST_POINTS = "tables/profiles.csv"
@@ -56,7 +56,7 @@ def profile_lines(study: Study, table: LifeTable) -> Iterator[str]:
         if isinstance(schedule, ProfileTable):
             form = f"trace = {literal(schedule.time is not None)}, repeats = {literal(schedule.repeat)}"
             return f"from_points({points}, {literal(name)}, {', '.join([form, *options])})"
-        if schedule[0].share:
+        if schedule[0].share or schedule[0].lasts:
             return _stages("duty_cycle", schedule, names)
         return _stages("in_stages", schedule, names, *options)
 
@@ -83,7 +83,10 @@ def profile_lines(study: Study, table: LifeTable) -> Iterator[str]:
 
 def _stages(function: str, steps: Sequence[Step], names: Mapping[str, str], *options: str) -> str:
     def stage(step: Step) -> str:
-        timing = {"until": step.until, "share": step.share}
+        timing = {
+            "until": step.until,
+            "share": step.share or (step.lasts and step.lasts / mission_length(steps)),
+        }
         arguments = [f"{key} = {literal(value)}" for key, value in timing.items() if value]
         if step.repeat:
             arguments.append(f"cycle = {_stages('list', step.repeat, names)}")

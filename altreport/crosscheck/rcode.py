@@ -68,6 +68,11 @@ def model(spec: ModelSpec | PathSpec) -> str:
     return f"models[[{model_name(spec)}]]"
 
 
+def priors(spec: ModelSpec) -> str:
+    """Write a row for each of a model's priors: its place, its mean and its standard deviation."""
+    return f"rbind({', '.join(literal([place, *normal]) for place, normal in spec.priors.items())})"
+
+
 def modes(specs: Sequence[ModelSpec]) -> str:
     """Refer to the models of a product's failure modes, of which there may be just one."""
     return f"list({', '.join(map(model, specs))})"

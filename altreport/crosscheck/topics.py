@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from altreport.crosscheck import degradation, questions, ratings, stability
+from altreport.crosscheck import ageing, degradation, questions, ratings, stability
 from altreport.crosscheck.checks import RCheck
 from altreport.crosscheck.methods import PAPERS
 from altreport.crosscheck.subject import InR, TopicCheck
@@ -11,6 +11,8 @@ CHECKS: dict[str, TopicCheck] = {
     "shelf_life": stability.shelf_life,
     "predicted_shelf_life": stability.predicted_shelf_life,
     "value_at_age": stability.values_at_ages,
+    "ageing": ageing.ageing,
+    "mission": ageing.mission,
     "thermal_index": ratings.thermal_index,
     "highest_stress": ratings.highest_stress,
     "failure_rate": ratings.failure_rate,

@@ -126,10 +126,9 @@ def direction_of_stress(study: Study, model: PathModel) -> list[Finding]:
     """Warn where the fit has heat slowing the degradation."""
     free = [term for term in model.spec.clock.terms if term.fixed is None]
     slopes = zip(free, model.estimates.slopes, strict=True)
-    if not any(term.unit == "eV" and slope.value <= 0 for term, slope in slopes):
+    if not any((term.unit == "eV" or term.factor_label) and slope.value <= 0 for term, slope in slopes):
         return []
     warning = (
-        "In the fitted model heat slows the degradation: the activation energy is negative. Check the data "
-        "before relying on any life at use."
+        "In the fitted model heat slows the degradation. Check the data before relying on any life at use."
     )
     return [judged("direction", "Direction of the effect of stress", warning, warning)]

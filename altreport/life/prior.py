@@ -1,4 +1,4 @@
-"""A life model with a normal prior on some coefficients, and flat ones on the rest and on the log shape."""
+"""A life model with a normal prior on some coefficients or on the log shape, and flat ones on the rest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,8 +24,8 @@ from altreport.study.schema import Study
 
 _VAGUE = 100.0  # times as wide: a prior that leaves the data to themselves
 _NO_FAILURES = (
-    "No unit failed, so a prior gives no credible limits. For a bound, replace it by a `coefficient` at its "
-    "cautious end, and assume the shape under `fixed`."
+    "No unit failed, so a prior gives no credible limits. For a bound, replace it by the value at its "
+    "cautious end: a stress's `coefficient`, and the shape under `fixed`."
 )
 _TOO_FEW = (
     "Even with the prior, the data do not settle the other parameters, so no credible limits exist. Test "
@@ -50,8 +50,12 @@ def why_no_prior(study: Study, spec: ModelSpec) -> str | None:
     """Say why this model cannot take the study's priors, if it cannot."""
     if not (spec.declared and spec.log_linear):
         return "has terms or a link of its own"
-    if len(spec.priors) < sum(stress.prior is not None for stress in study.stresses.values()):
+    if len(spec.priors) - spec.has_shape_prior < sum(
+        stress.prior is not None for stress in study.stresses.values()
+    ):
         return "assumes that coefficient under `fixed`"
+    if not spec.priors:
+        return "has none on its own shape"
     if not isinstance(spec.distribution.law, LocationScale):
         return "is not Weibull, lognormal, log-logistic, Fréchet, exponential or Rayleigh"
     return None
@@ -66,7 +70,9 @@ def check_priors(study: Study, specs: Sequence[ModelSpec], table: LifeTable) -> 
             f"A `prior` describes one failure mechanism, and the data have {len(table.modes)} modes. Remove "
             "it and assume each mode's coefficient under `modes`, or set the other modes aside."
         )
-    listed = ([spec for spec in specs if spec.declared] or specs) if study.models else []
+    listed = (
+        ([spec for spec in specs if spec.declared or spec.has_shape_prior] or specs) if study.models else []
+    )
     for spec in [spec for spec in specs if spec.name == study.primary] or listed:
         if why := why_no_prior(study, spec):
             raise InputError(
@@ -101,6 +107,10 @@ def posterior_model(study: Study, spec: ModelSpec, table: LifeTable) -> Posterio
         return NoFit("not_estimable", _NO_FAILURES)
     scale, *shapes = spec.predictors
     at_means = tuple(replace(t, fixed=t.prior[0], prior=None) if t.prior else t for t in scale.terms)
+    shapes = [
+        replace(shape, fixed=float(np.exp(shape.prior[0])), prior=None) if shape.prior else shape
+        for shape in shapes
+    ]
     anchored = fit_model(replace(spec, predictors=(replace(scale, terms=at_means), *shapes)), table)
     if isinstance(anchored, NoFit):
         return replace(anchored, reason=f"The prior does not mend this. {anchored.reason}")
@@ -130,7 +140,9 @@ def posterior_model(study: Study, spec: ModelSpec, table: LifeTable) -> Posterio
         def probes(points: Floats) -> list[Floats]:
             return [*(points @ matrix[places].T).T, life.log_quantile(points, np.full(len(points), p)).value]
 
-        integrated = integrate(mode, density.values, probes, study.confidence, has_spread=has_spread)
+        integrated = integrate(
+            mode, density.values, probes, study.confidence, has_spread=has_spread or spec.has_shape_prior
+        )
         vague = maximise(_Density(likelihood, density.scaled / _VAGUE, density.centre / _VAGUE), top.point)
     if integrated is None:
         return NoFit("not_estimable", _TOO_FEW)

@@ -22,6 +22,9 @@ class Relationship:
     written_offset: str = ""
     needs_temperature: bool = False
     domain: str = "a finite number"  # completes "the value must be"
+    factor_label: str | None = (
+        None  # where the coefficient is the log of a factor, and that is what is stated
+    )
 
 
 def kelvin(stress: Expression, unit: str | None) -> Expression:
@@ -63,6 +66,16 @@ RELATIONSHIPS = {
             written_offset="− ln T",
             needs_temperature=True,
             domain="above absolute zero",
+        ),
+        Relationship(
+            "q10",
+            "Q10",
+            lambda stress, unit: operation("/", kelvin(stress, unit), -10),
+            "−T/10",
+            "Log of the Q10 factor",
+            needs_temperature=True,
+            domain="above absolute zero",
+            factor_label="Q10 factor",
         ),
         Relationship(
             "power",

@@ -39,6 +39,14 @@ class Term:
     fixed: float | None = None
     symbol: str | None = None  # of the coefficient, where it has a usual one
     prior: tuple[float, float] | None = None  # the mean and standard deviation of a normal one
+    factor_label: str | None = None  # as in its relationship
+
+    def stated(self, coefficient: float) -> float:
+        """Give a value of the coefficient as a study and its results state it."""
+        return float(f"{np.exp(coefficient):.15g}") if self.factor_label else coefficient
+
+    def coefficient(self, stated: float) -> float:
+        return float(np.log(stated)) if self.factor_label else stated
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,7 @@ class Predictor:
     offsets: tuple[Expression, ...] = ()
     written_offset: str = ""
     fixed: float | None = None  # the parameter's own value, when the study states it
+    prior: tuple[float, float] | None = None  # the mean and standard deviation of a normal one on its log
 
 
 @dataclass(frozen=True)
@@ -61,7 +70,9 @@ class Coefficient:
     label: str
     predictor: int  # which of the distribution's parameters it belongs to
     column: int  # 0 for the intercept, then the terms
-    exponentiated: bool  # a constant positive parameter, which is reported as itself and not as its log
+    exponentiated: (
+        bool  # a constant positive parameter or a factor, which is reported as itself and not as its log
+    )
     fixed: float | None
 
 
@@ -112,9 +123,14 @@ class ModelSpec:
 
     @property
     def priors(self) -> dict[int, tuple[float, float]]:
-        """The priors of log life's free coefficients, by their places. The intercept's place is 0."""
+        """The priors of the free coefficients, by their places: the intercept, the terms, then the shape."""
         free = [term for term in self.predictors[0].terms if term.fixed is None]
-        return {place: term.prior for place, term in enumerate(free, 1) if term.prior}
+        priors = [term.prior for term in free] + [shape.prior for shape in self.predictors[1:]]
+        return {place: prior for place, prior in enumerate(priors, 1) if prior}
+
+    @property
+    def has_shape_prior(self) -> bool:
+        return any(shape.prior for shape in self.predictors[1:])
 
     @property
     def coefficients(self) -> list[Coefficient]:
@@ -131,5 +147,9 @@ class ModelSpec:
             else:
                 rows.append(Coefficient(kind.name, kind.label, index, 0, kind.positive, predictor.fixed))
             for column, term in enumerate(predictor.terms, 1):
-                rows.append(Coefficient(term.name, term.label, index, column, False, term.fixed))
+                label, fixed = (
+                    term.factor_label or term.label,
+                    None if term.fixed is None else term.stated(term.fixed),
+                )
+                rows.append(Coefficient(term.name, label, index, column, bool(term.factor_label), fixed))
         return rows

@@ -150,6 +150,21 @@ class Profile:
         every = np.concatenate(times)[1:]
         return every if len(every) <= most else None
 
+    def time_in_panels(self, until: float) -> Floats:
+        """Give the time that is spent in each panel by then."""
+        if self.mixed:
+            return np.asarray(until * self.lengths / self.lengths.sum())
+        times = []
+        for k, end in enumerate(np.append(self.starts[1:], np.inf)):
+            lengths, span = (
+                self.lengths[self.firsts[k] : self.firsts[k + 1]],
+                max(min(end, until) - self.starts[k], 0),
+            )
+            cycles, rest = divmod(span, self.periods[k])
+            begun = np.clip(rest - np.append(0, np.cumsum(lengths[:-1])), 0, lengths)
+            times.append(begun + (cycles * lengths if cycles else 0))
+        return np.concatenate(times)
+
     def averages(self) -> dict[str, float]:
         """Over the last stretch that was given, where the profile spends its time in the long run."""
         panels = np.arange(self.firsts[-2], self.firsts[-1])

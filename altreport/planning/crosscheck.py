@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from altreport import wording
+from altreport.crosscheck.ageing import assumed_equivalent
 from altreport.crosscheck.bridge import ROutcome, ask_r
 from altreport.crosscheck.checks import FORMULA, LIMIT, Expected, RCheck
 from altreport.crosscheck.compare import FITTERS, call_runs, verdict
@@ -27,6 +28,7 @@ from altreport.results.findings import RSession
 from altreport.results.planning import TRADE_OFF, DemonstrationResults, Evaluation, PlanResults
 from altreport.results.records import Crosscheck
 from altreport.study.conditions import nominal_use, use_condition
+from altreport.study.mission import mission_of
 from altreport.study.profiles import Profiles, Schedule, Step
 from altreport.study.schema import Study
 from altreport.version import VERSION
@@ -103,6 +105,12 @@ def check_demonstration(
         ),
     }
     code = call("demonstration", ["model", *(f"{key} = {value}" for key, value in arguments.items())])
+    if ages := [pull.age for pull in results.schedule]:
+        code = f"with_ages({code}, {literal(ages)})"
+    if results.mission_time and (mission := mission_of(study, table, results.life_to_show)):
+        code = (
+            f"c({code}, mission = {assumed_equivalent(study, spec.predictors[0], mission, results.stresses)})"
+        )
     session, (outcome,) = _ask(
         study, spec, table, {"Demonstration": f'check_call("stats", show, {code})'}, folder
     )
@@ -236,6 +244,13 @@ def _expected_of_demonstration(plan: DemonstrationResults) -> Iterator[Expected]
     label = "Reliability that passes nine times in ten"
     yield Expected("likely", label, "prediction", plan.likely_to_pass.reliability, FORMULA / 10, "absolute")
     yield Expected("acceleration", "Acceleration factor", "prediction", plan.acceleration, FORMULA)
+    if plan.mission_time:
+        yield Expected(
+            "mission", "The mission’s equivalent on test", "prediction", plan.mission_time, FORMULA
+        )
+    for row, pull in enumerate(plan.schedule, 1):
+        label = f"Time on test that stands for {wording.with_unit(wording.stated(pull.age), plan.time_unit)}"
+        yield Expected(f"age{row}", label, "prediction", pull.equivalent, FORMULA)
     for key, label, product in (
         ("chance", "at the requirement", plan.chances[0]),
         ("good", "for the good product", plan.good_product),

@@ -4,10 +4,18 @@ from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from altreport.errors import suggestion
-from altreport.study.base import Positive, Share, StudyPart
+from altreport.study.base import Share, StudyPart
 from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
 from altreport.study.messages import describe_errors
@@ -15,6 +23,7 @@ from altreport.study.named_law import with_roles
 from altreport.study.profiles import PartiallyAccelerated, Schedule
 from altreport.study.schema import Study
 from altreport.study.stresses import Stress
+from altreport.study.with_units import Time, read_with_units, with_energies
 
 MOST_INSPECTIONS = 1000
 MOST_SIMULATED = 20_000  # units in one test
@@ -39,7 +48,7 @@ class KnownLife(StudyPart):
 
     quantile: Share
     """The share that fails by `time`."""
-    time: Positive
+    time: Time
     """The time by which that share fails."""
     at: Condition = Field(default_factory=dict)
     """The stresses. Default: the use condition."""
@@ -58,6 +67,11 @@ class GivenValues(StudyPart):
     def named(self) -> dict[str, float]:
         return self.__pydantic_extra__
 
+    @model_validator(mode="before")
+    @classmethod
+    def _energies_converted(cls, given: Any) -> Any:
+        return with_energies(given)
+
     @field_validator("life", mode="before")
     @classmethod
     def _one_needs_no_list(cls, given: Any) -> Any:
@@ -75,7 +89,7 @@ class Level(StudyPart):
     units: Units
     """The number of units at this level."""
     profile: Schedule | None = None
-    duration: Positive | None = None
+    duration: Time | None = None
     """Default: the plan's."""
     failures: Units | None = None
     """Stop at this many failures, in place of a duration."""
@@ -94,8 +108,8 @@ class Level(StudyPart):
 
 
 class Inspections(StudyPart):
-    every: Positive | None = None
-    at: list[Positive] | None = Field(default=None, min_length=1, max_length=MOST_INSPECTIONS)
+    every: Time | None = None
+    at: list[Time] | None = Field(default=None, min_length=1, max_length=MOST_INSPECTIONS)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -153,6 +167,11 @@ class CommonKeys(StudyPart):
         except ValidationError as error:
             raise ValueError(describe_errors(Study, error)) from None
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _units_converted(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        return read_with_units(given, validate)
+
     @model_validator(mode="before")
     @classmethod
     def _law_spelt_out(cls, given: Any) -> Any:
@@ -175,7 +194,7 @@ class PlanFile(CommonKeys):
     profile: Schedule | None = None
     units: Units | None = None
     """In all, where there are no `levels`."""
-    duration: Positive | None = None
+    duration: Time | None = None
     """Default: until every unit fails, or to the last inspection or the end of the profile."""
     inspections: Inspections | None = None
     """Default: each failure is timed."""

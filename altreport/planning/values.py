@@ -28,7 +28,12 @@ from altreport.study.schema import Study
 from altreport.study.specs import build_spec, declared_terms
 from altreport.subjects.life.equations import symbol_of
 
-_ENGINEERS_NAMES = {"arrhenius": "activation_energy", "eyring": "activation_energy", "power": "exponent"}
+_ENGINEERS_NAMES = {
+    "arrhenius": "activation_energy",
+    "eyring": "activation_energy",
+    "power": "exponent",
+    "q10": "q10",
+}
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,7 @@ class PlanningModel:
         for coefficient in (other for other in spec.coefficients if other.fixed is None):
             predictor = spec.predictors[coefficient.predictor]
             unit = predictor.terms[coefficient.column - 1].unit if coefficient.column else None
-            if coefficient.exponentiated and predictor.parameter.is_time:
+            if coefficient.exponentiated and predictor.parameter.is_time and not coefficient.column:
                 unit = self.study.time.unit
             parameters.append(
                 AssumedValue(

@@ -9,6 +9,7 @@ from altreport.results.questions import (
     QUESTIONS,
     CategoryComparison,
     ConditionClaim,
+    MissionCover,
     ModelBound,
     RequiredReliability,
     ValueAtAge,
@@ -171,6 +172,7 @@ class Findings(Record):
     required_reliability: RequiredReliability | None = None  # where the requirement is worded by its time
     without_prior: ModelBound | None = None  # the claim that the data alone support
     use_conditions: list[ConditionClaim] = []
+    mission: MissionCover | None = None
     values_at_ages: list[ValueAtAge] = []  # of a path; a stability study's are under `attributes`
     attributes: list[AttributeShelfLife] = []  # of a stability study
     predicted_shelf_lives: list[PredictedShelfLife] = []

@@ -8,7 +8,7 @@ from pydantic import Field, TypeAdapter
 
 from altreport import wording
 from altreport.results.findings import Notice, RSession
-from altreport.results.records import Chart, Crosscheck, Record
+from altreport.results.records import Chart, Crosscheck, Record, ResultTable
 
 DesignName = Literal["proposed", "optimum", "compromise"]
 DATA_COLUMNS = ("from", "to", "count")  # of a demonstration's outcome, before its stresses
@@ -168,6 +168,15 @@ class AssumptionChange(Record):
     units_needed: int | None
 
 
+class Pull(Record):
+    """The units that are taken from the test to show one claimed age."""
+
+    age: float
+    equivalent: float  # the time on test that stands for it
+    duration: float  # rounded up
+    units: int
+
+
 class DemonstrationResults(Record):
     """A plan to demonstrate a requirement."""
 
@@ -202,11 +211,20 @@ class DemonstrationResults(Record):
     trade_off: list[TradeOff]
     sensitivity: list[AssumptionChange]
     study: str  # the study file for the analysis
+    schedule: list[Pull] = []  # for Q10 ageing, and for further ages
+    mission: ResultTable | None = None  # the use profile's equivalent on test
+    mission_time: float | None = None  # its total
+    practices: list[str] = []  # what the calculation follows, a paragraph each
     recommendation: list[str] = []
     warnings: list[Notice] = []
     charts: dict[str, Chart] = {}
     crosscheck: Crosscheck | None = None
     r: RSession | None = None
+
+    @property
+    def time_on_test(self) -> float:
+        """The duration as the laboratory is to run it."""
+        return next((pull.duration for pull in self.schedule if pull.age == self.life), self.duration)
 
     @property
     def likely_to_pass(self) -> PassChance:
@@ -253,6 +271,7 @@ def tidy_tables(plan: AnyPlan) -> dict[str, list[dict[str, Any]]]:
             "trade_off": plan.trade_off,
             "chances": plan.chances,
             "sensitivity": plan.sensitivity,
+            **({"schedule": plan.schedule} if plan.schedule else {}),
         }
         return {name: list(map(_flat, row)) for name, row in rows.items()} | {"crosscheck": compared}
     return {

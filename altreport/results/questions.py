@@ -63,6 +63,17 @@ class ValueAtAge(Record):
     reason: str | None = None  # why there is none
 
 
+class MissionCover(Record):
+    """The time at one tested condition that ages a unit as much as the mission does."""
+
+    condition: dict[str, float | str]
+    equivalent: float
+    needed: float | None  # the same if the acceleration is assumed, and otherwise its upper bound
+    source: CandidateCutoff | None = None  # of that bound
+    tested: float  # the longest that a unit is known to have lasted there
+    covered: bool
+
+
 class SharingTest(Record):
     """The likelihood-ratio test of one trait that two categories are taken to have in common."""
 

@@ -9,6 +9,8 @@ from altreport.models.distributions import NAMEABLE, Extension, forms_by_paramet
 from altreport.models.extensions import EXTENDS
 from altreport.models.paths import PATHS, PathName, ResponseName, path_name
 from altreport.study.base import StudyPart
+from altreport.study.prior import Prior
+from altreport.study.with_units import Assumed
 
 DEGRADATION = "degradation"  # the `distribution` of a model that is a path
 # Sen and Chaubey's reciprocal-linear models. The identity-link ones act on 1/x for each term x.
@@ -34,8 +36,10 @@ class ModelChoice(StudyPart):
     """Terms added to those, such as a square or an interaction."""
     shape_terms: list[str] = Field(default_factory=list)
     """Terms in the log of the shape (or sigma). A stress's bare name means its relationship's term."""
-    fixed: dict[str, float] = Field(default_factory=dict)
+    fixed: Assumed = Field(default_factory=dict)
     """Parameters to assume in place of estimating them, by their names in the results."""
+    prior: dict[str, Prior] = Field(default_factory=dict)
+    """What was known of the shape before the test, under its name. The prior is normal on its logarithm."""
     response: ResponseName = "linear"
     """For measurements: their transform."""
     path: PathName | None = None

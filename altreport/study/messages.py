@@ -65,7 +65,10 @@ def _sentence(keys: Keys, section: type[BaseModel], details: ErrorDetails) -> st
         return f"{key_path(keys[:-1])}a comma splits a number here. Write 10,000 as 10000."
     shown = "an empty value" if given is None else f"'{str(given)[:60]}'"
     if kind == "float_parsing" and keys[-1] in ("at_least", "until", "over"):
-        return f"{key_path(keys)}expected a number in the study's time unit, not {shown}."
+        return (
+            f"{key_path(keys)}expected a number in the study's time unit, or one such as 10 years, not "
+            f"{shown}."
+        )
     if kind in _EXPECTED:
         return f"{key_path(keys)}expected {_EXPECTED[kind]}, not {shown}."
     advice = details["msg"].replace("Input should", "It must").replace(" after validation", "")

@@ -13,6 +13,7 @@ from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.specs import Categories, build_spec
 from altreport.study.stresses import Stress
+from altreport.study.with_units import Energy, Time
 
 Level = Annotated[dict[str, float | str], Field(min_length=1)]
 SemiparametricModel = Literal["cox", "proportional_odds", "probit", "gamma_resource", "additive_hazards"]
@@ -26,7 +27,7 @@ class KnownFactor(StudyPart):
 
 
 class Warranty(StudyPart):
-    time: Positive
+    time: Time
     reliability: Share
     """The share claimed to outlive that time at use."""
 
@@ -37,7 +38,7 @@ class DistributionFree(StudyPart):
     With neither `activation_energy` nor `factors`, each stress's `coefficient` gives the factors.
     """
 
-    activation_energy: float | None = None
+    activation_energy: Energy | None = None
     """In eV, known from other work."""
     factors: list[KnownFactor] = Field(default_factory=list)
     """The known acceleration factor of each level."""
@@ -103,7 +104,7 @@ def declared_predictor(stresses: Mapping[str, Stress], categories: Categories) -
 
 def thermal_stresses(stresses: Mapping[str, Stress]) -> list[str]:
     """The names of those whose coefficient is an activation energy."""
-    thermal = [name for name, relationship in RELATIONSHIPS.items() if relationship.needs_temperature]
+    thermal = [name for name, relationship in RELATIONSHIPS.items() if relationship.coefficient_unit == "eV"]
     return [name for name, stress in stresses.items() if stress.relationship in thermal]
 
 

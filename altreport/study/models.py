@@ -116,13 +116,13 @@ def with_lot_spread(spec: ModelSpec, spread: float) -> ModelSpec:
 def unlisted_usual_specs(study: Study, name: str, table: LifeTable) -> list[ModelSpec]:
     """Give the Weibull and the lognormal on a listed model's terms, unless the study lists them itself.
 
-    A model that assumes its shape, or has a form of its own, has no such twins.
+    A model that assumes its shape or has a prior on it, or has a form of its own, has no such twins.
     """
     choice = next((choice for choice in study.models or [] if choice.name == name), None)
     if choice is None or len(table.modes) > 1 or table.totals_only or choice.extension or choice.shape_terms:
         return []
     spec = _spec(study, choice, table)
-    if not spec.log_linear or any(shape.fixed is not None for shape in spec.predictors[1:]):
+    if not spec.log_linear or any(shape.fixed is not None or shape.prior for shape in spec.predictors[1:]):
         return []
     listed = {model.distribution for model in study.models or [] if not model.extension}
     twins = (

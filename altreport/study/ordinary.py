@@ -16,7 +16,7 @@ from altreport.study.schema import Study
 _STRESS = {"relationship", "unit", "use", "coefficient", "kind", "role"}
 _SPEC = {"declared", "mode", "open_categories"}
 _PREDICTOR = {"terms", "offsets", "written_offset", "fixed"}
-_TERM = {"unit", "fixed", "symbol"}
+_TERM = {"unit", "fixed", "symbol", "factor_label"}
 _TABLE = {"stresses", "entry", "mode", "totals_only", "reading", "cautions", "profile", "profiles", "service"}
 _TABLE |= {"lot", "dead_on_arrival"}  # neither changes an ordinary model's fit
 

@@ -10,20 +10,13 @@ from altreport.errors import InputError
 from altreport.models.expressions import evaluate
 from altreport.models.spec import Predictor
 from altreport.observations.histories import as_columns
-from altreport.units import BOLTZMANN_EV_PER_K
+from altreport.units import BOLTZMANN_EV_PER_K, EV_IN
 
 MOST_ENERGY = 8.0  # in eV; that of diffusion in the most refractory solids
 _LIKELY_ENERGY = 0.2, 2.5
 _MOST_ACCELERATION = 1e30  # a voltage exponent of 50 over a fourfold range
 _MOST_WEIBULL_SHAPE = 100.0
-EV_IN = {
-    "kJ/mol": 96.485332,
-    "kcal/mol": 23.060548,
-    "meV": 1000.0,
-    "K, as the energy over Boltzmann's constant": 1 / BOLTZMANN_EV_PER_K,
-    "J/mol": 96485.332,
-    "cal/mol": 23060.548,
-}
+_MISTAKEN_UNITS = EV_IN | {"K, as the energy over Boltzmann's constant": 1 / BOLTZMANN_EV_PER_K}
 
 
 def likely_units(energy: float) -> str:
@@ -31,7 +24,7 @@ def likely_units(energy: float) -> str:
     low, high = _LIKELY_ENERGY
     readings = [
         f"if it is in {unit}, write {wording.number(energy / size, 4)}"
-        for unit, size in EV_IN.items()
+        for unit, size in _MISTAKEN_UNITS.items()
         if low <= abs(energy) / size <= high
     ]
     return f"{wording.capitalised('; '.join(readings))}." if readings else "Check its unit."
@@ -40,7 +33,7 @@ def likely_units(energy: float) -> str:
 def check_energy(energy: float, place: str) -> None:
     if abs(energy) > MOST_ENERGY:
         raise InputError(
-            f"{place}: no activation energy is {wording.stated(energy)} eV. Give it in eV. "
+            f"{place}: no activation energy is {wording.stated(energy)} eV. Give it in eV, or with its unit. "
             f"{likely_units(energy)}"
         )
 
@@ -51,9 +44,12 @@ def check_assumed(
     """Raise if a model assumes, or has a prior on, a value that cannot be right."""
     rows = max(map(len, tested.values()), default=1)
     for predictor in predictors:
-        if predictor.parameter.label == "Weibull shape" and (predictor.fixed or 0) > _MOST_WEIBULL_SHAPE:
+        key, shape = (
+            ("prior", np.exp(predictor.prior[0])) if predictor.prior else ("fixed", predictor.fixed or 0)
+        )
+        if predictor.parameter.label == "Weibull shape" and shape > _MOST_WEIBULL_SHAPE:
             raise InputError(
-                f"`fixed`: a Weibull shape of {predictor.fixed:g} would have all units fail at one moment. "
+                f"`{key}`: a Weibull shape of {shape:g} would have all units fail at one moment. "
                 "Shapes lie between about 0.3 and 20. Check that it is not the scale."
             )
         for term in predictor.terms:
@@ -67,7 +63,7 @@ def check_assumed(
             log_factor = np.abs(value * gaps[np.isfinite(gaps)]).max(initial=0)
             if predictor.link == "log" and log_factor > np.log(_MOST_ACCELERATION):
                 raise InputError(
-                    f"{place}, {value:g}, changes life between the test and use by a factor of about "
-                    f"10^{log_factor / np.log(10):.0f}, which nothing does. Check its unit, and that of the "
-                    "stress."
+                    f"{place}, {term.stated(value):g}, changes life between the test and use by a factor of "
+                    f"about 10^{log_factor / np.log(10):.0f}, which nothing does. Check its unit, and that "
+                    "of the stress."
                 )

@@ -1,5 +1,6 @@
-"""What was known of a stress's coefficient before the test."""
+"""What was known of a stress's coefficient, or of a shape, before the test."""
 
+import math
 from statistics import NormalDist
 from typing import Self
 
@@ -11,20 +12,23 @@ from altreport.study.base import StudyPart
 class Prior(StudyPart):
     """A normal distribution, given by its central range."""
 
-    between: tuple[float, float]
-    """The lowest and the highest likely value; for Arrhenius, in eV."""
+    between: tuple[float, float] = Field(
+        json_schema_extra={"prefixItems": [{"type": ["number", "string"]}] * 2}
+    )
+    """The lowest and the highest likely value; an energy is in eV, unless it has a unit."""
     probability: float = Field(ge=0.5, lt=1)
-    """How sure you are that the coefficient lies in that range, such as 0.95."""
+    """How sure you are that it lies in that range, such as 0.95."""
 
-    @property
-    def mean_and_sd(self) -> tuple[float, float]:
-        low, high = self.between
+    def mean_and_sd(self, *, of_log: bool) -> tuple[float, float]:
+        """Give the normal distribution of the value, or of its logarithm, that has this central range."""
+        low, high = map(math.log, self.between) if of_log else self.between
         return (low + high) / 2, (high - low) / 2 / NormalDist().inv_cdf(0.5 + self.probability / 2)
 
     @model_validator(mode="after")
     def _a_range(self) -> Self:
         if self.between[0] >= self.between[1]:
             raise ValueError(
-                "`between` needs a lower and then a higher value. To assume one value, use `coefficient`."
+                "`between` needs a lower and then a higher value. To assume one value, use `coefficient` or "
+                "`fixed`."
             )
         return self

@@ -12,8 +12,9 @@ from altreport import wording
 from altreport.arrays import Floats
 from altreport.errors import suggestion
 from altreport.observations.profiles import Profile, Stretch
-from altreport.study.base import Positive, StudyPart
+from altreport.study.base import StudyPart
 from altreport.study.stresses import Stress, describe_condition
+from altreport.study.with_units import Time
 
 ACCELERATED = "accelerated"  # the 0/1 stress of a partially accelerated test
 
@@ -23,7 +24,7 @@ class Wave(StudyPart):
 
     mean: float
     amplitude: float
-    period: Positive
+    period: Time
 
 
 class Step(StudyPart):
@@ -35,10 +36,12 @@ class Step(StudyPart):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, float | tuple[float, float] | Wave] = Field(init=False)
 
-    until: Positive | None = None
+    until: Time | None = None
     """When the step ends. The last step may run for ever."""
     share: Annotated[float, Field(gt=0, le=1)] | None = None
     """In a duty cycle, the share of the time."""
+    lasts: Time | None = None
+    """In a mission, the time spent at these stresses, in no particular order."""
     repeat: list["Step"] | None = Field(default=None, min_length=1, max_length=1000)
     """One cycle, timed from its own start, that repeats throughout this step."""
 
@@ -89,7 +92,7 @@ class Profiles(StudyPart):
 
 
 class PartiallyAccelerated(StudyPart):
-    switch: Positive | None = None
+    switch: Time | None = None
     """The time at which every unit moved from use to the accelerated condition."""
     column: str | None = None
     """Instead: the column that tells a group at use from an accelerated one."""
@@ -134,7 +137,8 @@ def check_schedule(
     try:
         if isinstance(schedule, list) and profile_of(schedule, stresses).mixed and not in_service:
             raise ValueError(
-                "`share` is for `use_profile`. A test needs the order of its steps: use `repeat`."
+                "`share` is for `use_profile`, as is `lasts`. A test needs the order of its steps: use "
+                "`repeat`."
             )
         if isinstance(schedule, ProfileTable) and schedule.name and not place.endswith("table"):
             raise ValueError("`name` is for a table of several profiles, under `profiles`.")
@@ -154,13 +158,15 @@ def relocated(part: Any, folder: Path) -> Any:
 def profile_of(steps: Sequence[Step], stresses: Mapping[str, Stress]) -> Profile:
     """A stress that a step leaves out stays where the step before left it."""
     held: dict[str, float | None] = dict.fromkeys(stresses_set_by(list(steps), stresses))
-    if any(step.share for step in steps):
+    if any(step.share or step.lasts for step in steps):
         return _duty_cycle(steps, held, stresses)
     stretches = []
     for step, (start, end) in zip(steps, _times(steps, "step"), strict=True):
         waves = {setting.period for setting in step.settings.values() if isinstance(setting, Wave)}
         if step.repeat:
-            if step.settings or any(inner.repeat or inner.share or not inner.until for inner in step.repeat):
+            if step.settings or any(
+                inner.repeat or inner.share or inner.lasts or not inner.until for inner in step.repeat
+            ):
                 raise ValueError(
                     "beside `repeat` put only `until`; each step inside it needs its own `until`."
                 )
@@ -232,7 +238,10 @@ def _values(
 def _duty_cycle(
     steps: Sequence[Step], held: dict[str, float | None], stresses: Mapping[str, Stress]
 ) -> Profile:
-    if any(step.until or step.repeat for step in steps) or not all(step.share for step in steps[:-1]):
+    if any(step.lasts for step in steps):
+        if not all(step.lasts and not (step.until or step.repeat or step.share) for step in steps):
+            raise ValueError("in a mission each part has `lasts`, and no `until`, `share` or `repeat`.")
+    elif any(step.until or step.repeat for step in steps) or not all(step.share for step in steps[:-1]):
         raise ValueError(
             "in a duty cycle each part has a `share` (the last may take the rest), and no `until`."
         )
@@ -245,7 +254,14 @@ def _duty_cycle(
     return Profile.of([Stretch(1.0, np.array(shares), _values(steps, held, stresses))], mixed=True)
 
 
+def mission_length(schedule: Sequence[Step] | ProfileTable | None) -> float:
+    """Give the sum of the parts' `lasts`, which is zero for any other kind of profile."""
+    return sum(step.lasts or 0 for step in schedule) if isinstance(schedule, Sequence) else 0.0
+
+
 def duty_shares(steps: Sequence[Step]) -> list[float]:
+    if total := mission_length(steps):
+        return [(step.lasts or 0) / total for step in steps]
     rest = 1 - sum(step.share or 0 for step in steps)
     return [step.share or round(rest, 12) for step in steps]
 
@@ -261,4 +277,4 @@ def describe_use_profile(schedule: Schedule, stresses: Mapping[str, Stress]) -> 
             parts.append(f"{describe_condition(stresses, values)} for {wording.percent(share)}")
         else:
             return f"{wording.listing(parts)} of the time"
-    return "the stresses of the use profile"
+    return f"the stresses of the {'mission' if mission_length(schedule) else 'use profile'}"

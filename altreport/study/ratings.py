@@ -6,14 +6,15 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from altreport.errors import suggestion
-from altreport.study.base import Positive, Share, StudyPart
+from altreport.study.base import Share, StudyPart
 from altreport.study.methods import thermal_stresses
 from altreport.study.stresses import Stress
+from altreport.study.with_units import Hours, Time
 from altreport.units import hours_in
 
 
 class ThermalIndex(StudyPart):
-    hours: Positive = 20_000
+    hours: Hours = 20_000
     """The life that defines the index, in hours whatever the study's time unit."""
     quantile: Share = 0.5
     method: Literal["model", "least_squares"] = "model"
@@ -21,7 +22,7 @@ class ThermalIndex(StudyPart):
 
 
 class FailureRate(StudyPart):
-    over: Positive | None = None
+    over: Time | None = None
     """A service time over which to average the primary model's failure rate too."""
 
 

@@ -8,13 +8,14 @@ from pydantic import model_validator
 
 from altreport import wording
 from altreport.study.base import Positive, Share, StudyPart
+from altreport.study.with_units import Time
 from altreport.units import HOURS_PER_FIT, hours_in
 
 IntervalMethod = Literal["wald", "likelihood", "bootstrap", "exact", "credible"]
 
 
 class _Wordings(StudyPart):
-    time: Positive | None = None
+    time: Time | None = None
     """The service time to which `reliability`, `failure_rate` or `fit` applies."""
     reliability: Share | None = None
     """The share of units that must still work at `time`."""
@@ -44,7 +45,7 @@ class _Wordings(StudyPart):
 class Requirement(_Wordings):
     quantile: Share
     """The share failed: 0.1 is the B10 life. With `at_least`, in place of `time`."""
-    at_least: Positive
+    at_least: Time
     """The least life required at that share."""
     method: IntervalMethod | None = None
     """The limits whose lower one judges it. Default: credible with a prior, or exact where that holds, else

@@ -4,12 +4,19 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, PrivateAttr, ValidationError, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    ValidationError,
+    model_validator,
+)
 
 from altreport.errors import suggestion
 from altreport.models.distributions import DISTRIBUTIONS
 from altreport.models.paths import DEFAULT_NAMES
-from altreport.study.base import Positive, Share, StudyPart
+from altreport.study.base import Share, StudyPart
 from altreport.study.capabilities import require
 from altreport.study.choices import ModelChoice
 from altreport.study.degradation import Degradation, check_measured, check_stability_model
@@ -34,12 +41,13 @@ from altreport.study.requirement import Requirement, with_fit_as_a_rate
 from altreport.study.source import DataSource
 from altreport.study.specs import check_choice
 from altreport.study.stresses import Stress, describe_condition
+from altreport.study.with_units import Assumed, Time, read_with_units
 
 
 class Predict(StudyPart):
     quantiles: list[Share] = Field(default=[0.01, 0.1, 0.5], min_length=1, max_length=100)
     """Shares failed: 0.1 is the B10 life."""
-    times: list[Positive] = Field(default_factory=list, max_length=100)
+    times: list[Time] = Field(default_factory=list, max_length=100)
     """Times at which to give the reliability and, for measurements, the expected value."""
 
 
@@ -57,7 +65,7 @@ class ModeTreatment(StudyPart):
     """Why this mode cannot happen in service. Its units count as survivors, and the report prints this."""
     distribution: str | None = None
     """This mode's distribution. Default: the model's."""
-    fixed: dict[str, float] = Field(default_factory=dict)
+    fixed: Assumed = Field(default_factory=dict)
     """Parameters to assume for this mode, by their names in the results."""
 
     @model_validator(mode="after")
@@ -184,7 +192,9 @@ class Study(DataSource):
 
     @property
     def has_prior(self) -> bool:
-        return any(stress.prior for stress in self.stresses.values())
+        """Whether a stress has one, or a model that can give the claim."""
+        models = [model for model in self.models or [] if self.primary in (None, model.name)]
+        return any(stress.prior for stress in self.stresses.values()) or any(model.prior for model in models)
 
     @property
     def rests_on_prior(self) -> bool:
@@ -195,7 +205,10 @@ class Study(DataSource):
         stresses = {name: stress.model_copy(update={"prior": None}) for name, stress in self.stresses.items()}
         required = self.requirement and self.requirement.model_copy(update={"method": None})
         intervals = [interval for interval in self.intervals or [] if interval != "credible"] or None
-        return self.model_copy(update={"stresses": stresses, "requirement": required, "intervals": intervals})
+        models = self.models and [model.model_copy(update={"prior": {}}) for model in self.models]
+        return self.model_copy(
+            update={"stresses": stresses, "models": models, "requirement": required, "intervals": intervals}
+        )
 
     @property
     def lot_column(self) -> str | None:
@@ -229,6 +242,11 @@ class Study(DataSource):
     def wants(self, method: IntervalMethod) -> bool:
         judges = self.requirement is not None and self.requirement.method == method
         return self.intervals is None or method in self.intervals or judges
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _units_converted(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        return read_with_units(given, validate)
 
     @model_validator(mode="before")
     @classmethod
@@ -264,7 +282,7 @@ class Study(DataSource):
             self.compare.check(self.stresses)
         named = [*(self.intervals or []), self.requirement and self.requirement.method]
         if "credible" in named and not self.has_prior:
-            raise ValueError("credible limits need a `prior` on one of the stresses.")
+            raise ValueError("credible limits need a `prior` on one of the stresses, or on a model's shape.")
         return self
 
     @model_validator(mode="after")

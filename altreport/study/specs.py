@@ -7,6 +7,7 @@ from dataclasses import replace
 from altreport.errors import InputError, suggestion
 from altreport.models import expressions
 from altreport.models.distributions import forms_by_parameter
+from altreport.models.laws import LocationScale
 from altreport.models.named_laws import ROLES, law_with
 from altreport.models.parsing import parse_term
 from altreport.models.relationships import RELATIONSHIPS
@@ -28,7 +29,7 @@ def check_choice(choice: ModelChoice, stresses: Mapping[str, Stress]) -> None:
 def build_spec(choice: ModelChoice, stresses: Mapping[str, Stress], categories: Categories) -> ModelSpec:
     try:
         plain = _unfixed_spec(_spelt_out(choice, stresses), stresses, categories)
-        return _with_fixed(extended(plain, choice, stresses), choice.fixed)
+        return _with_shape_prior(with_fixed(extended(plain, choice, stresses), choice.fixed), choice)
     except InputError as error:
         raise InputError(f"model '{choice.name}': {error}") from None
 
@@ -95,9 +96,13 @@ def declared_terms(name: str, stress: Stress, categories: Categories) -> list[Te
     relationship = RELATIONSHIPS[stress.relationship]
     expression = relationship.term(expressions.StressName(name), stress.unit)
     label, written = relationship.coefficient_label.format(name), relationship.written.format(name)
-    term = Term(name, label, written, expression, relationship.coefficient_unit, stress.coefficient)
+    term = Term(name, label, written, expression, relationship.coefficient_unit)
+    if relationship.factor_label:
+        term = replace(term, factor_label=relationship.factor_label, symbol="Q10")
+    if stress.coefficient is not None:
+        term = replace(term, fixed=term.coefficient(stress.coefficient))
     if stress.prior:
-        term = replace(term, prior=stress.prior.mean_and_sd)
+        term = replace(term, prior=stress.prior.mean_and_sd(of_log=bool(term.factor_label)))
     if role := ROLES.get(stress.role or ""):
         term = replace(term, name=role.symbol, label=role.label, symbol=role.symbol)
         if role.negated:
@@ -124,6 +129,9 @@ def _declared_predictor(
                 "`parameter` and `link` do not. Give the model its own `terms`."
             )
         terms = [replace(term, label=f"Coefficient of {term.written}", unit=None) for term in terms]
+        terms = [
+            replace(term, factor_label=None, symbol=None) if term.factor_label else term for term in terms
+        ]
     return replace(base, terms=tuple(terms), offsets=tuple(offsets), written_offset=" ".join(written))
 
 
@@ -174,7 +182,29 @@ def _shape_predictor(
     return replace(base, terms=tuple(renamed))
 
 
-def _with_fixed(spec: ModelSpec, fixed: Mapping[str, float]) -> ModelSpec:
+def _with_shape_prior(spec: ModelSpec, choice: ModelChoice) -> ModelSpec:
+    if not choice.prior:
+        return spec
+    scale, *shapes = spec.predictors
+    if len(shapes) != 1 or shapes[0].terms or not isinstance(spec.distribution.law, LocationScale):
+        raise InputError(
+            "a `prior` is for the one constant shape of a Weibull, lognormal, log-logistic or Fréchet model."
+        )
+    name = shapes[0].parameter.name
+    for key in (key for key in choice.prior if key != name):
+        raise InputError(
+            f"`prior` names '{key}', and its shape is called '{name}'. A stress has its own `prior`."
+        )
+    if shapes[0].fixed is not None:
+        raise InputError(f"give {name} under `fixed`, which assumes one value, or under `prior`, not both.")
+    if choice.prior[name].between[0] <= 0:
+        raise InputError(f"`prior`: {name} is above zero, so its range must be too.")
+    return replace(
+        spec, predictors=(scale, replace(shapes[0], prior=choice.prior[name].mean_and_sd(of_log=True)))
+    )
+
+
+def with_fixed(spec: ModelSpec, fixed: Mapping[str, float]) -> ModelSpec:
     names = [coefficient.name for coefficient in spec.coefficients]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"two of its parameters are called '{repeated[0]}'. Remove or rename one.")
@@ -185,15 +215,16 @@ def _with_fixed(spec: ModelSpec, fixed: Mapping[str, float]) -> ModelSpec:
             raise InputError(f"`fixed` names '{name}', which it cannot fix. {suggestion(name, fixable)}")
         coefficient = fixable[name]
         predictor = predictors[coefficient.predictor]
+        if coefficient.exponentiated and value <= 0:
+            raise InputError(f"`fixed` gives {name} as {value:g}, but it must be above zero.")
         if coefficient.column:
             terms = tuple(
-                replace(term, fixed=value) if term.name == name else term for term in predictor.terms
+                replace(term, fixed=term.coefficient(value)) if term.name == name else term
+                for term in predictor.terms
             )
             predictors[coefficient.predictor] = replace(predictor, terms=terms)
         elif predictor.parameter.proportion and not 0 < value < 1:
             raise InputError(f"`fixed` gives {name} as {value:g}, but it must be between 0 and 1.")
-        elif coefficient.exponentiated and value <= 0:
-            raise InputError(f"`fixed` gives {name} as {value:g}, but it must be above zero.")
         else:
             predictors[coefficient.predictor] = replace(predictor, fixed=value)
     return replace(spec, predictors=tuple(predictors))

@@ -15,6 +15,7 @@ from altreport.models.named_laws import ROLES
 from altreport.models.relationships import FACTOR, RELATIONSHIPS
 from altreport.study.base import StudyPart
 from altreport.study.prior import Prior
+from altreport.study.with_units import in_electronvolts
 from altreport.units import TEMPERATURE_SCALES, temperature_scale
 
 Kind = Literal["temperature", "swing", "percentage", "other"]
@@ -43,13 +44,14 @@ def kind_named(name: str, unit: str | None) -> Kind | None:
 
 class Stress(StudyPart):
     relationship: str
-    """arrhenius, eyring, power, linear, logit or factor."""
+    """arrhenius, eyring, q10, power, linear, logit or factor."""
     unit: str | None = None
     """degC, degF or K for a temperature; any other unit is a label."""
     use: float | str | None = None
     """The value in service, at which life is predicted. Leave it out only where `use_profile` sets it."""
     coefficient: float | None = None
-    """Assume this coefficient (for Arrhenius, the activation energy in eV) in place of estimating it."""
+    """Assume this coefficient in place of estimating it. For Arrhenius it is the activation energy, in eV or
+    as in `83 kJ/mol`. For q10 it is the factor by which life falls for each 10 K."""
     prior: Prior | None = None
     """What was known of this coefficient before the test. The claim then rests on it and on the data."""
     kind: Kind | None = None
@@ -133,6 +135,18 @@ class Stress(StudyPart):
             raise ValueError(f"'{name}' is not a relationship. {suggestion(name, known)}")
         return name
 
+    @field_validator("coefficient", mode="before", json_schema_input_type=float | str | None)
+    @classmethod
+    def _energy_converted(cls, given: Any, info: ValidationInfo) -> Any:
+        return in_electronvolts(given) if _is_energy(info) else given
+
+    @field_validator("prior", mode="before")
+    @classmethod
+    def _energies_converted(cls, given: Any, info: ValidationInfo) -> Any:
+        if _is_energy(info) and isinstance(given, dict) and isinstance(given.get("between"), list | tuple):
+            return {**given, "between": list(map(in_electronvolts, given["between"]))}
+        return given
+
     @field_validator("use", mode="before")
     @classmethod
     def _use_of_the_right_kind(cls, use: Any, info: ValidationInfo) -> Any:
@@ -165,9 +179,20 @@ class Stress(StudyPart):
                 f"the {self.relationship} relationship is for a temperature, not a swing. "
                 "Use `relationship: power`, which is the Coffin-Manson law."
             )
+        least = self.prior.between[0] if self.prior else self.coefficient
+        if self.relationship == "q10" and least is not None and least < 1:
+            raise ValueError(
+                f"a Q10 of {least:g} would have heat lengthen life. Give the factor by which life falls for "
+                "each 10 K, such as 2."
+            )
         if fault := self._use_fault:
             raise ValueError(fault)
         return self
+
+
+def _is_energy(info: ValidationInfo) -> bool:
+    relationship = RELATIONSHIPS.get(info.data.get("relationship", ""))
+    return relationship is not None and relationship.coefficient_unit == "eV"
 
 
 def describe_condition(stresses: Mapping[str, Stress], values: Mapping[str, float | str]) -> str:

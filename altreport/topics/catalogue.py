@@ -3,12 +3,14 @@
 from typing import Any
 
 from altreport.topics import (
+    ageing,
     comparison,
     conditions,
     distribution_free,
     factor_tests,
     failure_rate,
     least_squares,
+    mission,
     predicted_shelf_life,
     prior,
     pseudo_failure_times,
@@ -33,6 +35,8 @@ TOPICS: tuple[Topic[Any], ...] = (
     shelf_life.TOPIC,
     predicted_shelf_life.TOPIC,
     value_at_age.TOPIC,
+    ageing.TOPIC,
+    mission.TOPIC,
     thermal_index.TOPIC,
     rated_stress.HIGHEST_STRESS,
     failure_rate.TOPIC,

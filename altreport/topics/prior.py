@@ -18,7 +18,7 @@ from altreport.inference.limits import credible_limits
 from altreport.life.fitting import Fit, NoFit
 from altreport.life.lives import coefficients
 from altreport.life.prior import PosteriorModel
-from altreport.models.spec import Term
+from altreport.models.spec import ModelSpec
 from altreport.results.questions import ModelBound
 from altreport.results.records import METHOD_LABELS, Chart, Estimate, MethodValue, ResultTable
 from altreport.study.schema import Study
@@ -31,9 +31,11 @@ from altreport.topics.claim_text import VERDICTS, cells, headings, level, lower_
 from altreport.topics.topic import Context, Contribution, Topic, section
 
 _NAME = "prior", "The prior and the data"
+_FEWEST_TO_TEST = 10  # failures. With fewer, a shape half as great again is seldom told from the prior's.
 _DESCRIPTION = (
-    "The prior is normal, with the stated central range. It is flat on the other coefficients and on the log "
-    "of the shape. The test of conflict takes twice the log-likelihood that the prior costs as chi-square."
+    "The prior is normal, with the stated central range: on a coefficient itself, and on the log of a shape "
+    "or of a Q10. It is flat on the other coefficients, which act on log life, and otherwise on the log of "
+    "the shape. The test of conflict takes twice the log-likelihood that the prior costs as chi-square."
 )
 _DATA_ALONE = (
     "The prior bears on the credible limits, and on the ratings that are bounded as the claim is. Every "
@@ -66,7 +68,9 @@ def compute(context: Context) -> PriorEffect:
 def tell(effect: PriorEffect, context: Context) -> Contribution:
     assert isinstance(context, LifeTest)
     study, model, alone = context.study, effect.model, effect.alone
-    stated = f"The study takes it as known that {wording.listing(_beliefs(study))}."
+    stated = (
+        f"The study takes it as known that {wording.listing(_beliefs(study, context.claim.chosen.spec))}."
+    )
     fields = {"without_prior": ModelBound(model=alone.chosen.name, bound=alone.bound)}
     summary = f"{stated} {_without(alone)}"
     if not study.rests_on_prior:
@@ -90,19 +94,29 @@ def tell(effect: PriorEffect, context: Context) -> Contribution:
     return Contribution(method, fields, _findings(context, model))
 
 
-def _beliefs(study: Study) -> list[str]:
-    beliefs = []
-    for name, stress in study.stresses.items():
-        if prior := stress.prior:
-            (term,) = declared_terms(name, stress, {})
-            span = wording.with_unit(" and ".join(map(wording.stated, prior.between)), term.unit)
-            sure = wording.percent(prior.probability)
-            beliefs.append(f"the {_named(term)} lies between {span}, with probability {sure}")
-    return beliefs
+def _beliefs(study: Study, spec: ModelSpec) -> list[str]:
+    stated = [
+        (term.factor_label or term.label, term.unit, stress.prior)
+        for name, stress in study.stresses.items()
+        if stress.prior
+        for term in declared_terms(name, stress, {})
+    ]
+    choice = next((model for model in study.models or [] if model.name == spec.name), None)
+    stated += [
+        (spec.predictors[1].parameter.label, None, prior)
+        for prior in (choice.prior.values() if choice else ())
+    ]
+    return [
+        f"the {_named(label)} lies between "
+        f"{wording.with_unit(' and '.join(map(wording.stated, prior.between)), unit)}, with probability "
+        f"{wording.percent(prior.probability)}"
+        for label, unit, prior in stated
+    ]
 
 
-def _named(term: Term) -> str:
-    return term.label if term.label.startswith("Coffin") else term.label[0].lower() + term.label[1:]
+def _named(label: str) -> str:
+    proper = label.startswith(("Coffin", "Q10", "Weibull", "Fréchet"))
+    return label if proper else label[0].lower() + label[1:]
 
 
 def _without(alone: Claim[Candidate]) -> str:
@@ -138,7 +152,7 @@ def _with_and_without(claim: Claim[Candidate], alone: Claim[Candidate]) -> Resul
 
 def _densities(candidate: LifeCandidate, model: PosteriorModel) -> list[Chart]:
     charts, fit, posterior = [], model.fits[0], model.posterior
-    terms = [term for term in fit.spec.predictors[0].terms if term.fixed is None]
+    free = [coefficient for coefficient in fit.spec.coefficients if coefficient.fixed is None]
     for place, (mean, deviation) in fit.spec.priors.items():
         values = posterior.points @ fit.parametrisation.to_coefficients[place]
         low, _, high = posterior.quantiles(values, 0.999)[0]
@@ -148,19 +162,22 @@ def _densities(candidate: LifeCandidate, model: PosteriorModel) -> list[Chart]:
             row = own.parametrisation.to_coefficients[place]
             normals["Data alone"] = float(row @ own.theta), float(row @ own.covariance @ row) ** 0.5
         drawn = [series("Both together", (edges[1:] + edges[:-1]) / 2, heights)]
-        for label, (centre, spread) in normals.items():
+        for source, (centre, spread) in normals.items():
             z = np.linspace(-3.2, 3.2, 65)
             drawn.append(
-                series(label, centre + spread * z, np.exp(-(z**2) / 2) / spread / np.sqrt(2 * np.pi))
+                series(source, centre + spread * z, np.exp(-(z**2) / 2) / spread / np.sqrt(2 * np.pi))
             )
-        term = terms[place - 1]
+        label, column = free[place].label, free[place].column
+        unit = fit.spec.predictors[0].terms[column - 1].unit if column else None
         data = "The data’s curve is the normal one about their estimate."
         charts.append(
             Chart(
-                title=f"The {_named(term)}, before and after the test",
+                title=f"The {_named(label)}, before and after the test",
                 caption=f"{data if len(normals) > 1 else 'The data alone give no estimate.'} The less the "
                 "prior and the result differ, the more the answer rests on the prior.",
-                x_label=wording.heading(term.label, term.unit),
+                x_label=f"Log of the {_named(label)}"
+                if free[place].exponentiated
+                else wording.heading(label, unit),
                 y_label="Probability density",
                 series=drawn,
             )
@@ -180,6 +197,12 @@ def _findings(context: Context, model: PosteriorModel) -> list[Finding]:
         )
         advice = "Check that the prior comes from the same failure mechanism, and is in the same units."
         findings = [judged(*_NAME, f"{warning} {advice}", warning, **test)]
+    elif fit.spec.has_shape_prior and table.failures < _FEWEST_TO_TEST:
+        warning = (
+            f"With {wording.counted(table.failures, 'failure')}, the data can barely test the prior on the "
+            "shape. If the prior is wrong, so is the claim."
+        )
+        findings = [judged(*_NAME, f"{warning} Justify it from other evidence.", warning)]
     elif estimable:
         findings = [judged(*_NAME, f"The data do not conflict with the prior ({p}).", None, **test)]
     else:

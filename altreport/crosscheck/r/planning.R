@@ -149,3 +149,6 @@ demonstration <- function(model, stresses, required, good, risk, units, duration
     good = if (length(good)) pbinom(failures, units, tested(good)$failed(duration)),
     setNames(mapply(units_needed, others$duration, others$failures, timed), paste0("other", seq_len(nrow(others)))))
 }
+
+# Adds to a demonstration the time on test that stands for each of these ages in service.
+with_ages <- function(sized, ages) c(sized, setNames(ages / sized[["acceleration"]], paste0("age", seq_along(ages))))

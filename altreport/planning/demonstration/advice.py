@@ -7,11 +7,15 @@ from pathlib import PurePath
 from ruamel.yaml import YAML
 
 from altreport import wording
+from altreport.diagnostics.finding import notices
+from altreport.diagnostics.q10 import q10_findings
 from altreport.models.spec import ModelSpec
+from altreport.observations.histories import as_columns
 from altreport.planning.advice import misread_stresses
 from altreport.planning.demonstration.schema import DemonstrationFile
 from altreport.results.document import Notice
 from altreport.results.planning import DATA_COLUMNS, DemonstrationResults, PassChance, chance_text
+from altreport.topics.ageing import PROVISIONAL
 
 _USUAL_LEVELS = (0.6, 0.7, 0.75, 0.8, 0.9, 0.95, 0.99)
 
@@ -29,14 +33,15 @@ def recommendation(plan: DemonstrationResults) -> Iterator[str]:
     where = f" at {plan.condition}" if plan.condition else ""
     if not plan.condition and abs(plan.acceleration - 1) > 1e-9:
         where = f" at an acceleration of {wording.stated(plan.acceleration)}"
-    test = f"{wording.counted(plan.units, 'unit')} for {_time(plan, plan.duration)}{where}"
+    test = f"{wording.counted(plan.units, 'unit')} for {_time(plan, plan.time_on_test)}{where}"
     outcome = (
         f"no more than {plan.failures:,} {'fails' if plan.failures == 1 else 'fail'}"
         if plan.failures
         else "none fails"
     )
+    life = wording.age(plan.life, plan.time_unit) if plan.schedule else _time(plan, plan.life)
     claim = (
-        f"{wording.percent(1 - plan.quantile)} reliability at {_time(plan, plan.life)}"
+        f"{wording.percent(1 - plan.quantile)} reliability at {life}"
         + (f" in service at {plan.use}" if plan.use else "")
         + f", with {wording.percent(plan.level)} confidence"
     )
@@ -53,6 +58,15 @@ def recommendation(plan: DemonstrationResults) -> Iterator[str]:
             remedies.append(f"{_rough_time(plan, plan.duration_needed)} for those units")
         if remedies:
             yield f"It needs {' or '.join(remedies)}."
+    if others := [pull for pull in plan.schedule if pull.age != plan.life]:
+        times = wording.listing(
+            f"{_time(plan, pull.duration)} for {wording.age(pull.age, plan.time_unit)}" for pull in others
+        )
+        yield f"Each further age needs as many units of its own: {times}."
+    if plan.mission_time:
+        covers = "covers" if plan.duration >= plan.mission_time * (1 - 1e-9) else "does not cover"
+        equivalent = wording.with_unit(wording.number(plan.mission_time), plan.time_unit)
+        yield f"The mission equals {equivalent} on test, which this test {covers}."
     marginal = chance_text(plan.chances[0].chance)
     yield f"A product that only just meets the requirement passes {marginal} of the time."
     if good := plan.good_product:
@@ -81,6 +95,8 @@ def assumptions(plan: DemonstrationFile, spec: ModelSpec, life_to_show: float) -
                 else None
             )
             yield f"{coefficient.label}: {wording.with_unit(wording.stated(coefficient.fixed), unit)}."
+    if plan.by_q10:
+        yield PROVISIONAL
     if life_to_show != plan.requirement.at_least:
         time = wording.with_unit(wording.stated(life_to_show), plan.time.unit)
         yield f"The analysis claims whole cycles of the use profile, so the test is sized for {time}."
@@ -89,6 +105,7 @@ def assumptions(plan: DemonstrationFile, spec: ModelSpec, life_to_show: float) -
 def warnings(file: DemonstrationFile, plan: DemonstrationResults) -> Iterator[Notice]:
     """Yield the plan's warnings, the gravest first."""
     yield from misread_stresses(file.study(), [file.condition])
+    yield from notices(q10_findings(file.study(), as_columns(file.condition)))
     if not plan.sufficient and plan.units_needed and plan.units_needed <= plan.units:
         text = (
             "By the binomial rule the test is large enough, but the analysis of its worst passing outcome "

@@ -16,7 +16,7 @@ from altreport.ingest.vocabulary import is_cycles
 from altreport.life.exact import known_weibull_shape
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
-from altreport.planning.demonstration import advice
+from altreport.planning.demonstration import advice, schedule
 from altreport.planning.demonstration.schema import MOST_FAILURES, DemonstrationFile
 from altreport.planning.demonstration.sizing import (
     EARLY,
@@ -93,6 +93,15 @@ def _evaluate(plan: DemonstrationFile) -> DemonstrationResults:
     one_life = product.duration(-math.log1p(-required.quantile))
     if not 1e-100 < one_life < 1e100:
         raise InputError("the assumptions give no finite life in the test. Check each `coefficient`.")
+    as_given = plan
+    if (
+        plan.model is None
+        and plan.by_q10
+        and one_life <= (plan.duration or 0) <= schedule.oven_time(plan, one_life)
+    ):
+        plan = plan.model_copy(
+            update={"duration": _rounded_up(one_life, plan)}
+        )  # the rest of the day earns nothing
     if plan.model is None and (plan.units or plan.duration):
         _refuse_other_lengths(plan, one_life)
     good = _good_product(plan, product)
@@ -136,6 +145,8 @@ def _evaluate(plan: DemonstrationFile) -> DemonstrationResults:
         sensitivity=list(_sensitivity(plan, table, target, rule, units, duration)),
         study=advice.study_file(plan),
         stresses=plan.condition,
+        schedule=schedule.pulls(as_given, one_life, duration, units),
+        **schedule.in_service(plan, study, spec, table, target.time),
     )
     return results.model_copy(
         update={
@@ -154,7 +165,12 @@ def _in_whole_cycles(study: Study, table: LifeTable, life: float) -> float:
 
 def _refuse_other_lengths(plan: DemonstrationFile, one_life: float) -> None:
     if plan.duration is None or not 1 - 1e-9 <= plan.duration / one_life <= 1 + 1e-5:
-        time = wording.with_unit(wording.stated(_rounded_up(one_life, plan)), plan.time.unit)
+        time = wording.with_unit(
+            wording.stated(
+                schedule.oven_time(plan, one_life) if plan.by_q10 else _rounded_up(one_life, plan)
+            ),
+            plan.time.unit,
+        )
         raise InputError(
             f"Without a model, each unit must run for {time}, which stands for the required life. To trade "
             f"units against time, assume a distribution and its shape, as in {_SHAPE}."
@@ -306,7 +322,9 @@ def _changed_specs(spec: ModelSpec, *, slopes: bool) -> Iterator[tuple[str, Mode
             predictors, value, unit = list(spec.predictors), ratio * coefficient.fixed, None
             if coefficient.column:
                 terms = list(predictors[coefficient.predictor].terms)
-                terms[coefficient.column - 1] = replace(terms[coefficient.column - 1], fixed=value)
+                terms[coefficient.column - 1] = replace(
+                    term := terms[coefficient.column - 1], fixed=term.coefficient(value)
+                )
                 predictors[coefficient.predictor] = replace(
                     predictors[coefficient.predictor], terms=tuple(terms)
                 )

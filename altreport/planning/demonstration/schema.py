@@ -9,6 +9,7 @@ from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.requirement import Requirement, with_fit_as_a_rate
 from altreport.study.schema import Study
+from altreport.study.with_units import Time
 
 MOST_FAILURES = 100
 # A stated acceleration factor is a stress to which life is inversely proportional, so a study can state it.
@@ -19,7 +20,7 @@ _INVERSELY = {ACCELERATION: {"relationship": "power", "use": 1, "coefficient": -
 class GoodProduct(StudyPart):
     reliability: Share | None = None
     """Its true reliability at the required time."""
-    life: Positive | None = None
+    life: Time | None = None
     """Or its true life, at the requirement's quantile."""
     passes: Share | None = None
     """The chance of passing that it should have. This chooses `failures`, if that is left out."""
@@ -41,6 +42,8 @@ class Demonstrate(StudyPart):
     timed: bool = False
     """Size the test for a Weibull analysis of the failures' times. Default: of their number alone."""
     good_product: GoodProduct | None = None
+    ages: list[Time] = Field(default_factory=list, max_length=20)
+    """Further ages at which to claim the same reliability. Each has its own units and time on test."""
 
 
 class DemonstrationFile(CommonKeys):
@@ -52,7 +55,7 @@ class DemonstrationFile(CommonKeys):
     requirement: Requirement
     """What is to be shown, as in {time: 10000, reliability: 0.99}."""
     units: Units | None = None
-    duration: Positive | None = None
+    duration: Time | None = None
     demonstrate: Demonstrate = Demonstrate()
 
     def study_keys(self) -> dict[str, Any]:
@@ -71,6 +74,10 @@ class DemonstrationFile(CommonKeys):
         restated = {"quantile", "at_least"} if self.requirement.time else set()
         restated |= {"failure_rate"} if self.requirement.fit else set()
         return self.requirement.model_dump(exclude_none=True, exclude=restated)
+
+    @property
+    def by_q10(self) -> bool:
+        return any(stress.relationship == "q10" for stress in self.stresses.values())
 
     def study(self) -> Study:
         """Give the study that will analyse the test."""
@@ -121,6 +128,8 @@ class DemonstrationFile(CommonKeys):
             raise ValueError("there must be more `units` than the `failures` that are allowed.")
         if self.requirement.method not in (None, "exact"):
             raise ValueError("requirement: a demonstration is sized for the exact bound. Remove `method`.")
+        if wanted.ages and self.use_profile:
+            raise ValueError("demonstrate: `ages` needs a constant use condition. Write a plan for each age.")
         if self.model is None and wanted.timed:
             raise ValueError("demonstrate: `timed` needs a `model`, to make use of the times.")
         return self

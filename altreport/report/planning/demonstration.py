@@ -33,6 +33,7 @@ from altreport.report.planning.agreement import agreement_fact
 from altreport.report.planning.page import assembled
 from altreport.report.sections import methods, record
 from altreport.report.sections.first_page import warnings_fact
+from altreport.report.tables.stored import stored_table
 from altreport.results.planning import DATA_COLUMNS, DemonstrationResults, chance_text
 from altreport.results.records import Provenance
 
@@ -52,6 +53,7 @@ _TIMED = (
 def demonstration_report(plan: DemonstrationResults, provenance: Provenance) -> Report:
     """Build the report of a demonstration plan."""
     body = [
+        Section.of("schedule", "Time on test and time in service", _schedule(plan)),
         Section.of("trade-off", "Other tests that would do", _trade_off(plan)),
         Section.of("passing", "The chance of passing", _passing(plan)),
         Section.of("assumptions", "Assumptions", _assumptions(plan)),
@@ -86,7 +88,7 @@ def _first_page(plan: DemonstrationResults, provenance: Provenance) -> Iterator[
     yield KeyFigures(
         [
             KeyFigure("Units", f"{plan.units:,}", allowed),
-            KeyFigure("Time on test", _time(plan, plan.duration), lives),
+            KeyFigure("Time on test", _time(plan, plan.time_on_test), lives),
             KeyFigure(
                 "This test is", verdict, f"for {wording.percent(plan.level)} confidence, one-sided", tone
             ),
@@ -115,6 +117,29 @@ def _bound(plan: DemonstrationResults) -> str:
     bound = wording.with_unit(wording.number(plan.bound, digits, down=True), plan.time_unit)
     life, level = wording.quantile_name(plan.quantile), wording.lower_bound(plan.level)
     return f"{outcome}, `altreport fit` gives the {life} a {level} of {bound}."
+
+
+def _schedule(plan: DemonstrationResults) -> Iterator[Block]:
+    if plan.mission:
+        yield stored_table(plan.mission)
+    if not plan.schedule:
+        return
+    columns = [Column("Claimed age", False)]
+    columns += [Column(wording.heading(text, plan.time_unit)) for text in ("Equivalent on test", "Run for")]
+    caption = (
+        f"The acceleration factor is {wording.number(plan.acceleration, 3)}. Each age has units of its own, "
+        f"{sum(pull.units for pull in plan.schedule):,} in all. Each claim holds by itself, and is analysed "
+        "from its own units alone."
+    )
+    table = Table("When to pull the units", [*columns, Column("Units"), Column("Failures allowed")], caption)
+    for pull in plan.schedule:
+        table.add(
+            wording.age(pull.age, plan.time_unit),
+            Cell.number(pull.equivalent),
+            *map(Cell.stated, (pull.duration, pull.units, plan.failures)),
+            style="primary" if pull.age == plan.life else "",
+        )
+    yield table
 
 
 def _trade_off(plan: DemonstrationResults) -> Iterator[Block]:
@@ -217,7 +242,7 @@ def _analysis(plan: DemonstrationResults) -> Iterator[Block]:
     columns = [Column("Units", False), *map(Column, [*DATA_COLUMNS, *plan.stresses])]
     table = Table("The columns of outcome.csv", columns)
     end, *stresses = (
-        f"{v:.10g}" if isinstance(v, float) else v for v in (plan.duration, *plan.stresses.values())
+        f"{v:.10g}" if isinstance(v, float) else v for v in (plan.time_on_test, *plan.stresses.values())
     )
     table.add("That survived", end, "", "their number", *stresses)
     times = ("its time", "its time", "1") if plan.timed else ("0", end, "their number")
@@ -229,4 +254,5 @@ def _methods(plan: DemonstrationResults) -> Iterator[Block]:
     yield Paragraph((Span("Size."), " ", _SIZE))
     if plan.timed or (plan.if_timed and plan.if_timed.earliest):
         yield Paragraph((Span("Timed failures."), " ", _TIMED))
+    yield from (Paragraph((Span("Acceleration."), " ", practice)) for practice in plan.practices)
     yield Items([methods.MEEKER], "references", 1)

@@ -30,6 +30,7 @@ from altreport.observations.histories import as_columns
 from altreport.observations.life_table import LifeTable
 from altreport.results.model import Bound
 from altreport.study.conditions import use_condition
+from altreport.study.mission import mission_of
 from altreport.study.models import mode_specs
 from altreport.study.schema import Study
 
@@ -140,6 +141,8 @@ class LifeCandidate(Candidate):
             return all(np.isfinite(evaluate(term.expression, use, 1)).all() for term in terms)
 
     def too_little_data(self) -> str | None:
+        if self.study.rests_on_prior and self.spec.has_shape_prior:
+            return None
         fits = self.fitted.fits if self.fitted else []
         if not (
             thin := next((fit for fit in fits if fit.table.failures == 1 and fit.spec.estimates_shape), None)
@@ -149,7 +152,7 @@ class LifeCandidate(Candidate):
             return f"Mode {mode} has one failure, which cannot show its shape. Assume that under `modes`."
         return (
             "One failure cannot show the shape of the distribution. Assume it from other evidence, as in "
-            "`models: [{distribution: weibull, fixed: {shape: 2}}]`."
+            "`models: [{distribution: weibull, fixed: {shape: 2}}]`, or give it a `prior`."
         )
 
     def without_life(self, bound: Bound) -> Bound:
@@ -189,7 +192,9 @@ class LifeCandidate(Candidate):
     def lives_at_use(self) -> LifeTable | None:
         table, specs = self.table, [spec for spec, _ in self.modes] or [self.spec]
         scale, *others = (spec.predictors[0] for spec in specs)
-        steady = table.constant_stress and table.service is None and not table.truncated
+        duty = table.service and table.service.mixed and not self.study.repeats_earlier_release
+        shares = mission_of(self.study, table, 1.0) if duty else None
+        steady = table.constant_stress and (table.service is None or shares) and not table.truncated
         # Units of one lot are not independent, and a fatigue limit does more than rescale time.
         plain = all(
             spec.log_linear and spec.distribution.extension not in ("random", "fatigue_limit")
@@ -200,21 +205,31 @@ class LifeCandidate(Candidate):
         )
         if not (steady and plain and assumed):
             return None
-        factors = np.exp(
-            known_part(scale, as_columns(self.study.use), 1) - known_part(scale, table.stresses, len(table))
-        )
+        if shares:  # a duty cycle ages a unit at the average of its parts' rates
+            rates = np.exp(-known_part(scale, shares.conditions.stresses, shares.conditions.size))
+            at_use = -np.log(np.average(rates, weights=shares.times))
+        else:
+            at_use = known_part(scale, as_columns(self.study.use), 1)
+        factors = np.exp(at_use - known_part(scale, table.stresses, len(table)))
         return LifeTable(table.lower * factors, table.upper * factors, table.count)
 
     def support_without_model(self) -> Support | None:
-        """Give the bound of a success run, if nothing failed."""
+        """Give the bound of a success run, or of samples that only passed or failed when they were pulled."""
         study = self.study
         if self.modes or not isinstance(self.pooled, NoFit) or self.pooled.status == "failed":
             return None
-        lives = None if self.table.failures or self.spec.distribution.extension else self.lives_at_use()
+        timed = self.table.failures and (
+            self.table.exact.any() or study.repeats_earlier_release or study.rests_on_prior
+        )
+        lives = None if timed or self.spec.distribution.extension else self.lives_at_use()
         if not lives or not (outlived := counted_bound(lives, headline_share(study), study.confidence)):
             return None
         life = estimate(None, None, {"exact": np.array([outlived, np.inf])})
-        return Support(bound_of(study, life, "exact"), remark=_SUCCESS_RUN)
+        bound = bound_of(study, life, "exact")
+        return Support(
+            bound.model_copy(update={"rests_on": "count"}) if self.table.failures else bound,
+            remark=_SUCCESS_RUN,
+        )
 
 
 def _form(spec: ModelSpec) -> object:

@@ -36,6 +36,8 @@ def equations(spec: ModelSpec) -> list[str]:
 def _product(slope: str, written: str) -> str:
     if written.startswith("−ln("):
         return f"− {slope} {written[1:]}"
+    if written == "−T/10":
+        return f"− ln({slope}) T/10"
     if written == "1/(kT)":
         return f"{slope}/(kT)"
     return (

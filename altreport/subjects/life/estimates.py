@@ -130,7 +130,9 @@ def _parameters(study: Study, spec: ModelSpec, free: Sequence[Estimate]) -> list
                 name=coefficient.name,
                 label=coefficient.label,
                 symbol=symbol_of(spec, coefficient),
-                unit=study.time.unit if coefficient.exponentiated and predictor.parameter.is_time else unit,
+                unit=study.time.unit
+                if coefficient.exponentiated and predictor.parameter.is_time and not coefficient.column
+                else unit,
                 fixed=coefficient.fixed is not None,
                 **dict(values),
             )

@@ -9,6 +9,7 @@ from altreport import wording
 from altreport.arrays import Floats, StressColumns
 from altreport.diagnostics.claim import choice_findings
 from altreport.diagnostics.finding import Finding
+from altreport.diagnostics.q10 import check_pulls
 from altreport.diagnostics.rivals import interval_sensitivity, model_sensitivity, rivals
 from altreport.inference.bound import large_sample_bound
 from altreport.inference.candidate import Candidate
@@ -56,6 +57,8 @@ class LifeTest(Subject[LifeCandidate]):
         check_stopping(study, self.table)
         specs = model_specs(study, self.table)
         check_priors(study, specs, self.table)
+        if any(spec.estimates_shape for spec in specs):
+            check_pulls(study, self.table)
         self.candidates = [LifeCandidate(study, spec, self.table) for spec in specs]
         if study.repeats_earlier_release:
             return

@@ -130,7 +130,8 @@ class DegradationTest(Subject[PathCandidate]):
         fixed = [parameter for parameter in self.primary.parameters if parameter.fixed]
         values = [assumed_value(term.label, term.estimate or 0, term.unit) for term in fixed]
         if self.claim.chosen.unaccelerated and fixed:
-            values = [value for value, term in zip(values, fixed, strict=True) if term.estimate] + [
+            assumed = {term.name for term in self.acceleration.terms if term.fixed}
+            values = [value for value, term in zip(values, fixed, strict=True) if term.name in assumed] + [
                 _UNACCELERATED
             ]
         return values + not_analysed(self.study, [self.prepared])

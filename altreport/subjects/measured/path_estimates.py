@@ -65,7 +65,7 @@ def equations(spec: PathSpec) -> list[str]:
     lines = [f"{spec.response.written} = {start}b {path} + σe"]
     if spec.clock.terms:
         terms = [
-            f"{symbol} Δ[{term.written}]"
+            f"{f'ln({symbol})' if term.factor_label else symbol} Δ[{term.written}]"
             for symbol, term in zip(_symbols(spec), spec.clock.terms, strict=True)
         ]
         offset = f" + Δ[{spec.clock.written_offset}]" if spec.clock.offsets else ""
@@ -100,7 +100,8 @@ def _reported(study: Study, model: PathModel) -> Iterator[_Reported]:
         yield _Reported("intercept", label, "a", lambda at: initial(at, at.a, at.b) + form.centre, unit=unit)
     free = [pair for pair in zip(spec.clock.terms, _symbols(spec), strict=True) if pair[0].fixed is None]
     for k, (term, symbol) in enumerate(free):
-        yield _Reported(term.name, term.label, symbol, _slope(k, form.term_scale[k + 1]), unit=term.unit)
+        slope, natural = _slope(k, form.term_scale[k + 1]), np.exp if term.factor_label else np.asarray
+        yield _Reported(term.name, term.factor_label or term.label, symbol, slope, natural, term.unit)
     what = "whole change" if spec.path.levels_off else "coefficient of the path"
     label = f"{'Median ' if spec.lognormal_rates else mean}{what}"
     b, sign = form.names.index("b"), np.sign(model.estimates.b.value)
@@ -187,11 +188,11 @@ def _parameters(study: Study, model: PathModel, methods: list[IntervalMethod]) -
                 at,
                 Parameter(
                     name=term.name,
-                    label=term.label,
+                    label=term.factor_label or term.label,
                     symbol=symbol,
                     unit=term.unit,
                     fixed=True,
-                    estimate=term.fixed,
+                    estimate=term.stated(term.fixed),
                 ),
             )
             gradients.insert(at, np.zeros(len(maximum.theta)))

@@ -159,7 +159,7 @@ counted_life <- function(model, p) {
   model$mode <- NULL
   design <- design_of(model)
   theta <- numeric(design$size)
-  factors <- parameters_at(design, theta, "use")[[1]] / parameters_at(design, theta, "test")[[1]]
+  factors <- design$service$parameters(theta)[[1]] / parameters_at(design, theta, "test")[[1]]
   with(design$life, counted_bound(lower * factors, is.finite(upper), count, p))
 }
 

@@ -1,7 +1,8 @@
 # ---- Credible limits --------------------------------------------------------------------------------
 # The posterior is cut into slices of the log shape. In each, a Kronecker lattice is spread about the
 # conditional mode by Student's t, and weighted. Successive parts of the lattice give the error.
-# `prior` has a row for each coefficient of log life with a normal prior: its place, mean and sd.
+# `prior` has a row for each coefficient of log life with a normal prior: its place, mean and sd. A row
+# whose place is past those coefficients is for the log of the shape.
 
 PARTS <- 8
 
@@ -59,22 +60,27 @@ posterior_slices <- function(f, mode) {
 
 posterior_of <- function(model, prior) remembered(list("posterior", model, prior), suppressWarnings({
   scale <- model$predictors$scale
+  on_shape <- prior[, 1] > sum(is.na(scale$fixed))
+  shape <- prior[on_shape, ]
+  prior <- prior[!on_shape, , drop = FALSE]
   terms <- which(is.na(scale$fixed))[prior[, 1]]
   design <- posterior_design(model, scale$terms[terms])
   part <- design$parts$scale
   log_prior <- function(thetas) {
     chosen <- part$basis[prior[, 1] + 1, , drop = FALSE] %*% t(thetas[, part$index, drop = FALSE])
-    colSums(matrix(dnorm(chosen, prior[, 2], prior[, 3], log = TRUE), nrow(prior)))
+    colSums(matrix(dnorm(chosen, prior[, 2], prior[, 3], log = TRUE), nrow(prior), nrow(thetas))) +
+      if (length(shape)) dnorm(thetas[, design$size], shape[2], shape[3], log = TRUE) else 0
   }
   likelihood <- log_likelihood(design)
   f <- function(theta) likelihood(theta) + log_prior(t(theta))
 
   # The search starts from the fit with each of those coefficients at its prior mean.
   model$predictors$scale$fixed[terms] <- prior[, 2]
-  anchored <- fit_of(model)$theta
+  if (length(shape)) model$predictors[[2]]$value <- exp(shape[2])
+  anchored <- c(fit_of(model)$theta, if (length(shape)) shape[2])
   flat <- design_of(model)$parts$scale
   start <- replace(numeric(length(part$index)), prior[, 1] + 1, prior[, 2])
-  start[-(prior[, 1] + 1)] <- flat$basis %*% anchored[flat$index]
+  start[setdiff(seq_along(start), prior[, 1] + 1)] <- flat$basis %*% anchored[flat$index]
   mode <- climb(f, c(solve(part$basis, start), anchored[-flat$index]))
   if (!mode$arrived) stop("the posterior has no peak")
 
@@ -96,7 +102,8 @@ posterior_of <- function(model, prior) remembered(list("posterior", model, prior
   drawn <- do.call(rbind, drawn)
   drawn <- drawn[drawn[, 1] > max(drawn[, 1]) - 25, , drop = FALSE]
   thetas <- drawn[, -(1:2), drop = FALSE]
-  list(weight = exp(drawn[, 1] - max(drawn[, 1])), part = drawn[, 2], quantile = quantile_of_each(design, thetas))
+  list(weight = exp(drawn[, 1] - max(drawn[, 1])), part = drawn[, 2], design = design, thetas = thetas,
+       quantile = quantile_of_each(design, thetas))
 }))
 
 # A function of p that gives that quantile in service at each row of `thetas`.
@@ -108,11 +115,16 @@ quantile_of_each <- function(design, thetas) {
   function(p) design$law$q(p, setNames(a, names(design$parts)))
 }
 
-# The equal-tailed limits of the p quantile in service. Both sides integrate numerically, so the tolerance
-# in the log of a limit is `se_of_log` thousandths: 0.03 posterior standard deviations, or five times R's error.
+# The limits of the p quantile in service.
 credible_limits <- function(model, prior, p) {
   posterior <- posterior_of(model, prior)
-  values <- suppressWarnings(log(posterior$quantile(p)))
+  equal_tails(posterior, suppressWarnings(log(posterior$quantile(p))))
+}
+
+# The equal-tailed limits of a time whose log has these `values`. Both sides integrate numerically, so the
+# tolerance in the log of a limit is `se_of_log` thousandths: 0.03 posterior standard deviations, or five times
+# R's error.
+equal_tails <- function(posterior, values) {
   limits_among <- function(rows) {
     rows <- rows[order(values[rows], na.last = NA)]
     weight <- proportions(posterior$weight[rows])
