@@ -83,7 +83,7 @@ def measure(page: Page, name: str, settings: int, folder: Path) -> str:
         use = {axis.name: random.uniform(axis.low, axis.high) for axis in stored.axes}
         p = float(special.expit(random.uniform(-7, 2)))
         keys = study.model_dump(exclude_unset=True) | {"predict": {"quantiles": [p]}}
-        keys["stresses"] = {each: stress | {"use": use[each]} for each, stress in keys["stresses"].items()}
+        keys["stresses"] = {name: stress | {"use": use[name]} for name, stress in keys["stresses"].items()}
         theirs = subject_of(Study.model_validate(keys), table).claim.chosen.lower
         if shown := page.evaluate(SET_AND_READ, [*use.values(), 100 * p]):
             ratios.append(float(shown) / theirs if theirs else np.inf)

@@ -28,7 +28,7 @@ from altreport.results.model import Bound
 from altreport.study.schema import Study
 
 _NEAR = 0.1  # in log life
-_DOUBT = 2.2  # standard errors of a simulated cut-off
+_DOUBT = 1.65  # standard errors of a simulated cut-off
 _UNRELATED = 0.9  # the correlation of two quantiles below which their simulations err apart
 _EXACT_PROBES = 5
 
@@ -53,8 +53,9 @@ def log_bounds(
         assert exact is not None
         return every(np.tile(exact.at_use[0], (family.size, 1)), members)[0].reshape(-1, count)
     if claimed.method == "bootstrap":
-        smaller = study.model_copy(update={"replicates": min(repeats, study.replicates)})
-        cutoffs, doubt = _bootstrap_cutoffs(smaller, model, claimed, family, moves)
+        cutoffs, doubt = _bootstrap_cutoffs(
+            study, model, claimed, family, moves, min(repeats, study.replicates)
+        )
     distance = estimate - profile_search(maximum, every, members, -np.ones(family.size)).limits(cutoffs)
     if claimed.method == "exact":
         distance *= _stretch(study, model, grid, distance[::count]).repeat(count)
@@ -62,7 +63,7 @@ def log_bounds(
 
 
 def _bootstrap_cutoffs(
-    study: Study, model: LifeModel, claimed: Bound, family: Family, moves: Floats
+    study: Study, model: LifeModel, claimed: Bound, family: Family, moves: Floats, repeats: int
 ) -> tuple[Floats, Floats]:
     """Give each member's cut-off, and how far a run's own could lie from it."""
     maximum, normal = model.maximum, normal_root(study.confidence)
@@ -71,19 +72,22 @@ def _bootstrap_cutoffs(
     # The last parameter is the spread of life, or the slope where that is known.
     leaning = (moves[:, -1] - own[-1]) / maximum.covariance[-1, -1] ** 0.5
     probes, rises = [int(np.nanargmin(leaning)), int(np.nanargmax(leaning))], []
+    smaller = study.model_copy(update={"replicates": repeats})
     for probe in probes:
         alone = Family(1, lambda theta, index, at=probe: family.working(theta, index + at), np.exp)  # type: ignore[misc]
-        cutoff = Bootstrapped().answer(study, model, LimitRequest(alone)).cutoffs[0]
+        cutoff = Bootstrapped().answer(smaller, model, LimitRequest(alone)).cutoffs[0]
         rises.append((cutoff or np.nan) - (claimed.cutoff or np.nan))
-    slope = leaning[probes] @ rises / max(leaning[probes] @ leaning[probes], 1.0)
-    # The standard error of a sample quantile of roots that are about normal.
-    tail, density = (1 - study.confidence) / 2, np.exp(-0.5 * normal**2) / np.sqrt(2 * np.pi)
-    error = np.sqrt(tail * (1 - tail) / study.replicates) / density
-    misfit = np.abs(rises - slope * leaning[probes]).max()
+    reach = max(leaning[probes] @ leaning[probes], 1.0)
+    slope = leaning[probes] @ rises / reach
+    # The variance of a sample quantile of roots that are about normal, for one replicate.
+    tail = (1 - study.confidence) / 2
+    variance = tail * (1 - tail) * 2 * np.pi * np.exp(normal**2)
     correlation = moves @ np.linalg.solve(maximum.covariance, own)
-    apart = np.clip((1 - correlation) / (1 - _UNRELATED), 0, 1) ** 0.25
+    apart = np.sqrt(np.clip((1 - correlation) / (1 - _UNRELATED), 0, 1))
+    of_runs = 2 * apart * variance / study.replicates
+    of_probes = max(variance / repeats, np.mean((rises - slope * leaning[probes]) ** 2))
     cutoffs = np.maximum((claimed.cutoff or np.nan) + slope * leaning, normal)
-    return cutoffs, apart * np.hypot(_DOUBT * error, misfit)
+    return cutoffs, _DOUBT * np.sqrt(of_runs + of_probes * leaning**2 / reach)
 
 
 def _stretch(study: Study, model: LifeModel, grid: StressGrid, distances: Floats) -> Floats:
