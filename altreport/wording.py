@@ -120,8 +120,19 @@ def age(value: float, unit: str | None) -> str:
     return with_unit(stated(value), unit)
 
 
-def quantile_name(p: float) -> str:
+def quantile_name(p: float | None) -> str:
+    """Name the life by which this share fails. Without a share it is the mean."""
+    if p is None:
+        return "mean life"
     return "median life" if p == 0.5 else f"B{100 * p:.10g} life"
+
+
+def mean_is_no_promise(share: float) -> str:
+    """Say what a mean life is not. `share` is that of the units which fail before it."""
+    return (
+        "A mean is not a life that most units can be counted on to reach: by this model "
+        f"{number(100 * share, 2)}% fail sooner."
+    )
 
 
 def listing(items: Iterable[str], conjunction: str = "and") -> str:

@@ -103,8 +103,10 @@ def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cut
         return None
     label, files, tolerance = PROFILE_LABEL, _JOINT_FILES, LIMIT
     share = share or literal(bound.p)
-    arguments = f"{rcode.modes(modes)}, p = {share}"
-    call = f"lower_bound({arguments})"
+    opening = f"lower_bound({rcode.modes(modes)}, p = {share}"
+    if share == "NA":  # which R's other functions take for the mean
+        opening = f"mean_bound({rcode.model(modes[0])}"
+    call = f"{opening})"
     match bound.method:
         case "exact" if bound.rests_on == "count":
             label, files, tolerance = (
@@ -121,9 +123,9 @@ def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cut
             call = f"credible_limits({rcode.model(modes[0])}, prior = {rcode.priors(modes[0])}, p = {share})"
         case "bootstrap":
             label = "a profile likelihood in R, at the bootstrap's cut-off"
-            call = f"lower_bound({arguments}, cutoff = {cutoff})"
+            call = f"{opening}, cutoff = {cutoff})"
         case "wald":
-            label, call = _OWN_LIKELIHOOD, f"lower_bound({arguments}, wald = TRUE)"
+            label, call = _OWN_LIKELIHOOD, f"{opening}, wald = TRUE)"
     name = f"{_name(bound.p)}, {wording.percent(bound.level)} {METHOD_LABELS[bound.method]} lower bound"
     return RCheck(
         target,
@@ -217,5 +219,5 @@ def _times(predictions: Predictions) -> str:
     return f"times = {literal(times) if times else 'numeric()'}"
 
 
-def _name(p: float) -> str:
+def _name(p: float | None) -> str:
     return wording.capitalised(wording.quantile_name(p))

@@ -58,9 +58,7 @@ class PathsInR(InR):
 
     @property
     def least_hazard(self) -> float:
-        return -math.log1p(
-            -FARTHEST_TAIL * (self.study.requirement.quantile if self.study.requirement else 0.1)
-        )
+        return -math.log1p(-FARTHEST_TAIL * (self.study.requirement.share if self.study.requirement else 0.1))
 
     def specs(self, name: str) -> tuple[PathSpec]:
         return (self.fitted[name],)
@@ -104,7 +102,7 @@ class PathsInR(InR):
         )
 
 
-def _name(p: float) -> str:
+def _name(p: float | None) -> str:
     return wording.capitalised(wording.quantile_name(p))
 
 

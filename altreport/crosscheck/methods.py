@@ -98,7 +98,7 @@ def _distribution_free(code: StudyCode, method: MethodResult) -> list[RCheck]:
     else:
         log_life = code.known(declared_predictor(known.stating(study.stresses), code.table.categories()))
         factors = f"exp(known_part({log_life}, use) -\n  known_part({log_life}, life))"
-    claim = [study.requirement.at_least, 1 - study.requirement.quantile] if study.requirement else []
+    claim = [study.requirement.at_least, 1 - study.requirement.share] if study.requirement else []
     if known.warranty:
         claim = [known.warranty.time, known.warranty.reliability]
     arguments = f"factors = {factors},\n  {code.times(*claim[:1])}, claim = {literal(claim)}"

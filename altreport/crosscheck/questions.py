@@ -41,6 +41,27 @@ def reliability(r: InR, method: MethodResult) -> Iterator[RCheck]:
         yield replace(check, expected=(replace(check.expected[0], quantity=name, python=hazard),))
 
 
+def mean_life(r: InR, method: MethodResult) -> Iterator[RCheck]:
+    (spec,), (share,) = r.specs(r.results.primary), method.values
+    model, files = rcode.model(spec), ["terms.R", "bound.R"]
+    # With the scale alone unknown, the share is the same at any theta.
+    call = f"share_before_mean(design_of({model}), {f'fit_of({model})$theta' if r.table.failures else 0})"
+    if r.study.rests_on_prior:
+        call = f"with(posterior_of({model}, {rcode.priors(spec)}), share_before_mean(design, mode))"
+        files.append("posterior.R")
+    expected = Expected("share", share.label, "prediction", share.estimate, LIMIT)
+    yield RCheck(
+        method.name,
+        "likelihood",
+        "R's distribution functions",
+        call,
+        (expected,),
+        tuple(files),
+        False,
+        models=(spec,),
+    )
+
+
 def prior(r: InR, method: MethodResult) -> Iterator[RCheck]:
     results = r.results
     assert results.without_prior is not None

@@ -38,7 +38,7 @@ def highest_stress(r: InR, method: MethodResult) -> Iterator[RCheck]:
     name, required = r.study.ratings.highest_stress, r.study.requirement
     assert name is not None
     assert required is not None
-    return _rated_stress(r, method, method.values[0], name, required.quantile, required.at_least)
+    return _rated_stress(r, method, method.values[0], name, required.share, required.at_least)
 
 
 def _rated_stress(

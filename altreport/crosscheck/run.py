@@ -35,7 +35,7 @@ def run_crosscheck(study: Study, table: LifeTable, results: Results, folder: Pat
     crosscheck.R, analysis.R and the tables that they read are written in `folder`.
     """
     bound = results.model().bound
-    shares = sorted({*study.quantiles, *([bound.p] if bound else [])})
+    shares = sorted({*study.quantiles, *([bound.p] if bound and bound.p else [])})
     if isinstance(table, Measurements):
         paths = PathsInR(study, table, results)
         checks = [*paths.checks(), *topic_checks(paths)]
@@ -109,7 +109,8 @@ def _fits(study: Study, table: LifeTable, results: Results) -> Iterator[tuple[Ta
         if model.status != "ok":
             continue
         if model is results.model():
-            profile = model.bound.p if model.bound and profiled_limits(model, model.bound.p) else None
+            p = model.bound.p if model.bound else None
+            profile = p if p and profiled_limits(model, p) else None
             yield model, ModelCheck(specs[model.name], profile, predicted(study, table, model))
         else:
             yield model, ModelCheck(specs[model.name] if model.mode is None else by_mode[model.mode])

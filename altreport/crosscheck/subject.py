@@ -54,7 +54,7 @@ class InR(ABC):
     def hazard(self, target: str, source: CandidateCutoff, time: float) -> RCheck | None:
         """Have R bound the cumulative hazard at a time, by finding the share whose bound on life that is."""
         assert source.method is not None
-        p = self.results.answer.bound.p if self.results.answer.bound else 0.1
+        p = (self.results.answer.bound.p if self.results.answer.bound else None) or 0.1
         bound = Bound(p=p, estimate=None, lower=time, method=source.method, level=0.5, cutoff=source.cutoff)
         if source.method == "bootstrap" and source.cutoff is None:
             return None

@@ -18,6 +18,7 @@ CHECKS: dict[str, TopicCheck] = {
     "failure_rate": ratings.failure_rate,
     "pseudo_failure_times": degradation.pseudo_times,
     "required_reliability": questions.reliability,
+    "mean_life": questions.mean_life,
     "prior": questions.prior,
     "use_conditions": questions.conditions,
     "compare": questions.comparisons,

@@ -95,7 +95,7 @@ class Regression:
         self.x, self.y = data.age**self.power, self.response.of(data.value)
         self._refuse_unsuited()
         self.tests: dict[str, FTest] = {}
-        self.lines = _lines("own_lines", self.x, self.y, self.batch, own_slopes=True)
+        self.lines = self.own_lines = _lines("own_lines", self.x, self.y, self.batch, own_slopes=True)
         self.has_scatter = self.lines.squares > 1e-20 * float(self.y @ self.y)
         if not self.has_scatter:
             self.lines = replace(

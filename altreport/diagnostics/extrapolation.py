@@ -87,7 +87,7 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
         if life > _FAR_IN_TIME * longest or (far and long_in_time):
             far.append(parts[-1])
     share = table.failures / table.units
-    if life and share and (p := headline_share(study)) > _FAR_IN_SHARE * share:
+    if life and share and not study.requires_mean and (p := headline_share(study)) > _FAR_IN_SHARE * share:
         parts.append(
             f"Only {wording.number(100 * share, 2)}% of the units failed, so the {wording.quantile_name(p)} "
             "rests on the assumed distribution far beyond the data."

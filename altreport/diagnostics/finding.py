@@ -13,6 +13,7 @@ from altreport.results.document import Check, Notice
 # A check that is not listed comes after these.
 _GRAVEST_FIRST = (
     *("prior", "common_start", "direction", "past_limit", "turns_back", "assumed_values", "levelling_off"),
+    "mean_life",
     *("lots", "identification", "near_limit", "two_step", "index_reach", "model_choice", "interval_choice"),
     *(
         "sharing",

@@ -31,7 +31,7 @@ def _decides(study: Study, rival: Bound, primary: ModelResult) -> bool:
     """The rival has the other verdict, and not merely because its bound comes from a more hopeful method."""
     assert study.requirement is not None
     assert primary.bound is not None
-    life = primary.quantile(rival.p)
+    life = primary.life(rival.p)
     alike = (life and life.limits(rival.method)) or (None, None)
     excused = rival.verdict == "demonstrated" and (alike[0] or 0) >= study.requirement.at_least
     return {rival.verdict, primary.bound.verdict} == _OPPOSITE and not excused

@@ -1,19 +1,38 @@
 """The one life that a study leads with, its lower bound, and the requirement's verdict."""
 
+from collections.abc import Mapping, Sequence
+
 from altreport.inference import quantities
 from altreport.inference.limits import asymptotic_limits, estimates
-from altreport.inference.model import FittedModel
-from altreport.numerics.quantities import Quantities
+from altreport.inference.model import FittedModel, Life
+from altreport.numerics.quantities import Family, Quantities
 from altreport.results.model import Bound
 from altreport.results.records import Estimate
 from altreport.study.schema import IntervalMethod, Study
 
 
-def headline_share(study: Study) -> float:
-    """The share failed at the headline quantile, which every sentence and figure leads with."""
+def claimed_share(study: Study) -> float | None:
+    """The share failed at the life that the claim is about. The mean life has none."""
     if study.requirement:
         return study.requirement.quantile
     return 0.1 if 0.1 in study.quantiles else study.predict.quantiles[0]
+
+
+def headline_share(study: Study) -> float:
+    """The quantile that figures and checks lead with: the claim's, and for a mean the median."""
+    return claimed_share(study) or 0.5
+
+
+def claimed_life(study: Study, life: Life) -> Family:
+    """The life that the claim is about."""
+    p = claimed_share(study)
+    return quantities.mean(life) if p is None else quantities.quantiles(life, [p])
+
+
+def claimed_among(study: Study, by_family: Mapping[str, Sequence[Estimate]]) -> Estimate:
+    """Pick that life from a model's predictions."""
+    p = claimed_share(study)
+    return by_family["mean"][0] if p is None else by_family["quantiles"][study.quantiles.index(p)]
 
 
 def named_method(study: Study) -> IntervalMethod | None:
@@ -30,7 +49,7 @@ def asymptotic_method(study: Study) -> IntervalMethod:
 def bound_of(study: Study, life: Estimate, method: IntervalMethod) -> Bound:
     lower = (life.limits(method) or (None, None))[0]
     bound = Bound(
-        p=headline_share(study),
+        p=claimed_share(study),
         estimate=life.estimate,
         lower=lower,
         method=method,
@@ -51,8 +70,8 @@ def with_verdict(study: Study, bound: Bound, *, unbounded: bool = False) -> Boun
 
 
 def large_sample_bound(study: Study, model: FittedModel) -> Bound:
-    """Give the headline quantile's bound by a large-sample method, which is quick enough for any refit."""
+    """Give the claimed life's bound by a large-sample method, which is quick enough for any refit."""
     method = asymptotic_method(study)
-    family = quantities.quantiles(model.at_use(study), [headline_share(study)])
+    family = claimed_life(study, model.at_use(study))
     limits = asymptotic_limits(model.maximum, Quantities(family), study.confidence, [method])
     return bound_of(study, estimates(model.maximum, family, limits, "")[0], method)

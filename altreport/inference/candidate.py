@@ -10,8 +10,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from altreport.arrays import Flags
-from altreport.inference import quantities
-from altreport.inference.bound import bound_of, headline_share, with_verdict
+from altreport.inference.bound import bound_of, claimed_life, with_verdict
 from altreport.inference.count import FailureCount
 from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.inference.model import FittedModel, Model
@@ -73,7 +72,7 @@ class Candidate(ABC):
     def support(self) -> Support | None:
         if (model := self.for_claim) is None:
             return self.support_without_model()
-        headline = quantities.quantiles(model.at_use(self.study), [headline_share(self.study)])
+        headline = claimed_life(self.study, model.at_use(self.study))
         stated = stated_limit(self.study, model, LimitRequest(headline, cutoff=self.given_cutoff))
         life, details = stated.estimate, stated.details
         bound = bound_of(self.study, life, stated.method).model_copy(update={"cutoff": details.cutoffs[0]})

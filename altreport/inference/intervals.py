@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from altreport.arrays import Floats
-from altreport.inference.bound import asymptotic_method, headline_share, named_method
+from altreport.inference.bound import asymptotic_method, claimed_share, named_method
 from altreport.inference.limits import (
     asymptotic_limits,
     both_sides,
@@ -154,9 +154,9 @@ class Bootstrapped(Method):
         calibration = bootstrap.calibrate(
             both_sides(model.maximum, Quantities(*at_use.values())), study.confidence
         )
-        summary = self._summary(
-            study, bootstrap, calibration, 2 * study.quantiles.index(headline_share(study))
-        )
+        p = claimed_share(study)  # the mean follows the quantiles
+        headline = len(study.quantiles) if p is None else study.quantiles.index(p)
+        summary = self._summary(study, bootstrap, calibration, 2 * headline)
         return Limits(_by_family(at_use, calibration.limits), bootstrap=summary)
 
     def answer(self, study: Study, model: FittedModel, question: LimitRequest) -> Limits:

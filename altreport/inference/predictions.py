@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from altreport.inference import quantities
-from altreport.inference.bound import asymptotic_method, bound_of, headline_share, named_method
+from altreport.inference.bound import asymptotic_method, bound_of, claimed_among, named_method
 from altreport.inference.candidate import Support
 from altreport.inference.intervals import METHODS, Families, Limits
 from altreport.inference.limits import estimates
 from altreport.inference.model import FittedModel, Life
 from altreport.numerics.quantities import Family
-from altreport.results.model import Bootstrap, Bound, Quantile, Reliability, Response
+from altreport.results.model import Bootstrap, Bound, Predictions, Quantile, Reliability, Response
 from altreport.results.records import Chart, Estimate
 from altreport.study.schema import IntervalMethod, Study
 
@@ -77,7 +77,7 @@ def predict(
     ]
     return Estimated(
         by_family,
-        _quick_bound(study, by_family["quantiles"], limits, deciding),
+        _quick_bound(study, claimed_among(study, by_family), limits, deciding),
         [note for limit in limits.values() for note in limit.notes],
         [chart for limit in limits.values() for chart in limit.charts],
         next((limit.bootstrap for limit in limits.values() if limit.bootstrap), None),
@@ -86,7 +86,7 @@ def predict(
 
 def _quick_bound(
     study: Study,
-    lives: Sequence[Estimate],
+    life: Estimate,
     limits: Mapping[IntervalMethod, Limits],
     deciding: Sequence[IntervalMethod],
 ) -> Bound:
@@ -96,7 +96,7 @@ def _quick_bound(
         (method for method in preferred if method in limits and limits[method].pairs),
         asymptotic_method(study),
     )
-    return bound_of(study, lives[study.quantiles.index(headline_share(study))], method)
+    return bound_of(study, life, method)
 
 
 def prediction_fields(study: Study, by_family: Mapping[str, Sequence[Estimate]]) -> dict[str, Any]:
@@ -116,14 +116,14 @@ def prediction_fields(study: Study, by_family: Mapping[str, Sequence[Estimate]])
     }
 
 
-def held_to(study: Study, quantiles: Sequence[Quantile], support: Support | None) -> list[Quantile]:
+def held_to(study: Study, predictions: Predictions, support: Support | None) -> dict[str, Any]:
     """Lower a table's bootstrap limit to the stated bound, which alone allows for the simulation's luck."""
     bound = support.bound if support and not support.in_whole_cycles else None
     if not (bound and bound.lower and bound.method == "bootstrap") or study.repeats_earlier_release:
-        return list(quantiles)
-    return [
-        quantile.model_copy(update={"bootstrap": (min(limits[0], bound.lower), limits[1])})
-        if quantile.p == bound.p and (limits := quantile.bootstrap) and limits[0]
-        else quantile
-        for quantile in quantiles
-    ]
+        return {}
+    if not (life := predictions.life(bound.p)) or not (limits := life.bootstrap) or not limits[0]:
+        return {}
+    held = life.model_copy(update={"bootstrap": (min(limits[0], bound.lower), limits[1])})
+    if bound.p is None:
+        return {"mean": held}
+    return {"quantiles": [held if quantile is life else quantile for quantile in predictions.quantiles]}

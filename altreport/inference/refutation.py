@@ -10,8 +10,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Flags
-from altreport.inference import quantities
-from altreport.inference.bound import headline_share, with_verdict
+from altreport.inference.bound import claimed_life, headline_share, with_verdict
 from altreport.inference.candidate import Candidate, Support
 from altreport.inference.count import counted_bound
 from altreport.inference.limits import asymptotic_limits, natural_limits, normal_root
@@ -41,7 +40,7 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
     if not (reason := graver or reason):
         return None
     lives = None if graver else chosen.lives_at_use()
-    lower = counted_bound(lives, bound.p, study.confidence) if lives else None
+    lower = counted_bound(lives, bound.p, study.confidence) if lives and bound.p else None
     if lower and bound.lower and lower > bound.lower:  # a refutation never raises a claim
         lower = None
     counted = Bound(
@@ -82,7 +81,7 @@ def _against_the_estimate(chosen: Candidate, bound: Bound) -> str | None:
         return None
     if free is not own and 2 * (free.maximum.loglik - own.maximum.loglik) < normal_root(_CLEARLY) ** 2:
         return None
-    life = quantities.quantiles(free.at_use(study), [bound.p])
+    life = claimed_life(study, free.at_use(study))
     limits = asymptotic_limits(free.maximum, Quantities(life), _CLEARLY, ["likelihood"])["likelihood"]
     if not (most := float(natural_limits(life, limits)[0, 1])) < bound.lower:
         return None
@@ -104,7 +103,7 @@ def _against_the_count(chosen: Candidate, bound: Bound, place: str, rows: Flags)
         if model is None or (count := chosen.counted_by(age, rows)) is None or not count.failed:
             continue
         allowed = bound.p
-        if age != bound.lower:
+        if age != bound.lower or allowed is None:
             with np.errstate(all="ignore"):
                 allowed = 1 - (
                     bound.reliability or reliability_bound(study, model, bound, age, bound.cutoff)[1]

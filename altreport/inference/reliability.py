@@ -5,6 +5,7 @@ import scipy
 
 from altreport.arrays import Floats
 from altreport.inference import quantities
+from altreport.inference.bound import headline_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.inference.limits import normal_root, wald_limits
@@ -24,23 +25,24 @@ def reliability_of(candidate: Candidate, model: Model, time: float) -> RequiredR
     """Bound a candidate's reliability at a time."""
     assert candidate.support is not None
     study, bound = candidate.study, candidate.support.bound
-    judged = study.requirement is not None and time == study.requirement.at_least
+    judged = study.requirement is not None and time == study.requirement.at_least and not study.requires_mean
+    p = headline_share(study)
     with np.errstate(all="ignore"):
         if judged and bound.reliability is not None:
             estimate, lower, cutoff = _estimated(study, model, time), bound.reliability, None
         else:
             estimate, lower, cutoff = reliability_bound(study, model, bound, time)
-            if judged and bound.cutoff and (lower >= 1 - bound.p) != (bound.verdict == "demonstrated"):
+            if judged and bound.cutoff and (lower >= 1 - p) != (bound.verdict == "demonstrated"):
                 # Two simulations of one cut-off differ a little. At the margin, that of the verdict holds.
                 estimate, lower, cutoff = reliability_bound(study, model, bound, time, bound.cutoff)
-    if judged and lower >= 1 - bound.p and bound.verdict != "demonstrated":
+    if judged and lower >= 1 - p and bound.verdict != "demonstrated":
         lower = np.nan  # it may not show what the verdict does not
     return RequiredReliability(
         time=time,
         estimate=finite(estimate),
         lower=0.0
         if lower <= _LEAST
-        else finite(np.minimum(lower, min(_MOST, 1 - candidate.farthest_tail * bound.p))),
+        else finite(np.minimum(lower, min(_MOST, 1 - candidate.farthest_tail * p))),
         model=candidate.name,
         method=bound.method,
         cutoff=cutoff,

@@ -74,7 +74,7 @@ def judged_as_recorded(study: Study, fresh: Results, recorded: Results) -> Resul
     """Give the fresh results with every bound taken by the method that the record names."""
 
     def bound(old: Bound | None, source: Predictions | None) -> Bound | None:
-        if old is None or source is None or (life := source.quantile(old.p)) is None:
+        if old is None or source is None or (life := source.life(old.p)) is None:
             return None
         fresh_bound = bound_of(study, life, old.method)
         # A limit that was not found then may be found now. Its absence claimed nothing.

@@ -85,7 +85,8 @@ def check_demonstration(
     good, others = plan.demonstrate.good_product, results.trade_off
 
     def known(time: float, share: float) -> str:
-        return f"c(time = {literal(time)}, share = {literal(share)})"
+        worked_out = "mean_share(model)" if results.of_mean else literal(share)
+        return f"c(time = {literal(time)}, share = {worked_out})"
 
     share = 1 - good.reliability if good and good.reliability else results.quantile
     arguments = {

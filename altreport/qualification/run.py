@@ -153,6 +153,8 @@ def look_up(document: dict[str, Any], address: str) -> tuple[str, str, float | s
         known = node if isinstance(node, dict) else {}
         if "p" in known:
             words.append(wording.quantile_name(known["p"]))
+        elif "time" in known:
+            words.append(f"at {wording.stated(known['time'])}")
         elif "label" in known:
             words.append(wording.heading(known["label"], known.get("unit")))
         elif step in ("0", "1"):

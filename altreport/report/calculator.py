@@ -44,7 +44,7 @@ class CalculatorPanel:
 
 def calculator_panel(results: Results, stored: Calculator | None) -> CalculatorPanel | None:
     claim, unit = results.answer.bound, results.time_unit
-    if stored is None or claim is None or claim.lower is None:
+    if stored is None or claim is None or claim.lower is None or claim.p is None:
         return None
     hours = hours_in(unit) or 0
     values = stored.model_dump(mode="json") | {

@@ -6,7 +6,7 @@ from typing import Literal
 
 from altreport import wording
 from altreport.report.blocks import Figure
-from altreport.report.labels import headline_bound, name_of, ranked, stress_name
+from altreport.report.labels import headline_bound, headline_share, name_of, ranked, stress_name
 from altreport.results.degradation import PathFigure
 from altreport.results.document import Results
 from altreport.results.plots import LifeStressPlot, PlotData, ProbabilityPlot
@@ -28,7 +28,7 @@ class ForestRow:
 
 @dataclass(frozen=True)
 class Forest:
-    p: float
+    p: float | None
     rows: list[ForestRow]
 
 
@@ -90,6 +90,8 @@ def _band_and_claim(results: Results, exhibits: PlotData) -> str:
     """Keep a reader from taking the band's edge for the claim, where it is not."""
     if not (bound := results.answer.bound) or bound.lower is None:
         return "No bound is claimed from the band."
+    if bound.p is None:
+        return "The marked bound is on the mean life, which is not among the lines."
     method = METHOD_LABELS[bound.method]
     return "The claim is the marked bound, and not the band’s edge." if method != exhibits.band_method else ""
 
@@ -153,15 +155,14 @@ def residuals(results: Results, exhibits: PlotData) -> Iterator[Figure]:
 
 
 def forest(results: Results) -> Iterator[Figure]:
-    rows, methods, p, fitted = [], [], 0.0, 0
+    rows, methods, p, fitted = [], [], headline_share(results), 0
     for model in ranked(results):
         if (
             not (bound := headline_bound(model, results))
-            or not (life := model.quantile(bound.p))
+            or not (life := model.life(bound.p))
             or not life.estimate
         ):
             continue
-        p = bound.p
         # A model that was only compared for the claim has its bound, but no upper limit by that method.
         other = next(
             (method for method in (bound.method, *METHOD_LABELS) if life.limits(method)), bound.method

@@ -30,7 +30,10 @@ def any_varying(results: Results) -> bool:
 
 
 def headline_share(results: Results) -> float | None:
-    """Give the share failed at the life that leads everywhere: the answer's, or else the study's."""
+    """Give the share failed at the life that leads everywhere: the answer's, or else the study's.
+
+    A mean life has none.
+    """
     if bound := results.answer.bound:
         return bound.p
     if results.requirement:

@@ -39,6 +39,7 @@ class PathPanel(Record):
     x_label: str
     y_label: str
     points: list[Series] = []
+    fits: list[Series] = []  # a line for each series of points in turn, and then any others
     traces: list[Series] = []  # thin lines, which join the measurements of each unit
     lines: list[Series] = []  # the first leads, and may have a band or one bound
     rivals: list[Series] = []  # lesser lines, which do not stretch the axes

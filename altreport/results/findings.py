@@ -194,6 +194,11 @@ class Findings(Record):
         """Whether the answer is a shelf life."""
         return self.degradation is not None and self.degradation.kind == "stability"
 
+    @property
+    def is_prediction(self) -> bool:
+        """Whether the answer is a shelf life that only accelerated conditions speak for."""
+        return bool(self.predicted_shelf_lives) and not self.attributes
+
     def model(self, name: str | None = None) -> ModelResult:
         """The model of this name, or the primary one."""
         for model in self.models:
@@ -236,6 +241,7 @@ def needs_attention(results: Findings) -> list[str]:
         if method.name in QUESTIONS
         and method.status != "ok"
         and not (method.name == "required_reliability" and judged)
+        and method.name != "value_at_age"  # the times may have been given for reliability alone
     ]
     differing = [
         checked

@@ -46,11 +46,15 @@ class Predictions(Record):
     def quantile(self, p: float) -> Quantile | None:
         return next((quantile for quantile in self.quantiles if quantile.p == p), None)
 
+    def life(self, p: float | None) -> Estimate | None:
+        """Give a quantile, or without a share the mean."""
+        return self.mean if p is None else self.quantile(p)
+
 
 class Bound(Record):
     """The life that the report leads with, and its one-sided lower bound."""
 
-    p: float
+    p: float | None = None  # absent for the mean life
     estimate: float | None
     lower: float | None
     method: IntervalMethod

@@ -211,6 +211,7 @@ class DemonstrationResults(Record):
     trade_off: list[TradeOff]
     sensitivity: list[AssumptionChange]
     study: str  # the study file for the analysis
+    of_mean: bool = False  # `life` is a required mean, and `quantile` the share that fails before it
     schedule: list[Pull] = []  # for Q10 ageing, and for further ages
     mission: ResultTable | None = None  # the use profile's equivalent on test
     mission_time: float | None = None  # its total
@@ -220,6 +221,21 @@ class DemonstrationResults(Record):
     charts: dict[str, Chart] = {}
     crosscheck: Crosscheck | None = None
     r: RSession | None = None
+
+    @property
+    def life_name(self) -> str:
+        return wording.quantile_name(None if self.of_mean else self.quantile)
+
+    @property
+    def required(self) -> str:
+        """The requirement in words."""
+        life = wording.with_unit(wording.stated(self.life), self.time_unit)
+        life = wording.age(self.life, self.time_unit) if self.schedule else life
+        return (
+            f"a mean life of {life}"
+            if self.of_mean
+            else f"{wording.percent(1 - self.quantile)} reliability at {life}"
+        )
 
     @property
     def time_on_test(self) -> float:

@@ -11,6 +11,11 @@ from altreport.study.schema import IntervalMethod
 # Each question is also among the results' `methods`, under its name here, with its label on the first page.
 QUESTIONS = {
     "required_reliability": "Reliability",
+    "mean_life": "The mean",
+    "predicted_shelf_life": "Prediction",
+    "ageing": "Ageing",
+    "mission": "Mission",
+    "value_at_age": "At an age",
     "prior": "Prior",
     "use_conditions": "Elsewhere",
     "compare": "Comparison",
@@ -25,7 +30,7 @@ def first_page_lines(methods: Sequence[MethodResult]) -> dict[str, str]:
     shown = (
         method for method in methods if method.name in QUESTIONS and method.name != "required_reliability"
     )
-    return {QUESTIONS[value.name]: value.summary for value in shown}
+    return {QUESTIONS[value.name]: value.summary or f"None is given. {value.reason}" for value in shown}
 
 
 class ModelBound(Record):

@@ -8,10 +8,11 @@ from altreport.study.requirement import Requirement
 
 
 class RequiredLife(Record):
-    """The requirement, always as `quantile` and `at_least`, and also in the study's own terms."""
+    """The requirement, as `quantile` and `at_least`, and also in the study's own terms."""
 
-    quantile: float
+    quantile: float | None = None  # absent for a mean life
     at_least: float
+    mean_life: float | None = None
     reliability: float | None = None
     failure_rate: float | None = None
     fit: float | None = None

@@ -16,6 +16,7 @@ from altreport.units import symbol
 
 WIDTH = 100
 _POOLED = "The next table pools all failure modes as one, which can overstate life. Claim nothing from it."
+_TABULATED = ("shelf_life", "predicted_shelf_life", "mission")  # topics whose first table is the answer
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -43,6 +44,11 @@ def summary(results: Findings) -> str:
             for model in (results.modes.models if results.modes and pooled else [primary])
         ),
         *map(_stored, primary.tables),
+        *(
+            _stored(method.tables[0])
+            for method in results.methods
+            if method.name in _TABULATED and method.tables
+        ),
         "" if pooled else _predictions(primary, primary.label, results),
         _predictions(results.modes, "all failure modes", results) if results.modes else "",
         paragraphs(primary.notes),
@@ -94,6 +100,10 @@ def _predictions(predictions: Predictions, whose: str, results: Findings) -> str
     rows += [
         (f"reliability at {wording.with_unit(wording.stated(at_time.time), unit)}", at_time)
         for at_time in predictions.reliability
+    ]
+    rows += [
+        (f"value at {wording.with_unit(wording.stated(at_time.time), unit)}", at_time)
+        for at_time in predictions.responses
     ]
     where = f" at {results.use}" if results.stresses else ""
     return _estimates(f"Predictions of {whose}{where}", rows, results)

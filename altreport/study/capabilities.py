@@ -22,6 +22,7 @@ FEATURES = {
     "predict": "`quantiles` under `predict`",
     "intervals": "`intervals`",
     "reliability": "a required reliability, or any quantile but 0.5",
+    "mean_life": "`mean_life`",
     "required_rate": "a required failure rate",
     "named_method": "a requirement's `method`",
     "exact": "`method: exact`",
@@ -41,7 +42,7 @@ _OF_ANY_LIFE = {"use_conditions", "predict", "intervals", "reliability", "named_
 _OF_ANY_LIFE |= {"thermal_index", "highest_stress"}
 _OF_FAILURE_TIMES = _OF_ANY_LIFE | {"profile", "profiles", "partially_accelerated", "methods", "exact"}
 _OF_FAILURE_TIMES |= {"required_rate", "failure_rate"}
-_OF_PLAIN_LIFE = _OF_FAILURE_TIMES | {"use_profile", "prior", "compare", "modes"}
+_OF_PLAIN_LIFE = _OF_FAILURE_TIMES | {"use_profile", "prior", "compare", "modes", "mean_life"}
 _TWO_STUDIES = "Remove one, or make two studies."
 
 
@@ -63,6 +64,11 @@ KINDS = {
     "threshold": DataKind("`threshold`", _OF_FAILURE_TIMES | {"use_profile"}),
     "random": DataKind("`random`", _OF_FAILURE_TIMES | {"use_profile"}),
     "fatigue_limit": DataKind("`fatigue_limit`", _OF_FAILURE_TIMES),
+    "mean": DataKind(
+        "`mean_life`",
+        _OF_PLAIN_LIFE - {"modes", "methods", "highest_stress"},
+        "Require a quantile of life or a reliability, or remove it.",
+    ),
     "path": DataKind("`degradation`", _OF_ANY_LIFE | {"use_profile", "compare", "two_step", "specimen"}),
     "stability": DataKind("`shelf_life`", {"shelf_life", "batch", "attributes", "by", "two_limits"}),
 }
@@ -74,6 +80,7 @@ _FOR_SHELF_LIFE = (
 # Remedies that say more than the kind's own: for one kind, or for any.
 _REMEDIES = {
     (None, "modes"): "Set the other modes aside under `modes`, or remove it.",
+    (None, "mean_life"): "It gives no mean life. Require a quantile, as in `{quantile: 0.5, at_least: ...}`.",
     (None, "plan"): "Use a plain distribution of log life.",
     ("path", "profile"): _STEADY_TEST,
     ("path", "profiles"): _STEADY_TEST,

@@ -36,7 +36,9 @@ def mode_specs(study: Study, model: ModelSpec, table: LifeTable) -> list[ModelSp
                 f"modes: '{mode}' is the only mode analysed. Put its assumptions under `models`."
             )
         return []
-    require((model.kind for model in study.models or []), ["modes"])
+    require(
+        [*(model.kind for model in study.models or []), *(["mean"] if study.requires_mean else [])], ["modes"]
+    )
     choice = next(choice for choice in _choices(study, table) if choice.name == model.name)
     specs = {mode: _of_mode(study, choice, mode, table) for mode in modes}
     return [

@@ -1,4 +1,4 @@
-"""The requirement. However it is worded, it is a least life for one quantile."""
+"""The requirement. However it is worded, it is a least life: for one quantile, or for the mean."""
 
 import math
 from decimal import Decimal
@@ -43,17 +43,27 @@ class _Wordings(StudyPart):
 
 
 class Requirement(_Wordings):
-    quantile: Share
+    quantile: Share | None
     """The share failed: 0.1 is the B10 life. With `at_least`, in place of `time`."""
     at_least: Time
     """The least life required at that share."""
+    mean_life: Time | None = None
+    """The least mean life (MTBF or MTTF), in place of `quantile` and `at_least`."""
     method: IntervalMethod | None = None
     """The limits whose lower one judges it. Default: credible with a prior, or exact where that holds, else
     the bootstrap."""
 
+    @property
+    def share(self) -> float:
+        """The quantile, for the features that cannot be used with a mean life."""
+        assert self.quantile is not None
+        return self.quantile
+
     @model_validator(mode="before")
     @classmethod
     def _as_a_quantile(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("mean_life") is not None:
+            return {"quantile": None, "at_least": given["mean_life"], **given}
         if not isinstance(given, dict) or all(given.get(key) is None for key in _Wordings.model_fields):
             return given
         if given.keys() - cls.model_fields.keys():
@@ -63,6 +73,11 @@ class Requirement(_Wordings):
 
     @model_validator(mode="after")
     def _one_wording(self) -> Self:
+        others = [self.quantile, *(getattr(self, key) for key in _Wordings.model_fields)]
+        if self.mean_life and (any(others) or self.at_least != self.mean_life):
+            raise ValueError("`mean_life` is a requirement by itself. Remove the other keys.")
+        if not (self.mean_life or self.quantile):
+            raise ValueError("give `quantile`, the share that may fail by `at_least`, or else `mean_life`.")
         if self.time and (self.quantile, self.at_least) != (self.share_failed(), self.time):
             raise ValueError("give `time`, or `quantile` and `at_least`, not both.")
         return self

@@ -183,8 +183,13 @@ class Study(DataSource):
 
     @property
     def quantiles(self) -> list[float]:
-        """The quantiles asked for, and the requirement's."""
-        return sorted({*self.predict.quantiles, *([self.requirement.quantile] if self.requirement else [])})
+        """The quantiles asked for, and the requirement's. Beside a required mean stands the median."""
+        required = self.requirement and (self.requirement.quantile or 0.5)
+        return sorted({*self.predict.quantiles, *([required] if required else [])})
+
+    @property
+    def requires_mean(self) -> bool:
+        return self.requirement is not None and self.requirement.mean_life is not None
 
     def at(self, condition: UseCondition) -> Self:
         """The same study, with this as its one use condition."""
@@ -226,6 +231,7 @@ class Study(DataSource):
             "prior": self.has_prior,
             "methods": self.methods != Methods(),
             "predict": self.predict.quantiles != Predict().quantiles,
+            "mean_life": self.requires_mean,
             "reliability": required and (required.reliability or required.quantile != 0.5),
             "required_rate": required and required.failure_rate,
             "named_method": required and required.method,
@@ -315,6 +321,7 @@ class Study(DataSource):
                     "`degradation`."
                 )
             require(["life", *(model.kind for model in models)], self._features)
+            require(["mean"] if self.requires_mean else [], self._features)
             return self
         require(["stability" if self.ratings.shelf_life else "path"], self._features)
         check_measured(self, self.degradation, self.stresses, models)

@@ -23,7 +23,7 @@ def life_sentence(study: Study, support: Support | None, digits: int, *, placed:
         return None
     bound = support.bound
     unit, name = study.time.unit, wording.quantile_name(bound.p)
-    if bound.p != 0.5:
+    if bound.p and bound.p != 0.5:
         name += f" (the time by which {wording.percent(bound.p)} fail)"
     place = f"At {study.use_label}, the" if study.stresses and placed else "The"
     level, method = wording.percent(bound.level), METHOD_LABELS[bound.method]
@@ -93,6 +93,7 @@ def requirement_sentence(study: Study, bound: Bound | None) -> str | None:
 def _by_reliability(study: Study, bound: Bound) -> str:
     assert study.requirement is not None
     assert bound.reliability is not None
+    assert bound.p is not None
     reworded = required_life(study.requirement).model_copy(update={"reliability": 1 - bound.p})
     least = in_its_terms(reworded, bound.reliability, study.time.unit, bound=True)
     return (

@@ -12,7 +12,7 @@ from altreport.diagnostics.claim import why_chosen
 from altreport.diagnostics.finding import Finding
 from altreport.errors import InputError, suggestion
 from altreport.inference import quantities
-from altreport.inference.bound import headline_share
+from altreport.inference.bound import claimed_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Chosen, Claim, choose_claim
 from altreport.inference.model import FittedModel
@@ -88,7 +88,7 @@ class Subject(ABC, Generic[Chosen]):
             judged = candidate.aic is not None and claim.best_aic is not None and result.status == "ok"
             standing = {
                 "bound": self.row(claim, candidate, result.bound),
-                "quantiles": held_to(self.study, result.quantiles, support),
+                **held_to(self.study, result, support),
                 "bootstrap": result.bootstrap or (support.bootstrap if support else None),
                 "plausible": not claim.rejects(candidate) if judged else None,
                 "conditions": [self._elsewhere(name, place) for name in claim.elsewhere],
@@ -150,7 +150,7 @@ class Subject(ABC, Generic[Chosen]):
         return [sentence, support.remark if support else None, *self.remarks(), way_out(self.claim)]
 
     def why_no_life(self) -> str:
-        life = self.primary.quantile(headline_share(self.study))
+        life = self.primary.life(claimed_share(self.study))
         return self.no_estimate(self.primary.reason or (life.reason if life else None))
 
     def no_estimate(self, reason: str | None) -> str:
@@ -175,8 +175,8 @@ def predictions_at(
         return ConditionPredictions(name=name)
     estimated = predict(study, model)
     families = estimated.estimates
-    if bootstrapped:  # each limit costs its own replicates, so only the headline life gets them
-        p = headline_share(study)
+    # Each limit costs its own replicates, so only the headline quantile gets them.
+    if bootstrapped and (p := claimed_share(study)):
         headline = quantities.quantiles(model.at_use(study), [p])
         alone = study.model_copy(update={"predict": Predict(quantiles=[p])})
         life = predict(alone, model, primary=True, only={"quantiles": headline}).estimates["quantiles"][0]

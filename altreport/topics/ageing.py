@@ -100,4 +100,4 @@ def tell(pulls: list[Pull], context: Context) -> Contribution:
     return Contribution(method)
 
 
-TOPIC = Topic("ageing", "Accelerated ageing", asked, compute, tell, "q10", is_rating=True)
+TOPIC = Topic("ageing", "Accelerated ageing", asked, compute, tell, "q10")

@@ -1,7 +1,7 @@
 """A claim in a few words or cells, for the topics that set several side by side."""
 
 from altreport import wording
-from altreport.inference.bound import headline_share
+from altreport.inference.bound import claimed_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Claim
 from altreport.results.records import METHOD_LABELS, Cell
@@ -30,7 +30,7 @@ def cells(claim: Claim[Candidate]) -> list[Cell]:
 
 def headings(study: Study) -> list[str]:
     """Give those of `cells`."""
-    life = wording.capitalised(wording.quantile_name(headline_share(study)))
+    life = wording.capitalised(wording.quantile_name(claimed_share(study)))
     lives = [wording.heading(text, study.time.unit) for text in (life, f"{level(study)} lower bound")]
     return [*lives, "Model and method"]
 

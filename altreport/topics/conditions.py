@@ -10,7 +10,7 @@ from altreport.arrays import Floats
 from altreport.diagnostics.extrapolation import extrapolation
 from altreport.diagnostics.finding import Finding, judged
 from altreport.inference import quantities
-from altreport.inference.bound import headline_share
+from altreport.inference.bound import claimed_share, headline_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Claim
 from altreport.inference.limits import credible_limits, normal_root
@@ -52,6 +52,7 @@ def compute(context: Context) -> list[Derating]:
     study, claim = context.study, context.claim
     if (
         claim.withheld
+        or study.requires_mean
         or claim.refuted
         or not all(isinstance(candidate.for_claim, FittedModel) for candidate in claim.compared)
     ):
@@ -126,7 +127,7 @@ def _why_no_bound(there: Claim[Candidate]) -> str | None:
         return there.refuted.remark
     if there.bound is None:
         return f"The {there.chosen.label} model has no estimate."
-    if there.bound.never_reached:
+    if there.bound.never_reached and there.bound.p:
         judged = (
             " The verdict comes from the bound on reliability." if there.bound.reliability is not None else ""
         )
@@ -135,7 +136,7 @@ def _why_no_bound(there: Claim[Candidate]) -> str | None:
 
 
 def _summary(claim: Claim[Candidate], conditions: Conditions) -> str:
-    life, named = wording.quantile_name(headline_share(claim.study)), dict(conditions)
+    life, named = wording.quantile_name(claimed_share(claim.study)), dict(conditions)
     lowers = {name: (there.bound and there.bound.lower) or 0 for name, there in conditions.items()}
     bound = f"{level(claim.study)} lower bound on the {life}"
     opening = f"The {bound}"

@@ -191,7 +191,7 @@ def _claim(study: Study) -> Warranty | None:
     known, required = study.methods.distribution_free, study.requirement
     if known and known.warranty:
         return known.warranty
-    return Warranty(time=required.at_least, reliability=1 - required.quantile) if required else None
+    return Warranty(time=required.at_least, reliability=1 - required.share) if required else None
 
 
 TOPIC = from_the_papers(

@@ -118,7 +118,7 @@ def _thermal_values(study: Study, fit: Regression) -> list[MethodValue]:
     if len(names := thermal_stresses(study.stresses)) != 1:
         return []
     stress, required = study.stresses[names[0]], study.requirement
-    p = required.quantile if required else 0.5  # without a requirement any quantile gives the same interval
+    p = required.share if required else 0.5  # without a requirement any quantile gives the same interval
     shift, factor = TEMPERATURE_SCALES[stress.unit or ""]
 
     def kelvin_for(log_life: float, tail: float | None = None) -> float:

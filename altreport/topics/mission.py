@@ -53,13 +53,23 @@ def _is_assumed(acceleration: Predictor) -> bool:
 
 
 def asked(context: Context) -> bool:
+    """A profile that is written as a mission asks for it. Any other gets it where nothing is estimated."""
     study, acceleration = context.study, context.acceleration
-    if study.repeats_earlier_release or study.partially_accelerated:
-        return False
     if mission_length(study.use_profile):
         return True
-    assumed = acceleration is not None and _is_assumed(acceleration) and context.table.constant_stress
-    return assumed and mission_of(study, context.table) is not None
+    assumed = acceleration is not None and _is_assumed(acceleration)
+    return assumed and not (study.repeats_earlier_release or _obstacle(context))
+
+
+def _obstacle(context: Context) -> str | None:
+    table, mission = context.table, mission_of(context.study, context.table)
+    if mission is None or mission.conditions.size > MOST_CONDITIONS:
+        return f"It needs a mission of at most {MOST_CONDITIONS} constant conditions, with no ramp or wave."
+    if context.acceleration is None or len(table.modes) > 1:
+        return "It needs one failure mode, for which stress only rescales time."
+    if not table.constant_stress or table.totals_only:
+        return "It needs the time that each unit ran at a constant stress."
+    return None
 
 
 def assumed_factors(acceleration: Predictor, mission: Mission, tested: Condition) -> Floats:
@@ -99,14 +109,11 @@ def _estimating_models(context: Context) -> list[tuple[str, LifeModel]]:
 
 def compute(context: Context) -> Cover:
     study, table, acceleration = context.study, context.table, context.acceleration
-    if (mission := mission_of(study, table)) is None or mission.conditions.size > MOST_CONDITIONS:
-        raise Unsuited(
-            f"It needs a mission of at most {MOST_CONDITIONS} constant conditions, with no ramp or wave."
-        )
-    if acceleration is None or len(table.modes) > 1:
-        raise Unsuited("It needs one failure mode, for which stress only rescales time.")
-    if not table.constant_stress or table.totals_only:
-        raise Unsuited("It needs the time that each unit ran at a constant stress.")
+    if obstacle := _obstacle(context):
+        raise Unsuited(obstacle)
+    mission = mission_of(study, table)
+    assert mission is not None
+    assert acceleration is not None
     models = [] if _is_assumed(acceleration) else _estimating_models(context)
 
     def factors(tested: Condition) -> Floats:
@@ -241,4 +248,4 @@ def _outcome(cover: Cover, context: Context) -> str | None:
     )
 
 
-TOPIC = Topic("mission", "The mission profile", asked, compute, tell, "mission", is_rating=True)
+TOPIC = Topic("mission", "The mission profile", asked, compute, tell, "mission")

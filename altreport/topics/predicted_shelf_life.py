@@ -70,7 +70,6 @@ def tell(stability: StabilityStudy, context: Context) -> Contribution:
         method,
         {"predicted_shelf_lives": records},
         _findings(stability, worst),
-        rating=None if stability.predicted else sentence,
     )
 
 
@@ -79,7 +78,15 @@ def _values(worst: BatchPrediction) -> list[MethodValue]:
         return []
     study = worst.part.study
     label = f"Predicted shelf life, {level(study)} lower bound"
-    return [value("predicted", label, worst.bound.lower, unit=study.time.unit)]
+    return [
+        value("predicted", label, worst.bound.lower, unit=study.time.unit),
+        value(
+            "crossing",
+            "Age at which that mean is estimated to meet its limit",
+            worst.bound.estimate,
+            unit=study.time.unit,
+        ),
+    ]
 
 
 def _by_batch(batches: Sequence[BatchPrediction]) -> ResultTable:

@@ -10,8 +10,7 @@ from altreport.diagnostics.extrapolation import extrapolation
 from altreport.diagnostics.finding import SIGNIFICANCE, Finding, judged
 from altreport.diagnostics.goodness import distribution_finding
 from altreport.diagnostics.plausibility import direction_of_effects
-from altreport.inference import quantities
-from altreport.inference.bound import headline_share
+from altreport.inference.bound import claimed_life, claimed_share
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import Claim
 from altreport.inference.limits import credible_limits
@@ -58,7 +57,7 @@ def compute(context: Context) -> PriorEffect:
     alone = claim.under(study.without_priors()) if study.rests_on_prior else claim
     if not isinstance(model := claim.chosen.with_prior, PosteriorModel):
         return PriorEffect(alone, model, [], None)
-    headline = quantities.quantiles(model.at_use(study), [headline_share(study)])
+    headline = claimed_life(study, model.at_use(study))
     parameters = credible_estimates(study, model, coefficients(model.fits[0].parametrisation))
     return PriorEffect(
         alone, model, parameters, credible_limits(model.posterior, headline, study.confidence).errors[0]
@@ -80,7 +79,7 @@ def tell(effect: PriorEffect, context: Context) -> Contribution:
         return Contribution(section(summary=summary, notes=[reason]), fields)
     accuracy = (
         f"The integration used {len(model.posterior.weights):,} fixed points. Its standard error in the "
-        f"limits of the {wording.quantile_name(headline_share(study))} is "
+        f"limits of the {wording.quantile_name(claimed_share(study))} is "
         f"{wording.number(effect.error, 1, up=True)} posterior standard deviations."
     )
     method = section(

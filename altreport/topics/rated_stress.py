@@ -143,7 +143,7 @@ def compute(context: Context) -> RatedStress:
     name, required = context.study.ratings.highest_stress, context.study.requirement
     assert name is not None
     assert required is not None
-    return rated_stress(context, name, required.quantile, required.at_least)
+    return rated_stress(context, name, required.share, required.at_least)
 
 
 def tell(rated: RatedStress, context: Context) -> Contribution:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from altreport import wording
+from altreport.inference.bound import headline_share
 from altreport.inference.model import FittedModel
 from altreport.numerics.jet import Jet
 from altreport.results.questions import RequiredReliability
@@ -93,14 +94,15 @@ def _charts(context: Context, required: RequiredLife, reliability: RequiredRelia
     study, model = context.study, context.claim.chosen.for_claim
     if not reliability.lower:
         return []
+    allowed = headline_share(study)
     drawn, times = [], np.geomspace(reliability.time / 10, reliability.time * 3, 40)
     if isinstance(model, FittedModel):
         with np.errstate(all="ignore"):
             failed = -100 * np.expm1(
                 model.at_use(study).log_sf(model.maximum.theta, Jet(np.log(times))).value
             )
-        drawn.append(series("Estimate", times, np.where(failed > 0.1 * required.quantile, failed, np.nan)))
-    drawn.append(series("Most allowed", times[[0, -1]], np.full(2, 100 * required.quantile)))
+        drawn.append(series("Estimate", times, np.where(failed > 0.1 * allowed, failed, np.nan)))
+    drawn.append(series("Most allowed", times[[0, -1]], np.full(2, 100 * allowed)))
     bound = Series(
         label=f"{level(study)} bound", x=[reliability.time], y=[100 * (1 - reliability.lower)], style="points"
     )

@@ -54,4 +54,4 @@ class Topic(Generic[Numbers]):
             update={"name": self.name, "title": method.title or self.title, "notes": notes}
         )
         rating = method.summary or f"{method.title}: none is given. {method.reason}"
-        return replace(told, method=method, rating=rating if self.is_rating else told.rating)
+        return replace(told, method=method, rating=rating if self.is_rating else None)

@@ -161,4 +161,4 @@ def _limits(row: Row) -> str:
     )
 
 
-TOPIC = Topic("value_at_age", "The value at an age", asked, compute, tell, "value-at-age", is_rating=True)
+TOPIC = Topic("value_at_age", "The value at an age", asked, compute, tell, "value-at-age")

@@ -13,7 +13,12 @@ import pandas as pd
 
 ROOT = Path(__file__).resolve().parents[2]
 BOLTZMANN_EV_PER_K = 8.617333262e-5
-MEASUREMENTS = {"seals": "seal-strength", "resistors": "resistor-drift", "tablets": "tablet-stability"}
+MEASUREMENTS = {
+    "seals": "seal-strength",
+    "resistors": "resistor-drift",
+    "tablets": "tablet-stability",
+    "packs": "tablet-packs",
+}
 SCHEDULES = {"slow": [(1000, 110), (1400, 130), (1600, 150)], "fast": [(200, 110), (400, 130), (800, 150)]}
 
 
@@ -120,6 +125,7 @@ def main() -> None:
     motors().to_excel(folder / "motors.xlsx", index=False)
     for name, example in MEASUREMENTS.items():
         shutil.copyfile(ROOT / "data" / example / "data.csv", folder / f"{name}.csv")
+    shutil.copy(ROOT / "altreport" / "qualification" / "benchmarks" / "stressed.csv", folder)
     htol().to_csv(folder / "htol.csv", index=False)
     for simulate in (humidity, cycling, steps, modes):
         simulate(rng).to_csv(folder / f"{simulate.__name__}.csv", index=False)

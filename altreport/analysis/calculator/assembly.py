@@ -43,6 +43,7 @@ def calculator(claim: Claim[LifeCandidate]) -> Calculator | None:
     if (
         claimed is None
         or claimed.lower is None
+        or claimed.p is None
         or claim.refuted
         or not all(_can_serve(study, model) for model in models)
     ):

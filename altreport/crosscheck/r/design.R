@@ -91,8 +91,11 @@ steady_service <- function(design, parameters = function(theta) parameters_at(de
   clock = function(times) function(theta) list(age = times, a = parameters(theta))
 )
 
+# A p of NA stands for the mean.
+life_of <- function(law, p, a) if (identical(p, NA)) do.call(mapply, c(a, FUN = function(...) law$m(list(...)))) else law$q(p, a)
+
 # Outside the model's domain there is none.
-quantile_of <- function(law, p, a) if (all(is.finite(unlist(a)))) law$q(p, a) else NaN * p
+quantile_of <- function(law, p, a) if (all(is.finite(unlist(a)))) life_of(law, p, a) else NaN * p
 
 # Stress acts on the time scale and on nothing else.
 constant_shapes <- function(design) {

@@ -152,3 +152,10 @@ demonstration <- function(model, stresses, required, good, risk, units, duration
 
 # Adds to a demonstration the time on test that stands for each of these ages in service.
 with_ages <- function(sized, ages) c(sized, setNames(ages / sized[["acceleration"]], paste0("age", seq_along(ages))))
+
+# The share of units that fail before the mean life, which the assumed shape settles.
+mean_share <- function(model) {
+  a <- replace(lapply(model$predictors, `[[`, "value"), "scale", 1)
+  law <- LAWS[[model$law]]
+  exp(law$p(law$m(a), a, TRUE))
+}

@@ -48,8 +48,9 @@ cut_profile <- function(f, fit, from, gradient, holding, held, cutoff) {
 
 # The value at use of the parameter `pivot` for which the p quantile is `time`, given the others in `a`.
 pivot_value <- function(design, a, pivot, p, time) {
-  if (pivot == "scale") return(time / design$law$q(p, replace(a, "scale", 1)))
-  gap <- function(x) design$law$p(time, replace(a, pivot, exp(x)), TRUE) - log(p)
+  if (pivot == "scale") return(time / life_of(design$law, p, replace(a, "scale", 1)))
+  gap <- function(x) with(list(a = replace(a, pivot, exp(x))),
+                          if (is.na(p)) log(design$law$m(a) / time) else design$law$p(time, a, TRUE) - log(p))
   around <- log(a[[pivot]]) + c(-0.01, 0.01)
   tryCatch(exp(uniroot(gap, around, extendInt = "yes", tol = 1e-13, maxiter = 100)$root),
            error = function(e) NaN)

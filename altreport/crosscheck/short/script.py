@@ -32,6 +32,8 @@ def write_short_script(study: Study, as_read: LifeTable, results: Results, folde
     """Write the script and its data in `folder`."""
     if (bound := results.answer.bound) is None or (bound.estimate is None and bound.lower is None):
         return write_no_script(results, "the first page gives no life", folder)
+    if bound.p is None:
+        return write_no_script(results, "no package bounds a mean life", folder)
     if bound.rests_on != "life":
         return write_no_script(
             results, f"its bound rests on the {bound.rests_on}, and on no fitted life", folder

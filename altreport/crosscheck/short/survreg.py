@@ -60,7 +60,7 @@ def fit(script: Listing, data: Data, spec: ModelSpec, terms: Terms, model: Model
     script.code("print(summary(fit))")
     script.result("loglik", "fit$loglik[2]", "Log-likelihood", "loglik", model.loglik)
     confidence = data.study.confidence
-    life = model.quantile(bound.p)
+    life = model.life(bound.p)
     wald = life.wald if life and life.wald else (None, None)
     limits = f", and its {wording.limits(confidence, 'Wald')}" if any(wald) else ""
     script.comment(f"The {wording.quantile_name(bound.p)} in use{limits}.")

@@ -39,9 +39,8 @@ def recommendation(plan: DemonstrationResults) -> Iterator[str]:
         if plan.failures
         else "none fails"
     )
-    life = wording.age(plan.life, plan.time_unit) if plan.schedule else _time(plan, plan.life)
     claim = (
-        f"{wording.percent(1 - plan.quantile)} reliability at {life}"
+        plan.required
         + (f" in service at {plan.use}" if plan.use else "")
         + f", with {wording.percent(plan.level)} confidence"
     )
@@ -58,6 +57,8 @@ def recommendation(plan: DemonstrationResults) -> Iterator[str]:
             remedies.append(f"{_rough_time(plan, plan.duration_needed)} for those units")
         if remedies:
             yield f"It needs {' or '.join(remedies)}."
+    if plan.of_mean:
+        yield wording.mean_is_no_promise(plan.quantile)
     if others := [pull for pull in plan.schedule if pull.age != plan.life]:
         times = wording.listing(
             f"{_time(plan, pull.duration)} for {wording.age(pull.age, plan.time_unit)}" for pull in others
@@ -80,7 +81,7 @@ def _quality(plan: DemonstrationResults, product: PassChance) -> str:
     if product.life is None:
         return reliability
     life = wording.with_unit(wording.number(product.life, 3), plan.time_unit)
-    return f"{reliability} (a {wording.quantile_name(plan.quantile)} of {life})"
+    return f"a true mean life of {life}" if plan.of_mean else f"{reliability} (a {plan.life_name} of {life})"
 
 
 def assumptions(plan: DemonstrationFile, spec: ModelSpec, life_to_show: float) -> Iterator[str]:

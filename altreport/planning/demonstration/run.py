@@ -25,6 +25,7 @@ from altreport.planning.demonstration.sizing import (
     Rule,
     chance_of_passing,
     hazard_passing,
+    share_before_mean,
 )
 from altreport.planning.design import Group, table_of
 from altreport.planning.loading import LoadedDemonstration
@@ -88,9 +89,10 @@ def assumed_model(plan: DemonstrationFile) -> tuple[Study, ModelSpec, LifeTable]
 def _evaluate(plan: DemonstrationFile) -> DemonstrationResults:
     study, spec, table = assumed_model(plan)
     wanted, required = plan.demonstrate, plan.requirement
-    target = KnownLife(quantile=required.quantile, time=_in_whole_cycles(study, table, required.at_least))
+    share = required.quantile or share_before_mean(study, spec, table)
+    target = KnownLife(quantile=share, time=_in_whole_cycles(study, table, required.at_least))
     product = Product.with_life(study, spec, table, target)
-    one_life = product.duration(-math.log1p(-required.quantile))
+    one_life = product.duration(-math.log1p(-share))
     if not 1e-100 < one_life < 1e100:
         raise InputError("the assumptions give no finite life in the test. Check each `coefficient`.")
     as_given = plan
@@ -124,7 +126,8 @@ def _evaluate(plan: DemonstrationFile) -> DemonstrationResults:
         equations=equations(spec) if plan.stresses and plan.model else [],
         source=plan.source,
         assumptions=list(advice.assumptions(plan, spec, target.time)),
-        quantile=required.quantile,
+        quantile=share,
+        of_mean=study.requires_mean,
         life=required.at_least,
         life_to_show=target.time,
         level=rule.level,
@@ -183,8 +186,9 @@ def _good_product(plan: DemonstrationFile, product: Product) -> Product | None:
     required = plan.requirement
     if good.life and plan.model is None:
         raise InputError("demonstrate: good_product: `life` needs a `model`. Give its `reliability`.")
-    share = required.quantile if good.reliability is None else round(1 - good.reliability, 15)
-    if share >= required.quantile and (good.life or 0) <= required.at_least:
+    allowed = product.assumed.model.p
+    share = allowed if good.reliability is None else round(1 - good.reliability, 15)
+    if share >= allowed and (good.life or 0) <= required.at_least:
         raise InputError("demonstrate: good_product: it must be better than the requirement.")
     return product.but_with(KnownLife(quantile=share, time=good.life or required.at_least))
 
@@ -365,7 +369,7 @@ def _charts(rule: Rule, plan: DemonstrationResults) -> Iterator[tuple[str, Chart
         product.assumed.life if plan.model else 100 * product.share_failed_in_use(plan.life)
         for product in products
     ]
-    life = f"True {wording.quantile_name(plan.quantile)}" + (" at use" if plan.use else "")
+    life = f"True {plan.life_name}" + (" at use" if plan.use else "")
     yield (
         "passing",
         Chart(

@@ -21,7 +21,7 @@ class GoodProduct(StudyPart):
     reliability: Share | None = None
     """Its true reliability at the required time."""
     life: Time | None = None
-    """Or its true life, at the requirement's quantile."""
+    """Or its true life, at the requirement's quantile or as a mean."""
     passes: Share | None = None
     """The chance of passing that it should have. This chooses `failures`, if that is left out."""
 
@@ -71,7 +71,7 @@ class DemonstrationFile(CommonKeys):
 
     @property
     def _requirement_as_worded(self) -> dict[str, Any]:
-        restated = {"quantile", "at_least"} if self.requirement.time else set()
+        restated = {"quantile", "at_least"} if self.requirement.time or self.requirement.mean_life else set()
         restated |= {"failure_rate"} if self.requirement.fit else set()
         return self.requirement.model_dump(exclude_none=True, exclude=restated)
 
@@ -128,6 +128,15 @@ class DemonstrationFile(CommonKeys):
             raise ValueError("there must be more `units` than the `failures` that are allowed.")
         if self.requirement.method not in (None, "exact"):
             raise ValueError("requirement: a demonstration is sized for the exact bound. Remove `method`.")
+        if self.requirement.mean_life and self.model is None:
+            raise ValueError(
+                "a test of a `mean_life` depends on the distribution of life, so assume one. For a constant "
+                "failure rate, add `model: exponential`."
+            )
+        if self.requirement.mean_life and (
+            wanted.ages or (wanted.good_product and wanted.good_product.reliability)
+        ):
+            raise ValueError("with `mean_life`, give the good product's true mean as `life`, and no `ages`.")
         if wanted.ages and self.use_profile:
             raise ValueError("demonstrate: `ages` needs a constant use condition. Write a plan for each age.")
         if self.model is None and wanted.timed:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import special
 
 from altreport.arrays import Floats
+from altreport.errors import InputError
 from altreport.life.fitting import parametrise
 from altreport.life.lives import life_under
 from altreport.models.spec import ModelSpec
@@ -63,6 +64,19 @@ class Product:
     def duration(self, hazard: float) -> float:
         """Give the time on test at which the cumulative hazard is reached."""
         return float(np.exp(self.assumed.population([self.tested]).log_time(0, np.array([hazard]))[0]))
+
+
+def share_before_mean(study: Study, spec: ModelSpec, table: LifeTable) -> float:
+    """Give the share that fails before the mean life. With the shape assumed, the mean is that quantile."""
+    life, theta = life_under(parametrise(spec, table), use_condition(study, table)), np.zeros(1)
+    share = (
+        float(-np.expm1(np.ravel(life.log_sf(theta, life.log_mean(theta)).value)[0]))
+        if life.has_mean
+        else 1.0
+    )
+    if not 0 < share < 1:
+        raise InputError("`mean_life` needs a model and a use condition under which life has a finite mean.")
+    return share
 
 
 def chance_of_passing(units: int, failures: int, hazard: float | Floats) -> Floats:

@@ -37,7 +37,7 @@ sources:
     kind: R
     label: R, posterior grid
     text: >-
-      The posterior summed on a fine grid of the activation energy and the shape, with the intercept
+      The posterior summed on a fine grid of the shape and any activation energy, with the intercept
       integrated in closed form. The tolerance is that of altreport's numerical integration.
     relative: 2.0e-2
   flexsurv:
@@ -68,7 +68,7 @@ sources:
   stats:
     kind: R
     label: R, stats
-    text: lm, anova, bartlett.test, binom.test and wilcox.test of R 4.2.2.
+    text: lm, anova, qchisq, bartlett.test, binom.test and wilcox.test of R 4.2.2.
     relative: 1.0e-6
   t:
     kind: R
@@ -399,3 +399,90 @@ benchmarks:
       stresses:
         celsius: {unit: degC, use: 55, relationship: arrhenius, prior: {between: [0.5, 0.9], probability: 0.95}}
       models: [weibull]
+
+  - name: shape-prior
+    title: A prior on the Weibull shape
+    about: Made-up data with three failures among 30 units.
+    study:
+      data: three-failures.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      count: {column: n}
+      models: [{distribution: weibull, prior: {shape: {between: [1.5, 3], probability: 0.95}}}]
+
+  - name: mean-life
+    title: A required mean life
+    about: The same data. The exponential has the chi-square bound, and the Weibull a likelihood-ratio limit.
+    study:
+      data: three-failures.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      count: {column: n}
+      models: [exponential, weibull]
+      intervals: [likelihood, exact]
+      requirement: {mean_life: 1 year}
+
+  - name: q10-estimated
+    title: An estimated Q10
+    about: The Class-B motorettes, with log life linear in temperature.
+    example: class-b
+    study:
+      stresses: {temp: {unit: degC, use: 130, relationship: q10}}
+      models: [weibull]
+
+  - name: q10
+    title: Ageing by an assumed Q10
+    about: Made-up survivors. A Q10 of 2 over 32 K is 2 to the power of 3.2, and 77 of them show a B5 life.
+    study:
+      data: no-failures.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      count: {column: units}
+      stresses: {celsius: {unit: degC, use: 143, relationship: q10, coefficient: 2}}
+      models: [exponential]
+      requirement: {quantile: 0.05, at_least: 1 year}
+
+  - name: mission
+    title: A mission's hours on test
+    about: The same survivors, against a mission of eight years at four temperatures. The energy is in kJ/mol.
+    study:
+      data: no-failures.csv
+      time: {column: hours, unit: h}
+      status: {column: state}
+      count: {column: units}
+      stresses: {celsius: {unit: degC, relationship: arrhenius, coefficient: 48.242666 kJ/mol}}
+      use_profile:
+        - {lasts: 3504, celsius: 30}
+        - {lasts: 28032, celsius: 50}
+        - {lasts: 35040, celsius: 70}
+        - {lasts: 3504, celsius: 105}
+      models: [exponential]
+
+  - name: value-at-age
+    title: The value at an age
+    about: The simulated seals, after 20,000 h in service.
+    example: seal-strength
+    study:
+      models: [{name: root, response: log, path: sqrt}]
+      intervals: [wald, likelihood]
+      predict: {times: [20000]}
+
+  - name: whole-stability
+    title: Several attributes and packs
+    about: A simulated stability study with results below quantitation, and an attribute that never changes.
+    example: tablet-packs
+    study:
+      ratings: {shelf_life: {storage: room, accelerated: no_change}}
+
+  - name: predicted-shelf-life
+    title: A predicted shelf life
+    about: A simulated impurity at five accelerated conditions of temperature and humidity.
+    study:
+      data: stressed.csv
+      time: {column: days, unit: days}
+      degradation: {column: impurity, unit: "%", fails_above: 0.5}
+      stresses:
+        celsius: {unit: degC, use: 25, relationship: arrhenius}
+        rh: {unit: "%RH", use: 60, relationship: linear}
+      models: [{name: straight, path: linear}]
+      ratings: {shelf_life: true}

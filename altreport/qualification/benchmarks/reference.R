@@ -261,6 +261,68 @@ meets <- sapply(unique(tablets$batch), function(batch) uniroot(function(months)
 keep("shelf-life", "stats", "methods/shelf_life", c(
   "tests/slopes/p_value" = anova(lm(assay ~ batch + months, tablets), own_lines)$`Pr(>F)`[2], "values/crossing/estimate" = min(meets)))
 
+# A whole stability study. Results that stand for ranges step from the low end to the high one at each age in turn.
+packs <- example("tablet-packs")
+crossing_of <- function(rows, limit, side) {
+  fit <- lm(y ~ batch * months, rows)
+  for (pooled in list(lm(y ~ batch + months, rows), lm(y ~ months, rows))) {
+    if (isTRUE(anova(pooled, fit)$`Pr(>F)`[2] < 0.25)) break  # identical batches have no p
+    fit <- pooled
+  }
+  min(sapply(unique(rows$batch), function(batch) uniroot(function(months)
+    predict(fit, data.frame(batch, months), interval = "confidence", level = 0.9)[, side] - limit, c(0, 1e4), tol = 1e-12)$root))
+}
+for (rows in split(packs, ~pack)) {
+  high <- as.numeric(sub("<", "", rows$impurity))
+  low <- ifelse(startsWith(rows$impurity, "<"), 0, high)
+  stepped <- function(steps, low, high, limit) min(sapply(steps, function(step)
+    crossing_of(transform(rows, y = ifelse(months < step, low, high)), limit, "upr")))
+  keep("whole-stability", "stats", "attributes", setNames(
+    c(crossing_of(transform(rows, y = assay), 95, "lwr"), stepped(0:18, low, high, 0.5), stepped(1:18, 0.35, 0.45, 2)),
+    sprintf("%s/groups/pack %s/crossing", c("assay", "impurity", "water"), rows$pack[1])))
+}
+stressed <- transform(read.csv("stressed.csv"), x = arrhenius(celsius, 25))
+growth <- coef(nls(impurity ~ a + b / 1000 * days * exp(-e * x - h * (rh - 60)), stressed,
+                   list(a = 0.06, b = 0.5, e = 1, h = -0.03), exactly))
+keep("predicted-shelf-life", "paths", "models/straight/parameters", c("celsius/estimate" = growth[["e"]], "rh/estimate" = growth[["h"]]))
+keep("predicted-shelf-life", "paths", "methods/predicted_shelf_life/values", c("crossing/estimate" = 1000 * (0.5 - growth[["a"]]) / growth[["b"]]))
+
+# With the value at an age held, a follows from it and from b.
+at_age <- sum(coef(path)[c("a", "b")] * c(1, sqrt(20000)))
+held <- function(y) logLik(nls(log(strength) ~ y + b * (sqrt(hours * exp(-e * x)) - sqrt(20000)), seal,
+                               as.list(coef(path)[c("b", "e")]), exactly))[1] - logLik(path)[1] + z^2 / 2
+keep("value-at-age", "paths", "models/root/responses/20000.0", exp(c(estimate = at_age, pair("likelihood", sapply(
+  c(-0.05, 0.05), function(away) uniroot(held, sort(at_age + c(0, away)), tol = 1e-10)$root)))))
+
+# A prior on the shape. Under a flat prior on the log of the scale, the hazard is gamma for each shape.
+three <- read.csv("three-failures.csv")
+failed <- three$hours[three$state == "F"] / 1000
+shapes <- exp(seq(-1, 2.5, 0.001))
+exposure <- sapply(shapes, function(shape) sum(three$n * (three$hours / 1000)^shape))
+mass <- proportions(dnorm(log(shapes), log(1.5 * 3) / 2, log(2) / 2 / qnorm(0.975)) * shapes^2 * prod(failed)^shapes / exposure^3)
+below <- function(life) sum(mass * pgamma(-log(0.9) * exposure / life^shapes, 3, lower.tail = FALSE))
+credible <- sapply(c(0.05, 0.95), function(share) uniroot(function(life) below(life) - share, c(0.1, 100), tol = 1e-9)$root)
+keep("shape-prior", "grid", "models/weibull/quantiles/0.1", pair("credible", 1000 * credible))
+
+# The mean life. With it held, the Weibull's scale follows from the shape.
+keep("mean-life", "stats", "models/exponential/mean", c("exact/0" = 2 * sum(three$n * three$hours) / qchisq(0.95, 8)))
+fit <- survreg(Surv(hours, state == "F") ~ 1, three, weights = n, control = tight)
+held <- function(mean) z^2 / 2 - fit$loglik[2] + optimize(function(shape) with(three, {
+  scale <- mean / gamma(1 + 1 / shape)
+  sum(n * ifelse(state == "F", dweibull(hours, shape, scale, log = TRUE), pweibull(hours, shape, scale, FALSE, TRUE)))
+}), c(0.3, 20), maximum = TRUE, tol = 1e-10)$objective
+mean_life <- exp(coef(fit)[[1]]) * gamma(1 + fit$scale)
+keep("mean-life", "profile", "models/weibull/mean", c(estimate = mean_life, "likelihood/0" = uniroot(held, c(2000, mean_life), tol = 1e-6)$root))
+
+# Q10, and a mission.
+motors <- example("class-b")
+fit <- survreg(Surv(time, status) ~ I((130 - temp) / 10), motors, control = tight)
+keep("q10-estimated", "survreg", "models/weibull", c(loglik = fit$loglik[2], "parameters/temp/estimate" = exp(coef(fit)[[2]])))
+keep("q10", "stats", "methods/ageing/values", c("factor/estimate" = 2^3.2))
+keep("q10", "stats", "models/exponential/quantiles/0.05", c("exact/0" = -log(0.95) * 2 * 77 * 1200 * 2^3.2 / qchisq(0.95, 2)))
+keep("mission", "stats", "methods/mission/values", c(
+  "equivalent/estimate" = sum(c(3504, 28032, 35040, 3504) / exp(0.5 * arrhenius(c(30, 50, 70, 105), 175)))))
+
 # The models of a population. Their integrals are by integrate(), and their maxima by optim().
 share_at <- function(cdf, p, range) exp(uniroot(function(x) cdf(exp(x)) - p, range, tol = 1e-12)$root)
 over_normal <- function(f) integrate(function(u) f(u) * dnorm(u), -9, 9, rel.tol = 1e-10, abs.tol = 0)$value

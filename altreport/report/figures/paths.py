@@ -66,7 +66,7 @@ def _places(panel: PathPanel) -> list[float]:
 
 def _heights(panel: PathPanel) -> list[float]:
     measured = [y for series in (*panel.points, *panel.traces) for y in series.y]
-    drawn = [y for series in panel.lines for y in series.y]
+    drawn = [y for series in (*panel.lines, *panel.fits) for y in series.y]
     # A band may be far wider than what it is about, and then runs off the plot.
     known = [*measured, *drawn, *panel.limits]
     low, high = scales.padded(known, 0.25)
@@ -91,6 +91,9 @@ def _draw_panel(panel: Panel, drawn: PathPanel) -> None:
         panel.explain(
             panel.marks(points.x, points.y, colour, MARKERS[index % len(MARKERS)], size=3.0), points.label
         )
+    for index, fit in enumerate(drawn.fits):
+        colour = COLOURS[index % len(COLOURS)] if index < len(drawn.points) else MUTED
+        panel.line(fit.x, fit.y, colour, linewidth=0.7, zorder=2.6)
     for index, rival in enumerate(drawn.rivals):
         panel.explain(
             panel.line(

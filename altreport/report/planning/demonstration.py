@@ -73,7 +73,7 @@ def _figure(plan: DemonstrationResults, name: str) -> Figure:
 
 def _first_page(plan: DemonstrationResults, provenance: Provenance) -> Iterator[Block]:
     details: dict[str, Text] = {
-        "Requirement": f"{wording.percent(1 - plan.quantile)} reliability at {_time(plan, plan.life)}",
+        "Requirement": wording.capitalised(plan.required),
         "Use condition": plan.use or "",
         "Issued": record.issued(provenance),
     }
@@ -115,7 +115,7 @@ def _bound(plan: DemonstrationResults) -> str:
         return f"{outcome}, `altreport fit` would give no exact bound."
     digits = next((n for n in range(4, 12) if wording.rounded(plan.bound, n, down=True) >= plan.life), 4)
     bound = wording.with_unit(wording.number(plan.bound, digits, down=True), plan.time_unit)
-    life, level = wording.quantile_name(plan.quantile), wording.lower_bound(plan.level)
+    life, level = plan.life_name, wording.lower_bound(plan.level)
     return f"{outcome}, `altreport fit` gives the {life} a {level} of {bound}."
 
 
@@ -184,7 +184,7 @@ def _passing(plan: DemonstrationResults) -> Iterator[Block]:
         "likely to pass. A failed test does not show that the product misses the requirement.",
         "lead-in",
     )
-    life = wording.heading(f"True {wording.quantile_name(plan.quantile)}", plan.time_unit)
+    life = wording.heading(f"True {plan.life_name}", plan.time_unit)
     columns = [Column("Product", False), Column(f"True reliability at {_time(plan, plan.life)}")]
     if plan.model:
         columns += [Column(life), Column("Times the required")]

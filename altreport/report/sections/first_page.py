@@ -27,12 +27,13 @@ from altreport.report.blocks import (
 from altreport.report.labels import name_of
 from altreport.report.sections.key_figures import comparison_figures, key_figures
 from altreport.report.sections.record import issued
+from altreport.report.tables.stored import stored_table
 from altreport.results.document import Notice, Results
 from altreport.results.model import Parameter
 from altreport.results.partial import is_partial
 from altreport.results.plots import PlotData
 from altreport.results.questions import first_page_lines
-from altreport.results.records import Provenance
+from altreport.results.records import Provenance, ResultTable
 
 _ALLOWANCE = 2500  # letters that Letter paper holds above the smallest plot
 _ASSUMPTIONS_ALLOWANCE = 460
@@ -40,6 +41,7 @@ _ROOM_OF_SMALLEST_PLOT = 800  # in letters, on the low side
 _USUAL_R_VERDICT = 280  # the plot is drawn before R has run
 _SMALLEST_PLOT, _LARGEST_PLOT, _MM_PER_LETTER = 56, 120, 0.045
 _MOST_PARAMETERS = 3
+_MOST_ROWS, _LETTERS_PER_ROW = 8, 100
 
 
 def title_block(results: Results, provenance: Provenance) -> TitleBlock:
@@ -66,6 +68,7 @@ def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
     """Yield all that stands below the title."""
     yield KeyFigures(comparison_figures(results) or key_figures(results))
     yield Paragraph(_answer(results), "answer")
+    yield from map(stored_table, _attributes(results))
     r, shown = agreement(results), warnings_shown(results)
     facts = [Fact(label, text) for label, text in _basis(results).items()]
     fitted, warned = _fitted(results) or "", _letters(*(warning.text for warning in results.warnings))
@@ -109,7 +112,14 @@ def _spare(results: Results) -> int:
     """Give what is left of the allowance for R's verdict and the warnings."""
     # The title's type is large, and the details stand in narrow columns.
     heading = 2 * _letters(results.title + max(results.use, ", ".join(results.data.files), key=len))
+    heading += sum(_LETTERS_PER_ROW * (len(table.rows) + 3) for table in _attributes(results))
     return _ALLOWANCE - heading - _letters(_answer(results), *_basis(results).values())
+
+
+def _attributes(results: Results) -> list[ResultTable]:
+    """Give the table of a stability study's attributes, if it has several and the page has room."""
+    parts = sum(len(attribute.groups) or 1 for attribute in results.attributes)
+    return results.methods[0].tables[:1] if 1 < parts <= _MOST_ROWS else []
 
 
 def _letters(*paragraphs: Text) -> int:
@@ -132,6 +142,8 @@ def _basis(results: Results) -> dict[str, Text]:
     if results.comparisons:
         rows[f"Life of {results.comparisons[0].against}"] = _claim(results)
         del lines["Comparison"]
+    if results.is_prediction:  # which is then the answer itself
+        del lines["Prediction"]
     if results.modes and results.modes.dominant:
         rows["Main mode"] = results.modes.sentence
     if results.answer.if_wrong:
@@ -155,7 +167,7 @@ def _basis(results: Results) -> dict[str, Text]:
 def _fitted(results: Results) -> str | None:
     """Give what an engineer looks for next: the effects of stress and the shape, of the main mode."""
     bound, modes = results.answer.bound, results.modes if results.answer.basis == "modes" else None
-    if bound is None or bound.estimate is None or results.is_stability:
+    if bound is None or bound.estimate is None or results.attributes:
         return None
     model = (
         next(model for model in modes.models if model.mode == modes.dominant) if modes else results.model()

@@ -71,7 +71,12 @@ def _shelf_life(results: Results) -> list[KeyFigure]:
     figures = [
         _life(results, "Supported shelf life", supported, "with capped extrapolation", "None", down=True)
     ]
-    if crossing := values.get("crossing"):
+    if results.is_prediction:
+        figures = [
+            _life(results, "Predicted shelf life", supported, "a prediction", "None", down=True),
+            KeyFigure("Supported by real time", "None", "It needs measurements in storage", "none"),
+        ]
+    elif crossing := values.get("crossing"):
         figures.append(_life(results, "Bound meets the limit", crossing, "before the cap", "", down=True))
     if required := results.requirement:
         verdict, tone = REQUIREMENT_VERDICTS[(bound.verdict if bound else None) or "undetermined"]
@@ -98,7 +103,7 @@ def key_figures(results: Results) -> list[KeyFigure]:
         ]
         if bound.never_reached and bound.lower:
             figures[0] = KeyFigure(label, "Not reached", "The fitted path stays within the limit", "none")
-        elif bound.never_reached:
+        elif bound.never_reached and bound.p:
             detail = f"By the estimate, fewer than {wording.percent(bound.p)} ever fail"
             figures = [KeyFigure(label, "Never reached", detail, "none")]
     if required := results.requirement:

@@ -75,6 +75,7 @@ _LIMITS: dict[IntervalMethod, tuple[str, Sequence[str]]] = {
 _RELATIONSHIPS = {
     "arrhenius": "Arrhenius: log life is linear in 1/(kT), and the slope is the activation energy.",
     "eyring": "Eyring: log life is linear in 1/(kT), less ln T.",
+    "q10": "Q10: life falls by one factor for each 10 K, so log life is linear in temperature.",
     "power": "Power: log life is linear in the log of the stress.",
     "linear": "Linear: log life is linear in the stress.",
     "logit": "Logit: log life is linear in the log odds of the stress.",

@@ -216,7 +216,7 @@ def _usual_method(results: Results) -> IntervalMethod:
 def _life(model: ModelResult, results: Results, table: Table) -> list[Cell]:
     if not (bound := headline_bound(model, results)):
         return [Cell(wording.MISSING)] * 2
-    life = model.quantile(bound.p)
+    life = model.life(bound.p)
     reason = life.reason if life else None
     estimate, lower = Cell.number(bound.estimate), Cell.number(bound.lower, down=True)
     if bound.estimate is None:

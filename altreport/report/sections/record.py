@@ -92,7 +92,8 @@ def conclusion(results: Results, document: Document) -> Facts:
     """State what is claimed and what could overturn it. The author's own words stand apart."""
     answer = results.answer
     compared = (method.summary for method in results.methods if method.name == "compare")
-    outcome = wording.sentences(*compared, answer.sentence, answer.requirement, *answer.ratings)
+    further = (method.summary for method in results.methods if method.name in ("ageing", "mission"))
+    outcome = wording.sentences(*compared, answer.sentence, answer.requirement, *answer.ratings, *further)
     doubts: Text = answer.if_wrong or ""
     if count := len(results.warnings):
         warnings = "warnings" if count > 1 else "warning"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from altreport import wording
 from altreport.report.blocks import Cell, Column, Table, prose
 from altreport.results.document import Results
-from altreport.results.model import Bound, ModelResult, Predictions, Quantile
+from altreport.results.model import Bound, ModelResult, Predictions
 from altreport.results.partial import shown_parameters
 from altreport.results.records import METHOD_LABELS, Estimate, MethodResult
 from altreport.study.schema import IntervalMethod
@@ -75,12 +75,18 @@ def predictions(
         _Row(
             wording.heading(wording.capitalised(wording.quantile_name(quantile.p)), unit),
             quantile,
-            decides=_deciding_method(quantile, bound),
+            decides=_deciding_method(quantile, quantile.p, bound),
         )
         for quantile in life.quantiles
     ]
     if life.mean:
-        rows.append(_Row(wording.heading("Mean life", unit), life.mean))
+        rows.append(
+            _Row(
+                wording.heading("Mean life", unit),
+                life.mean,
+                decides=_deciding_method(life.mean, None, bound),
+            )
+        )
     for at_time in life.reliability:
         label = f"Reliability at {wording.with_unit(wording.stated(at_time.time), unit)}"
         rows.append(_Row(label, at_time, wording.probability))
@@ -99,11 +105,11 @@ def predictions(
     return table
 
 
-def _deciding_method(quantile: Quantile, bound: Bound | None) -> IntervalMethod | None:
+def _deciding_method(life: Estimate, p: float | None, bound: Bound | None) -> IntervalMethod | None:
     """Name the method whose lower limit is the very bound of the first page, if there is one."""
-    if bound is None or bound.lower is None or bound.p != quantile.p:
+    if bound is None or bound.lower is None or bound.p != p:
         return None
-    lower, _ = quantile.limits(bound.method) or (None, None)
+    lower, _ = life.limits(bound.method) or (None, None)
     return bound.method if lower and math.isclose(lower, bound.lower) else None
 
 

@@ -6,11 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from altreport import wording
 from altreport.arrays import Flags
 from altreport.diagnostics.assumed import estimating_instead
 from altreport.diagnostics.residuals import cox_snell_residuals
 from altreport.inference import quantities
-from altreport.inference.bound import bound_of, headline_share
+from altreport.inference.bound import bound_of, claimed_share, headline_share
 from altreport.inference.candidate import Candidate, Support
 from altreport.inference.count import FailureCount, count_by, counted_bound
 from altreport.inference.intervals import LimitRequest, stated_limit
@@ -34,6 +35,7 @@ from altreport.study.mission import mission_of
 from altreport.study.models import mode_specs
 from altreport.study.schema import Study
 
+SHARE_FOR_A_MEAN = 0.5  # with less of the distribution seen, its mean lies mostly in what was not
 _FEWEST_TO_REFUTE = 5  # failures. With fewer, a freed shape can run away by chance.
 _SUCCESS_RUN = "So many units survived that long that the bound needs no assumed distribution."
 _NEEDS_TIMES = NoFit(
@@ -140,7 +142,29 @@ class LifeCandidate(Candidate):
         with np.errstate(all="ignore"):
             return all(np.isfinite(evaluate(term.expression, use, 1)).all() for term in terms)
 
+    @cached_property
+    def share_seen(self) -> float | None:
+        """The share failed, by the model, at the greatest age that a unit is known to have reached."""
+        if not isinstance(model := self.for_claim, LifeModel) or self.table.totals_only:
+            return None
+        with np.errstate(all="ignore"):
+            return float(-np.expm1(-cox_snell_residuals(model.table, model).lower.max()))
+
     def too_little_data(self) -> str | None:
+        seen = (
+            self.share_seen
+            if self.study.requires_mean
+            and self.default_name
+            and not self.study.models
+            and not self.study.primary
+            else None
+        )
+        if seen is not None and seen < SHARE_FOR_A_MEAN:
+            return (
+                f"The test ended when about {wording.number(100 * seen, 2)}% of units had failed, so a mean "
+                "would rest on a default distribution far beyond the data. Require a quantile or a "
+                "reliability, or name the distribution under `models` from other evidence."
+            )
         if self.study.rests_on_prior and self.spec.has_shape_prior:
             return None
         fits = self.fitted.fits if self.fitted else []
@@ -222,7 +246,8 @@ class LifeCandidate(Candidate):
             self.table.exact.any() or study.repeats_earlier_release or study.rests_on_prior
         )
         lives = None if timed or self.spec.distribution.extension else self.lives_at_use()
-        if not lives or not (outlived := counted_bound(lives, headline_share(study), study.confidence)):
+        p = claimed_share(study)
+        if not (lives and p and (outlived := counted_bound(lives, p, study.confidence))):
             return None
         life = estimate(None, None, {"exact": np.array([outlived, np.inf])})
         bound = bound_of(study, life, "exact")
@@ -250,8 +275,9 @@ _NEGLIGIBLE = 1e-6  # no bound claims that a smaller share fails
 
 def judged_by_reliability(study: Study, model: LifeModel, bound: Bound) -> Bound:
     """Mark a bound without a life as never reached, if it is, and judge the requirement at its time."""
-    if not all(isinstance(fit.parametrisation.law, LevellingLaw) for fit in model.fits):
+    if bound.p is None or not all(isinstance(fit.parametrisation.law, LevellingLaw) for fit in model.fits):
         return bound
+    p = bound.p
     life = model.at_use(study)
     if isinstance(life, SteadyLife) and not np.all(life.ceiling(model.maximum.theta) <= bound.p):
         return bound
@@ -266,7 +292,7 @@ def judged_by_reliability(study: Study, model: LifeModel, bound: Bound) -> Bound
     if np.isnan(lower):
         return bound
     lower = min(lower, 1 - _NEGLIGIBLE)
-    verdict = "demonstrated" if lower >= 1 - bound.p else "not_demonstrated"
+    verdict = "demonstrated" if lower >= 1 - p else "not_demonstrated"
     return bound.model_copy(update={"reliability": lower, "verdict": verdict})
 
 

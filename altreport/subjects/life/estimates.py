@@ -7,7 +7,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.inference import quantities
-from altreport.inference.bound import bound_of, headline_share
+from altreport.inference.bound import bound_of, claimed_among
 from altreport.inference.limits import credible_limits, estimate, natural_limits
 from altreport.inference.predictions import predict, prediction_fields, use_families
 from altreport.life.fitting import Fit, NoFit
@@ -62,7 +62,7 @@ def _unfitted_result(study: Study, spec: ModelSpec, table: LifeTable, outcome: N
         at_bound = values_between(family, np.array([model.theta, model.theta]))
         at_bound[:, 0 if name == "reliability" else 1] = np.inf
         bounds[name] = [estimate(None, None, {"exact": pair}) for pair in natural_limits(family, at_bound)]
-    leading = bounds["quantiles"][study.quantiles.index(headline_share(study))]
+    leading = claimed_among(study, bounds)
     return result.model_copy(
         update={**prediction_fields(study, bounds), "bound": bound_of(study, leading, "exact")}
     )
@@ -194,7 +194,8 @@ def with_credible_predictions(study: Study, candidate: LifeCandidate, result: _P
     if not isinstance(model := candidate.with_prior, PosteriorModel):
         return result
     families = use_families(study, model.at_use(study))
-    families.pop("mean", None)  # it is infinite for some shapes, to which the posterior gives some weight
+    if not study.requires_mean:  # it is infinite for some shapes, to which the posterior gives some weight
+        families.pop("mean", None)
     credible = prediction_fields(
         study, {name: credible_estimates(study, model, family) for name, family in families.items()}
     )
@@ -202,6 +203,8 @@ def with_credible_predictions(study: Study, candidate: LifeCandidate, result: _P
         name: list(map(_joined, getattr(result, name), credible[name])) or credible[name]
         for name in ("quantiles", "reliability")
     }
+    if mean := credible["mean"]:
+        changes["mean"] = _joined(result.mean, mean) if result.mean else mean
     bound = candidate.support.bound if study.rests_on_prior and candidate.support else result.bound
     return result.model_copy(update={**changes, "bound": bound})
 

@@ -11,6 +11,7 @@ from altreport.diagnostics.claim import choice_findings
 from altreport.diagnostics.finding import Finding
 from altreport.diagnostics.q10 import check_pulls
 from altreport.diagnostics.rivals import interval_sensitivity, model_sensitivity, rivals
+from altreport.errors import InputError
 from altreport.inference.bound import large_sample_bound
 from altreport.inference.candidate import Candidate
 from altreport.inference.claim import candidates_among
@@ -57,6 +58,16 @@ class LifeTest(Subject[LifeCandidate]):
         check_stopping(study, self.table)
         specs = model_specs(study, self.table)
         check_priors(study, specs, self.table)
+        if (
+            study.requires_mean
+            and (service := self.table.service)
+            and service.varying
+            and not service.is_one_cycle
+        ):
+            raise InputError(
+                "`mean_life` needs a use that stays the same in the long run. Write `use_profile` as one "
+                "cycle that repeats, or require a quantile."
+            )
         if any(spec.estimates_shape for spec in specs):
             check_pulls(study, self.table)
         self.candidates = [LifeCandidate(study, spec, self.table) for spec in specs]
@@ -127,7 +138,7 @@ class LifeTest(Subject[LifeCandidate]):
             ]
         primary = next(candidate for candidate in compared if candidate.name == claim.chosen.name)
         findings += model_sensitivity(study, compared, primary)
-        life = (self.modes or self.primary).quantile(support.bound.p)
+        life = (self.modes or self.primary).life(support.bound.p)
         if support.approximate and support.bound.estimate and life:
             fewest = min(fit.table.failures for fit in model.fits)
             findings += interval_sensitivity(study, fewest, life, support.bound)

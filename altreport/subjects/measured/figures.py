@@ -10,7 +10,6 @@ from altreport import wording
 from altreport.arrays import Floats, Integers
 from altreport.degradation.clocks import Clock, SteadyClock
 from altreport.degradation.model import PathModel, unit_coefficients
-from altreport.degradation.shelf_life import Stability
 from altreport.degradation.two_step import ovens_of
 from altreport.degradation.units import OwnPaths
 from altreport.errors import Unsuited
@@ -30,19 +29,19 @@ from altreport.study.schema import Study
 from altreport.subjects.measured.life_stress import life_stress_plots
 from altreport.subjects.measured.schedule import listing
 
-_MOST_POINTS, _MOST_TRACES, _MOST_LEVELS, _MOST_RIVALS, _MOST_BATCHES = 400, 25, 9, 3, 8
+_MOST_POINTS, _MOST_TRACES, _MOST_LEVELS, _MOST_RIVALS = 400, 25, 9, 3
 _MOST_KEYED = 6  # levels that the first figure tells apart
 _ALONG = np.linspace(0, 1, 61) ** 2  # closer near the start, where paths bend most
 
 
-def _series(label: str, x: Floats, y: Floats, **bounds: Floats) -> Series:
+def finite_series(label: str, x: Floats, y: Floats, **bounds: Floats) -> Series:
     kept = np.isfinite([x, y, *bounds.values()]).all(axis=0)
     return Series.model_validate(
         {"label": label} | {key: values[kept].tolist() for key, values in {"x": x, "y": y, **bounds}.items()}
     )
 
 
-def _thinned(rows: Integers, most: int = _MOST_POINTS) -> Integers:
+def thinned_rows(rows: Integers, most: int = _MOST_POINTS) -> Integers:
     return rows if len(rows) <= most else np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
 
 
@@ -52,7 +51,7 @@ def _axes(study: Study) -> dict[str, str]:
     return {"x_label": wording.heading("Age", study.time.unit), "y_label": measured}
 
 
-def _panel(study: Study, **parts: object) -> PathPanel:
+def measured_panel(study: Study, **parts: object) -> PathPanel:
     return PathPanel.model_validate(_axes(study) | parts)
 
 
@@ -63,7 +62,9 @@ def _typical(model: PathModel, theta: Floats, clock: Clock, ages: Floats) -> Jet
 
 
 def _line(label: str, model: PathModel, clock: Clock, ages: Floats) -> Series:
-    return _series(label, ages, model.form.measured(_typical(model, model.maximum.theta, clock, ages).value))
+    return finite_series(
+        label, ages, model.form.measured(_typical(model, model.maximum.theta, clock, ages).value)
+    )
 
 
 def _limit(study: Study, readings: Prepared, model: PathModel | None) -> list[float]:
@@ -91,7 +92,7 @@ def path_plots(
     limits = _limit(study, readings, model)
     with np.errstate(all="ignore"):
         figures = [_at_use(study, results, model, others, limits)] if model else []
-        figures += [*_by_level(study, readings.data, model, limits), *_ovens(study, readings)]
+        figures += [*by_level(study, readings.data, model, limits), *_ovens(study, readings)]
         figures += [_residuals(study, model, residuals)] if model else []
         life_stress = life_stress_plots(study, model, own) if model else []
     return PlotData(
@@ -114,13 +115,15 @@ def _at_use(
     end = 1.3 * min(np.nanmax(lives), 4 * np.nanmin(lives)) if np.isfinite(lives).any() else 2 * covered
     ages = max([end, min(covered, 2 * end), *(1.05 * mark for mark in marks.values())]) * _ALONG[1:]
 
-    band = Family(len(ages), lambda theta, index: _typical(model, theta, life.clock, ages[index]), np.asarray)
+    band = Family(len(ages), model.responses(study, ages).working, np.asarray)
     lower, upper = form.measured(wald_limits(model.maximum, Quantities(band), study.confidence)).T
     typical = form.measured(_typical(model, model.maximum.theta, life.clock, ages).value)
-    lines = [_series("Typical unit", ages, typical, lower=lower, upper=upper)]
+    lines = [finite_series("Typical unit", ages, typical, lower=lower, upper=upper)]
     if p < 0.5:
         lines.append(
-            _series(f"Worst {wording.percent(p)} of units", ages, _share_path(model, life.clock, ages, p))
+            finite_series(
+                f"Worst {wording.percent(p)} of units", ages, _share_path(model, life.clock, ages, p)
+            )
         )
     rivals = [
         _line(wording.capitalised(other.spec.label), other, other.at_use(study).clock, ages)
@@ -145,9 +148,9 @@ def _at_use(
         title=title,
         caption=caption,
         panels=[
-            _panel(
+            measured_panel(
                 study,
-                points=_measured_at_use(study, model, ages[-1]),
+                points=measured_at_use(study, model, ages[-1]),
                 lines=lines,
                 rivals=rivals,
                 limits=limits,
@@ -170,7 +173,7 @@ def _share_path(model: PathModel, clock: Clock, ages: Floats, p: float) -> Float
     return form.measured(np.quantile(paths, 1 - p if direction > 0 else p, axis=0))
 
 
-def _by_level(
+def by_level(
     study: Study, data: Measurements, model: PathModel | None, limits: list[float]
 ) -> Iterator[PathFigure]:
     tested = np.unique(data.levels.of_row[data.aged])
@@ -180,24 +183,26 @@ def _by_level(
         rows = np.flatnonzero((data.levels.of_row == level) | (~data.aged & (data.specimen is None)))
         ages, traces = data.age[rows].max() * _ALONG[1:], []
         if data.specimen is None:
-            kept = _thinned(rows)
+            kept = thinned_rows(rows)
         else:
-            units = _thinned(np.unique(data.unit_of_row[rows]), _MOST_TRACES)
-            each_unit = [_thinned(rows[data.unit_of_row[rows] == unit], 100) for unit in units]
+            units = thinned_rows(np.unique(data.unit_of_row[rows]), _MOST_TRACES)
+            each_unit = [thinned_rows(rows[data.unit_of_row[rows] == unit], 100) for unit in units]
             traces, kept = (
-                [_series("Unit", data.age[unit], data.value[unit]) for unit in each_unit],
+                [finite_series("Unit", data.age[unit], data.value[unit]) for unit in each_unit],
                 np.concatenate(each_unit),
             )
         thinned |= len(kept) < len(rows)
         kinds = {"Measurement": kept[data.side[kept] == 0], "Only a bound": kept[data.side[kept] != 0]}
         points = [
-            _series(label, data.age[kind], data.value[kind])
+            finite_series(label, data.age[kind], data.value[kind])
             for label, kind in kinds.items()
             if len(kind) and not traces
         ]
         lines = [_line("Fitted path", model, SteadyClock(model.form.clock[level]), ages)] if model else []
         title = describe_level(study, data, level) if study.stresses else ""
-        panels.append(_panel(study, title=title, points=points, traces=traces, lines=lines, limits=limits))
+        panels.append(
+            measured_panel(study, title=title, points=points, traces=traces, lines=lines, limits=limits)
+        )
     caption = wording.sentences(
         "Each point is one unit."
         if data.specimen is None
@@ -232,20 +237,20 @@ def _ages_at_use(study: Study, model: PathModel) -> Floats:
     return np.asarray(np.exp(model.at_use(study).clock.time(at, Jet(age)).value) * form.data.aged)
 
 
-def _measured_at_use(study: Study, model: PathModel, end: float) -> list[Series]:
+def measured_at_use(study: Study, model: PathModel, end: float) -> list[Series]:
     """Give the measurements up to this age at use: a series for each level, while those are few."""
     data, ages = model.table, _ages_at_use(study, model)
-    rows = _thinned(np.flatnonzero((ages <= end) & (data.side == 0)))
+    rows = thinned_rows(np.flatnonzero((ages <= end) & (data.side == 0)))
     new = ~data.aged[rows] & (data.specimen is None)
     levels = np.unique(data.levels.of_row[rows[~new]])
     if not study.stresses or len(levels) > _MOST_KEYED:
-        return [_series("Measurement", ages[rows], data.value[rows])]
+        return [finite_series("Measurement", ages[rows], data.value[rows])]
     groups = {
         describe_level(study, data, level): rows[~new & (data.levels.of_row[rows] == level)]
         for level in levels
     }
     groups |= {"Unaged": rows[new]} if new.any() else {}
-    return [_series(label, ages[group], data.value[group]) for label, group in groups.items()]
+    return [finite_series(label, ages[group], data.value[group]) for label, group in groups.items()]
 
 
 def _ovens(study: Study, readings: Prepared) -> Iterator[PathFigure]:
@@ -256,12 +261,14 @@ def _ovens(study: Study, readings: Prepared) -> Iterator[PathFigure]:
         for oven in ovens_of(study, readings)[:_MOST_LEVELS]:
             ages = np.linspace(0, oven.ages[-1], 41)
             panels.append(
-                _panel(
+                measured_panel(
                     study,
                     title=wording.with_unit(wording.stated(oven.temperature), unit)
                     + (", left out" if not oven.time else ""),
-                    points=[_series("Mean", oven.ages, oven.means)],
-                    lines=[_series("Least-squares curve", ages, oven.curve(ages))] if oven.curve else [],
+                    points=[finite_series("Mean", oven.ages, oven.means)],
+                    lines=[finite_series("Least-squares curve", ages, oven.curve(ages))]
+                    if oven.curve
+                    else [],
                     limits=_limit(study, readings, None),
                     marks={"Time to the end point": oven.time} if oven.time else {},
                 )
@@ -273,9 +280,9 @@ def _ovens(study: Study, readings: Prepared) -> Iterator[PathFigure]:
     yield from _in_rows("ovens", "thermal_index", "The first of the two steps", caption, panels)
 
 
-def _residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) -> PathFigure:
+def residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) -> PathFigure:
     rows = np.flatnonzero(~np.isnan(residuals))
-    ordered, shown = np.sort(residuals[rows]), _thinned(rows)
+    ordered, shown = np.sort(residuals[rows]), thinned_rows(rows)
     ranks = (
         np.unique(np.linspace(0, len(rows) - 1, _MOST_POINTS).round().astype(np.int64)) if len(rows) else rows
     )
@@ -284,14 +291,14 @@ def _residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) 
         PathPanel(
             x_label=x_label,
             y_label=y_label,
-            points=[_series("Residual", ages[shown], residuals[shown])],
+            points=[finite_series("Residual", ages[shown], residuals[shown])],
             limits=[0],
         ),
         PathPanel(
             x_label="Normal score",
             y_label=y_label,
-            points=[_series("Residual", scores, ordered[ranks])],
-            rivals=[_series("Normal", scores, scores)],
+            points=[finite_series("Residual", scores, ordered[ranks])],
+            rivals=[finite_series("Normal", scores, scores)],
         ),
     ]
     caption = (
@@ -310,54 +317,4 @@ def _residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) 
 def _residuals(study: Study, model: PathModel, residuals: Floats) -> PathFigure:
     label = wording.heading("Equivalent age at use" if study.stresses else "Age", study.time.unit)
     whose = "each unit's own path" if model.spec.repeated else "the fitted path"
-    return _residual_figure(_ages_at_use(study, model), label, residuals, whose)
-
-
-def stability_figures(study: Study, fit: Stability) -> list[PathFigure]:
-    """Give the deciding line with its bound, each batch with its own, and the residuals."""
-    data, limits = fit.data, list(fit.limits.values())
-    ages = np.linspace(0, 1.08 * max(data.age.max(), fit.supported, min(fit.crossing, 1.5 * fit.cap)), 61)
-    names = [f"Batch {name}" if name else "Measurement" for name in fit.batches.tolist()]
-    rows = [_thinned(np.flatnonzero(fit.batch == index)) for index in range(min(len(names), _MOST_LEVELS))]
-    points = [_series(name, data.age[row], data.value[row]) for name, row in zip(names, rows, strict=False)]
-    several = len(fit.lines.coefficients) > 1
-
-    def line(number: int) -> Series:
-        mean, lower, upper = fit.band(number * several, ages)
-        bounds = {
-            key: side for key, side, way in (("lower", lower, -1), ("upper", upper, 1)) if way in fit.limits
-        }
-        return _series(f"Mean of batch {fit.batches[number]}" if several else "Mean", ages, mean, **bounds)
-
-    bound = f"{'two' if len(limits) > 1 else 'one'}-sided {wording.percent(fit.level)} bound"
-    marks = {"Supported shelf life": fit.supported} if fit.supported else {}
-    panel = _panel(
-        study, points=points[:_MOST_BATCHES], lines=[line(fit.deciding)], limits=limits, marks=marks
-    )
-    caption = (
-        f"The line is the mean{' of the batch that decides' if several else ''}, and the shading reaches to "
-        f"its {bound}."
-    )
-    figures = [
-        PathFigure(
-            name="shelf-life",
-            section="shelf_life",
-            title="The mean and its bound against the limit",
-            caption=caption,
-            panels=[panel],
-        )
-    ]
-    if len(names) > 1:
-        panels = [
-            _panel(study, title=names[k], points=[point], lines=[line(k)], limits=limits)
-            for k, point in enumerate(points)
-        ]
-        figures += _in_rows(
-            "batches",
-            "shelf_life",
-            "Each batch",
-            f"Each has its fitted mean, shaded to its {bound}. The dashed line is the limit.",
-            panels,
-        )
-    residuals = fit.lines.residuals / np.sqrt(fit.lines.squares / fit.lines.freedom)
-    return [*figures, _residual_figure(data.age, _axes(study)["x_label"], residuals, "the fitted lines")]
+    return residual_figure(_ages_at_use(study, model), label, residuals, whose)

@@ -23,10 +23,10 @@ from altreport.study.exclusion import without_excluded_levels
 from altreport.study.schema import Study
 from altreport.study.stability import StabilityPart, stability_parts
 from altreport.study.storage import further_statements, reason_for
-from altreport.subjects.measured.figures import stability_figures
 from altreport.subjects.measured.prediction import BatchPrediction, predictions
 from altreport.subjects.measured.schedule import listing, not_analysed, what_was_followed
 from altreport.subjects.measured.shelf_life_words import predicted_sentence, supported_sentence
+from altreport.subjects.measured.stability_figures import prediction_figures, real_time_figures
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
 
@@ -133,6 +133,11 @@ class StabilityStudy(Subject[Candidate]):
         self.table = data.select(data.aged)
 
     @property
+    def _fits(self) -> list[Stability]:
+        """Those of the parts that have one, the worst first."""
+        return [lines.fit for lines in sorted(self.lines, key=lambda lines: lines.rank) if lines.fit]
+
+    @property
     def predictors(self) -> list[Predictor]:
         return self.batch_predictions[0].test.predictors if self.batch_predictions else []
 
@@ -173,7 +178,7 @@ class StabilityStudy(Subject[Candidate]):
                 *self.predicted.test.findings,
                 *_few_batches(len({batch.batch.name for batch in self.batch_predictions})),
             ]
-        fits = [lines.fit for lines in sorted(self.lines, key=lambda lines: lines.rank) if lines.fit]
+        fits = self._fits
         if self.deciding.fit is None:
             return []
         supported = self.deciding.fit.supported
@@ -233,7 +238,7 @@ class StabilityStudy(Subject[Candidate]):
         return _pooling(self.deciding.fit)[1] if self.deciding.fit else "It could not be fitted."
 
     def assumptions(self) -> list[str]:
-        fit, fits = self.deciding.fit, [lines.fit for lines in self.lines if lines.fit]
+        fit, fits = self.deciding.fit, self._fits
         sentences = [reason_for(fit.allowance)] if fit and fit.supported > fit.covered else []
         if self.predicted:
             sentences = [_SAME_MECHANISM, *self.predicted.test.assumptions()]
@@ -256,7 +261,8 @@ class StabilityStudy(Subject[Candidate]):
 
     def plots(self, results: Results) -> PlotData:
         table, note = listing(self.study, self.as_read)
-        figures = stability_figures(self.deciding.study, self.deciding.fit) if self.deciding.fit else []
+        figures = real_time_figures(self._fits)
+        figures += prediction_figures(self.worst_prediction) if self.worst_prediction else []
         return PlotData(listing=table, listing_note=note, paths=figures)
 
 

@@ -13,6 +13,20 @@ lower_bound <- function(modes, p, wald = FALSE, cutoff = normal_cutoff()) {
   }))
 }
 
+# The same for the mean life, of one model.
+mean_bound <- function(model, wald = FALSE, cutoff = normal_cutoff()) suppressWarnings({
+  log_mean <- function(theta) log(design_of(model)$service$quantile(theta, NA))
+  fit <- fit_of(model)
+  se <- sqrt(sum(gradient_along(log_mean, fit)^2))
+  c(lower = unname(if (wald) exp(log_mean(fit$theta) - cutoff * se) else profile_lower(model, NA, cutoff)), se_of_log = se)
+})
+
+# The share of units that fail before the mean, at the estimate or at the mode of a posterior.
+share_before_mean <- function(design, theta) suppressWarnings({
+  a <- design$service$parameters(theta)
+  c(share = unname(exp(design$law$p(design$law$m(a), a, TRUE))))
+})
+
 # Under a cycle in service, average ageing is true ageing only at the end of a cycle. So a bound that
 # spans 20 cycles or fewer is rounded down to the last such end.
 in_whole_cycles <- function(bound, profile) {

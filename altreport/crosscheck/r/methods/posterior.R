@@ -102,7 +102,7 @@ posterior_of <- function(model, prior) remembered(list("posterior", model, prior
   drawn <- do.call(rbind, drawn)
   drawn <- drawn[drawn[, 1] > max(drawn[, 1]) - 25, , drop = FALSE]
   thetas <- drawn[, -(1:2), drop = FALSE]
-  list(weight = exp(drawn[, 1] - max(drawn[, 1])), part = drawn[, 2], design = design, thetas = thetas,
+  list(weight = exp(drawn[, 1] - max(drawn[, 1])), part = drawn[, 2], design = design, thetas = thetas, mode = mode$theta,
        quantile = quantile_of_each(design, thetas))
 }))
 
@@ -112,7 +112,7 @@ quantile_of_each <- function(design, thetas) {
   if (is.null(steady)) return(function(p) apply(thetas, 1, design$service$quantile, p))
   a <- if (design$steady_use) parameters_of_each(design, thetas, "use")
        else as.list(as.data.frame(do.call(rbind, lapply(asplit(thetas, 1), function(theta) unlist(steady(c(theta)))))))
-  function(p) design$law$q(p, setNames(a, names(design$parts)))
+  function(p) life_of(design$law, p, setNames(a, names(design$parts)))
 }
 
 # The limits of the p quantile in service.

@@ -173,7 +173,7 @@ holding_in_service <- function(design, part, near, p, time) {
   function(theta) {
     moved <- function(shift) replace(theta, held, theta[held] + shift)
     if (stretches_time(design) && part$link == "log") {
-      return(moved(with(clock(theta), log(age / design$law$q(p, a)))))
+      return(moved(with(clock(theta), log(age / life_of(design$law, p, a)))))
     }
     gap <- function(x) with(clock(moved(x * spread)), design$law$p(age, a, TRUE)) - log(p)
     moved(spread * tryCatch(uniroot(gap, c(-1, 1), extendInt = "yes", tol = 1e-11, maxiter = 100)$root,
