@@ -127,6 +127,8 @@ def test_cells_are_pasted_and_read_by_keyboard_and_their_text_stays_text(page):
     for key in ("Tab", "3", "Tab"):
         page.keyboard.press(key)
     settled(page)
+    expect(page.locator("#confirm-all")).to_be_focused()
+    page.keyboard.press("Tab")
     expect(page.locator("#sheet")).to_be_focused()
     assert totals(page) == ["5", "4", "1"]
     page.locator("#sheet .listed .gutter").hover()
@@ -261,3 +263,16 @@ def test_a_restart_on_the_data_file_finds_its_study(page, tmp_path):
         visit.goto(address)
         assert visit.get_by_label("Author").input_value() == "Test laboratory"
     visit.close()
+
+
+def test_guesses_are_confirmed_by_keyboard_and_a_fault_is_brought_into_view(page):
+    rows = [f"{100 + row}\tF" for row in range(40)]
+    page.evaluate(PASTE, "\n".join(["Hours\tStatus", *rows, "6O0\tF", "700\tS"]))
+    settled(page)
+    expect(page.locator("td.fault")).to_be_in_viewport()
+    page.get_by_role("button", name="Confirm the guess for Hours").press("Enter")
+    settled(page)
+    expect(page.get_by_label("Role of Hours")).to_be_focused()
+    expect(page.locator("#sheet [data-guess]")).to_have_count(1)
+    press(page, "Confirm all guesses")
+    expect(page.locator("[data-guess]")).to_have_count(0)

@@ -91,14 +91,21 @@ function show(html, { isUndo = false } = {}) {
   if (!isUndo && text !== page.getElementById("text").defaultValue) earlierTexts.push(text);
   const focused = document.activeElement;
   const wasAsking = byId("questions").contains(focused);
+  const hadFault = byId("sheet")?.querySelector(".fault");
   document.title = page.title;
   morph(byId("place"), page.getElementById("place"));
   morph(byId("study"), page.getElementById("study"));
   if (wasAsking) (byId("questions").querySelector("button, input") ?? byId("next").firstElementChild)?.focus({ preventScroll: true });
+  if (focused.dataset.then && !focused.isConnected) byId(focused.dataset.then)?.focus({ preventScroll: true });
+  if (!hadFault && byId("sheet")?.querySelector(".fault")) scrollToFault();
   notify(byId("study").dataset.notice);
   settle();
 }
 
+function scrollToFault() {
+  const fault = byId("sheet").querySelector(".fault");
+  byId("sheet").scrollTop = fault ? fault.offsetTop - byId("sheet").clientHeight * 0.6 : 0;
+}
 function settle() {
   history.replaceState(null, "", byId("study").dataset.address); // which also takes the token out of sight
   loadAnswer([...document.querySelectorAll("[data-load]")]);
@@ -206,8 +213,7 @@ function startStudy() {
     if (row) {
       inTurn(async () => {
         await turnTo(row);
-        const fault = byId("sheet").querySelector(".fault");
-        byId("sheet").scrollTop = fault ? fault.offsetTop - byId("sheet").clientHeight / 2 : 0;
+        scrollToFault();
       });
     }
   });
@@ -215,6 +221,7 @@ function startStudy() {
     if (waiting || [...document.querySelectorAll("input, textarea")].some(isUnsent)) event.preventDefault();
   });
   takeFiles();
+  if (byId("sheet")) scrollToFault();
   settle();
 }
 
