@@ -15,11 +15,12 @@ from altreport.ingest.revising import Edits, KeyPath
 from altreport.ingest.vocabulary import standard_unit
 from altreport.models.relationships import FACTOR, RELATIONSHIPS
 from altreport.study.messages import BLANK
-from altreport.units import TEMPERATURE_SCALES, symbol
+from altreport.units import TEMPERATURE_SCALES, hours_in, symbol
 
 _DOCUMENT = {"number": "Document number", "revision": "Revision", "product": "Product"}
 _DOCUMENT |= {"laboratory": "Laboratory", "author": "Author", "purpose": "Purpose"}
 _SHARE, _LEAST = ("requirement", "quantile"), ("requirement", "at_least")
+_MEAN = ("requirement", "mean_life")
 _LIMITS = {"fails_below": "A unit fails on falling to", "fails_above": "or on rising to"}
 STATUSES = {"failed": "a failure", "censored": "a survivor", "left": "found failed, having failed earlier"}
 
@@ -102,14 +103,22 @@ def _relationships() -> dict[str, str]:
 
 def _requirement(keys: Mapping[str, Any]) -> list[Field]:
     required, unit = key_at(keys, "requirement") or {}, symbol(str(key_at(keys, "time", "unit") or ""))
-    if not isinstance(required, Mapping) or required.keys() - {"quantile", "at_least", "method"}:
+    if not isinstance(required, Mapping) or required.keys() - {"quantile", "at_least", "mean_life", "method"}:
         return []  # it is worded otherwise, in the study's text
+
+    def time_field(path: KeyPath, label: str) -> Field:
+        has_own_unit = isinstance(key_at(keys, *path), str)
+        hint = "optional; also as 10 years" if hours_in(unit) else "optional"
+        return field_at(keys, path, label, unit="" if has_own_unit else unit, hint=hint)
+
     if holding(keys) == "stability":
-        return [field_at(keys, _LEAST, "The shelf life must be at least", unit=unit, hint="optional")]
-    fields = [field_at(keys, _LEAST, "Units must last", unit=unit, hint="optional")]
+        return [time_field(_LEAST, "The shelf life must be at least")]
+    fields = [time_field(_LEAST, "Units must last")]
     fields.append(
         field_at(keys, _SHARE, "and by then at most this share may fail", unit="%", hint="10 for a B10 life")
     )
+    if holding(keys) == "lives" or "mean_life" in required:
+        fields.append(time_field(_MEAN, "Or else the mean life (MTTF) must be at least"))
     stresses = key_at(keys, "stresses")
     units = [key_at(stress, "unit") for stress in stresses.values()] if isinstance(stresses, Mapping) else []
     if holding(keys) == "measurements" and any(unit in list(TEMPERATURE_SCALES) for unit in units):
@@ -142,14 +151,16 @@ def edits_for(keys: Mapping[str, Any], path: KeyPath, typed: str) -> Edits:
 def _requirement_edits(keys: Mapping[str, Any], path: KeyPath, typed: str) -> Edits:
     """Write a requirement. Half of one leaves a blank, since an assumed share could be the laxer one."""
     value = _number(typed) if typed else None
+    if path == _MEAN:
+        return {_MEAN: value} | ({} if value is None else {_SHARE: None, _LEAST: None})
     if path == _SHARE and isinstance(value, float):
         value = float(Decimal(typed) / 100)
     stated = {key: key_at(keys, *key) for key in (_SHARE, _LEAST)} | {path: value}
     if holding(keys) == "stability":
         stated[_SHARE] = None if value is None else 0.5  # a shelf life is that of the batch's mean
     if all(value is None for value in stated.values()):
-        return {("requirement",): None}
-    return {key: BLANK if value is None else value for key, value in stated.items()}
+        return {} if key_at(keys, *_MEAN) else {("requirement",): None}
+    return {**{key: BLANK if value is None else value for key, value in stated.items()}, _MEAN: None}
 
 
 def _number(typed: str) -> float | str:

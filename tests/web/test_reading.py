@@ -260,3 +260,14 @@ def test_numbers_under_a_caption_are_pointed_at_as_levels(visitor):
 def test_a_table_from_r_keeps_its_header(visitor):
     visitor.drop('"","Wafer","Site","bias","leak"\n"1",1,1,0.8,0.91\n"2",1,2,1.2,3.87\n"3",2,1,1.6,7.64\n')
     assert re.search(r'id="header-row".*?value="(\d+)"', visitor.shown)[1] == "1"
+
+
+def test_a_requirement_is_a_time_with_a_unit_or_else_a_mean_life(visitor):
+    least, share, mean = (["requirement", key] for key in ("at_least", "quantile", "mean_life"))
+    visitor.drop(LOG).change("field", USE, "130").change("field", least, "2 years")
+    assert visitor.change("field", share, "10").is_ready
+    assert visitor.change("field", mean, "10 years").keys["requirement"] == {"mean_life": "10 years"}
+    assert visitor.is_ready
+    assert 'value="10 years"' in visitor.shown
+    assert "mean_life" not in visitor.change("field", least, "5000").keys["requirement"]
+    assert "requirement" not in visitor.change("field", mean, "900").change("field", mean, "").keys
