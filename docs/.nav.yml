@@ -10,6 +10,7 @@ nav:
       - planning.md
       - how-to/stresses.md
       - how-to/htol.md
+      - how-to/ageing.md
       - how-to/step-stress.md
       - how-to/failure-modes.md
       - how-to/measurements.md

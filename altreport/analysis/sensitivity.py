@@ -51,6 +51,9 @@ def _words(study: Study, variation: Variation) -> tuple[str, str, str]:
         case "slope":
             change = f"with a slope of its own for {first} {last}"
             return "slope", change, f"{first} {last} responding to stress as the others do"
+        case "shape":
+            change = f"with {'the shape' if first == 'shape' else first} at {last}, one end of the prior"
+            return "shape", change, "the shape lying well within the prior's range"
         case "distribution":
             return "distribution", f"with the {first} model", "the choice of model"
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from altreport import wording
 from altreport.arrays import Flags
 from altreport.errors import InputError
 from altreport.inference.candidate import Candidate
@@ -23,7 +24,7 @@ from altreport.study.stresses import Stress, describe_condition
 from altreport.subjects.subject import Subject
 from altreport.units import TEMPERATURE_SCALES
 
-Kind = Literal["relationship", "harshest", "lot", "slope", "distribution"]
+Kind = Literal["relationship", "harshest", "lot", "slope", "shape", "distribution"]
 _MOST_LEVELS = 30  # with more, the harshest fifth of the units stands for the harshest level
 _MOST_PROFILED = 2  # of the other models, lowest first by their quick bounds
 
@@ -31,7 +32,9 @@ _MOST_PROFILED = 2  # of the other models, lowest first by their quick bounds
 @dataclass(frozen=True)
 class Variation:
     kind: Kind
-    what: tuple[str, ...]  # a stress and its other law; a level; a factor and its category; or a model
+    what: tuple[
+        str, ...
+    ]  # a stress and its other law; a level; a factor and its category; a shape; or a model
     bound: Bound | None
 
 
@@ -41,12 +44,13 @@ def variations(subject: Subject[Candidate]) -> list[Variation]:
     if bound is None or bound.lower is None or subject.claim.refuted:
         return []
     _ = subject.models  # the variations need them, and their progress is reported as their own
-    if study.ratings.shelf_life or study.repeats_earlier_release:  # a shelf life extrapolates in no stress
+    if (extrapolated := subject.extrapolated) is None or study.repeats_earlier_release:
         return []
-    varied = _Varied(subject, bound.cutoff or normal_root(study.confidence))
+    varied = _Varied(extrapolated, bound.cutoff or normal_root(study.confidence))
     listed: list[Variation] = []
     for vary in steps(
-        "varying the assumptions", (varied.relationships, varied.levels, varied.slopes, varied.distributions)
+        "varying the assumptions",
+        (varied.relationships, varied.levels, varied.slopes, varied.shapes, varied.distributions),
     ):
         with reported_to(None):  # each would report the choice of a claim again
             listed += vary()
@@ -162,6 +166,17 @@ class _Varied:
             if self.estimated and len(categories) > 1 and not stated:
                 use = str(self.study.use[factor])
                 yield Variation("slope", (factor, use), self._without(self.table.stresses[factor] != use))
+
+    def shapes(self) -> Iterator[Variation]:
+        """Assume the shape at each end of its prior's range, where a credible bound holds least often."""
+        study, chosen = self.study, self.subject.claim.chosen.name
+        for model in (model for model in study.models or [] if model.name == chosen and study.rests_on_prior):
+            for name, prior in model.prior.items():
+                for end in prior.between:
+                    assumed = model.model_copy(update={"prior": {}, "fixed": {**model.fixed, name: end}})
+                    varied = study.model_copy(update={"models": [assumed]})
+                    claim = self._claim(varied if varied.has_prior else varied.without_priors(), self.table)
+                    yield Variation("shape", (name, wording.stated(end)), claim.bound if claim else None)
 
     def distributions(self) -> Iterator[Variation]:
         others = sorted(self.subject.other_models(), key=lambda other: other[1].lower or 0)

@@ -74,7 +74,7 @@ def with_earlier(keys: dict[str, Any], earlier: EarlierStudy) -> dict[str, Any]:
         "title": f"Test plan: {results.title}",
         "time": {"unit": results.time_unit},
         "confidence": results.confidence,
-        **({"quantile": model.bound.p} if model.bound else {}),
+        **({"quantile": model.bound.p} if model.bound and model.bound.p else {}),
         **_conditions(earlier),
     }
     if keys.get("time", taken["time"]) != taken["time"]:

@@ -16,6 +16,7 @@ class DegradationSummary(Record):
     kind: Literal["destructive", "repeated", "stability"]
     name: str  # of what was measured
     unit: str | None = None
+    modelled: str | None = None  # the part of a stability study that the model is of, if there are several
     criterion: str  # such as "strength falls to 40 N"
     measurements: int  # those analysed
     censored: int = 0  # known only to lie below or above a value

@@ -111,7 +111,7 @@ class CompetingModes(Predictions):
 class Sensitivity(Record):
     """The claim's lower bound with one untested assumption changed."""
 
-    name: str  # relationship, level, slope or distribution
+    name: str  # relationship, level, slope, shape or distribution
     lower: float | None
     change: str  # such as "without the harshest level (150 °C)"
     assumption: str  # what the claim takes, to follow "depends on"

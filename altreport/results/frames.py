@@ -124,6 +124,23 @@ def _parameters(results: Findings) -> Iterator[Row]:
             yield model.name, model.mode, *_fields(estimate, "name label unit fixed"), *_estimate(estimate)
 
 
+@_table(f"model time {_ESTIMATE}")
+def _responses(results: Findings) -> Iterator[Row]:
+    for model in results.models:
+        yield from ((model.name, response.time, *_estimate(response)) for response in model.responses)
+
+
+@_table("attribute group crossing supported covered reason")
+def _attributes(results: Findings) -> Iterator[Row]:
+    for attribute in results.attributes:
+        for own in attribute.groups or [attribute]:
+            yield (
+                attribute.name,
+                own.name if attribute.groups else None,
+                *_fields(own, "crossing supported covered reason"),
+            )
+
+
 @_table("model mode matrix row column value")
 def _matrices(results: Findings) -> Iterator[Row]:
     for model in _all_models(results):

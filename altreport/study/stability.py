@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
+from altreport import wording
 from altreport.arrays import Flags, Floats
 from altreport.errors import InputError
 from altreport.models.expressions import evaluate
@@ -38,6 +39,12 @@ class StabilityPart:
     @property
     def label(self) -> str:
         return f"{self.measured.name} ({self.group})" if self.group else self.measured.name
+
+    @property
+    def heading(self) -> str:
+        """Its label in a table, with its unit."""
+        name = wording.heading(wording.capitalised(self.measured.name), self.measured.unit)
+        return f"{name}, {self.group}" if self.group else name
 
 
 def stability_parts(study: Study, as_read: Measurements) -> list[StabilityPart]:

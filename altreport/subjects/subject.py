@@ -131,6 +131,11 @@ class Subject(ABC, Generic[Chosen]):
         """The terms in log life of the chosen model, if stress only rescales its time."""
         return None
 
+    @property
+    def extrapolated(self) -> "Subject[Candidate] | None":
+        """The analysis whose untested assumptions the claim rests on, if there is one."""
+        return self
+
     def varied(self, study: Study, table: LifeTable) -> "Subject[Chosen] | None":
         """Give the same analysis of another study, or of fewer rows. None where nothing is varied."""
         return None

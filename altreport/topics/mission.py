@@ -242,7 +242,7 @@ def _outcome(cover: Cover, context: Context) -> str | None:
         f"{int(units.count[~short].sum()):,} of its {wording.counted(units.units, 'unit')} lasted that long"
     )
     return (
-        f"But only {lasted}, and {failed:,} failed without being seen to."
+        f"But only {lasted}, and {failed:,} {'may have failed' if units.inspected.any() else 'failed'} first."
         if failed
         else f"None failed sooner, and {lasted}."
     )

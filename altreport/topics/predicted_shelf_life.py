@@ -26,6 +26,7 @@ _DESCRIPTION = (
     "this is the humidity-corrected Arrhenius practice of accelerated predictive stability. It follows no "
     "guideline."
 )
+_BORNE_OUT = "The real-time measurements so far are not clearly worse than predicted."
 _CHECK = "real_time", "The prediction against real time"
 
 
@@ -41,18 +42,16 @@ def compute(context: Context) -> StabilityStudy:
 def tell(stability: StabilityStudy, context: Context) -> Contribution:
     batches, worst = stability.batch_predictions, stability.worst_prediction
     assert worst is not None
-    sentence = predicted_sentence(worst, several=len(batches) > 1)
+    several, borne_out = len(batches) > 1, _BORNE_OUT if worst.p_of_real_time is not None else None
     tables = [_by_batch(batches), _against_real_time(batches)]
     method = section(
         status="ok" if worst.bound else "not_estimable",
-        reason=worst.obstacle,
-        summary=sentence,
+        reason=_why_none(worst) if several and worst.obstacle else worst.obstacle,
+        summary=wording.sentences(predicted_sentence(worst, batches), borne_out) if worst.bound else "",
         description=_DESCRIPTION,
         values=_values(worst),
         tables=[table for table in tables if table.rows],
-        notes=[
-            f"{wording.capitalised(batch.label)}: {batch.obstacle}" for batch in batches if batch.obstacle
-        ],
+        notes=[_why_none(batch) for batch in batches if batch.obstacle and batch is not worst],
     )
     records = [
         PredictedShelfLife(
@@ -71,6 +70,10 @@ def tell(stability: StabilityStudy, context: Context) -> Contribution:
         {"predicted_shelf_lives": records},
         _findings(stability, worst),
     )
+
+
+def _why_none(batch: BatchPrediction) -> str:
+    return f"{wording.capitalised(batch.label)}: {batch.obstacle}"
 
 
 def _values(worst: BatchPrediction) -> list[MethodValue]:
@@ -119,7 +122,7 @@ def _against_real_time(batches: Sequence[BatchPrediction]) -> ResultTable:
         )
         seen = f"{'< ' if real.side[last].any() else ''}{wording.number(real.value[last].mean())}"
         p = batch.p_of_real_time
-        label = wording.heading(wording.capitalised(batch.label), batch.part.measured.unit)
+        label = f"{batch.part.heading}, batch {batch.batch.name}" if batch.batch.name else batch.part.heading
         rows.append(
             [
                 label,
@@ -142,7 +145,7 @@ def _findings(stability: StabilityStudy, worst: BatchPrediction) -> list[Finding
     if not tested:
         findings.append(not_run(*_CHECK, "There are no real-time measurements to test the prediction by."))
     elif not any(batch.obstacle for batch in tested):
-        findings.append(judged(*_CHECK, "The real-time measurements are no worse than predicted.", None))
+        findings.append(judged(*_CHECK, _BORNE_OUT, None))
     supported = stability.deciding.fit.supported if stability.deciding.fit else 0
     if worst.bound and worst.bound.estimate and worst.bound.estimate < supported:
         warning = (

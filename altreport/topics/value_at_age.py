@@ -28,6 +28,7 @@ _MOST_NAMED = 3
 @dataclass(frozen=True)
 class Row:
     label: str
+    heading: str
     unit: str | None
     value: ValueAtAge
     unsupported: bool = False  # it lies beyond the extrapolation that a shelf life may use
@@ -43,12 +44,18 @@ def compute(context: Context) -> list[Row]:
     assert measured is not None
     if not isinstance(context, StabilityStudy):
         return [
-            Row(measured.name, measured.unit, _on_paths(context, time))
+            Row(
+                measured.name,
+                wording.heading(wording.capitalised(measured.name), measured.unit),
+                measured.unit,
+                _on_paths(context, time),
+            )
             for time in context.study.predict.times
         ]
     rows = [
         Row(
             lines.part.label,
+            lines.part.heading,
             lines.part.measured.unit,
             ValueAtAge(time=at.time, estimate=at.estimate, limits=at.exact or (None, None), reason=at.reason),
             at.time > lines.fit.cap,
@@ -112,7 +119,7 @@ def tell(rows: list[Row], context: Context) -> Contribution:
     )
     cells: list[list[Cell]] = [
         [
-            wording.heading(wording.capitalised(row.label), row.unit),
+            row.heading,
             wording.stated(row.value.time),
             _estimate(row),
             _limits(row),

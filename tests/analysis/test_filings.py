@@ -152,6 +152,13 @@ def test_a_narrow_prior_on_the_shape_gives_the_gamma_bound_even_from_one_failure
     assert results.without_prior.bound.lower is None
 
 
+def test_the_bound_is_also_given_with_the_shape_at_the_worse_end_of_its_prior():
+    results = results_of(FEW, stresses={}, models=[SHAPE], predict={"quantiles": [0.01]})
+    hazard = special.gammaincinv(3, 0.95) / (900**1.5 + 1500**1.5 + 18 * 2000**1.5)
+    (varied,) = results.answer.sensitivity
+    assert (varied.name, varied.lower) == ("shape", pytest.approx((-np.log(0.99) / hazard) ** (1 / 1.5)))
+
+
 def test_a_candidate_without_the_prior_is_refused():
     with pytest.raises(InputError, match="'lognormal' cannot take the `prior`"):
         results_of(FEW, stresses={}, models=[SHAPE, "lognormal"])

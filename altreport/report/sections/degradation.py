@@ -67,7 +67,10 @@ def primary(results: Results, exhibits: PlotData) -> Iterator[Block]:
         (
             Span(f"{name_of(model)}."),
             " ",
-            wording.sentences(f"The measured {measured.name} is y, at the age t.", _LIFE.get(measured.kind)),
+            wording.sentences(
+                f"The measured {measured.modelled or measured.name} is y, at the age t.",
+                _LIFE.get(measured.kind),
+            ),
         ),
         "lead-in",
     )

@@ -94,8 +94,9 @@ def with_references(paragraphs: Sequence[Method]) -> Iterator[Block]:
     for title, text, cited in paragraphs:
         numbers = sorted({references.index(reference) + 1 for reference in cited})
         yield Paragraph((Span(f"{title}."), " ", text, (f" {numbers}" if numbers else "")))
-    yield Heading("References")
-    yield Items(references, "references", 1)
+    if references:
+        yield Heading("References")
+        yield Items(references, "references", 1)
 
 
 def _models(results: Results) -> Iterator[Method]:

@@ -1,5 +1,6 @@
 """What the results say of the measurements themselves."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -72,7 +73,7 @@ def what_was_measured(
 
 
 def what_was_followed(
-    study: Study, parts: Sequence[StabilityPart], *, everywhere: bool, speeds_up: bool
+    study: Study, parts: Sequence[StabilityPart], *, everywhere: bool, speeds_up: bool, modelled: str
 ) -> Tested:
     """Summarise a stability study: its real-time measurements, or with `everywhere` all of them."""
     assert study.degradation is not None
@@ -97,7 +98,7 @@ def what_was_followed(
         ),
     ]
     rows: list[list[Cell]] = [
-        [wording.heading(part.label, part.measured.unit), *row]
+        [part.heading, *row]
         for part, summary in zip(parts, summaries, strict=True)
         for row in summary.schedule.rows
     ]
@@ -105,6 +106,7 @@ def what_was_followed(
     whole = DegradationSummary(
         kind="stability",
         name=study.degradation.name,
+        modelled=modelled,
         criterion=study.degradation.criterion,
         measurements=sum(summary.measurements for summary in summaries),
         censored=sum(summary.censored for summary in summaries),
@@ -215,40 +217,39 @@ def _schedule(study: Study, readings: Prepared, parts: list[tuple[str, Measureme
 def listing(study: Study, as_read: Measurements) -> tuple[ResultTable, str | None]:
     """List the measurements as they were read, with a note when they are cut short."""
     assert study.degradation is not None
-    shown = as_read.in_order().select(np.arange(min(len(as_read), _MOST_LISTED_ROWS)))
-    columns = [
-        (wording.heading(name, study.stresses[name].unit), stress) for name, stress in shown.stresses.items()
-    ]
-    columns += [
-        (name, column)
-        for name, column in (
-            ("Attribute", shown.attribute),
-            ("Presentation", shown.group),
-            ("Unit", shown.specimen),
-            ("Batch", shown.batch),
-        )
-        if column is not None
-    ]
-    columns.append((wording.heading("Age", study.time.unit), shown.age))
-    cells: list[list[Cell]] = [list(map(wording.stated, column.tolist())) for _, column in columns]
-    cells.append(
-        [
-            ("", "> ", "< ")[side] + wording.stated(value)
-            for side, value in zip(shown.side, shown.value, strict=True)
-        ]
+    # Several attributes stand side by side, and the file's order pairs their replicates.
+    data, properties = (
+        as_read if study.degradation.attributes else as_read.in_order(),
+        study.degradation.columns,
     )
+    labels = {"Presentation": data.group, "Unit": data.specimen, "Batch": data.batch}
+    columns = [
+        (wording.heading(name, study.stresses[name].unit), stress) for name, stress in data.stresses.items()
+    ]
+    columns += [(name, column) for name, column in labels.items() if column is not None]
+    columns.append((wording.heading("Age", study.time.unit), data.age))
+    pulls: dict[tuple[object, ...], dict[str, str]] = {}
+    repeats, listed = Counter[tuple[object, ...]](), 0
+    for row in range(len(data) if study.degradation.attributes else min(len(data), _MOST_LISTED_ROWS)):
+        name = study.degradation.name if data.attribute is None else str(data.attribute[row])
+        place = tuple(wording.stated(column[row].item()) for _, column in columns)
+        repeats[name, *place] += 1
+        if (pull := (*place, repeats[name, *place])) in pulls or len(pulls) < _MOST_LISTED_ROWS:
+            pulls.setdefault(pull, {})[name] = ("", "> ", "< ")[data.side[row]] + wording.stated(
+                data.value[row]
+            )
+            listed += 1
+    rows: list[list[Cell]] = [
+        [*map(str, pull[:-1]), *map(results.get, properties)] for pull, results in pulls.items()
+    ]
     headings = [
         *(name for name, _ in columns),
-        "Result"
-        if study.degradation.attributes
-        else wording.heading(study.degradation.name, study.degradation.unit),
+        *(wording.heading(name, own.unit) for name, own in properties.items()),
     ]
     note = None
-    if len(shown) < len(as_read):
+    if listed < len(data):
         note = (
-            f"These are the first {len(shown):,} of {len(as_read):,} measurements. The file tables/data.csv "
-            "has them all."
+            f"These are the first {listed:,} of {len(data):,} measurements. The file tables/data.csv has "
+            "them all."
         )
-    return ResultTable(
-        title="The data as read", columns=headings, rows=[list(row) for row in zip(*cells, strict=True)]
-    ), note
+    return ResultTable(title="The data as read", columns=headings, rows=rows), note

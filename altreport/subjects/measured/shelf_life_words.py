@@ -1,5 +1,7 @@
 """The sentences that state a shelf life, supported or predicted."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from altreport import wording
@@ -65,12 +67,18 @@ def _reach(fit: Stability, cap: str) -> str | None:
     return f"The measurements{whose} cover {covered}, which caps the extrapolation at {cap}."
 
 
-def predicted_sentence(worst: BatchPrediction, *, several: bool) -> str:
+def predicted_sentence(worst: BatchPrediction, batches: Sequence[BatchPrediction]) -> str:
     """State the prediction of the batch that decides, and that it is no more than that."""
     study, bound = worst.part.study, worst.bound
     if bound is None or bound.lower is None:
-        whose = f", because there is none for {worst.label}" if several else ""
-        return f"No shelf life is predicted from the accelerated conditions{whose}. {worst.obstacle}"
+        attributes = {batch.part.measured.name for batch in batches}
+        whose = f", because there is none for {worst.label}" if len(batches) > 1 else ""
+        others = (
+            "To predict from the others alone, take it out of `attributes`." if len(attributes) > 1 else None
+        )
+        return wording.sentences(
+            f"No shelf life is predicted from the accelerated conditions{whose}.", worst.obstacle, others
+        )
     least = wording.life(bound.lower, study.time.unit, down=True)
     source = (
         f"That is the {wording.lower_bound(bound.level, METHOD_LABELS[bound.method])} on the age at which "

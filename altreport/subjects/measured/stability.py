@@ -129,8 +129,14 @@ class StabilityStudy(Subject[Candidate]):
         self.predicted = None if any(lines.fit for lines in self.lines) else self.worst_prediction
         self.candidates = [Prediction(self.predicted) if self.predicted else self.deciding]
         stored = self.deciding.part.stored
-        data = stored.data if stored and not self.predicted else without_excluded_levels(study, as_read)
+        data = (
+            stored.data if stored and not self.batch_predictions else without_excluded_levels(study, as_read)
+        )
         self.table = data.select(data.aged)
+
+    @property
+    def extrapolated(self) -> Subject[Candidate] | None:
+        return self.predicted.test if self.predicted else None  # real time extrapolates in no stress
 
     @property
     def _fits(self) -> list[Stability]:
@@ -167,6 +173,7 @@ class StabilityStudy(Subject[Candidate]):
         return what_was_followed(
             self.study,
             self.parts,
+            modelled=(self.predicted or self.deciding.part).label,
             everywhere=bool(self.batch_predictions),
             speeds_up=fit is not None and fit.allowance.speeds_up,
         )
@@ -196,7 +203,7 @@ class StabilityStudy(Subject[Candidate]):
 
     def statement(self, digits: int, *, placed: bool) -> list[str | None]:
         if self.predicted:
-            return [predicted_sentence(self.predicted, several=len(self.batch_predictions) > 1)]
+            return [predicted_sentence(self.predicted, self.batch_predictions)]
         label, several = self.deciding.part.label, len(self.parts) > 1
         if (fit := self.deciding.fit) is None:
             whose = f", because there is none for {label}" if several else ""
