@@ -10,7 +10,7 @@ from altreport.life.model import LifeModel
 from altreport.models.spec import ModelSpec
 from altreport.numerics.jet import Jet
 from altreport.results.document import CompetingModes, ModeShare
-from altreport.results.model import ConditionPredictions, ModelResult
+from altreport.results.model import ConditionPredictions, ModelResult, Predictions
 from altreport.results.records import Chart, Series
 from altreport.study.schema import Study
 from altreport.subjects.life.candidates import LifeCandidate
@@ -69,7 +69,7 @@ def competing_modes(claim: Claim[LifeCandidate]) -> CompetingModes | None:
         sentence += f" In the test, mode {commonest} was the most frequent."
     predictions = prediction_fields(study, estimated.estimates)
     return CompetingModes(
-        **predictions | {"quantiles": held_to(study, predictions["quantiles"], support)},
+        **predictions | held_to(study, Predictions(**predictions), support),
         models=models,
         shares=[ModeShare(mode=mode, failures=failures[mode], share_at_use=shares[mode]) for mode in shares],
         dominant=dominant,
