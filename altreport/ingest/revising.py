@@ -40,9 +40,9 @@ _AFRESH = {
     "--sheet": _FILE,
     "--set=header_row": _SHEET,
     "--set=blocks": (*_SHEET, "--set=header_row", "--heading"),
+    "--layout": _HOLDING,
     "--set=holds=lives": _TABLE,
     "--set=holds": (*_TABLE, "--fails-"),
-    "--layout": _HOLDING,
     "--set=only": (*_HOLDING, "--layout"),
 }
 # Sets of roles, of which a study has one or the other.

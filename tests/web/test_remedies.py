@@ -45,6 +45,10 @@ MEASURED = {
     "no heading": [[1340], [610], [2215]],
     "two ends": tables.cycled_rows("Tmin", "Tmax"),
     "dead on arrival": [["Oven", "Hours"], [110, 0], [110, 1782], [130, 375], [130, 195]],
+    "ages under no name": [
+        ["Wear", "A1", "A2", "A3"],
+        *([7 * n + 0.5, 99.1 - n, 98.7 - 1.1 * n, 99.6 - 0.9 * n] for n in range(1, 7)),
+    ],
     "dates": [["Start", "End"], ["01/02/2024", "03/04/2024"], ["01/02/2024", ""]],
 }
 TABLES = {
