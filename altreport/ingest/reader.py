@@ -49,6 +49,7 @@ from altreport.ingest.unused import (
     doubts_on_measured,
     doubts_on_specimens,
     read_lots,
+    read_serials,
 )
 from altreport.ingest.values import Values, label_key
 from altreport.ingest.vocabulary import role_of_unit
@@ -204,12 +205,18 @@ def _read(
     used = {sheet.columns.index(column) for column in [*numeric, *others]}
     unused = [column for at, column in enumerate(sheet.with_names().columns) if at not in used]
     lots, lot = read_lots(values, study, unused, traced)
-    if names := [quoted(column.name) for column in unused if not column.empty.all() and column is not lots]:
+    serials, serial = read_serials(study, unused, traced)
+    if names := [quoted(c.name) for c in unused if not c.empty.all() and c is not lots and c is not serials]:
         more = [f"{len(names) - 12:,} more"] if len(names) > 12 else []
         values.say(f"{'Columns' if names[1:] else 'Column'} not used: {wording.listing(names[:12] + more)}.")
     ordered = {name: stresses[name] for name in study.stresses if name in stresses}
     table = replace(
-        table, lot=lot, stresses=ordered, reading=tuple(values.sentences), cautions=tuple(values.cautions)
+        table,
+        lot=lot,
+        serial=serial,
+        stresses=ordered,
+        reading=tuple(values.sentences),
+        cautions=tuple(values.cautions),
     )
 
     doubts = list(doubts_on_rows(marks, study.marks))
@@ -364,14 +371,18 @@ def _joined(tables: Sequence[LifeTable]) -> LifeTable:
     reading = [sentence for table in tables for sentence in table.reading]
 
     def join(name: str, parts: Sequence[NDArray[Any] | None]) -> Any:
-        if parts[0] is None or (name == "lot" and any(part is None for part in parts)):
+        if parts[0] is None or (name in ("lot", "serial") and any(part is None for part in parts)):
             return None
         whole = np.concatenate([part for part in parts if part is not None])
-        return _spelt_alike(name, whole, reading) if whole.dtype.kind == "U" and name != "specimen" else whole
+        return (
+            _spelt_alike(name, whole, reading)
+            if whole.dtype.kind == "U" and name not in ("specimen", "serial")
+            else whole
+        )
 
     fields = {
         name: join(name, [getattr(table, name) for table in tables])
-        for name in ("lower", "upper", "count", "entry", "mode", "profile", "lot", *MEASURED)
+        for name in ("lower", "upper", "count", "entry", "mode", "profile", "lot", "serial", *MEASURED)
         if hasattr(first, name)
     }
     stresses = {name: join(name, [table.stresses[name] for table in tables]) for name in first.stresses}

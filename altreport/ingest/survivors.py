@@ -167,7 +167,7 @@ def _with_survivors(table: LifeTable, lacking: Integers, end: float) -> LifeTabl
         whole.mode[added] = ""
     units = wording.counted(int(lacking.sum()), "unit")
     sentence = f"Units that the file counts but does not list were added as survivors: {units}."
-    return replace(whole, lot=None, reading=(*table.reading, sentence))
+    return replace(whole, lot=None, serial=None, reading=(*table.reading, sentence))
 
 
 def _timeless_cells(sheet: DataSheet, study: Study) -> dict[DataColumn, Flags]:

@@ -42,6 +42,7 @@ from altreport.ingest.vocabulary import (
     names_identity,
     names_lot,
     names_number_of,
+    names_unit,
     rough_numbers,
 )
 from altreport.observations.life_table import LifeTable
@@ -49,6 +50,7 @@ from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
 from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 
+_MOST_SERIALS = 10_000  # rows; the listing shows far fewer, and a million would slow the reading
 _SAMPLE = 5000  # rows of a large table on which its columns are judged
 _BY_CHANCE = 0.05  # that a value of an idle column falls on the last times alone
 _DEPENDENCE = 0.01  # the p-value below which life is taken to depend on a column
@@ -474,6 +476,21 @@ def read_lots(
         if 1 < len(np.unique(labels)) <= min(traced.table.units / 2, size_limits.CATEGORIES):
             values.say(f"The column '{column.name}' was read as naming lots, to check whether they differ.")
             return column, labels
+    return None, None
+
+
+def read_serials(
+    study: Study, unused: Sequence[DataColumn], traced: Traced
+) -> tuple[DataColumn | None, Texts | None]:
+    """Give the column whose heading says that it names the units, and the name of each row."""
+    a_row_each = study.layout == "long" or (
+        study.layout == "readout" and not study.failures and not study.units
+    )
+    for column in unused if a_row_each and len(traced.rows) <= _MOST_SERIALS else ():
+        if names_unit(column.name):
+            spelt = column.spelt_out()
+            if len(spelt.texts) > 2:
+                return column, np.array(spelt.texts)[spelt.codes[traced.rows]]
     return None, None
 
 

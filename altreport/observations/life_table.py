@@ -74,6 +74,7 @@ class LifeTable:
     profiles: Mapping[str, Profile] = field(default_factory=dict)
     service: Profile | None = None  # the use condition, where that is a profile
     lot: Texts | None = None  # each row's lot, where the data name lots
+    serial: Texts | None = None  # each row's serial number, for the listing alone
     dead_on_arrival: int = 0  # units that had failed at time zero, and are in no row
     dead_by_category: Mapping[str, Mapping[str, int]] = field(default_factory=dict)  # for each factor
 
@@ -183,6 +184,7 @@ class LifeTable:
             entry=None if self.entry is None else self.entry[rows],
             mode=None if self.mode is None else self.mode[rows],
             lot=None if self.lot is None else self.lot[rows],
+            serial=None if self.serial is None else self.serial[rows],
             profile=profile if profile is not None and np.count_nonzero(profile) else None,
         )
         if "levels" in vars(self) and self.profile is None:  # finding them again would mean a sort
@@ -205,7 +207,9 @@ class LifeTable:
         order[tied] = order[tied][np.lexsort([key[order[tied]] for key in keys])]
         changes = np.any([(sorted_key := key[order])[1:] != sorted_key[:-1] for key in keys], axis=0)
         firsts = np.flatnonzero(np.append(True, changes))
-        return self.select(order[firsts]).with_columns(count=np.add.reduceat(self.count[order], firsts))
+        return self.select(order[firsts]).with_columns(
+            count=np.add.reduceat(self.count[order], firsts), serial=None
+        )
 
     def without(self, categories: Sequence[tuple[str, str]]) -> Self:
         """Leave out the units of some categories, each given with its factor."""

@@ -18,7 +18,7 @@ _SPEC = {"declared", "mode", "open_categories"}
 _PREDICTOR = {"terms", "offsets", "written_offset", "fixed"}
 _TERM = {"unit", "fixed", "symbol", "factor_label"}
 _TABLE = {"stresses", "entry", "mode", "totals_only", "reading", "cautions", "profile", "profiles", "service"}
-_TABLE |= {"lot", "dead_on_arrival"}  # neither changes an ordinary model's fit
+_TABLE |= {"lot", "serial", "dead_on_arrival"}  # none changes an ordinary model's fit
 
 
 def is_ordinary(study: Study, spec: ModelSpec, table: LifeTable) -> bool:

@@ -118,3 +118,12 @@ def test_photographs_are_upright_small_and_without_the_cameras_notes(tmp_path):
     (tmp_path / "rack.jpg").write_text("no picture")
     with pytest.raises(InputError, match=r"rack\.jpg cannot be read"):
         _ = replace(document).html
+
+
+def test_the_listing_keeps_serial_numbers_and_they_change_no_result():
+    frame = pd.DataFrame({"Serial no.": ["007", "A-2", "A-3", "A-4"], "hours": [700, 310, 310, 880]})
+    named, bare = (
+        analysed(rows, models=["weibull"], intervals=["wald"]) for rows in (frame, frame[["hours"]])
+    )
+    assert "007 700 failed A-2 310 failed A-3 310 failed" in named.text
+    assert named.results.models == bare.results.models

@@ -68,8 +68,8 @@ def _condition(study: Study, part: LifeTable) -> Condition:
 
 
 def listing(study: Study, as_read: LifeTable) -> tuple[ResultTable, str | None]:
-    """The data with identical rows merged, and a note when they are cut short."""
-    merged, unit = as_read.merged(), study.time.unit
+    """List the data, with identical rows merged unless they have serial numbers. A note says if it is cut."""
+    merged, unit = as_read.merged() if as_read.serial is None else as_read, study.time.unit
     shown = merged.select(np.arange(min(len(merged), _MOST_LISTED_ROWS)))
     columns: dict[str, list[Cell]] = {}
     if shown.totals_only:
@@ -95,8 +95,10 @@ def listing(study: Study, as_read: LifeTable) -> tuple[ResultTable, str | None]:
         columns["Outcome"] = np.where(shown.survived, "survived", "failed").tolist()
         if shown.mode is not None:
             columns["Mode"] = shown.mode.tolist()
-        columns["Units"] = shown.count.tolist()
-    headed = [
+        if merged.count.max() > 1:
+            columns["Units"] = shown.count.tolist()
+    headed: list[tuple[str, list[Cell]]] = [] if shown.serial is None else [("Serial", shown.serial.tolist())]
+    headed += [
         (wording.heading(name, study.stresses[name].unit), _as_stated(column.tolist()))
         for name, column in stresses.items()
     ]

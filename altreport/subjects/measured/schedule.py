@@ -222,7 +222,7 @@ def listing(study: Study, as_read: Measurements) -> tuple[ResultTable, str | Non
         as_read if study.degradation.attributes else as_read.in_order(),
         study.degradation.columns,
     )
-    labels = {"Presentation": data.group, "Unit": data.specimen, "Batch": data.batch}
+    labels = {"Presentation": data.group, "Unit": data.specimen, "Serial": data.serial, "Batch": data.batch}
     columns = [
         (wording.heading(name, study.stresses[name].unit), stress) for name, stress in data.stresses.items()
     ]
