@@ -285,6 +285,8 @@ def _why_not_a_number(text: str) -> str:
         return "may be hours and minutes, or minutes and seconds. Write it as h:mm:ss, or as a number."
     if re.fullmatch(r"[\d.]+ ?(-|–|to) ?[\d.]+", text):
         return "is a range. Put its ends in two columns, and name them as `lower` and `upper` under `time`."
+    if re.fullmatch(r"n\.?d\.?|not detected|b(l?q|lo[qd]|ql|dl)|< ?l?(lo[qd]|ql|dl|rl)", text, re.IGNORECASE):
+        return "is not a number. If the result lies below a limit, write that limit, as in <0.05."
     return "is not a number."
 
 

@@ -8,7 +8,6 @@ from pydantic import (
     AfterValidator,
     ConfigDict,
     Field,
-    ModelWrapValidatorHandler,
     ValidationError,
     field_validator,
     model_validator,
@@ -23,7 +22,7 @@ from altreport.study.named_law import with_roles
 from altreport.study.profiles import PartiallyAccelerated, Schedule
 from altreport.study.schema import Study
 from altreport.study.stresses import Stress
-from altreport.study.with_units import Time, read_with_units, with_energies
+from altreport.study.with_units import Time, WithUnits, with_energies
 
 MOST_INSPECTIONS = 1000
 MOST_SIMULATED = 20_000  # units in one test
@@ -143,7 +142,7 @@ class Simulate(StudyPart):
     """Further settings, each a change to the planning values."""
 
 
-class CommonKeys(StudyPart):
+class CommonKeys(WithUnits):
     """The keys that every kind of plan has. They mean what they do in a study."""
 
     title: str = "Life test plan"
@@ -166,11 +165,6 @@ class CommonKeys(StudyPart):
             )
         except ValidationError as error:
             raise ValueError(describe_errors(Study, error)) from None
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _units_converted(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        return read_with_units(given, validate)
 
     @model_validator(mode="before")
     @classmethod

@@ -7,7 +7,6 @@ from typing import Any, Literal, Self
 from pydantic import (
     ConfigDict,
     Field,
-    ModelWrapValidatorHandler,
     PrivateAttr,
     ValidationError,
     model_validator,
@@ -41,7 +40,7 @@ from altreport.study.requirement import Requirement, with_fit_as_a_rate
 from altreport.study.source import DataSource
 from altreport.study.specs import check_choice
 from altreport.study.stresses import Stress, describe_condition
-from altreport.study.with_units import Assumed, Time, read_with_units
+from altreport.study.with_units import Assumed, Time, WithUnits
 
 
 class Predict(StudyPart):
@@ -78,7 +77,7 @@ class ModeTreatment(StudyPart):
         return self
 
 
-class Study(DataSource):
+class Study(DataSource, WithUnits):
     """An accelerated life test and the analysis wanted of it. The keys are those of the study file."""
 
     model_config = ConfigDict(defer_build=False)  # so that help() shows its keys
@@ -248,11 +247,6 @@ class Study(DataSource):
     def wants(self, method: IntervalMethod) -> bool:
         judges = self.requirement is not None and self.requirement.method == method
         return self.intervals is None or method in self.intervals or judges
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _units_converted(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
-        return read_with_units(given, validate)
 
     @model_validator(mode="before")
     @classmethod

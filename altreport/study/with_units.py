@@ -1,28 +1,31 @@
 """Times and energies that are written with a unit, such as `10 years` and `83 kJ/mol`."""
 
 import re
-from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
+from altreport.study.base import StudyPart
 from altreport.units import EV_IN, hours_in
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?+)\s*([^\d\s.,].*?)\s*")
 _ENERGIES = {unit.casefold(): size for unit, size in {"eV": 1.0, **EV_IN}.items()}
 # The keys of the study or plan that is being read. A part deep within it needs its unit of time.
 _WHOLE: ContextVar[dict[str, Any]] = ContextVar("whole")
-Whole = TypeVar("Whole")
 
 
-def read_with_units(given: Any, validate: Callable[[Any], Whole]) -> Whole:
-    """Validate a study or a plan, with its units known to all its parts."""
-    token = _WHOLE.set(given if isinstance(given, dict) else {})
-    try:
-        return validate(given)
-    finally:
-        _WHOLE.reset(token)
+class WithUnits(StudyPart):
+    """A study or a plan, whose units are known to all its parts while it is read."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _units_converted(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        token = _WHOLE.set(given if isinstance(given, dict) else {})
+        try:
+            return validate(given)
+        finally:
+            _WHOLE.reset(token)
 
 
 def _key(section: Any, key: str) -> Any:

@@ -8,8 +8,9 @@ from altreport import wording
 from altreport.degradation.model import PathModel
 from altreport.errors import Unsuited
 from altreport.inference.intervals import LimitRequest, stated_limit
+from altreport.methods.common import value
 from altreport.results.questions import ValueAtAge
-from altreport.results.records import CandidateCutoff, Cell, ResultTable, finite
+from altreport.results.records import METHOD_LABELS, CandidateCutoff, Cell, MethodValue, ResultTable, finite
 from altreport.study.storage import storage_words
 from altreport.subjects.measured.stability import StabilityStudy
 from altreport.topics.topic import Context, Contribution, Topic, section
@@ -117,27 +118,11 @@ def tell(rows: list[Row], context: Context) -> Contribution:
         if any(row.unsupported for row in given)
         else None
     )
-    cells: list[list[Cell]] = [
-        [
-            row.heading,
-            wording.stated(row.value.time),
-            _estimate(row),
-            _limits(row),
-            *(["Beyond the cap" if row.unsupported else ""] if beyond else []),
-        ]
-        for row in rows
-    ]
-    columns = [
-        "Measured",
-        wording.heading("Age", study.time.unit),
-        "Expected",
-        limits,
-        *(["Remark"] if beyond else []),
-    ]
     method = section(
         summary=wording.sentences(f"Expected{place}, with {limits} on the average: {values}.", beyond),
         description=_OF_LINES if stability else _OF_A_PATH,
-        tables=[ResultTable(title="The expected values", columns=columns, rows=cells)],
+        values=[] if stability else [_value(row, context) for row in given],
+        tables=[_table(rows, context)] if stability else [],
         notes=[
             "The limits are on the expected value. Single units and single results scatter more widely.",
             *(
@@ -148,6 +133,34 @@ def tell(rows: list[Row], context: Context) -> Contribution:
         ],
     )
     return Contribution(method, {} if stability else {"values_at_ages": [row.value for row in rows]})
+
+
+def _value(row: Row, context: Context) -> MethodValue:
+    at, method = row.value, row.value.sources[0].method
+    assert method is not None
+    label = f"{wording.capitalised(row.label)} at {_age(context, row)}"
+    return value(f"at:{at.time:.10g}", label, at.estimate, {METHOD_LABELS[method]: at.limits}, unit=row.unit)
+
+
+def _table(rows: list[Row], context: Context) -> ResultTable:
+    study = context.study
+    cells: list[list[Cell]] = [
+        [
+            row.heading,
+            wording.stated(row.value.time),
+            _estimate(row),
+            _limits(row),
+            "No" if row.unsupported else "Yes",
+        ]
+        for row in rows
+    ]
+    columns = [
+        "Attribute",
+        wording.heading("Age", study.time.unit),
+        "Expected",
+        wording.limits(study.confidence),
+    ]
+    return ResultTable(title="The expected values", columns=[*columns, "Within the cap"], rows=cells)
 
 
 def _age(context: Context, row: Row) -> str:

@@ -291,6 +291,7 @@ keep("predicted-shelf-life", "paths", "methods/predicted_shelf_life/values", c("
 at_age <- sum(coef(path)[c("a", "b")] * c(1, sqrt(20000)))
 held <- function(y) logLik(nls(log(strength) ~ y + b * (sqrt(hours * exp(-e * x)) - sqrt(20000)), seal,
                                as.list(coef(path)[c("b", "e")]), exactly))[1] - logLik(path)[1] + z^2 / 2
+keep("value-at-age", "paths", "methods/value_at_age/values", c("at:20000/estimate" = exp(at_age)))
 keep("value-at-age", "paths", "models/root/responses/20000.0", exp(c(estimate = at_age, pair("likelihood", sapply(
   c(-0.05, 0.05), function(away) uniroot(held, sort(at_age + c(0, away)), tol = 1e-10)$root)))))
 
@@ -312,6 +313,7 @@ held <- function(mean) z^2 / 2 - fit$loglik[2] + optimize(function(shape) with(t
   sum(n * ifelse(state == "F", dweibull(hours, shape, scale, log = TRUE), pweibull(hours, shape, scale, FALSE, TRUE)))
 }), c(0.3, 20), maximum = TRUE, tol = 1e-10)$objective
 mean_life <- exp(coef(fit)[[1]]) * gamma(1 + fit$scale)
+keep("mean-life", "survreg", "methods/mean_life/values", c("share/estimate" = psurvreg(mean_life, coef(fit)[[1]], fit$scale)))
 keep("mean-life", "profile", "models/weibull/mean", c(estimate = mean_life, "likelihood/0" = uniroot(held, c(2000, mean_life), tol = 1e-6)$root))
 
 # Q10, and a mission.

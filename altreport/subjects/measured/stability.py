@@ -1,15 +1,13 @@
 """A stability study as the subject of an analysis. Its one claim is the shelf life of its worst part."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from altreport import wording
-from altreport.degradation.checks import SIGNIFICANCE, growing_scatter
 from altreport.degradation.shelf_life import Regression, Stability
-from altreport.diagnostics.finding import Finding, judged, not_run
+from altreport.diagnostics.finding import Finding
 from altreport.errors import Unsuited
 from altreport.inference.bound import with_verdict
 from altreport.inference.candidate import Candidate, Support
@@ -22,10 +20,11 @@ from altreport.results.records import finite
 from altreport.study.exclusion import without_excluded_levels
 from altreport.study.schema import Study
 from altreport.study.stability import StabilityPart, stability_parts
-from altreport.study.storage import further_statements, reason_for
+from altreport.study.storage import reason_for
 from altreport.subjects.measured.prediction import BatchPrediction, predictions
 from altreport.subjects.measured.schedule import listing, not_analysed, what_was_followed
 from altreport.subjects.measured.shelf_life_words import predicted_sentence, supported_sentence
+from altreport.subjects.measured.stability_checks import few_batches, real_time_findings
 from altreport.subjects.measured.stability_figures import prediction_figures, real_time_figures
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
@@ -181,25 +180,9 @@ class StabilityStudy(Subject[Candidate]):
     @property
     def findings(self) -> list[Finding]:
         if self.predicted:
-            return [
-                *self.predicted.test.findings,
-                *_few_batches(len({batch.batch.name for batch in self.batch_predictions})),
-            ]
-        fits = self._fits
-        if self.deciding.fit is None:
-            return []
-        supported = self.deciding.fit.supported
-        own = [
-            _of_part(finding, fit.part.label) if len(self.parts) > 1 else finding
-            for fit in fits
-            for finding in _findings(fit, supported)
-            if finding.warning or fit is self.deciding.fit
-        ]
-        return [
-            *_open_statements(self.study, fits),
-            *_few_batches(min(len(fit.batches) for fit in fits)),
-            *own,
-        ]
+            batches = {batch.batch.name for batch in self.batch_predictions}
+            return [*self.predicted.test.findings, *few_batches(len(batches))]
+        return real_time_findings(self._fits) if self.deciding.fit else []
 
     def statement(self, digits: int, *, placed: bool) -> list[str | None]:
         if self.predicted:
@@ -325,70 +308,3 @@ def _regression(name: str, fit: Regression) -> ModelResult:
         free_parameters=lines.size + 1,
         parameters=parameters,
     )
-
-
-def _open_statements(study: Study, fits: Sequence[Stability]) -> list[Finding]:
-    """Say which statement would allow how much, where the cap decides and the study has left one open."""
-    unit, statements = study.time.unit, [further_statements(fit.allowance) for fit in fits]
-    periods = {
-        keys: min(
-            min(fit.uncapped, own.get(keys, fit.allowance).cap(fit.covered, unit))
-            for fit, own in zip(fits, statements, strict=True)
-        )
-        for keys in statements[0]
-    }
-    options = [
-        f"`{keys}` would support {wording.with_unit(wording.number(period, 3, down=True), unit)}"
-        for keys, period in periods.items()
-        if period > fits[0].supported
-    ]
-    if not options:
-        return []
-    warning = (
-        "The study does not say all that decides the extrapolation. Under `shelf_life`, if it is true, "
-        f"{wording.listing(options)}."
-    )
-    return [judged("storage", "What allows an extrapolation", warning, warning)]
-
-
-def _few_batches(count: int) -> list[Finding]:
-    if count >= 3:
-        return []
-    warning = (
-        f"There {'is one batch' if count == 1 else 'are two batches'}. At least three are usual, to show how "
-        "batches differ."
-    )
-    return [judged("batches", "The number of batches", warning, warning)]
-
-
-def _of_part(finding: Finding, label: str) -> Finding:
-    check = finding.check.model_copy(update={"title": f"{finding.check.title}: {label}"})
-    return Finding(check, finding.warning and f"{wording.capitalised(label)}: {finding.warning}")
-
-
-def _findings(fit: Stability, supported: float) -> list[Finding]:
-    assert fit.part.stored is not None
-    study, data, findings = fit.study, fit.reported, []
-    if len(early := data.age[fit.part.stored.past_limit(study, data) & (data.age <= supported)]):
-        first = wording.with_unit(wording.stated(early.min()), study.time.unit)
-        warning = (
-            f"Within the supported period, {wording.counted(len(early), 'measurement')} reached the limit, "
-            f"the first at {first}."
-        )
-        findings.append(judged("past_limit", "Single measurements", warning, warning))
-    if fit.unchanged:
-        return findings
-    name = "path_shape", "Straightness"
-    if test := fit.middle.curvature:
-        warning = (
-            f"The measurements bend away from a straight line ({wording.p_value(test.p)}), so the shelf "
-            "life may be wrong. Try another `response` or `path`."
-        )
-        bends = test.p < SIGNIFICANCE
-        sentence = warning if bends else "The measurements do not clearly bend away from the fitted lines."
-        findings.append(
-            judged(*name, sentence, warning if bends else None, statistic=test.statistic, p_value=test.p)
-        )
-    else:
-        findings.append(not_run(*name, "There are too few ages to show a bend."))
-    return [*findings, growing_scatter(data.age, np.where(data.side, np.nan, fit.middle.lines.residuals))]
