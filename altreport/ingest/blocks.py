@@ -73,7 +73,7 @@ def joined(
     `wanted` are the columns that the study names. Tables side by side count only with `across`.
     """
     by_sheet = [
-        [block for part in _stacked(sheet) for block in (_side_by_side(part) if across else [part])]
+        [block for part in _stacked(sheet) for block in (_side_by_side(part, wanted) if across else [part])]
         for sheet in sheets
     ]
     if len(sheets) > 1:
@@ -248,14 +248,14 @@ def _names_a_stress(cells: Row) -> bool:
     return len(label) > 1 and not is_datum(label) and read_heading(label)[0] in STRESS_ROLES
 
 
-def _side_by_side(block: _Block) -> list[_Block]:
+def _side_by_side(block: _Block, wanted: Sequence[str] = ()) -> list[_Block]:
     """Split a block where a run of headings repeats, but for levels or numbers in them.
 
     The columns outside the runs go with every part.
     """
     sheet = block.sheet
     places = [at for at, column in enumerate(sheet.columns) if column.name or not column.empty.all()]
-    names = _stems([sheet.columns[at] for at in places])
+    names = _stems([sheet.columns[at] for at in places], wanted)
     keys = list(map(folded, names))
     anchor = next((key for key in keys if key and keys.count(key) > 1), None)
     starts = [index for index, key in enumerate(keys) if key == anchor]
@@ -292,7 +292,7 @@ def _side_by_side(block: _Block) -> list[_Block]:
     return blocks
 
 
-def _stems(columns: Sequence[DataColumn]) -> list[str]:
+def _stems(columns: Sequence[DataColumn], wanted: Sequence[str]) -> list[str]:
     """Give the headings without the levels or numbers that tell tables side by side apart."""
     names = []
     for index, column in enumerate(columns):
@@ -305,7 +305,10 @@ def _stems(columns: Sequence[DataColumn]) -> list[str]:
         if holds_numbers(column) and (_REPLICATE.fullmatch(folded(name)) or counts_on):
             name = "time"
         elif levels_in([name]):
-            name = without_levels(name) or "time"
+            # A study may name the column with the cold end of a cycle left in, as "Cycles -40".
+            with_cold_end = without_levels(name, swings=False)
+            named = folded(with_cold_end) in map(folded, wanted)
+            name = (with_cold_end if named else without_levels(name)) or "time"
         elif not quantities_in(re.sub(r"\.\d+$", "", name)):
             name = re.sub(r"\.\d+$", "", name)  # as pandas numbers repeated headings
         names.append(tidy(name))

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import Any
 
+import numpy as np
+
 from altreport import wording
+from altreport.arrays import Floats
 from altreport.ingest.answers import Answers
 from altreport.ingest.cells import MISSING, quoted
 from altreport.ingest.draft import Draft
@@ -88,7 +91,9 @@ def _known(described: Described, intervals: bool) -> dict[str, Fate]:
     return known
 
 
-def add_status(draft: Draft, described: Described, answers: Answers, *, intervals: bool) -> None:
+def add_status(
+    draft: Draft, described: Described, answers: Answers, times: Floats | None, *, intervals: bool
+) -> None:
     name, keys = described.name, _keys(described)
     failed, censored = (
         [label_key(code) for code in answers.every(option)] for option in ("failed", "censored")
@@ -104,6 +109,9 @@ def add_status(draft: Draft, described: Described, answers: Answers, *, interval
     meanings |= dict.fromkeys(failed, Fate.FAILED) | dict.fromkeys(censored, Fate.SURVIVED)
     meanings = {key: fate for key, fate in meanings.items() if key not in left}
     unknown = sorted(keys - set(meanings) - set(left))
+    unanswered = len(unknown) == 1 and not (failed or censored) and set(meanings.values()) == {Fate.FAILED}
+    if unanswered and times is not None and _marks_the_end(described, unknown[0], times):
+        meanings[unknown.pop()] = Fate.SURVIVED
     if unknown and bool(failed) == bool(censored):
         _ask(draft, name, unknown, meanings)
         return
@@ -113,6 +121,12 @@ def add_status(draft: Draft, described: Described, answers: Answers, *, interval
     else:
         meanings |= dict.fromkeys(unknown, Fate.SURVIVED if failed else Fate.FAILED)
     draft.put(("status",), status | _lists(meanings))
+
+
+def _marks_the_end(described: Described, key: str, times: Floats) -> bool:
+    """Tell whether a word stands just where several units share the last time, as failures would not."""
+    rows = described.column.spelt_out().where(lambda text: label_key(text) == key)
+    return bool(key) and rows.sum() > 1 and np.array_equal(rows, times == np.nanmax(times, initial=0))
 
 
 def _lists(meanings: dict[str, Fate]) -> dict[str, list[str]]:

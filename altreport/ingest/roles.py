@@ -231,12 +231,13 @@ class Roles:
         if entries := self._for("entry", self._with("entry")):
             keys["entry"] = entries
         self._put_time(keys)
+        lives = keys["time"][0].column.numbers if len(keys.get("time", ())) == 1 else None
         if len(keys.get("time", ())) > 1:
             self._offer_intervals(ordered or self._ordered_pairs(keys["time"]))
         intervals = "lower" in keys
         statuses = [] if "censored" in keys else status_columns(self.free, intervals=intervals)
         if status := self._put("status", statuses):
-            add_status(self.draft, status, self.answers, intervals=intervals)
+            add_status(self.draft, status, self.answers, lives, intervals=intervals)
         # The rest are asked about once the data are read.
         self._put("count", [c for c in self._with("count") if _plainly_counts(c)])
         modes = self._with("mode") or ([status] if status and status.role == "mode" else [])

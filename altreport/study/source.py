@@ -163,7 +163,8 @@ class DataSource(StudyPart):
     """The data are several tables, on worksheets, stacked or side by side, with levels in their titles. With
     `stacked`, headings that repeat along a row do not begin another table."""
     split: str | None = None
-    """A column of conditions, such as 85°C/85%RH or -40C to 125C, from which to make a column per stress."""
+    """A column of conditions, such as 85°C/85%RH or -40C to 125C, from which to make a column per stress.
+    Two columns joined by "to", as `Tmin to Tmax`, make a column `swing` of their difference."""
     fill_down: list[str] = Field(default_factory=list)
     """Columns whose value is typed once for each group of rows."""
     marks: dict[str, Literal["skip", "keep", "censored", "failed"]] = Field(default_factory=dict)

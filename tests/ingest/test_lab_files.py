@@ -62,6 +62,7 @@ READ = {
     "Italian": worded("Esito", "guasto", "funzionante"),
     "Dutch": worded("Opmerking", "defect", "niet defect"),
     "phrases": worded("Result", "Failed (short)", "Passed 4000 h"),
+    "a word at the last time": worded("Status", "F", "EOL"),
     "two times, one unknown": long(
         "Temp (C),Ausfallzeit,Xyz", lambda n, s, t, f: f"{s},{t}," if f else f"{s},,{t}"
     ),
@@ -180,7 +181,6 @@ ASKED = {
         '--status "Found on" --censored ""',
     ),
     "unknown word": (worded("Status", "burnt", "EOL"), None, "'eol'", "--censored eol"),
-    "a word at the last time": (worded("Status", "F", "EOL"), None, "'eol'", "--censored eol"),
     "blank status": (worded("Status", "F", ""), None, "empty cell", '--censored ""'),
     "Censor": (worded("Censor", 0, 1), None, "'Censor'", "--censored 1"),
     "modes": (

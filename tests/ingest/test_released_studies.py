@@ -41,3 +41,23 @@ def test_a_schedule_above_the_table_is_not_its_header(tmp_path):
         (168, 168, 150): 1,
         (500, INF, 150): 1,
     }
+
+
+@pytest.mark.parametrize(("form", "column"), [("-40/{}°C", "Cycles -40"), ("-40 to {} °C", "Cycles -40 to")])
+def test_a_column_is_still_found_with_the_cold_end_of_a_cycle_in_its_name(tmp_path, form, column):
+    header = [f"{name} {form.format(level)}" for level in LIVES for name in ("Cycles", "State")]
+    rows = [[cell for life in lives for cell in (life, "F")] for lives in zip(*LIVES.values(), strict=True)]
+    name = write(tmp_path, [header, *rows]).name
+    keys = {
+        "time": {"column": column, "unit": "cycles"},
+        "status": {"column": column.replace("Cycles", "State")},
+    }
+    assert (
+        units(read(tmp_path, None, name, blocks=True, stresses={"temperature": TEMP["temp"]}, **keys))
+        == EXPECTED
+    )
+
+
+def test_row_numbers_under_a_title_are_no_lives(tmp_path):
+    text = "Results,Hours\n,100,125,150\n1,1782,1092,213\n2,1456,375,88\n"
+    assert units(read(tmp_path, text, layout="wide", time={"unit": "h"}, stresses=TEMP)) == EXPECTED

@@ -31,9 +31,13 @@ def is_bookkeeping(column: DataColumn) -> bool:
         return True
     if column.name:
         return False
-    spelt = column.spelt_out()
-    counts_up = spelt.texts[1:] in ([str(n) for n in range(at, at + len(column.codes))] for at in (0, 1))
-    return counts_up or not any(re.match(r"[<>]?\d", text) for text in spelt.texts)
+    return counts_up(column) or not any(re.match(r"[<>]?\d", text) for text in column.spelt_out().texts)
+
+
+def counts_up(column: DataColumn) -> bool:
+    """Tell whether a column only numbers the rows, from 0 or from 1."""
+    numberings = ([str(n) for n in range(first, first + len(column.codes))] for first in (0, 1))
+    return column.spelt_out().texts[1:] in numberings
 
 
 def _is_plain_identity(name: str) -> bool:
@@ -73,15 +77,14 @@ def levels_in(row: Row, *, bare: bool = False, swings: bool = True) -> dict[str,
     }
 
 
-def without_levels(heading: str) -> str:
+def without_levels(heading: str, *, swings: bool = True) -> str:
     """Strip the levels from a heading, so that "Hours at 150 °C" gives "Hours"."""
 
     def kept(match: re.Match[str]) -> str:
         return "" if role_of_unit(standard_unit(match[2])) in STRESS_ROLES else match[0]
 
-    rest = re.sub(
-        r"\bat\b|@|^T?[CS]?; ΔT|; ΔT|[(\[] *[)\]]|\b\w+ ?=", "", _VALUE.sub(kept, with_swings(heading))
-    )
+    rest = _VALUE.sub(kept, with_swings(heading) if swings else heading)
+    rest = re.sub(r"\bat\b|@|^T?[CS]?; ΔT|; ΔT|[(\[] *[)\]]|\b\w+ ?=", "", rest)
     return tidy(rest.strip(" ,;:_-/"))
 
 

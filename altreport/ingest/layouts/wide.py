@@ -10,7 +10,13 @@ from altreport.errors import InputError
 from altreport.ingest.cells import DataColumn, DataSheet, folded
 from altreport.ingest.conditions import Level, read_stress, stresses_in_data
 from altreport.ingest.layouts import Traced
-from altreport.ingest.layouts.headings import heading_sheet, is_bookkeeping, values_in
+from altreport.ingest.layouts.headings import (
+    counts_up,
+    heading_sheet,
+    is_bookkeeping,
+    quantities_in,
+    values_in,
+)
 from altreport.ingest.lifetimes import from_times, read_times
 from altreport.ingest.notation import with_swings
 from altreport.ingest.status import PLAIN_SURVIVORS
@@ -42,9 +48,11 @@ def read_wide(values: Values, study: Study, level: Level) -> Traced:
     by_row = {
         name: read_stress(values, study, name, sheet.column(name)) for name in stresses if sheet.named(name)
     }
-    headed = levels_in_headings(
-        values, study, {k: v for k, v in stresses.items() if k not in by_row}, columns
-    )
+    in_headings = {name: stress for name, stress in stresses.items() if name not in by_row}
+    numeric = in_headings and not any(stress.is_factor for stress in in_headings.values())
+    if numeric and len(columns) > 1 and counts_up(columns[0]) and not quantities_in(columns[0].name):
+        values.say(f"The column '{columns.pop(0).name}' only numbers the rows.")
+    headed = levels_in_headings(values, study, in_headings, columns)
     lowers, uppers, origins = [], [], []
     for column in columns:
         present = ~column.missing
