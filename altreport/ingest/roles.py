@@ -231,7 +231,7 @@ class Roles:
         if entries := self._for("entry", self._with("entry")):
             keys["entry"] = entries
         self._put_time(keys)
-        lives = keys["time"][0].column.numbers if len(keys.get("time", ())) == 1 else None
+        lives = keys["time"][0].numbers if len(keys.get("time", ())) == 1 else None
         if len(keys.get("time", ())) > 1:
             self._offer_intervals(ordered or self._ordered_pairs(keys["time"]))
         intervals = "lower" in keys
