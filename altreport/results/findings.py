@@ -22,6 +22,8 @@ FORMAT: Literal[1] = 1
 # The names under which `crosschecked` lists R's verdicts on the answer and on the failure modes together.
 CLAIMED_BOUND, COMBINED_MODES = "the claimed bound", "the combined modes"
 _NO_CLAIM = "No life is claimed."
+# A study can get these without asking: its times may be for reliability, and its ovens for the cap.
+_UNASKED = ("value_at_age", "predicted_shelf_life")
 SHORT_SCRIPT = "the short script"
 
 
@@ -241,7 +243,7 @@ def needs_attention(results: Findings) -> list[str]:
         if method.name in QUESTIONS
         and method.status != "ok"
         and not (method.name == "required_reliability" and judged)
-        and method.name != "value_at_age"  # the times may have been given for reliability alone
+        and method.name not in _UNASKED
     ]
     differing = [
         checked

@@ -12,7 +12,7 @@ from altreport.analysis.study import analyse, analyse_for_report
 from altreport.crosscheck.run import run_crosscheck
 from altreport.errors import InputError
 from altreport.ingest.reader import read_life_table
-from altreport.results.document import crosschecked
+from altreport.results.document import crosschecked, needs_attention
 from altreport.study.loading import load_study
 from tests.support import DATA, K
 
@@ -149,6 +149,7 @@ def test_real_time_gives_the_shelf_life_and_can_refute_the_prediction(rate, stan
     results = predicted(accelerated([(3, rate), (6, rate)]))
     assert (results.answer.bound.lower, results.answer.bound.rests_on) == (6, "life")
     assert (results.predicted_shelf_lives[0].bound is not None) == stands
+    assert needs_attention(results) == []
 
 
 def test_one_accelerated_condition_predicts_nothing():

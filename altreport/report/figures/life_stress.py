@@ -75,7 +75,7 @@ def _stress_scale(plot: LifeStressPlot, summary: StressSummary, name: str) -> sc
     if summary.use_varies or summary.test_varies:  # computed values, which would make ragged labels
         marked = [*([] if summary.use_varies else values[:1]), *regular] or marked
     ticks = zip(transform(np.array(marked)).tolist(), map(scales.tick_label, marked), strict=True)
-    kind = {"arrhenius": "Arrhenius", "eyring": "Arrhenius", "power": "log"}.get(
+    kind = {"arrhenius": "Arrhenius", "q10": "linear", "eyring": "Arrhenius", "power": "log"}.get(
         summary.relationship, summary.relationship
     )
     label = f"{wording.heading(shortened(name, 40), summary.unit)}, {kind} scale"

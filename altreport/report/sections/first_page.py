@@ -142,7 +142,8 @@ def _basis(results: Results) -> dict[str, Text]:
     if results.comparisons:
         rows[f"Life of {results.comparisons[0].against}"] = _claim(results)
         del lines["Comparison"]
-    if results.is_prediction:  # which is then the answer itself
+    # A prediction is either the answer itself, or an aside that has no bearing on it when it is missing.
+    if results.is_prediction or not all(predicted.bound for predicted in results.predicted_shelf_lives):
         del lines["Prediction"]
     if results.modes and results.modes.dominant:
         rows["Main mode"] = results.modes.sentence
