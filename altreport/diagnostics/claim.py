@@ -17,6 +17,8 @@ _RULE = (
 
 def why_chosen(study: Study, claim: Claim[Candidate]) -> str:
     """Say in a sentence why this model gives the claim."""
+    if claim.bound and claim.bound.distribution_free:
+        return "The bound follows from how many units survived, whatever the distribution of life."
     if study.primary is not None:
         return "It was specified in the study, and not selected by its fit."
     others = [candidate for candidate in claim.compared if candidate is not claim.chosen]
@@ -46,7 +48,7 @@ def choice_findings(study: Study, claim: Claim[Candidate]) -> list[Finding]:
     ]
     rows += [[candidate.label, candidate.aic, None, None, "Clearly rejected"] for candidate in claim.rejected]
     rows += [[candidate.label, None, None, None, "No fit"] for candidate in claim.passed_over]
-    if len(rows) < 2 or claim.chosen.lower is None:
+    if len(rows) < 2 or claim.chosen.lower is None or (claim.bound and claim.bound.distribution_free):
         return []
     columns = [
         "Candidate",

@@ -182,7 +182,7 @@ def _no_failures(spec: ModelSpec) -> str:
         remedies.append(_fix_shape(spec))
     if not remedies:
         return "No unit failed, so life has no estimate. It has only a lower bound."
-    return f"No unit failed. A lower bound on life can still be had: {wording.listing(remedies)}."
+    return f"No unit failed. For a lower bound on life from this model, {wording.listing(remedies)}."
 
 
 def _too_few_levels(predictor: Predictor, design: Floats, table: LifeTable) -> str:

@@ -58,6 +58,7 @@ def value(
     unit: str | None = None,
     se: float | None = None,
     reason: str | None = None,
+    is_lower_bound: bool = False,
 ) -> MethodValue:
     """Make one of a method's values. Whatever is not finite is stored as null."""
     pairs = {method: (finite(lower), finite(upper)) for method, (lower, upper) in (limits or {}).items()}
@@ -65,6 +66,7 @@ def value(
         name=name,
         label=label,
         estimate=finite(estimate),
+        is_lower_bound=is_lower_bound,
         unit=unit,
         se=finite(se),
         limits={method: pair for method, pair in pairs.items() if pair != (None, None)},

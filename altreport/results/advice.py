@@ -13,7 +13,7 @@ from altreport.results.records import Record
 _END = re.compile(r"(?<=[.?]) +(?=[A-Z`])")
 _COMMANDS = "Add|Analyse|Assume|Check|Consider|Give|Inspect|Justify|List|Name|Remove|Run|Try|Write"
 _ADVICE = re.compile(
-    rf"`[a-z_]+[`:]|^(Otherwise |({_COMMANDS}|Age the|Test (a|at|more|or|until)|Use (a|the)) )"
+    rf"`\{{?[a-z_]+[`:]|^(Otherwise |({_COMMANDS}|Age the|Test (a|at|more|or|until)|Use (a|the)) )"
 )
 _USERS_OWN = "Reason given:"
 _WORDED = {"sentence", "text", "reason", "summary", "notes", "assumptions", "ratings", "reading"}

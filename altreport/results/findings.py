@@ -201,6 +201,11 @@ class Findings(Record):
         """Whether the answer is a shelf life that only accelerated conditions speak for."""
         return bool(self.predicted_shelf_lives) and not self.attributes
 
+    @property
+    def needs_no_model(self) -> bool:
+        """Whether the claim follows from the survivors alone, whatever the distribution of life."""
+        return bool(self.answer.bound and self.answer.bound.distribution_free)
+
     def model(self, name: str | None = None) -> ModelResult:
         """The model of this name, or the primary one."""
         for model in self.models:

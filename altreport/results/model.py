@@ -69,6 +69,7 @@ class Bound(Record):
     # `response`: the path has no crossing to bound, and this is the age up to which the measurements hold.
     # `prediction`: a shelf life from accelerated conditions alone, which no real-time data support.
     rests_on: Literal["life", "count", "response", "prediction"] = "life"
+    distribution_free: bool = False  # so many units survived that no model of life is needed
     within_test: bool = False  # no drift was seen, so its shape is unknown, and no later age is claimed
 
 

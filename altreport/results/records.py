@@ -139,6 +139,7 @@ class MethodValue(Record):
     se: float | None = None
     limits: dict[str, Limits] = {}  # two-sided, keyed by a readable name of their method
     reason: str | None = None
+    is_lower_bound: bool = False  # so it is printed rounded down
     candidates: list[CandidateCutoff] = []  # for a bound that is the lowest among several models
 
 

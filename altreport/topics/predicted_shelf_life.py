@@ -82,7 +82,7 @@ def _values(worst: BatchPrediction) -> list[MethodValue]:
     study = worst.part.study
     label = f"Predicted shelf life, {level(study)} lower bound"
     return [
-        value("predicted", label, worst.bound.lower, unit=study.time.unit),
+        value("predicted", label, worst.bound.lower, unit=study.time.unit, is_lower_bound=True),
         value(
             "crossing",
             "Age at which that mean is estimated to meet its limit",

@@ -76,8 +76,21 @@ def _with_deciding(method: MethodResult, fit: Stability) -> MethodResult:
     """Add the values and the pooling tests of the part that decides."""
     unit, never = fit.study.time.unit, None if fit.crossing < np.inf else "The bound never meets the limit."
     values = [
-        value("crossing", "Where the bound meets the limit", fit.crossing, unit=unit, reason=never),
-        value("supported", "Supported after the cap on extrapolation", fit.supported, unit=unit),
+        value(
+            "crossing",
+            "Where the bound meets the limit",
+            fit.crossing,
+            unit=unit,
+            reason=never,
+            is_lower_bound=True,
+        ),
+        value(
+            "supported",
+            "Supported after the cap on extrapolation",
+            fit.supported,
+            unit=unit,
+            is_lower_bound=True,
+        ),
         value("covered", "Period covered by every batch", fit.covered, unit=unit),
     ]
     tests = [

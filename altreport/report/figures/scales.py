@@ -15,6 +15,7 @@ Transform = Callable[[Floats], Floats]
 Ticks = list[tuple[float, str]]
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FLAT_DECADES = 1e-4
 _OUTLYING_DECADES = 1.5  # how far limits and rival models may stretch an axis beyond the estimates
 
 
@@ -79,6 +80,8 @@ def logarithmic(label: str, values: Iterable[float], outlying: Iterable[float] =
     floor, ceiling = min(logs) - _OUTLYING_DECADES, max(logs) + _OUTLYING_DECADES
     logs += [min(max(math.log10(value), floor), ceiling) for value in outlying if value > 0]
     low, high = padded(logs)
+    if high - low < _FLAT_DECADES:  # or rounding errors would fill the plot
+        low, high = low - 0.5, high + 0.5
     marked = _round_on_log(low, high, most)
     as_powers = not all(map(_is_plain, marked))
     ticks = [(math.log10(value), tick_label(value, as_powers)) for value in marked]

@@ -68,7 +68,7 @@ def answer(results: Results, exhibits: PlotData) -> Iterator[Block]:
     """Yield all that stands below the title."""
     yield KeyFigures(comparison_figures(results) or key_figures(results))
     yield Paragraph(_answer(results), "answer")
-    yield from map(stored_table, _attributes(results))
+    yield from map(stored_table, attribute_tables(results))
     r, shown = agreement(results), warnings_shown(results)
     facts = [Fact(label, text) for label, text in _basis(results).items()]
     fitted, warned = _fitted(results) or "", _letters(*(warning.text for warning in results.warnings))
@@ -112,11 +112,11 @@ def _spare(results: Results) -> int:
     """Give what is left of the allowance for R's verdict and the warnings."""
     # The title's type is large, and the details stand in narrow columns.
     heading = 2 * _letters(results.title + max(results.use, ", ".join(results.data.files), key=len))
-    heading += sum(_LETTERS_PER_ROW * (len(table.rows) + 3) for table in _attributes(results))
+    heading += sum(_LETTERS_PER_ROW * (len(table.rows) + 3) for table in attribute_tables(results))
     return _ALLOWANCE - heading - _letters(_answer(results), *_basis(results).values())
 
 
-def _attributes(results: Results) -> list[ResultTable]:
+def attribute_tables(results: Results) -> list[ResultTable]:
     """Give the table of a stability study's attributes, if it has several and the page has room."""
     parts = sum(len(attribute.groups) or 1 for attribute in results.attributes)
     return results.methods[0].tables[:1] if 1 < parts <= _MOST_ROWS else []
@@ -153,7 +153,8 @@ def _basis(results: Results) -> dict[str, Text]:
     if ratings := results.answer.ratings:
         rows["Ratings" if len(ratings) > 1 else "Rating"] = prose(" ".join(ratings))
     each_mode = ", for each failure mode" if results.answer.basis == "modes" else ""
-    rows["Model"] = Span(f"{name_of(results.model())}{each_mode}."), " ", results.primary_reason
+    model = "None is needed" if results.needs_no_model else f"{name_of(results.model())}{each_mode}"
+    rows["Model"] = Span(f"{model}."), " ", results.primary_reason
     if assumed := results.assumptions:
         shown = len(assumed)
         while shown > 1 and _letters(" ".join(assumed[:shown])) > _ASSUMPTIONS_ALLOWANCE:

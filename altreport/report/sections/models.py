@@ -62,7 +62,7 @@ def compared(results: Results, exhibits: PlotData) -> Iterator[Block]:
         if fitted:
             text = wording.sentences(
                 f"Of the {tried} models tried, {fitted} could be fitted." if fitted < tried else None,
-                f"The primary model is {name_of(results.model())}.",
+                None if results.needs_no_model else f"The primary model is {name_of(results.model())}.",
                 results.primary_reason,
                 "Models that fit alike can part widely at use." if fitted > 1 and results.stresses else None,
             )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from altreport.report import captions
 from altreport.report.blocks import Block, Folded, Heading, Paragraph, Span, bullets, prose
+from altreport.report.sections.first_page import attribute_tables
 from altreport.report.tables import estimates
 from altreport.report.tables.stored import stored_table
 from altreport.results.document import Results
@@ -31,7 +32,7 @@ def _topic(method: MethodResult, figure_name: str, results: Results, exhibits: P
     # A comparison's own table has the limits that decide, and these would be a second pair.
     values = estimates.method_values(method, results)
     yield Folded.of("The ratios under the primary model", [values]) if method.name == "compare" else values
-    yield from map(stored_table, method.tables)
+    yield from (stored_table(table) for table in method.tables if table not in attribute_tables(results))
     yield estimates.method_tests(method)
     if method.name == "use_conditions":
         tables = (

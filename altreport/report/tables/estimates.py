@@ -165,15 +165,17 @@ def _level(results: Results, method: str | None = None) -> str:
 
 
 def _limits(row: _Row, method: IntervalMethod) -> list[Cell]:
+    lower, upper = row.value.limits(method) or (None, None)
+    is_certain = bool(lower and upper and math.isclose(lower, upper))  # as it follows from assumed values
     return [
         Cell("unbounded", "remark")
         if f"{method} {side}" in row.value.unbounded
         else Cell(
-            row.written(limit, down=side == "lower"),
+            row.written(limit, down=side == "lower" and not is_certain),
             "decides" if side == "lower" and row.decides == method else "",
             value=limit,
         )
-        for side, limit in zip(("lower", "upper"), row.value.limits(method) or (None, None), strict=True)
+        for side, limit in (("lower", lower), ("upper", upper))
     ]
 
 
@@ -194,7 +196,7 @@ def method_values(method: MethodResult, results: Results) -> Table:
         other = f"These are {_kind(kind)} limits." if kind and kind != kinds[0] else None
         mark = table.footnote(wording.sentences(value.reason, other))
         label = Cell(wording.heading(value.label, value.unit), mark=mark)
-        table.add(label, _share_or_number(value.estimate, style="strong"), *cells)
+        table.add(label, _share_or_number(value.estimate, value.is_lower_bound, "strong"), *cells)
     return table
 
 

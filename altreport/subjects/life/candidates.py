@@ -250,11 +250,8 @@ class LifeCandidate(Candidate):
         if not (lives and p and (outlived := counted_bound(lives, p, study.confidence))):
             return None
         life = estimate(None, None, {"exact": np.array([outlived, np.inf])})
-        bound = bound_of(study, life, "exact")
-        return Support(
-            bound.model_copy(update={"rests_on": "count"}) if self.table.failures else bound,
-            remark=_SUCCESS_RUN,
-        )
+        basis = {"distribution_free": True, "rests_on": "count" if self.table.failures else "life"}
+        return Support(bound_of(study, life, "exact").model_copy(update=basis), remark=_SUCCESS_RUN)
 
 
 def _form(spec: ModelSpec) -> object:
