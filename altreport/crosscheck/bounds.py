@@ -102,9 +102,10 @@ def _bound_check(target: str, bound: Bound, modes: Specs, share: str | None, cut
     if bound.lower is None:
         return None
     label, files, tolerance = PROFILE_LABEL, _JOINT_FILES, LIMIT
-    share = share or literal(bound.p)
+    is_mean = share is None and bound.p is None
+    share = share or literal(bound.p)  # R's functions take NA for the mean
     opening = f"lower_bound({rcode.modes(modes)}, p = {share}"
-    if share == "NA":  # which R's other functions take for the mean
+    if is_mean:
         opening = f"mean_bound({rcode.model(modes[0])}"
     call = f"{opening})"
     match bound.method:

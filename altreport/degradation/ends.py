@@ -1,4 +1,4 @@
-"""Whether a path fits where its extrapolation starts: at the greatest ages that the test reached."""
+"""Whether a path fits where its extrapolation starts: at the greatest ages, and at the use condition."""
 
 from dataclasses import dataclass
 
@@ -10,8 +10,12 @@ from altreport.degradation.checks import SIGNIFICANCE
 from altreport.degradation.model import PathModel
 from altreport.degradation.repeated import rows_by_unit
 from altreport.degradation.units import own_paths
+from altreport.numerics.quantities import Quantities
+from altreport.study.exclusion import levels_at
+from altreport.study.schema import Study
 
 _LAST_PART = 1 / 3  # of the ages
+_FEWEST_IN_REAL_TIME = 3
 _MATTERS = 0.1  # of the path's own rate. In a large test, any departure is significant.
 
 
@@ -77,3 +81,24 @@ def _of_units(model: PathModel) -> Outrun | None:
     return Outrun(
         min(starts), float(np.mean(slopes)), float(np.std(slopes, ddof=1) / np.sqrt(count)), count - 1
     )
+
+
+def p_of_real_time(study: Study, model: PathModel) -> float | None:
+    """Test whether the units aged at use, beside accelerated ones, lie nearer the limit than the path."""
+    data, theta = model.table, model.maximum.theta
+    if data.service or not data.constant_stress:
+        return None
+    rows = levels_at(study, data, study.use)[data.levels.of_row] & data.aged
+    accelerated = (data.aged & ~rows).any()
+    rows &= data.side == 0
+    units = np.unique(data.unit_of_row[rows], return_inverse=True)[1]
+    if not accelerated or (count := units.max(initial=-1) + 1) < _FEWEST_IN_REAL_TIME:
+        return None
+    ages, age = np.unique(data.age[rows], return_inverse=True)
+    path = Quantities(model.responses(study, ages))(np.tile(theta, (len(ages), 1)), np.arange(len(ages)))[0]
+    excess = np.bincount(units, model.spec.direction * (model.form.y[rows] - path[age])) / np.bincount(units)
+    # A few fast units do not speak against the path of the typical one.
+    if np.mean(excess > 0) < 0.75:
+        return None
+    with np.errstate(divide="ignore"):
+        return float(special.stdtr(count - 1, -excess.mean() / excess.std(ddof=1) * count**0.5))

@@ -80,7 +80,7 @@ class FTest:
         return cls.of(pooled.squares - apart.squares, apart.size - pooled.size, apart.squares, apart.freedom)
 
 
-class Regression:
+class BatchRegression:
     """The lines through one set of values, pooled as far as they may be, and their bounds."""
 
     def __init__(self, study: Study, data: Measurements, limits: dict[int, float]) -> None:
@@ -210,7 +210,7 @@ class Regression:
         return bool(np.sign(self._square.residuals @ self.lines.residuals) == direction)
 
 
-class Stability(Regression):
+class Stability(BatchRegression):
     """The shelf life that one attribute of one package supports. Raises `Unsuited` where there is none.
 
     Where results stand for ranges, its lines are those of the least favourable of the `readings`. The checks
@@ -226,11 +226,11 @@ class Stability(Regression):
         _refuse_unsuited_ranges(study, data, relative=relative)
         low, high = possible_values(data, next(iter(limits.values())))
         self.ranged = bool((low < high).any())
-        self.middle = Regression(study, replace(data, value=(low + high) / 2), limits)
+        self.middle = BatchRegression(study, replace(data, value=(low + high) / 2), limits)
         if not (self.ranged or self.middle.has_scatter):
             raise Unsuited("The measurements have no scatter about their lines, so no bound exists.")
         self.readings = [
-            Regression(study, replace(data, value=values), limits)
+            BatchRegression(study, replace(data, value=values), limits)
             for values in _steepest(data.age, low, high)
         ] or [self.middle]
         # Rounded, so that a tie falls the same way on every machine.
@@ -288,7 +288,7 @@ class Stability(Regression):
     def expected_at(self, age: float) -> tuple[float, float, float]:
         """Give the mean of the batch nearest the limit, and two-sided limits that span every batch's."""
 
-        def bands(fit: Regression) -> Floats:
+        def bands(fit: BatchRegression) -> Floats:
             t = float(special.stdtrit(fit.lines.freedom, fit.level))
             return np.hstack(
                 [fit.band(line, np.array([age]), t) for line in range(len(fit.lines.coefficients))]

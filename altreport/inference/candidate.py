@@ -138,6 +138,10 @@ class Candidate(ABC):
         """Say how the fit is too hopeful where its extrapolation starts, if it is."""
         return None
 
+    def worse_in_real_time(self) -> str | None:
+        """Say how the units that were aged at the use condition fared worse than the fit has them, if so."""
+        return None
+
     def support_without_model(self) -> Support | None:
         return None
 

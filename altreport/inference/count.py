@@ -36,11 +36,20 @@ def count_by(lives: LifeTable, age: float, *, pro_rata: bool = False) -> Failure
 def counted_bound(lives: LifeTable, p: float, confidence: float) -> float | None:
     """Bound the p quantile by the longest time that enough units outlived, with few enough failures.
 
-    A unit that left sooner is left out, and one that may have failed sooner counts as failed.
+    A unit that left sooner is left out, and one that may have failed sooner counts as failed. But samples
+    that only passed or failed at several pulls, each large enough by itself, are judged pull by pull from the
+    youngest, up to the first that fails. The design decides between the two, and never the outcome.
     """
+    most = (1 - confidence) / 2 * (1 + 1e-12)
+    pulls, pull = np.unique(np.where(lives.survived, lives.lower, lives.upper), return_inverse=True)
+    sizes = np.bincount(pull, lives.count).astype(int)
+    if not lives.lower[~lives.survived].any() and (special.bdtr(0, sizes, p) <= most).all():
+        failed = np.bincount(pull, lives.count * ~lives.survived).astype(int)
+        passed = np.logical_and.accumulate(special.bdtr(failed, sizes, p) <= most)
+        return float(pulls[passed][-1]) if passed[0] and 0 < pulls[passed][-1] < np.inf else None
     times = np.unique(lives.lower[lives.lower > 0])
     outlived = lives.units_from(lives.lower, times)
     failures = lives.select(~lives.survived)
     failed = failures.units - failures.units_from(failures.lower, times)
-    enough = special.bdtr(failed, failed + outlived, p) <= (1 - confidence) / 2 * (1 + 1e-12)
+    enough = special.bdtr(failed, failed + outlived, p) <= most
     return float(times[enough][-1]) if enough.any() and np.isfinite(times[enough][-1]) else None

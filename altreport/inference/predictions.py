@@ -13,7 +13,7 @@ from altreport.inference.intervals import METHODS, Families, Limits
 from altreport.inference.limits import estimates
 from altreport.inference.model import FittedModel, Life
 from altreport.numerics.quantities import Family
-from altreport.results.model import Bootstrap, Bound, Predictions, Quantile, Reliability, Response
+from altreport.results.model import Bootstrap, Bound, ExpectedMeasurement, Predictions, Quantile, Reliability
 from altreport.results.records import Chart, Estimate
 from altreport.study.schema import IntervalMethod, Study
 
@@ -109,7 +109,7 @@ def prediction_fields(study: Study, by_family: Mapping[str, Sequence[Estimate]])
         ],
         "mean": by_family["mean"][0] if "mean" in by_family else None,
         "responses": [
-            Response(time=time, **dict(value))
+            ExpectedMeasurement(time=time, **dict(value))
             for time, value in zip(study.predict.times, by_family.get("responses", []), strict=False)
         ],
         "reliability": [Reliability(time=time, **dict(at_time)) for time, at_time in times],

@@ -37,6 +37,8 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
     in_part = (words for place, rows in groups for words in _against_the_count(chosen, bound, place, rows))
     # The count of all units takes them to be alike, once the assumed acceleration has been applied.
     graver = _against_the_estimate(chosen, bound) or next(in_part, None)
+    if not graver and chosen.lower and all(candidate.worse_in_real_time() for candidate in compared):
+        graver = chosen.worse_in_real_time()
     if not (reason := graver or reason):
         return None
     lives = None if graver else chosen.lives_at_use()
@@ -68,6 +70,9 @@ def _groups(chosen: Candidate) -> list[tuple[str, Flags]]:
         mildest = int(levels.of_row[like_use][lives[like_use].argmax()])
         if (rows := levels.of_row == mildest).sum() < like_use.sum():
             groups.append((f" at {describe_level(study, table, mildest)}", rows))
+    elif model is None and table.levels.size > 1:  # a count alone has no fit to rank the levels by
+        for index in range(table.levels.size):
+            groups.append((f" at {describe_level(study, table, index)}", table.levels.of_row == index))
     return groups
 
 
@@ -100,10 +105,12 @@ def _against_the_count(chosen: Candidate, bound: Bound, place: str, rows: Flags)
     if required and (bound.verdict == "demonstrated" or worded_by_time):
         ages.append(required.at_least)
     for age in ages:
-        if model is None or (count := chosen.counted_by(age, rows)) is None or not count.failed:
+        if (count := chosen.counted_by(age, rows)) is None or not count.failed:
             continue
         allowed = bound.p
         if age != bound.lower or allowed is None:
+            if model is None:
+                continue
             with np.errstate(all="ignore"):
                 allowed = 1 - (
                     bound.reliability or reliability_bound(study, model, bound, age, bound.cutoff)[1]
@@ -111,11 +118,11 @@ def _against_the_count(chosen: Candidate, bound: Bound, place: str, rows: Flags)
         if (least := count.least_share(study.confidence)) > allowed:
             when = wording.with_unit(wording.number(age, 3), study.time.unit)
             yield (
-                f"The data refute the {chosen.label} model where the claim lies. By "
-                f"{f'the equivalent of {when} in service' if study.stresses else when}, "
-                f"{wording.counted(count.failed, 'unit')} of {'' if count.units.is_integer() else 'about '}"
-                f"{count.units:,.0f}{place} had failed. So with {wording.percent(bound.level)} confidence "
-                "at least "
+                f"The data refute the {f'{chosen.label} model' if model else 'assumed acceleration'} where "
+                f"the claim lies. By {f'the equivalent of {when} in service' if study.stresses else when}, "
+                f"{wording.counted(count.failed, 'unit')} of "
+                f"{'' if count.units.is_integer() else 'about '}{count.units:,.0f}{place} had failed. So "
+                f"with {wording.percent(bound.level)} confidence at least "
                 f"{wording.number(100 * least, 2, down=True)}% fail by then, where the model allows at most "
                 f"{wording.number(100 * max(allowed, 1e-9), 2, up=True)}%."
             )

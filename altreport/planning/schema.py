@@ -22,7 +22,7 @@ from altreport.study.named_law import with_roles
 from altreport.study.profiles import PartiallyAccelerated, Schedule
 from altreport.study.schema import Study
 from altreport.study.stresses import Stress
-from altreport.study.with_units import Time, WithUnits, with_energies
+from altreport.study.with_units import Duration, WithUnits, with_energies
 
 MOST_INSPECTIONS = 1000
 MOST_SIMULATED = 20_000  # units in one test
@@ -47,7 +47,7 @@ class KnownLife(StudyPart):
 
     quantile: Share
     """The share that fails by `time`."""
-    time: Time
+    time: Duration
     """The time by which that share fails."""
     at: Condition = Field(default_factory=dict)
     """The stresses. Default: the use condition."""
@@ -88,7 +88,7 @@ class Level(StudyPart):
     units: Units
     """The number of units at this level."""
     profile: Schedule | None = None
-    duration: Time | None = None
+    duration: Duration | None = None
     """Default: the plan's."""
     failures: Units | None = None
     """Stop at this many failures, in place of a duration."""
@@ -107,8 +107,8 @@ class Level(StudyPart):
 
 
 class Inspections(StudyPart):
-    every: Time | None = None
-    at: list[Time] | None = Field(default=None, min_length=1, max_length=MOST_INSPECTIONS)
+    every: Duration | None = None
+    at: list[Duration] | None = Field(default=None, min_length=1, max_length=MOST_INSPECTIONS)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -188,7 +188,7 @@ class PlanFile(CommonKeys):
     profile: Schedule | None = None
     units: Units | None = None
     """In all, where there are no `levels`."""
-    duration: Time | None = None
+    duration: Duration | None = None
     """Default: until every unit fails, or to the last inspection or the end of the profile."""
     inspections: Inspections | None = None
     """Default: each failure is timed."""

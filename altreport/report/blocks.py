@@ -239,7 +239,7 @@ class KeyFigures:
 
 
 @dataclass(frozen=True)
-class Photograph:
+class PhotographFile:
     file: Path
     caption: str
 
@@ -248,7 +248,7 @@ class Photograph:
 class Photographs:
     """A row of photographs. They are numbered apart from the figures."""
 
-    photographs: Sequence[Photograph]
+    photographs: Sequence[PhotographFile]
     first: int  # the number of the first
 
 

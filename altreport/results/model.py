@@ -22,7 +22,7 @@ class Reliability(Estimate):
     time: float
 
 
-class Response(Estimate):
+class ExpectedMeasurement(Estimate):
     """The value that a measurement is expected to have at an age in service."""
 
     time: float
@@ -41,7 +41,7 @@ class Predictions(Record):
     quantiles: list[Quantile] = []
     mean: Estimate | None = None
     reliability: list[Reliability] = []
-    responses: list[Response] = []  # for measurements
+    responses: list[ExpectedMeasurement] = []  # for measurements
 
     def quantile(self, p: float) -> Quantile | None:
         return next((quantile for quantile in self.quantiles if quantile.p == p), None)

@@ -1,6 +1,6 @@
 """What the results add for a stability study: each attribute's shelf life, and any that are predicted."""
 
-from altreport.results.model import Bound, Response
+from altreport.results.model import Bound, ExpectedMeasurement
 from altreport.results.records import Record
 
 
@@ -13,7 +13,7 @@ class ShelfLife(Record):
     covered: float | None = None
     speeds_up: bool = False
     reason: str | None = None  # why it has none
-    responses: list[Response] = []
+    responses: list[ExpectedMeasurement] = []
 
 
 class AttributeShelfLife(ShelfLife):

@@ -27,7 +27,7 @@ class ShareOfInitial(StudyPart):
     """0.7 puts the limit at 70% of the value when new."""
 
 
-class Limits(StudyPart):
+class Specification(StudyPart):
     """A measured property's specification."""
 
     unit: str | None = None
@@ -67,7 +67,7 @@ class Limits(StudyPart):
             raise ValueError("under `fails_above`, `share_of_initial` must exceed 1. A rise by 20% is 1.2.")
 
 
-class Attribute(Limits):
+class Attribute(Specification):
     """One of the properties that a stability study follows."""
 
     response: ResponseName | None = None
@@ -81,7 +81,7 @@ class Attribute(Limits):
         return self
 
 
-class Degradation(Limits):
+class Degradation(Specification):
     column: str | None = None
     """The column of measurements. With `layout: wide`, only a name for what was measured."""
     attributes: dict[str, Attribute] = Field(default_factory=dict, max_length=30)
@@ -94,7 +94,7 @@ class Degradation(Limits):
     """The columns that name a stability study's packages or strengths. Each combination is judged apart."""
 
     @property
-    def columns(self) -> dict[str, Limits]:
+    def columns(self) -> dict[str, Specification]:
         """Each measured property, under the name of its column."""
         return {**self.attributes} or {self.column or "measurement": self}
 

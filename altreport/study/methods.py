@@ -13,7 +13,7 @@ from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.specs import Categories, build_spec
 from altreport.study.stresses import Stress
-from altreport.study.with_units import Energy, Time
+from altreport.study.with_units import Duration, Energy
 
 Level = Annotated[dict[str, float | str], Field(min_length=1)]
 SemiparametricModel = Literal["cox", "proportional_odds", "probit", "gamma_resource", "additive_hazards"]
@@ -27,7 +27,7 @@ class KnownFactor(StudyPart):
 
 
 class Warranty(StudyPart):
-    time: Time
+    time: Duration
     reliability: Share
     """The share claimed to outlive that time at use."""
 

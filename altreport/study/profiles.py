@@ -14,7 +14,7 @@ from altreport.errors import suggestion
 from altreport.observations.profiles import Profile, Stretch
 from altreport.study.base import StudyPart
 from altreport.study.stresses import Stress, describe_condition
-from altreport.study.with_units import Time
+from altreport.study.with_units import Duration
 
 ACCELERATED = "accelerated"  # the 0/1 stress of a partially accelerated test
 
@@ -24,7 +24,7 @@ class Wave(StudyPart):
 
     mean: float
     amplitude: float
-    period: Time
+    period: Duration
 
 
 class Step(StudyPart):
@@ -36,11 +36,11 @@ class Step(StudyPart):
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, float | tuple[float, float] | Wave] = Field(init=False)
 
-    until: Time | None = None
+    until: Duration | None = None
     """When the step ends. The last step may run for ever."""
     share: Annotated[float, Field(gt=0, le=1)] | None = None
     """In a duty cycle, the share of the time."""
-    lasts: Time | None = None
+    lasts: Duration | None = None
     """In a mission, the time spent at these stresses, in no particular order."""
     repeat: list["Step"] | None = Field(default=None, min_length=1, max_length=1000)
     """One cycle, timed from its own start, that repeats throughout this step."""
@@ -92,7 +92,7 @@ class Profiles(StudyPart):
 
 
 class PartiallyAccelerated(StudyPart):
-    switch: Time | None = None
+    switch: Duration | None = None
     """The time at which every unit moved from use to the accelerated condition."""
     column: str | None = None
     """Instead: the column that tells a group at use from an accelerated one."""

@@ -9,7 +9,7 @@ from altreport.errors import suggestion
 from altreport.study.base import Share, StudyPart
 from altreport.study.methods import thermal_stresses
 from altreport.study.stresses import Stress
-from altreport.study.with_units import Hours, Time
+from altreport.study.with_units import Duration, Hours
 from altreport.units import hours_in
 
 
@@ -22,11 +22,11 @@ class ThermalIndex(StudyPart):
 
 
 class FailureRate(StudyPart):
-    over: Time | None = None
+    over: Duration | None = None
     """A service time over which to average the primary model's failure rate too."""
 
 
-class ShelfLife(StudyPart):
+class StorageStatements(StudyPart):
     """What decides how far a shelf life may reach beyond the data. What is not known counts as a change."""
 
     storage: Literal["room", "refrigerated", "frozen"] | None = None
@@ -50,17 +50,17 @@ class Ratings(StudyPart):
     """The stress whose highest value that still meets the requirement is wanted."""
     failure_rate: FailureRate | None = None
     """In FIT, with chi-square bounds from equivalent device-hours. `true` takes the defaults."""
-    shelf_life: bool | ShelfLife = False
+    shelf_life: bool | StorageStatements = False
     """For the measurements of a stability study: how long the mean of every batch stays within its limits."""
 
     @property
-    def stability(self) -> ShelfLife:
-        return self.shelf_life if isinstance(self.shelf_life, ShelfLife) else ShelfLife()
+    def stability(self) -> StorageStatements:
+        return self.shelf_life if isinstance(self.shelf_life, StorageStatements) else StorageStatements()
 
     @field_validator("shelf_life", mode="before")
     @classmethod
     def _one_fault_for_a_wrong_key(cls, given: Any) -> Any:
-        return ShelfLife.model_validate(given) if isinstance(given, dict) else given
+        return StorageStatements.model_validate(given) if isinstance(given, dict) else given
 
     @field_validator(
         "thermal_index",

@@ -8,14 +8,14 @@ from pydantic import model_validator
 
 from altreport import wording
 from altreport.study.base import Positive, Share, StudyPart
-from altreport.study.with_units import Time
+from altreport.study.with_units import Duration
 from altreport.units import HOURS_PER_FIT, hours_in
 
 IntervalMethod = Literal["wald", "likelihood", "bootstrap", "exact", "credible"]
 
 
 class _Wordings(StudyPart):
-    time: Time | None = None
+    time: Duration | None = None
     """The service time to which `reliability`, `failure_rate` or `fit` applies."""
     reliability: Share | None = None
     """The share of units that must still work at `time`."""
@@ -45,9 +45,9 @@ class _Wordings(StudyPart):
 class Requirement(_Wordings):
     quantile: Share | None
     """The share failed: 0.1 is the B10 life. With `at_least`, in place of `time`."""
-    at_least: Time
+    at_least: Duration
     """The least life required at that share."""
-    mean_life: Time | None = None
+    mean_life: Duration | None = None
     """The least mean life (MTBF or MTTF), in place of `quantile` and `at_least`."""
     method: IntervalMethod | None = None
     """The limits whose lower one judges it. Default: credible with a prior, or exact where that holds, else

@@ -40,13 +40,13 @@ from altreport.study.requirement import Requirement, with_fit_as_a_rate
 from altreport.study.source import DataSource
 from altreport.study.specs import check_choice
 from altreport.study.stresses import Stress, describe_condition
-from altreport.study.with_units import Assumed, Time, WithUnits
+from altreport.study.with_units import Assumed, Duration, WithUnits
 
 
 class Predict(StudyPart):
     quantiles: list[Share] = Field(default=[0.01, 0.1, 0.5], min_length=1, max_length=100)
     """Shares failed: 0.1 is the B10 life."""
-    times: list[Time] = Field(default_factory=list, max_length=100)
+    times: list[Duration] = Field(default_factory=list, max_length=100)
     """Times at which to give the reliability and, for measurements, the expected value."""
 
 

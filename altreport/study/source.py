@@ -12,6 +12,7 @@ from altreport.errors import InputError
 from altreport.study.base import Positive, StudyPart
 from altreport.study.messages import describe_errors
 from altreport.study.stresses import Stress
+from altreport.study.with_units import Duration
 
 MAX_FILES = 1000
 
@@ -177,7 +178,7 @@ class DataSource(StudyPart):
     time: Time
     status: Status | None = None
     """The column that tells failures from survivors."""
-    survivors_at: list[Positive] | None = None
+    survivors_at: list[Duration] | None = None
     """The times at which the test stopped: units with these times survived. Empty if every unit failed."""
     dead_on_arrival: bool = False
     """Failures at time zero were dead on arrival: count them apart, and leave them out of the claim."""

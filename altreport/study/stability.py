@@ -12,7 +12,7 @@ from altreport.errors import InputError
 from altreport.models.expressions import evaluate
 from altreport.observations.measurements import Measurements
 from altreport.study.choices import ModelChoice
-from altreport.study.degradation import Degradation, Limits
+from altreport.study.degradation import Degradation, Specification
 from altreport.study.exclusion import excluded_rows, levels_at, without_excluded_levels
 from altreport.study.methods import declared_predictor
 from altreport.study.path_specs import Prepared, prepared
@@ -89,7 +89,7 @@ def _part(study: Study, as_read: Measurements, name: str, group: str | None) -> 
     assert study.degradation is not None
     rows, measured, models = _rows_of(as_read, name, group), study.degradation, study.models
     if attribute := measured.attributes.get(name):
-        limits = {key: getattr(attribute, key) for key in Limits.model_fields}
+        limits = {key: getattr(attribute, key) for key in Specification.model_fields}
         measured = Degradation(column=name, batch=measured.batch, **limits)
         if form := attribute.model_dump(include={"response", "path"}, exclude_none=True):
             shared = models[0].model_dump(include={"response", "path"}) if models else {}
@@ -101,6 +101,15 @@ def _part(study: Study, as_read: Measurements, name: str, group: str | None) -> 
     return StabilityPart(
         alone, group, table, prepared(alone, table) if _in_storage(alone, analysed).any() else None
     )
+
+
+def failed_young_batches(part: StabilityPart) -> list[str]:
+    """Name the batches that were left out as young, although a result in storage is past the limit."""
+    data = without_excluded_levels(part.study, part.as_read)
+    if part.stored is None or data.batch is None:
+        return []
+    failed = data.batch[_in_storage(part.study, data) & part.stored.past_limit(part.study, data)]
+    return [name for name in part.stored.young_batches if name in failed]
 
 
 def is_unchanged(data: Measurements) -> bool:
@@ -132,6 +141,7 @@ class AcceleratedBatch:
     study: Study
     table: Measurements
     real_time: Measurements  # those in storage, which the prediction does not use
+    with_unaccelerated: Measurements  # the same, and those of the batches that were aged in storage alone
 
 
 def accelerated_batches(part: StabilityPart) -> Iterator[AcceleratedBatch]:
@@ -146,9 +156,11 @@ def accelerated_batches(part: StabilityPart) -> Iterator[AcceleratedBatch]:
     keys |= {"degradation": _nearing_one_limit(part.measured, data.select(~stored))}
     alone = study.model_copy(update={**keys, "requirement": None, "primary": None})
     table = replace(data, batch=None, stresses={name: data.stresses[name] for name in numeric})
+    unaccelerated = False if data.batch is None else ~np.isin(data.batch, data.batch[aged])
     for name in [None] if data.batch is None else np.unique(data.batch[aged]).tolist():
         rows = np.ones(len(data), dtype=bool) if name is None else data.batch == name
-        yield AcceleratedBatch(name, alone, table.select(rows & ~stored), table.select(rows & stored))
+        parts = rows & ~stored, rows & stored, (rows | unaccelerated) & stored
+        yield AcceleratedBatch(name, alone, *map(table.select, parts))
 
 
 def _nearing_one_limit(measured: Degradation, data: Measurements) -> Degradation:

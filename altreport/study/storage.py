@@ -3,6 +3,7 @@
 The table follows appendix A of ICH Q1E, as secondary sources give it.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -20,6 +21,10 @@ from altreport.units import TEMPERATURE_SCALES, months_in, temperature_scale
 
 _STORAGE = {"frozen": (-np.inf, -10.0), "refrigerated": (0.0, 10.0), "room": (15.0, 32.0)}  # in °C
 _PLACES = {"room": "at room temperature", "refrigerated": "in a refrigerator", "frozen": "in a freezer"}
+# The first temperature in words such as "25 ± 2 °C/60% RH" or "2 to 8 °C".
+_DEGREES = re.compile(
+    r"(?<![\w.])([-−]?\d+(?:\.\d+)?)(?: ?(?:±|\+/-|to|[-–]) ?[-−]?[\d.]+)? ?[°º]? ?([CF])\b"
+)
 _ACCELERATED = 35.0  # in °C: for storage in a room, what lies between is the intermediate condition
 _MONTHS = {"accelerated": 6.5, "intermediate": 12.5}  # within which a change counts, with a pull's leeway
 _LOSS = 0.05  # of the initial value, which is a significant change in an assay
@@ -108,17 +113,26 @@ def _celsius(study: Study, name: str, values: Floats | float) -> Floats:
 
 
 def _storage(study: Study) -> str | None:
-    stated = study.ratings.stability.storage
-    if (name := _temperature(study)) is None:
-        return stated
-    celsius = _celsius(study, name, float(study.use[name]))
-    implied = next((kind for kind, (low, high) in _STORAGE.items() if low <= celsius <= high), None)
-    if stated and implied and stated != implied:
+    stated, name = study.ratings.stability, _temperature(study)
+    implied = None if name is None else _kind_of(float(_celsius(study, name, float(study.use[name]))))
+    if stated.storage and implied and stated.storage != implied:
         raise InputError(
-            f"ratings: shelf_life: `storage` is {stated}, but {study.use_label} is {implied} storage. Remove "
-            "`storage`, or correct the stress's `use`."
+            f"ratings: shelf_life: `storage` is {stated.storage}, but {study.use_label} is {implied} "
+            "storage. Remove `storage`, or correct the stress's `use`."
         )
-    return stated or implied
+    storage = stated.storage or implied
+    if storage and (degrees := _DEGREES.search(stated.condition or "")):
+        value = float(degrees[1].replace("−", "-"))
+        if (named := _kind_of(value if degrees[2] == "C" else (value - 32) / 1.8)) not in (None, storage):
+            raise InputError(
+                f"ratings: shelf_life: the `condition` {stated.condition} is {named} storage, but the rest "
+                f"of the study says {storage}. Correct one of them."
+            )
+    return storage
+
+
+def _kind_of(celsius: float) -> str | None:
+    return next((kind for kind, (low, high) in _STORAGE.items() if low <= celsius <= high), None)
 
 
 def _harsher_levels(study: Study, data: Measurements, storage: str | None) -> dict[int, list[str]]:

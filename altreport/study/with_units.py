@@ -78,7 +78,7 @@ def with_energies(values: Any) -> Any:
     return {name: in_electronvolts(value) if name in names else value for name, value in values.items()}
 
 
-Time = Annotated[float, Field(gt=0), BeforeValidator(_in_study_time, json_schema_input_type=float | str)]
+Duration = Annotated[float, Field(gt=0), BeforeValidator(_in_study_time, json_schema_input_type=float | str)]
 Hours = Annotated[
     float,
     Field(gt=0),

@@ -25,7 +25,7 @@ _MOST_PULLS = 30
 
 
 @dataclass(frozen=True)
-class Pull:
+class AgedSamples:
     level: int
     factor: float
     time: float
@@ -43,7 +43,7 @@ def asked(context: Context) -> bool:
     )
 
 
-def compute(context: Context) -> list[Pull]:
+def compute(context: Context) -> list[AgedSamples]:
     study, table, acceleration = context.study, context.table, context.acceleration
     assert acceleration is not None
     levels = table.levels
@@ -61,12 +61,14 @@ def compute(context: Context) -> list[Pull]:
     pulls, of_row = np.unique(levels.of_row + 1j * times, return_inverse=True)
     counts = zip(np.bincount(of_row, table.count), np.bincount(of_row, table.count * failed), strict=True)
     return [
-        Pull(int(pull.real), float(factors[int(pull.real)]), float(pull.imag), int(samples), int(failures))
+        AgedSamples(
+            int(pull.real), float(factors[int(pull.real)]), float(pull.imag), int(samples), int(failures)
+        )
         for pull, (samples, failures) in zip(pulls, counts, strict=True)
     ]
 
 
-def tell(pulls: list[Pull], context: Context) -> Contribution:
+def tell(pulls: list[AgedSamples], context: Context) -> Contribution:
     study, unit = context.study, context.study.time.unit
     oldest = max(pulls, key=lambda pull: pull.factor * pull.time)
     summary = (

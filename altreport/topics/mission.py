@@ -6,6 +6,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Floats, Integers
+from altreport.diagnostics.finding import judged
 from altreport.errors import Unsuited
 from altreport.inference.intervals import LimitRequest, stated_limit
 from altreport.life.lives import SteadyLife
@@ -28,6 +29,7 @@ from altreport.study.stresses import describe_condition
 from altreport.topics.claim_text import level
 from altreport.topics.topic import Context, Contribution, Topic, section
 
+_MILDER = "By the assumed values the test is milder than service. Check the sign of each `coefficient`."
 DESCRIPTION = (
     "The time at each condition of the mission is divided by the factor by which the test accelerates that "
     "condition, and the results are added: damage accumulates linearly, by one mechanism. This is the "
@@ -228,7 +230,9 @@ def tell(cover: Cover, context: Context) -> Contribution:
         tables=[mission_table(study, cover.mission, record.condition, cover.factors)],
         notes=["To cover a mission is to age units for as long. How many survive it is the claim on life."],
     )
-    return Contribution(method, {"mission": record})
+    milder = record.source is None and record.equivalent > cover.mission.times.sum() * (1 + 1e-9)
+    findings = [judged("not_accelerated", "The test against the mission", _MILDER, _MILDER)] if milder else []
+    return Contribution(method, {"mission": record}, findings=findings)
 
 
 def _outcome(cover: Cover, context: Context) -> str | None:

@@ -27,7 +27,7 @@ _MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
-class Row:
+class ExpectedValue:
     label: str
     heading: str
     unit: str | None
@@ -40,12 +40,12 @@ def asked(context: Context) -> bool:
     return bool(study.degradation and study.predict.times and not study.repeats_earlier_release)
 
 
-def compute(context: Context) -> list[Row]:
+def compute(context: Context) -> list[ExpectedValue]:
     measured = context.study.degradation
     assert measured is not None
     if not isinstance(context, StabilityStudy):
         return [
-            Row(
+            ExpectedValue(
                 measured.name,
                 wording.heading(wording.capitalised(measured.name), measured.unit),
                 measured.unit,
@@ -54,7 +54,7 @@ def compute(context: Context) -> list[Row]:
             for time in context.study.predict.times
         ]
     rows = [
-        Row(
+        ExpectedValue(
             lines.part.label,
             lines.part.heading,
             lines.part.measured.unit,
@@ -98,7 +98,7 @@ def _on_paths(context: Context, time: float) -> ValueAtAge:
     )
 
 
-def tell(rows: list[Row], context: Context) -> Contribution:
+def tell(rows: list[ExpectedValue], context: Context) -> Contribution:
     study, stability = context.study, isinstance(context, StabilityStudy)
     given = [row for row in rows if row.value.estimate is not None]
     if not given:
@@ -135,14 +135,14 @@ def tell(rows: list[Row], context: Context) -> Contribution:
     return Contribution(method, {} if stability else {"values_at_ages": [row.value for row in rows]})
 
 
-def _value(row: Row, context: Context) -> MethodValue:
+def _value(row: ExpectedValue, context: Context) -> MethodValue:
     at, method = row.value, row.value.sources[0].method
     assert method is not None
     label = f"{wording.capitalised(row.label)} at {_age(context, row)}"
     return value(f"at:{at.time:.10g}", label, at.estimate, {METHOD_LABELS[method]: at.limits}, unit=row.unit)
 
 
-def _table(rows: list[Row], context: Context) -> ResultTable:
+def _table(rows: list[ExpectedValue], context: Context) -> ResultTable:
     study = context.study
     cells: list[list[Cell]] = [
         [
@@ -163,15 +163,15 @@ def _table(rows: list[Row], context: Context) -> ResultTable:
     return ResultTable(title="The expected values", columns=[*columns, "Within the cap"], rows=cells)
 
 
-def _age(context: Context, row: Row) -> str:
+def _age(context: Context, row: ExpectedValue) -> str:
     return wording.with_unit(wording.stated(row.value.time), context.study.time.unit)
 
 
-def _estimate(row: Row) -> str:
+def _estimate(row: ExpectedValue) -> str:
     return wording.number(row.value.estimate)
 
 
-def _limits(row: Row) -> str:
+def _limits(row: ExpectedValue) -> str:
     if row.value.estimate is None:
         return wording.MISSING
     lower, upper = row.value.limits

@@ -36,7 +36,9 @@ def test_times_and_energies_are_converted_wherever_they_stand():
         models=["weibull", {"distribution": "lognormal", "fixed": {"celsius": "96.485332 kJ/mol"}}],
         requirement={"time": "10 years", "reliability": 0.9},
         predict={"times": ["90 min", "2 weeks"]},
+        survivors_at=["6 weeks"],
     )
+    assert study.survivors_at == [1008]
     assert (study.requirement.at_least, study.predict.times) == (87660, [1.5, 336])
     assert study.stresses["celsius"].prior.between[0] == pytest.approx(41840 / 96485.332, rel=1e-5)
     assert study.models[1].fixed == {"celsius": 1}
@@ -63,11 +65,46 @@ def test_what_has_no_meaning_is_refused(keys, message):
 @pytest.mark.parametrize(("failed", "verdict"), [(1, "demonstrated"), (2, None)])
 def test_pass_or_fail_results_are_judged_by_the_count(failed, verdict):
     """One failure in 93 is the most that shows 95% reliability with 95% confidence."""
-    pulled = table_of([40, 0], [INF, 40], [93 - failed, failed], celsius=[55, 55])
     bound = results_of(
-        pulled, stresses=Q10, models=None, requirement={"time": 365, "reliability": 0.95}
+        pulled((55, 40, 93 - failed, failed)),
+        stresses=Q10,
+        models=None,
+        requirement={"time": 365, "reliability": 0.95},
     ).answer.bound
     assert (bound and (bound.verdict, bound.lower)) == (verdict and (verdict, pytest.approx(40 * 2**3.2)))
+
+
+def pulled(*pulls):
+    rows = [
+        row
+        for celsius, days, passed, failed in pulls
+        for row in ((days, INF, passed, celsius), (0, days, failed, celsius))
+        if row[2]
+    ]
+    lower, upper, count, celsius = map(list, zip(*rows, strict=True))
+    return table_of(lower, upper, count, celsius=celsius)
+
+
+@pytest.mark.parametrize(("failed", "days"), [((0, 0, 0), 199), ((0, 0, 1), 120), ((0, 0, 9), 120)])
+def test_each_pull_of_a_plan_is_judged_by_itself(tmp_path, failed, days):
+    table = pulled(*((55, age, 59 - n, n) for age, n in zip((40, 120, 199), failed, strict=True)))
+    study = study_of(
+        stresses=Q10, models=None, intervals=None, requirement={"time": 365, "reliability": 0.95}
+    )
+    results = run_crosscheck(study, table, analyse(study, table), tmp_path)
+    assert results.answer.bound.lower == pytest.approx(days * 2**3.2)
+    assert results.needs_no_model
+    assert results.model().crosscheck.verdict == "agrees"
+
+
+@pytest.mark.parametrize("mild", [(23, 180, 0, 8), (23, 180, 6, 4), (33, 90, 6, 4)])
+def test_failures_at_a_milder_level_refute_a_count_in_the_oven(mild):
+    table = pulled((55, 40, 300, 0), mild)
+    answer = results_of(
+        table, stresses=Q10, models=None, requirement={"time": 365, "reliability": 0.95}
+    ).answer
+    assert answer.bound.lower is None
+    assert answer.bound.verdict != "demonstrated"
 
 
 def test_a_failure_at_a_pull_is_not_taken_for_its_moment():
@@ -112,6 +149,15 @@ def test_a_mission_is_covered_only_by_its_whole_equivalent(hours, covered):
         covered,
     )
     assert results.answer.bound.lower == pytest.approx(70080 * hours / hours_at_175(0.5))
+
+
+@pytest.mark.parametrize("celsius", [175, 20])
+def test_a_mean_life_is_no_time_in_service_and_a_mild_test_is_warned_of(celsius):
+    stresses = {"celsius": {"unit": "degC", "relationship": "arrhenius", "coefficient": 0.5}}
+    keys = {"use_profile": PARTS, "requirement": {"mean_life": 1e6}, "models": ["exponential"]}
+    results = results_of(table_of([1200], [INF], [77], celsius=[celsius]), stresses=stresses, **keys)
+    assert (results.mission.equivalent == pytest.approx(hours_at_175(0.5))) == (celsius == 175)
+    assert ("milder than service" in warned(results)) == (celsius == 20)
 
 
 def test_cycles_that_repeat_are_counted_up_to_the_required_life():

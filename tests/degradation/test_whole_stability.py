@@ -1,5 +1,6 @@
 """Several attributes and packages, results that stand for ranges, a prediction, and the value at an age."""
 
+from contextlib import nullcontext
 from itertools import product
 
 import numpy as np
@@ -150,6 +151,67 @@ def test_real_time_gives_the_shelf_life_and_can_refute_the_prediction(rate, stan
     assert (results.answer.bound.lower, results.answer.bound.rests_on) == (6, "life")
     assert (results.predicted_shelf_lives[0].bound is not None) == stands
     assert needs_attention(results) == []
+
+
+@pytest.mark.parametrize(("rate", "stands"), [(0.01, True), (0.02, False), (0.1, False)])
+def test_a_batch_in_real_time_alone_can_refute_the_prediction(rate, stands):
+    ages = np.array([0, 0, 3, 6])
+    stored = pd.DataFrame(
+        {"celsius": 25, "months": ages, "y": 0.1 + rate * ages + 0.001 * NOISE[:4], "batch": "C"}
+    )
+    frame = pd.concat([accelerated().assign(batch="A"), stored])
+    measured = {"column": "y", "fails_above": 0.5, "batch": "batch"}
+    study = study_of(
+        measured, {"young_batches": "keep"}, stresses=OVEN, models=[{"path": "linear"}], replicates=99
+    )
+    assert (altreport.fit(study, frame).predicted_shelf_lives[0].bound is not None) == stands
+
+
+@pytest.mark.parametrize(
+    ("condition", "refused"),
+    [
+        ("5 °C", True),
+        ("-20C", True),
+        ("2 to 8 °C", True),
+        ("41 °F", True),
+        ("25 ± 2 °C/60% RH", False),
+        ("zone 2", False),
+    ],
+)
+def test_the_condition_must_be_of_the_stated_storage(condition, refused):
+    with pytest.raises(InputError, match="Correct one") if refused else nullcontext():
+        assert (
+            condition
+            in altreport.fit(
+                study_of(BOTH, {**ROOM, "condition": condition}), two_attributes()
+            ).answer.sentence
+        )
+
+
+def test_what_a_shelf_life_does_not_cover_is_a_warning():
+    young = two_attributes(0.2, batch="C", pack="blister").head(2)
+    bottles = two_attributes(batch="A", pack="bottle", impurity="NT")
+    frame = pd.concat([two_attributes(batch="A", pack="blister"), young, bottles])
+    study = study_of({**BOTH, "batch": "batch", "by": "pack"}, {**ROOM, "young_batches": "leave_out"})
+    warnings = " ".join(warning.text for warning in altreport.fit(study, frame).warnings)
+    assert "not covered: impurity (pack bottle)" in warnings
+    assert "Batch C is left out as only just started, but its impurity (pack blister) has" in warnings
+
+
+@pytest.mark.parametrize(("in_real_time", "holds"), [(4.5, True), (2.9, False)])
+def test_samples_aged_at_use_can_refute_an_assumed_acceleration(in_real_time, holds):
+    scatter = 0.15 * np.tile(NOISE, 2)
+    pulls = [(55, 0, 4.5), (55, 40, 4.45), (55, 120, 4.35), (23, 365, in_real_time)]
+    rows = [(celsius, days, mean + error) for celsius, days, mean in pulls for error in scatter]
+    study = altreport.Study(
+        time={"column": "days", "unit": "days"},
+        stresses={"celsius": {"unit": "degC", "use": 23, "relationship": "q10", "coefficient": 2}},
+        degradation={"column": "y", "fails_below": 2},
+        requirement={"time": "3 years", "reliability": 0.95},
+        replicates=99,
+    )
+    answer = altreport.fit(study, pd.DataFrame(rows, columns=["celsius", "days", "y"])).answer
+    assert (answer.bound.verdict == "demonstrated") == holds
 
 
 def test_one_accelerated_condition_predicts_nothing():

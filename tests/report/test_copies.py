@@ -34,7 +34,7 @@ RED = (
 )
 FIGURE = blocks.Figure("plot", "A plot", "Its caption.", "What it shows.", None, 10)
 FOLDED = blocks.Folded("Detail", [Table("Hidden", [Column("n")], rows=[blocks.Row("", [Cell.stated(7)])])])
-PHOTOGRAPHS = blocks.Photographs([blocks.Photograph(Path("rack.png"), "The rack.")], 1)
+PHOTOGRAPHS = blocks.Photographs([blocks.PhotographFile(Path("rack.png"), "The rack.")], 1)
 
 
 def report_of(*more):

@@ -33,11 +33,21 @@ for_mode <- function(life, mode) {
 open_ended <- function(time) replace(time, time == 0 | time == Inf, NA)
 
 # The longest time that enough units outlived, with few enough failures before it, whatever the distribution.
-counted_bound <- function(worked_until, failed, count, p) {
+# Samples that only passed or failed at pulls, each large enough by itself, are judged from the youngest pull on.
+counted_bound <- function(worked_until, failed_by, count, p) {
+  failed <- is.finite(failed_by)
+  most <- (1 - confidence) / 2 * (1 + 1e-12)
+  pulled <- ifelse(failed, failed_by, worked_until)
+  pulls <- sort(unique(pulled))
+  by_pull <- rowsum(cbind(count * failed, count), match(pulled, pulls))
+  if (all(worked_until[failed] == 0) && all(pbinom(0, by_pull[, 2], p) <= most)) {
+    passed <- cumprod(pbinom(by_pull[, 1], by_pull[, 2], p) <= most) == 1 & pulls > 0
+    return(c(lower = if (any(passed)) max(pulls[passed]) else NA_real_))
+  }
   times <- sort(unique(worked_until[worked_until > 0]))
   sooner <- function(rows) c(0, cumsum(count[rows][order(worked_until[rows])]))[
     findInterval(times, sort(worked_until[rows]), left.open = TRUE) + 1]
   failures <- sooner(failed)
-  enough <- pbinom(failures, failures + sum(count) - sooner(TRUE), p) <= (1 - confidence) / 2 * (1 + 1e-12)
+  enough <- pbinom(failures, failures + sum(count) - sooner(TRUE), p) <= most
   c(lower = if (any(enough)) max(times[enough]) else NA_real_)
 }

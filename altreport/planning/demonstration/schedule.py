@@ -46,7 +46,8 @@ def in_service(
 ) -> dict[str, Any]:
     """Give the results' fields that say how time on test stands for time in service."""
     practices = [ageing.DESCRIPTION] if plan.by_q10 else []
-    if (parts := mission_of(study, table, life)) is None or parts.conditions.size > mission.MOST_CONDITIONS:
+    parts = mission_of(study, table, None if study.requires_mean else life)
+    if parts is None or parts.conditions.size > mission.MOST_CONDITIONS:
         return {"practices": practices}
     factors = mission.assumed_factors(spec.predictors[0], parts, plan.condition)
     return {

@@ -9,7 +9,7 @@ from altreport.study.base import Positive, Share, StudyPart
 from altreport.study.choices import ModelChoice
 from altreport.study.requirement import Requirement, with_fit_as_a_rate
 from altreport.study.schema import Study
-from altreport.study.with_units import Time
+from altreport.study.with_units import Duration
 
 MOST_FAILURES = 100
 # A stated acceleration factor is a stress to which life is inversely proportional, so a study can state it.
@@ -20,7 +20,7 @@ _INVERSELY = {ACCELERATION: {"relationship": "power", "use": 1, "coefficient": -
 class GoodProduct(StudyPart):
     reliability: Share | None = None
     """Its true reliability at the required time."""
-    life: Time | None = None
+    life: Duration | None = None
     """Or its true life, at the requirement's quantile or as a mean."""
     passes: Share | None = None
     """The chance of passing that it should have. This chooses `failures`, if that is left out."""
@@ -42,7 +42,7 @@ class Demonstrate(StudyPart):
     timed: bool = False
     """Size the test for a Weibull analysis of the failures' times. Default: of their number alone."""
     good_product: GoodProduct | None = None
-    ages: list[Time] = Field(default_factory=list, max_length=20)
+    ages: list[Duration] = Field(default_factory=list, max_length=20)
     """Further ages at which to claim the same reliability. Each has its own units and time on test."""
 
 
@@ -55,7 +55,7 @@ class DemonstrationFile(CommonKeys):
     requirement: Requirement
     """What is to be shown, as in {time: 10000, reliability: 0.99}."""
     units: Units | None = None
-    duration: Time | None = None
+    duration: Duration | None = None
     demonstrate: Demonstrate = Demonstrate()
 
     def study_keys(self) -> dict[str, Any]:

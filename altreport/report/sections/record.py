@@ -13,7 +13,7 @@ from altreport.report.blocks import (
     Facts,
     Items,
     Paragraph,
-    Photograph,
+    PhotographFile,
     Photographs,
     Span,
     Table,
@@ -83,7 +83,7 @@ def signatures(document: Document) -> Table:
 def the_test(document: Document) -> Iterator[Block]:
     """List what the study says of the test, which its data cannot."""
     yield _stated(document, _TEST_LABELS)
-    shots = [Photograph(shot.file, shot.caption or "") for shot in document.photographs]
+    shots = [PhotographFile(shot.file, shot.caption or "") for shot in document.photographs]
     for at in range(0, len(shots), _PHOTOGRAPHS_ACROSS):
         yield Photographs(shots[at : at + _PHOTOGRAPHS_ACROSS], at + 1)
 

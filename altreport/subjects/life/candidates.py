@@ -186,7 +186,9 @@ class LifeCandidate(Candidate):
         return judged_by_reliability(self.study, model, bound)
 
     def counted_by(self, time: float, rows: Flags) -> FailureCount | None:
-        if not isinstance(model := self.for_claim, LifeModel) or self.table.totals_only:
+        if (model := self.for_claim) is None and (lives := self.lives_at_use()):
+            return count_by(lives.select(rows), time)
+        if not isinstance(model, LifeModel) or self.table.totals_only:
             return None
         # Units at different stresses are of one age when the model gives them the same cumulative hazard.
         table = self.table.select(rows).without(

@@ -9,7 +9,7 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Flags
-from altreport.degradation.ends import outrun_at_the_end
+from altreport.degradation.ends import outrun_at_the_end, p_of_real_time
 from altreport.degradation.fitting import fit_path, loglik_with_common_scale
 from altreport.degradation.freer_models import common_start
 from altreport.degradation.model import PathModel
@@ -34,6 +34,7 @@ _NO_ACCELERATION = (
     "The measurements show no drift towards the limit, so they cannot show how stress speeds it. That must "
     "be assumed from other evidence, and given as the stress's `coefficient`."
 )
+_CLEARLY_WORSE = 0.001
 _WORTH_FITTING = 10.0  # in log-likelihood, which letting the time scale vary could still make up
 _CLEAR_BEND = 2.0  # standard errors of the power path's log exponent
 
@@ -109,6 +110,15 @@ class PathCandidate(Candidate):
             "At the end of the test the measurements move towards the limit faster than any path that "
             f"otherwise fits ({wording.p_value(outrun.p_value)}), so no path is extended. Test until units "
             "reach the limit."
+        )
+
+    def worse_in_real_time(self) -> str | None:
+        model = self.fitted
+        if model is None or (p := p_of_real_time(self.study, model)) is None or p >= _CLEARLY_WORSE:
+            return None
+        return (
+            f"The units that were aged at {self.study.use_label} lie nearer the limit than any path that "
+            f"fits the other levels allows ({wording.p_value(p)}), so the acceleration does not hold there."
         )
 
     @cached_property

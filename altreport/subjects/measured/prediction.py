@@ -1,6 +1,7 @@
 """A shelf life predicted from accelerated conditions, and its test against any real-time measurements."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -85,6 +86,14 @@ def _p_of_real_time(model: PathModel, batch: AcceleratedBatch) -> float | None:
     return float(special.stdtr(freedom, -statistic))
 
 
+def _of_part(part: StabilityPart, batches: Sequence[AcceleratedBatch]) -> list[BatchPrediction]:
+    """Predict for each batch. The worst speaks for the product, so it answers for the other batches too."""
+    predicted = [BatchPrediction(part, batch) for batch in batches]
+    worst = min(predicted, key=lambda prediction: prediction.test.claim.chosen.lower or 0.0)
+    worst.batch = replace(worst.batch, real_time=worst.batch.with_unaccelerated)
+    return predicted
+
+
 def predictions(parts: Sequence[StabilityPart]) -> list[BatchPrediction]:
     """Predict for every accelerated batch, or for none: a part that is left out could be the worst."""
     study, batches = parts[0].study, [(part, list(accelerated_batches(part))) for part in parts]
@@ -93,7 +102,7 @@ def predictions(parts: Sequence[StabilityPart]) -> list[BatchPrediction]:
         _label(part, batch) for part, own in batches for batch in own if not shows_acceleration(batch)
     ]
     if not lacking and study.ratings.stability.prediction and not study.repeats_earlier_release:
-        return [BatchPrediction(part, batch) for part, own in batches for batch in own]
+        return [prediction for part, own in batches for prediction in _of_part(part, own)]
     if any(part.stored for part in parts):
         return []
     if not any(own for _, own in batches):

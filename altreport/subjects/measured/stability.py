@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from altreport import wording
-from altreport.degradation.shelf_life import Regression, Stability
+from altreport.degradation.shelf_life import BatchRegression, Stability
 from altreport.diagnostics.finding import Finding
 from altreport.errors import Unsuited
 from altreport.inference.bound import with_verdict
@@ -14,7 +14,7 @@ from altreport.inference.candidate import Candidate, Support
 from altreport.models.spec import Predictor
 from altreport.observations.measurements import Measurements
 from altreport.results.document import Results
-from altreport.results.model import Bound, ModelResult, Parameter, Response
+from altreport.results.model import Bound, ExpectedMeasurement, ModelResult, Parameter
 from altreport.results.plots import PlotData
 from altreport.results.records import finite
 from altreport.study.exclusion import without_excluded_levels
@@ -24,7 +24,7 @@ from altreport.study.storage import reason_for
 from altreport.subjects.measured.prediction import BatchPrediction, predictions
 from altreport.subjects.measured.schedule import listing, not_analysed, what_was_followed
 from altreport.subjects.measured.shelf_life_words import predicted_sentence, supported_sentence
-from altreport.subjects.measured.stability_checks import few_batches, real_time_findings
+from altreport.subjects.measured.stability_checks import few_batches, not_covered, real_time_findings
 from altreport.subjects.measured.stability_figures import prediction_figures, real_time_figures
 from altreport.subjects.subject import Subject
 from altreport.subjects.summary import Tested
@@ -80,17 +80,17 @@ class BatchLines(Candidate):
         """Lowest for the worst. One that has no fit could be worse than any."""
         return (self.fit.supported, self.fit.crossing) if self.fit else (-1.0, 0.0)
 
-    def responses(self) -> list[Response]:
+    def responses(self) -> list[ExpectedMeasurement]:
         """Give the value expected at each age that the study asks about."""
         if (fit := self.fit) is None:
             return []
         responses = []
         for time in self.study.predict.times:
             mean, lower, upper = fit.expected_at(time)
-            responses.append(Response(time=time, estimate=mean, exact=(lower, upper)))
+            responses.append(ExpectedMeasurement(time=time, estimate=mean, exact=(lower, upper)))
             if fit.allowance.speeds_up and time > fit.covered:
                 reason = "The measurements move towards the limit ever faster, so no line is extended."
-                responses[-1] = Response(time=time, estimate=None, reason=reason)
+                responses[-1] = ExpectedMeasurement(time=time, estimate=None, reason=reason)
         return responses
 
 
@@ -181,8 +181,8 @@ class StabilityStudy(Subject[Candidate]):
     def findings(self) -> list[Finding]:
         if self.predicted:
             batches = {batch.batch.name for batch in self.batch_predictions}
-            return [*self.predicted.test.findings, *few_batches(len(batches))]
-        return real_time_findings(self._fits) if self.deciding.fit else []
+            return [*self.predicted.test.findings, *few_batches(len(batches)), *not_covered(self.parts)]
+        return [*not_covered(self.parts), *real_time_findings(self._fits)] if self.deciding.fit else []
 
     def statement(self, digits: int, *, placed: bool) -> list[str | None]:
         if self.predicted:
@@ -239,15 +239,8 @@ class StabilityStudy(Subject[Candidate]):
             )
         return [
             *sentences,
-            *self._not_measured(),
             *not_analysed(self.study, [p.stored for p in self.parts if p.stored and not self.predicted]),
         ]
-
-    def _not_measured(self) -> list[str]:
-        judged = {(part.measured.name, part.group) for part in self.parts}
-        names, groups = (dict.fromkeys(pair[side] for pair in sorted(judged, key=str)) for side in (0, 1))
-        missing = [f"{name} ({group})" for name in names for group in groups if (name, group) not in judged]
-        return [f"Not measured, and so not covered: {wording.listing(missing)}."] if missing else []
 
     def plots(self, results: Results) -> PlotData:
         table, note = listing(self.study, self.as_read)
@@ -256,7 +249,7 @@ class StabilityStudy(Subject[Candidate]):
         return PlotData(listing=table, listing_note=note, paths=figures)
 
 
-def _pooling(fit: Regression) -> tuple[str, str]:
+def _pooling(fit: BatchRegression) -> tuple[str, str]:
     """Name the lines, and give the reason for them."""
     if len(fit.batches) == 1:
         return "one line", "There is one batch, so nothing is pooled."
@@ -265,7 +258,7 @@ def _pooling(fit: Regression) -> tuple[str, str]:
     return _POOLING[fit.lines.name]
 
 
-def _regression(name: str, fit: Regression) -> ModelResult:
+def _regression(name: str, fit: BatchRegression) -> ModelResult:
     lines, count = fit.lines, len(fit.y)
     t = special.stdtrit(lines.freedom, fit.level)
     whose = f" of batch {fit.batches[fit.deciding]}" if len(lines.coefficients) > 1 else ""

@@ -9,6 +9,7 @@ from altreport.degradation.checks import SIGNIFICANCE, growing_scatter
 from altreport.degradation.shelf_life import Stability
 from altreport.diagnostics.finding import Finding, judged, not_run
 from altreport.study.schema import Study
+from altreport.study.stability import StabilityPart, failed_young_batches
 from altreport.study.storage import further_statements
 
 
@@ -20,7 +21,25 @@ def real_time_findings(fits: Sequence[Stability]) -> list[Finding]:
         for finding in _findings(fit, fits[0].supported)
         if finding.warning or fit is fits[0]
     ]
-    return [*_open_statements(fits[0].study, fits), *few_batches(min(len(fit.batches) for fit in fits)), *own]
+    fewest = min(fits, key=lambda fit: len(fit.batches))
+    few = few_batches(len(fewest.batches))
+    if any(len(fit.batches) > len(fewest.batches) for fit in fits):
+        few = [_of_part(finding, fewest.part.label) for finding in few]
+    return [*_open_statements(fits[0].study, fits), *few, *own]
+
+
+def not_covered(parts: Sequence[StabilityPart]) -> list[Finding]:
+    """Warn of an attribute that a presentation lacks, and of a batch that is left out and has failed."""
+    measured = {(part.measured.name, part.group) for part in parts}
+    names, groups = (dict.fromkeys(pair[side] for pair in sorted(measured, key=str)) for side in (0, 1))
+    missing = [f"{name} ({group})" for name in names for group in groups if (name, group) not in measured]
+    warnings = [f"Not measured, and so not covered: {wording.listing(missing)}."] if missing else []
+    warnings += [
+        f"Batch {batch} is left out as only just started, but its {part.label} has already reached the limit."
+        for part in parts
+        for batch in failed_young_batches(part)
+    ]
+    return [judged("not_covered", "What the shelf life leaves out", text, text) for text in warnings]
 
 
 def _open_statements(study: Study, fits: Sequence[Stability]) -> list[Finding]:

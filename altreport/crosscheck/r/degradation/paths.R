@@ -330,8 +330,8 @@ counted_path_life <- function(model, p) {
   past <- with(design, direction * (rows$value - limit) >= 0 & rows$side != -direction)
   unit <- if (design$repeated) design$unit else seq_along(times)
   worked_until <- tapply(times * !past, unit, max)
-  failed <- tapply(past & times >= worked_until[unit], unit, any)
-  counted_bound(as.vector(worked_until), as.vector(failed), rep(1, length(failed)), p)
+  failed_by <- tapply(ifelse(past & times >= worked_until[unit], times, Inf), unit, min)
+  counted_bound(as.vector(worked_until), as.vector(failed_by), rep(1, length(failed_by)), p)
 }
 
 # The upper bound on the cumulative hazard at a time in service, which is given as no less than `least`.

@@ -160,7 +160,7 @@ counted_life <- function(model, p) {
   design <- design_of(model)
   theta <- numeric(design$size)
   factors <- design$service$parameters(theta)[[1]] / parameters_at(design, theta, "test")[[1]]
-  with(design$life, counted_bound(lower * factors, is.finite(upper), count, p))
+  with(design$life, counted_bound(lower * factors, upper * factors, count, p))
 }
 
 exact_bound <- function(model, p) {
