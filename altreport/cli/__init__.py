@@ -13,6 +13,7 @@ from altreport.cli.open import open_page
 from altreport.cli.status import ExitStatus
 from altreport.cli.terminal import allow_any_text, orderly_stops
 from altreport.errors import InputError
+from altreport.garbage import collect_rarely
 from altreport.version import VERSION
 
 app = typer.Typer(
@@ -60,6 +61,7 @@ def _overview(
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         leave_r_libraries()
+        collect_rarely()
     ours, for_snakemake = _split(sys.argv[1:] if arguments is None else arguments)
     allow_any_text()
     warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko imports it, whatever the key

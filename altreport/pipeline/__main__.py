@@ -3,6 +3,7 @@
 import os
 
 from altreport import forking
+from altreport.garbage import collect_rarely
 from altreport.pipeline.preloading import load_analysis, load_drawing, load_printing
 
 SERVER_VARIABLE = "ALTREPORT_STAGE_SERVER"
@@ -26,5 +27,6 @@ def main(arguments: list[str]) -> None:
 
 if __name__ == "__main__":
     os.environ.update(VARIABLES)
-    # A report's second job is its fit, and its third and fourth are the check and the figures.
-    forking.run(SERVER_VARIABLE, load_analysis, main, later=[(2, load_drawing), (4, load_printing)])
+    collect_rarely()
+    # Drawing loads while Snakemake starts, and printing while the second job fits.
+    forking.run(SERVER_VARIABLE, load_analysis, main, later=[(0, load_drawing), (2, load_printing)])

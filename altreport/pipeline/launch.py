@@ -40,7 +40,7 @@ def is_local(arguments: Sequence[str]) -> bool:
 def command(state: Path, cores: int | None, arguments: Sequence[str]) -> list[str]:
     # An option that takes one value comes last, so that a target in `arguments` stays a target.
     return [
-        *(sys.executable, "-P", "-m", "snakemake"),
+        *(sys.executable, "-P", "-m", "altreport.pipeline.snakemake_program"),
         *("--snakefile", str(resource("Snakefile"))),
         *("--workflow-profile", str(resource("profiles") / "default" / "profile.yaml")),
         *("--cores", str(cores or "all")),

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from altreport.errors import suggestion
+from altreport.study.descriptions import descriptions
 
 MAX_LISTED = 20
 BLANK = "FILL_IN"  # stands in a drafted study for what only the user knows
@@ -55,9 +56,9 @@ def _sentence(keys: Keys, section: type[BaseModel], details: ErrorDetails) -> st
         hint = suggestion(str(keys[-1]), section.model_fields)
         return f"{key_path(keys[:-1])}'{keys[-1]}' is not a known key. {hint}"
     if kind == "missing":
-        if (field := section.model_fields.get(str(keys[-1]))) is None:
+        if str(keys[-1]) not in section.model_fields:
             return f"{key_path(keys)}the list is too short."
-        purpose = field.description or ""
+        purpose = descriptions(section).get(str(keys[-1]), "")
         return f"{key_path(keys[:-1])}the key `{keys[-1]}` is missing. {purpose}".strip()
     if kind == "value_error":
         return f"{key_path(keys)}{details['ctx']['error']}"
