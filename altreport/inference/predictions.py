@@ -117,13 +117,13 @@ def prediction_fields(study: Study, by_family: Mapping[str, Sequence[Estimate]])
 
 
 def held_to(study: Study, predictions: Predictions, support: Support | None) -> dict[str, Any]:
-    """Lower a table's bootstrap limit to the stated bound, which alone allows for the simulation's luck."""
+    """Make a table's bootstrap limit the stated bound, which alone allows for the simulation's luck."""
     bound = support.bound if support and not support.in_whole_cycles else None
     if not (bound and bound.lower and bound.method == "bootstrap") or study.repeats_earlier_release:
         return {}
     if not (life := predictions.life(bound.p)) or not (limits := life.bootstrap) or not limits[0]:
         return {}
-    held = life.model_copy(update={"bootstrap": (min(limits[0], bound.lower), limits[1])})
+    held = life.model_copy(update={"bootstrap": (bound.lower, limits[1])})
     if bound.p is None:
         return {"mean": held}
     return {"quantiles": [held if quantile is life else quantile for quantile in predictions.quantiles]}

@@ -123,9 +123,9 @@ def _briefly(results: Results, caveats: Sequence[str]) -> str:
     if results.answer.if_wrong:
         left.append("the line “If wrong”")
     exception = f"It did not check {wording.listing(left, 'or')}." if left else None
-    others = (caveat for caveat in caveats if caveat != CUTOFF_GIVEN)
+    others = "Part of its check is weaker, as its own section says." if {*caveats} - {CUTOFF_GIVEN} else None
     return wording.sentences(
-        "This separate software reached the same bound from the data.", exception, *others
+        "This separate software reached the same bound from the data.", exception, others
     )
 
 

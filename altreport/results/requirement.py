@@ -6,6 +6,8 @@ from altreport import wording
 from altreport.results.records import Record
 from altreport.study.requirement import Requirement
 
+_NEXT_TO_CERTAIN = 0.999999  # no test estimates a reliability more closely than this
+
 
 class RequiredLife(Record):
     """The requirement, as `quantile` and `at_least`, and also in the study's own terms."""
@@ -47,6 +49,8 @@ def demanded(required: RequiredLife, unit: str | None, *, at_least: bool = True)
 
 def in_its_terms(required: RequiredLife, reliability: float, unit: str | None, *, bound: bool = False) -> str:
     """Word a reliability as the requirement is worded, with the digits that keep it on its side of that."""
+    if required.reliability and not bound and required.reliability < _NEXT_TO_CERTAIN < reliability:
+        return f"over {wording.percent(_NEXT_TO_CERTAIN)}"
     if required.reliability:
         digits = max(3, 1 - math.floor(math.log10(max(1 - reliability, 1e-9))))
         meets = bound and reliability >= required.reliability

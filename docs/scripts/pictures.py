@@ -21,8 +21,8 @@ POINTS_PER_INCH = 72
 STRIPS = {
     "tutorial-answer": (None, "Warning"),
     "tutorial-life-stress": ("The spread of life differs", "Figure 1."),
-    "tutorial-probability": (None, "Figure 3."),
-    "tutorial-signatures": ("Document control", "Contents"),
+    "tutorial-probability": (None, "Figure 2."),
+    "tutorial-signatures": (None, "Methods and references"),
 }
 
 
@@ -92,8 +92,8 @@ def main() -> None:
         (folder / "page").mkdir()
         save(browser_page(Path(shutil.copy(DOCS / "examples" / "motors.xlsx", folder / "page"))), "browser")
 
-        class_h = report_on(DOCS.parent / "data" / "class-h" / "study.yaml", folder / "class-h")
-        save(page_image(class_h, 1, dpi=100), "first-page")
+        drivers = report_on(DOCS / "examples" / "gate-drivers.yaml", folder / "gate-drivers")
+        save(page_image(drivers, 1, dpi=100), "first-page")
 
         (study,) = re.findall(r"```yaml\n(.*?)```", (DOCS / "tutorial.md").read_text("utf-8"), re.DOTALL)
         (folder / "motors.yaml").write_text(study, "utf-8")

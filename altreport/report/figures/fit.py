@@ -64,9 +64,7 @@ def draw_residuals(plot: ResidualPlot, results: Results, height: float) -> Figur
     fitted = [x for group in plot.against_fitted for x in group.x]
     residuals = [y for group in plot.against_fitted for y in group.y]
     x = scales.logarithmic(wording.heading("Fitted median life", results.time_unit), fitted, most=5)
-    left = Panel(
-        figure, x, scales.linear("Standardised residual", [0, *residuals], 6, 0.06), end=WIDTH * 0.56
-    )
+    left = Panel(figure, x, scales.linear("Residual", [0, *residuals], 6, 0.06), end=WIDTH * 0.56)
     left.horizontal(0, ACCENT, linewidth=0.9)
     draw_observations(left, plot.against_fitted)
 

@@ -17,7 +17,6 @@ _COMPARED: dict[Verdict, tuple[str, str]] = {
     "undetermined": ("Cannot be judged", "caution"),
 }
 _MOST_TILES = 4
-_NEXT_TO_CERTAIN = 0.999999  # no test estimates a reliability more closely than this
 
 
 def comparison_figures(results: Results) -> list[KeyFigure]:
@@ -112,8 +111,6 @@ def key_figures(results: Results) -> list[KeyFigure]:
             value = (
                 "No estimate"
                 if reliability.estimate is None
-                else f"> {wording.percent(_NEXT_TO_CERTAIN)}"
-                if required.reliability and reliability.lower < _NEXT_TO_CERTAIN < reliability.estimate
                 else in_its_terms(required, reliability.estimate, unit)
             )
             safe = in_its_terms(required, reliability.lower, unit, bound=True)

@@ -14,6 +14,7 @@ from altreport.study.schema import IntervalMethod
 
 # What stands in where the claim's method gives no limits. Exact ones may be approximate unless it chose them.
 _STAND_INS: tuple[IntervalMethod, ...] = ("likelihood", "bootstrap", "wald", "exact", "credible")
+_ONLY_AS_TESTED = "No limits are given, because the first page claims no age beyond the test."
 _NO_LIMITS = "No limits are given, because the first page claims no bound from this model."
 
 
@@ -91,11 +92,15 @@ def predictions(
         label = f"Reliability at {wording.with_unit(wording.stated(at_time.time), unit)}"
         rows.append(_Row(label, at_time, wording.probability))
     claim = results.answer.bound
-    if not every_kind and not (claim and (claim.lower or claim.reliability) and claim.rests_on != "count"):
+    from_model = claim and (claim.lower or claim.reliability) and claim.rests_on != "count"
+    if not every_kind and (not from_model or (claim and claim.within_test)):
         rows = [
             replace(row, value=Estimate(estimate=row.value.estimate, reason=row.value.reason)) for row in rows
         ]
-        return replace(_with_limits(title, "Quantity", rows, results), caption=_NO_LIMITS)
+        return replace(
+            _with_limits(title, "Quantity", rows, results),
+            caption=_ONLY_AS_TESTED if from_model else _NO_LIMITS,
+        )
     table = _with_limits(title, "Quantity", rows, results, every_kind)
     if any(row.decides for row in rows):
         table.caption += (

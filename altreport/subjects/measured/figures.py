@@ -286,7 +286,7 @@ def residual_figure(ages: Floats, x_label: str, residuals: Floats, whose: str) -
     ranks = (
         np.unique(np.linspace(0, len(rows) - 1, _MOST_POINTS).round().astype(np.int64)) if len(rows) else rows
     )
-    scores, y_label = special.ndtri((ranks + 0.5) / max(len(rows), 1)), "Standardised residual"
+    scores, y_label = special.ndtri((ranks + 0.5) / max(len(rows), 1)), "Residual"
     panels = [
         PathPanel(
             x_label=x_label,
