@@ -22,7 +22,7 @@ STRIPS = {
     "tutorial-answer": (None, "Warning"),
     "tutorial-life-stress": ("The spread of life differs", "Figure 1."),
     "tutorial-probability": (None, "Figure 2."),
-    "tutorial-signatures": (None, "Methods and references"),
+    "tutorial-signatures": ("Conclusion", "A Methods and references"),
 }
 
 
@@ -70,7 +70,7 @@ def browser_page(data: Path) -> Image.Image:
         try:
             offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
-            page = browser.new_page(viewport={"width": 1240, "height": 1010})
+            page = browser.new_page(viewport={"width": 1240, "height": 1080})
             page.goto(server.stdout.readline())
             page.get_by_label("in service").fill("130")
             page.keyboard.press("Enter")
