@@ -60,7 +60,11 @@ def test_every_study_shown_gives_a_bound(keys, folder):
 
 
 def test_every_example_file_is_used_by_a_study():
-    assert {study.values[0]["data"] for study in STUDIES} == {file.name for file in EXAMPLES.iterdir()}
+    studies = [study.values[0] for study in STUDIES]
+    studies += [YAML(typ="safe").load(file) for file in EXAMPLES.glob("*.yaml")]
+    assert {study["data"] for study in studies} == {
+        file.name for file in EXAMPLES.iterdir() if file.suffix != ".yaml"
+    }
 
 
 def test_the_rows_shown_are_in_the_example_files():

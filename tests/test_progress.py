@@ -34,7 +34,7 @@ def test_an_analysis_reports_each_step_to_its_listener_alone():
     progress.report("after the block", 0, 1)
     one_limit, two_limits = [(0, 1), (1, 1)], [(done, 4) for done in range(5)]
     assert [said[1:] for said in heard if "each model" in said[0]] == [(0, 2), (1, 2), (2, 2)]
-    assert [said[1:] for said in heard if "varying" in said[0]] == two_limits
+    assert [said[1:] for said in heard if "varying" in said[0]] == [(done, 5) for done in range(6)]
     # A bound for each model, and then both limits of the primary's quantile and of its mean.
     assert [said[1:] for said in heard if "bootstrap" in said[0]] == 2 * one_limit + two_limits
     assert "after the block" not in [said[0] for said in heard]

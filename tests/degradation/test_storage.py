@@ -68,7 +68,10 @@ def test_a_storage_at_odds_with_the_temperature_is_refused():
 def test_rows_that_show_a_change_overrule_the_study(hot, warm, period):
     # A loss of 0.9 a month stays within the limit for 6 months, and is more than a twentieth.
     frame = pd.concat([batches(), batches(6, 40, hot), batches(12, 30, warm)])
-    assert shelf_life(frame, {**ROOM, "intermediate": "no_change"}, 25).answer.bound.lower == period
+    assert (
+        shelf_life(frame, {**ROOM, "intermediate": "no_change", "prediction": False}, 25).answer.bound.lower
+        == period
+    )
 
 
 def test_the_user_is_told_which_statement_would_allow_how_much():

@@ -45,7 +45,7 @@ def test_use_values_find_their_columns_and_units(tmp_path):
     study, words = inferred(tmp_path, text, "3.3V", "lot: #=B", "50 °C")
     assert study.use == {"Temperature (K)": 323.15, "bias": 3.3, "lot: #": "B"}
     assert "taken as V, from --use" in words
-    assert "not used: 'id'" in words
+    assert "'id' holds serial numbers" in words
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import defaultdict
 
 import docx
 import openpyxl
@@ -36,7 +37,7 @@ def test_copies_are_published_verified_repeatable_and_withdrawn(tmp_path, monkey
     monkeypatch.setattr(StudyReport, "crosscheck", StudyReport.__base__.crosscheck)
     monkeypatch.setitem(stages.STAGES, "pdf", lambda run, kind: kind.work.pdf.write_text("PDF"))
     monkeypatch.setattr(writer._Writer, "_picture", lambda *arguments: None)
-    monkeypatch.setattr(writer, "pictures", lambda *arguments: {})
+    monkeypatch.setattr(writer, "pictures", lambda *arguments: defaultdict(str))
 
     both = ["docx", "xlsx"]
     run_stages(study, out, [*STAGES[:-1], *both, "publish"], both)
