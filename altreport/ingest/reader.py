@@ -207,7 +207,7 @@ def _read(
     lots, lot = read_lots(values, study, unused, traced)
     serials, serial = read_serials(study, unused, traced)
     if serials is not None:
-        values.say(f"The column {quoted(serials.name)} holds serial numbers, which are only listed.")
+        values.say(f"Column {quoted(serials.name)} holds serial numbers, which are only listed.")
     if names := [quoted(c.name) for c in unused if not c.empty.all() and c is not lots and c is not serials]:
         more = [f"{len(names) - 12:,} more"] if len(names) > 12 else []
         values.say(f"{'Columns' if names[1:] else 'Column'} not used: {wording.listing(names[:12] + more)}.")

@@ -126,6 +126,17 @@ def test_the_q10_plan_gives_whole_days_for_each_age():
     assert [(pull.duration, pull.units) for pull in plan.schedule] == [(40, 59), (120, 59), (199, 59)]
 
 
+def test_a_missions_plan_runs_for_whole_cycles(tmp_path):
+    """By the square of the swing, the mission equals 1,689.3 cycles of 165 K."""
+    (tmp_path / "cycles.plan").write_text(
+        "time: {unit: cycles}\nlaw: coffin-manson\nstresses: {swing: {unit: K, coefficient: 2}}\n"
+        "use_profile: [{lasts: 7300, swing: 60}, {lasts: 21900, swing: 30}]\n"
+        "requirement: {time: 29200, reliability: 0.97}\ndemonstrate: {at: {swing: 165}}\n"
+    )
+    plan = evaluate_demonstration(load_plan(tmp_path / "cycles.plan"))
+    assert "99 units for 1,690" in plan.recommendation[0].replace("\N{NO-BREAK SPACE}", " ")
+
+
 def test_a_plan_for_a_mean_has_the_chi_square_time_on_test(tmp_path):
     (tmp_path / "a.plan").write_text("model: exponential\nrequirement: {mean_life: 5000}\nunits: 10")
     plan = evaluate_demonstration(load_plan(tmp_path / "a.plan"))

@@ -96,14 +96,8 @@ def _evaluate(plan: DemonstrationFile) -> DemonstrationResults:
     if not 1e-100 < one_life < 1e100:
         raise InputError("the assumptions give no finite life in the test. Check each `coefficient`.")
     as_given = plan
-    if (
-        plan.model is None
-        and plan.by_q10
-        and one_life <= (plan.duration or 0) <= schedule.oven_time(plan, one_life)
-    ):
-        plan = plan.model_copy(
-            update={"duration": _rounded_up(one_life, plan)}
-        )  # the rest of the day earns nothing
+    if schedule.is_rounded(plan) and one_life <= (plan.duration or 0) <= schedule.oven_time(plan, one_life):
+        plan = plan.model_copy(update={"duration": _rounded_up(one_life, plan)})  # the rest earns nothing
     if plan.model is None and (plan.units or plan.duration):
         _refuse_other_lengths(plan, one_life)
     good = _good_product(plan, product)

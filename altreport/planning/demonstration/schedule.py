@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from altreport import wording
+from altreport.ingest.vocabulary import is_cycles
 from altreport.models.spec import ModelSpec
 from altreport.observations.life_table import LifeTable
 from altreport.planning.demonstration.schema import DemonstrationFile
@@ -20,14 +21,21 @@ def oven_time(plan: DemonstrationFile, time: float) -> float:
     """Round a time up to what a laboratory would run: whole days for Q10 ageing, and else four figures."""
     days = (hours_in(plan.time.unit) or 0) / 24
     time *= 1 - 1e-9
+    if is_cycles(plan.time.unit):
+        return float(math.ceil(time))
     if plan.by_q10 and time * days >= _FEWEST_WHOLE_DAYS:
         return float(wording.rounded(math.ceil(time * days) / days * (1 - 1e-12), 5, up=True))
     return float(wording.rounded(time, 4, up=True))
 
 
+def is_rounded(plan: DemonstrationFile) -> bool:
+    """Say whether the plan is sized for one life exactly, and is run for an `oven_time`."""
+    return plan.model is None and (plan.by_q10 or bool(plan.use_profile))
+
+
 def pulls(plan: DemonstrationFile, one_life: float, duration: float, units: int) -> list[Pull]:
     """Give each claimed age a test that ages as many units through as many of its lives."""
-    if not (plan.by_q10 or plan.demonstrate.ages):
+    if not (plan.by_q10 or plan.demonstrate.ages or is_rounded(plan)):
         return []
     life, run = plan.requirement.at_least, duration if plan.model else one_life
     return [

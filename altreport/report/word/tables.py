@@ -113,14 +113,14 @@ def _fitted(table: Table, canvas: Canvas, points: float) -> tuple[list[float], f
     count, room = len(table.columns), canvas.width
     if table.kind == "signatures":
         return [room / count] * count, points
-    least = [min(_longest_word(column.label), _LONG_WORD) + 1 for column in table.columns]
+    least = [min(round(_BOLD * _longest_word(column.label)), _LONG_WORD) + 1 for column in table.columns]
     most = [len(column.label) + 1 for column in table.columns]
     for row in table.rows:
         at = 0
         for cell in row.cells:
             if cell.span == 1:
                 text = plain(cell.text) + cell.mark
-                unbroken = len(text) if table.columns[at].numeric else _longest_word(text) + 1
+                unbroken = 1 + (len(text) if table.columns[at].numeric else _longest_word(text))
                 unbroken = round(unbroken * (_BOLD if cell.style else 1))
                 least[at], most[at] = max(least[at], min(unbroken, _LONG_WORD)), max(most[at], len(text))
             at += cell.span

@@ -76,6 +76,7 @@ class _Writer:
         self._numbering = Numbering(canvas.document)
         self._outlines = {letters: self._numbering.headings(letters) for letters in (False, True)}
         self._outline = UNNUMBERED  # of the present section
+        self._after_first_page = False
 
     def section(self, section: Section) -> None:
         if section.name == "contents":
@@ -88,9 +89,11 @@ class _Writer:
         if section.name != "summary":
             heading = self._canvas.paragraph("heading 1", section.title)
             number(heading, self._outline)
+            heading.paragraph_format.page_break_before = self._after_first_page or None
             mark = next(self._canvas.ids)
             heading._p.insert(1, element("bookmarkStart", id=mark, name=bookmark(section.name)))
             heading._p.append(element("bookmarkEnd", id=mark))
+        self._after_first_page = section.name == "summary"
         for block in section.blocks:
             self._block(block)
 
@@ -99,7 +102,9 @@ class _Writer:
         canvas = self._canvas
         gallery = element("docPartObj", element("docPartGallery", val="Table of Contents"))
         canvas.add(element("sdt", element("sdtPr", gallery), box := element("sdtContent")))
-        number(canvas.paragraph("TOC Heading", contents.title, box), UNNUMBERED)
+        number(heading := canvas.paragraph("TOC Heading", contents.title, box), UNNUMBERED)
+        heading.paragraph_format.page_break_before = self._after_first_page or None
+        self._after_first_page = False
         listed = [
             section
             for section in canvas.report.sections
