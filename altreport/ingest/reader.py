@@ -18,6 +18,7 @@ from altreport.ingest.conditions import Level, shared_stresses, stresses_in_data
 from altreport.ingest.faults import BadCells
 from altreport.ingest.files import amended, checked, read_sheet
 from altreport.ingest.framing import Wanted
+from altreport.ingest.labels import read_lots, read_serials
 from altreport.ingest.layouts import Traced, measured
 from altreport.ingest.layouts.long import read_long, tells_status
 from altreport.ingest.layouts.readout import inspection_columns, read_readouts
@@ -43,14 +44,8 @@ from altreport.ingest.survivors import (
     doubt_on_timeless_cells,
     with_timeless_survivors,
 )
-from altreport.ingest.unused import (
-    doubt_on_modes,
-    doubts_on_columns,
-    doubts_on_measured,
-    doubts_on_specimens,
-    read_lots,
-    read_serials,
-)
+from altreport.ingest.unused import doubt_on_modes, doubts_on_columns
+from altreport.ingest.unused_measured import doubts_on_measured, doubts_on_specimens
 from altreport.ingest.values import Values, label_key
 from altreport.ingest.vocabulary import role_of_unit
 from altreport.observations.life_table import LifeTable

@@ -1,8 +1,7 @@
-"""Doubts about the columns that a reading leaves out.
+"""Doubts about the columns that a reading of lives leaves out.
 
-A column may be left out in silence only if it cannot change the answer. Beside lives, each is put to three
-tests, by its content: could it mark the survivors, could it count units, and does life depend on it? Beside
-measurements: could it name units or batches, and do the measurements depend on it? Its name only spares
+A column may be left out in silence only if it cannot change the answer. Each is put to three tests, by its
+content: could it mark the survivors, could it count units, and does life depend on it? Its name only spares
 serial numbers, operators, sockets and their like from being asked about by chance.
 """
 
@@ -16,47 +15,36 @@ import numpy as np
 
 from altreport import wording
 from altreport.arrays import Flags, Floats, Integers, Texts
-from altreport.ingest import size_limits
 from altreport.ingest.blocks import typed_once_filled
 from altreport.ingest.cells import MISSING, DataColumn, quoted
 from altreport.ingest.dates import looks_like_date
 from altreport.ingest.draft import written
 from altreport.ingest.fates import TICKS, Fate, heading_fate, mentions_survival, plain_words, word_fate
-from altreport.ingest.layouts import Traced
 from altreport.ingest.layouts.long import mode_or_survivor, tells_status
-from altreport.ingest.marks import is_explained
 from altreport.ingest.notation import significant_digits
 from altreport.ingest.questions import TYPED, Choice, Doubt, choice
-from altreport.ingest.screens import Screen, centred, combinations_in, crossed, slopes_within
+from altreport.ingest.screens import Screen, combinations_in, slopes_within
 from altreport.ingest.status import is_two_valued, status_keys
-from altreport.ingest.summaries import names_summary, outside_the_series
-from altreport.ingest.values import Values, first_spellings
 from altreport.ingest.vocabulary import (
     STRESS_ROLES,
     describe,
-    holds_numbers,
     is_worded,
     names_amount,
     names_bare_number,
     names_grouping,
     names_identity,
-    names_lot,
     names_number_of,
-    names_unit,
     rough_numbers,
 )
 from altreport.observations.life_table import LifeTable
-from altreport.observations.measurements import Measurements
 from altreport.study.schema import Study
 from altreport.units import BOLTZMANN_EV_PER_K, TEMPERATURE_SCALES
 
-_MOST_SERIALS = 10_000  # rows; the listing shows far fewer, and a million would slow the reading
 _SAMPLE = 5000  # rows of a large table on which its columns are judged
 _BY_CHANCE = 0.05  # that a value of an idle column falls on the last times alone
 _DEPENDENCE = 0.01  # the p-value below which life is taken to depend on a column
 _DISOWNED = re.compile(r"\b(invalid|exclude\w*|outlier|void|ignore\w*|discard\w*|ungultig|ausreisser)\b")
-_STRONG_DEPENDENCE = 0.001  # the same for measurements, and for a column of many different numbers
-_LINES_DIFFER = 0.01  # the same for the lines of a stability study, which has few measurements
+STRONG_DEPENDENCE = 0.001  # the same for measurements, and for a column of many different numbers
 
 
 @dataclass(frozen=True)
@@ -138,7 +126,9 @@ def doubt_on_modes(column: DataColumn, table: LifeTable, rows: Integers) -> Doub
     return mode_or_survivor(text, column.name, texts, modes.texts(~table.survived))
 
 
-def _doubt(name: str, reason: str, choices: list[Choice], remedy: str, *, stops: bool = False) -> Doubt:
+def doubt_on_unused(
+    name: str, reason: str, choices: list[Choice], remedy: str, *, stops: bool = False
+) -> Doubt:
     return Doubt(
         f"The column '{name}' is not used, but {reason}.",
         [*choices, choice("it does not matter", ignore=name)],
@@ -148,7 +138,7 @@ def _doubt(name: str, reason: str, choices: list[Choice], remedy: str, *, stops:
     )
 
 
-def _as_stress_choice(name: str) -> Choice:
+def stress_choice(name: str) -> Choice:
     return choice("it is a stress or a factor, with this value in service", use=f"{name}={TYPED}")
 
 
@@ -163,7 +153,7 @@ def _as_truncation(unused: _Unused) -> Doubt | None:
     )
     may_be_entry = unused.is_numeric and not (unused.numbers > unused.table.last_times).any()
     choices = [choice("it is the age at entering the test", column=f"entry={unused.name}")]
-    return _doubt(
+    return doubt_on_unused(
         unused.name, reason, choices if may_be_entry else [], "Name an age at entry under `time: entry`"
     )
 
@@ -171,7 +161,7 @@ def _as_truncation(unused: _Unused) -> Doubt | None:
 def _as_status(unused: _Unused, study: Study) -> Doubt | None:
     table, spelt, name = unused.table, unused.spelt, unused.name
     if disowned := [text for text in spelt.texts if _DISOWNED.search(" ".join(plain_words(text)))]:
-        return _doubt(
+        return doubt_on_unused(
             unused.name, f"says {quoted(disowned[0])} of a unit that is read", [], "Delete such rows"
         )
     if study.layout not in ("long", "wide"):
@@ -190,11 +180,11 @@ def _as_status(unused: _Unused, study: Study) -> Doubt | None:
         texts, reason = unused.texts(spelt.codes == spelt.codes[table.lower.argmax()]), "may mark survivors"
     elif untold and spelt.empty.all() and (unused.role in ("status", "outcome") or heading_fate(name)):
         reason = "is empty, so every unit counts as a failure"
-        return _doubt(unused.name, reason, [], "Fill it in and name it under `status`")
+        return doubt_on_unused(unused.name, reason, [], "Fill it in and name it under `status`")
     else:
         return None
     if study.layout == "wide" or tells_status(study):
-        return _doubt(unused.name, reason, [], "Correct the data if the unit survived")
+        return doubt_on_unused(unused.name, reason, [], "Correct the data if the unit survived")
     rest = [text for text in unused.texts(np.ones(len(table), dtype=bool)) if text not in texts]
     # Only a code may well be the other way round.
     readings = [(texts, rest), (rest, texts)] if _is_code(unused) else [(texts, rest)]
@@ -208,7 +198,8 @@ def _as_status(unused: _Unused, study: Study) -> Doubt | None:
     ]
     line = written({"column": name, "censored": texts[:8], "others": "failed"})
     return replace(
-        _doubt(unused.name, reason, choices, f"Add `status: {line}` if that is so"), on_survivors=True
+        doubt_on_unused(unused.name, reason, choices, f"Add `status: {line}` if that is so"),
+        on_survivors=True,
     )
 
 
@@ -241,7 +232,7 @@ def _as_remark(unused: _Unused, study: Study) -> Doubt | None:
         choice(f"{_shown(texts)} marks {meanings[key]}", status=name, **{key: texts})
         for key, texts in readings
     ]
-    doubt = _doubt(unused.name, reason, choices, "Name it under `status` if that is so")
+    doubt = doubt_on_unused(unused.name, reason, choices, "Name it under `status` if that is so")
     return replace(doubt, on_survivors=True)
 
 
@@ -302,7 +293,9 @@ def _as_count(unused: _Unused, study: Study) -> Doubt | None:
         if is_label or numbers.min() or unused.role or heading_fate(name) == Fate.FAILED:
             return None
         choices = [choice("it counts units taken off test", column=f"removed={name}")]
-        return _doubt(unused.name, "may count units taken off test", choices, "Name it under `removed`")
+        return doubt_on_unused(
+            unused.name, "may count units taken off test", choices, "Name it under `removed`"
+        )
     if study.layout != "long" or study.count:
         return None
     failures, survivors = numbers[~table.survived], numbers[table.survived]
@@ -319,8 +312,8 @@ def _as_count(unused: _Unused, study: Study) -> Doubt | None:
     if grouped or by_name or by_content:
         choices = [choice("it counts the units on each row", count=name)]
         remedy = f"Add `count: {written({'column': name})}` if it does"
-        return _doubt(
-            unused.name, "may count the units on each row", [*choices, _as_stress_choice(name)], remedy
+        return doubt_on_unused(
+            unused.name, "may count the units on each row", [*choices, stress_choice(name)], remedy
         )
     return None
 
@@ -387,12 +380,12 @@ def _as_stress(unused: _Unused, study: Study) -> Doubt | None:
         reason = "life depends on it, and its levels are pooled"
     elif not few and unused.is_numeric and unused.role != "time" and not _follows_time(unused):
         known = rows & ~np.isnan(unused.numbers)
-        if not _effect_on_life(table, known, unused.numbers).finds(_STRONG_DEPENDENCE):
+        if not _effect_on_life(table, known, unused.numbers).finds(STRONG_DEPENDENCE):
             return None
         reason = "life changes with it"
     else:
         return None
-    return _doubt(unused.name, reason, [_as_stress_choice(unused.name)], "Add it under `stresses`")
+    return doubt_on_unused(unused.name, reason, [stress_choice(unused.name)], "Add it under `stresses`")
 
 
 def _as_tied_stress(unused: _Unused, study: Study) -> Doubt | None:
@@ -418,7 +411,7 @@ def _as_tied_stress(unused: _Unused, study: Study) -> Doubt | None:
     elif kinds in (table.levels.size, *(len(np.unique(values)) for values in table.stresses.values())):
         return None  # names for the levels
     reason = "changes together with the level, so any effect of it would be put down to the other stresses"
-    return _doubt(unused.name, reason, [_as_stress_choice(unused.name)], "Add it under `stresses`")
+    return doubt_on_unused(unused.name, reason, [stress_choice(unused.name)], "Add it under `stresses`")
 
 
 def _restates(numbers: Floats, stress: Floats | Texts) -> bool:
@@ -451,171 +444,3 @@ def _effect_on_life(table: LifeTable, rows: Flags, terms: Floats) -> Screen:
     rows = rows & (table.rough_times > 0)
     log_times, weights = np.log(table.rough_times[rows]), table.count[rows].astype(float)
     return slopes_within(table.levels.of_row[rows], log_times, terms[rows], weights)
-
-
-def read_lots(
-    values: Values, study: Study, unused: Sequence[DataColumn], traced: Traced
-) -> tuple[DataColumn | None, Texts | None]:
-    """Give the column that names the lots, and each row's lot.
-
-    It is the one that a model names under `random`, or else one whose heading says so, for the check of lots.
-    """
-    if study.degradation:
-        return None, None
-    if study.lot_column:
-        column = values.sheet.column(study.lot_column)
-        labels = values.labels(column)
-        values.faults.check()
-        return column, labels[traced.rows]
-    if study.layout not in ("long", "readout") or (study.layout == "readout" and study.failures):
-        unused = [values.sheet.column(study.group.column)] if study.group else []
-    for column in unused:
-        if not names_lot(column.name):
-            continue
-        labels = first_spellings(typed_once_filled(column).take(traced.rows))
-        if 1 < len(np.unique(labels)) <= min(traced.table.units / 2, size_limits.CATEGORIES):
-            values.say(f"The column '{column.name}' was read as naming lots, to check whether they differ.")
-            return column, labels
-    return None, None
-
-
-def read_serials(
-    study: Study, unused: Sequence[DataColumn], traced: Traced
-) -> tuple[DataColumn | None, Texts | None]:
-    """Give the column whose heading says that it names the units, and the name of each row."""
-    a_row_each = study.layout == "long" or (
-        study.layout == "readout" and not study.failures and not study.units
-    )
-    for column in unused if a_row_each and len(traced.rows) <= _MOST_SERIALS else ():
-        if names_unit(column.name):
-            spelt = column.spelt_out()
-            if len(spelt.texts) > 2:
-                return column, np.array(spelt.texts)[spelt.codes[traced.rows]]
-    return None, None
-
-
-def doubts_on_specimens(columns: Sequence[DataColumn], study: Study) -> Iterator[Doubt]:
-    """Ask about each column of a wide table that is read as a specimen, but is not headed like the rest."""
-    for column in outside_the_series(columns) if study.layout == "wide" and study.time.column else []:
-        if not is_explained(name := column.name, study.marks):
-            yield Doubt(
-                f"The column {quoted(name)} was read as measurements, but is not headed like a specimen.",
-                [choice("leave it out", ignore=name), choice("it is one more specimen", mark=f"{name}=keep")],
-                f"List {written(name)} under `ignore`, or set it to `keep` under `marks` if it is one.",
-                ("ignore", name),
-            )
-
-
-def doubts_on_measured(
-    columns: Sequence[DataColumn], study: Study, table: Measurements, rows: Integers
-) -> Iterator[Doubt]:
-    """Ask about each unused column that may name units or batches, be a stress, or hold measurements."""
-    for column in columns:
-        if study.layout == "wide" and names_summary(column.name):
-            continue
-        name, codes = column.name, crossed(column.take(rows).spelt_out().codes)
-        groups = crossed(table.levels.of_row, codes)
-        splits = table.levels.size <= groups.max() < len(table) / 2
-        role, labels = describe(column).role, names_identity(name) or names_grouping(name)
-        as_stress = _as_stress_choice(name)
-        apart = choice("it names packages or strengths, each to be judged apart", column=f"by={name}")
-        depends = splits and _measurements_depend(study, table, groups)
-        # Pooling unlike products or storage conditions lengthens the shelf life of the worst.
-        stops = bool(depends and study.ratings.shelf_life)
-        if splits and role in STRESS_ROLES and holds_numbers(column):
-            reason = "looks like a stress, and its levels are pooled"
-            yield _doubt(name, reason, [as_stress], "Add it under `stresses`", stops=stops)
-        elif (
-            study.layout == "wide"
-            and not study.time.column
-            and not labels
-            and role is None
-            and holds_numbers(column)
-            and codes.max() > len(column.codes) / 2
-        ):
-            as_age = choice("it holds the measurements at this age", heading=f"{name}={TYPED}")
-            yield _doubt(
-                name, "holds numbers, and its heading gives no age", [as_age], "Give its age under `headings`"
-            )
-        elif splits and study.ratings.shelf_life and table.batch is None and (labels or depends):
-            as_batch = choice("it names the batches", column=f"batch={name}")
-            yield _doubt(
-                name,
-                "may name batches, which were pooled without a test",
-                [as_batch, apart, as_stress] if depends else [as_batch],
-                f"Add `batch: {written(name)}` under `degradation`"
-                + (", or add it under `stresses` if it is a package or a condition" if stops else ""),
-                stops=stops,
-            )
-        elif (
-            splits
-            and table.specimen is None
-            and not study.ratings.shelf_life
-            and _once_at_each_age(table, groups)
-        ):
-            as_unit = choice("it names a unit that was measured repeatedly", column=f"specimen={name}")
-            reason = (
-                "may name units that were measured repeatedly, and each measurement was taken to be of a "
-                "different unit"
-            )
-            yield _doubt(name, reason, [as_unit], f"Add `specimen: {written(name)}` under `degradation`")
-        elif stops and not holds_numbers(column):
-            remedy = f"Add `by: {written(name)}` under `degradation` to judge each package or strength"
-            remedy += ", or add it under `stresses` with `relationship: factor` to judge one"
-            reason = "the measurements depend on it, and its levels are pooled"
-            yield _doubt(name, reason, [apart, as_stress], remedy, stops=True)
-        elif depends:
-            yield _doubt(
-                name,
-                "the measurements depend on it, and its levels are pooled",
-                [as_stress],
-                "Add it under `stresses`"
-                + (" with `relationship: factor`" if not holds_numbers(column) else ""),
-                stops=stops,
-            )
-
-
-def _once_at_each_age(table: Measurements, groups: Integers) -> bool:
-    return combinations_in(groups, table.age) > 0.9 * len(table)
-
-
-def _measurements_depend(study: Study, table: Measurements, groups: Integers) -> bool:
-    """Screen for a difference among groups that the levels, the batches and the ages do not explain."""
-    if table.attribute is not None:  # each has its own scale
-        parts = (table.attribute == name for name in np.unique(table.attribute))
-        return any(
-            _measurements_depend(study, replace(table.select(rows), attribute=None), groups[rows])
-            for rows in parts
-        )
-    known = crossed(
-        table.levels.of_row, *(labels for labels in (table.batch, table.group) if labels is not None)
-    )
-    split, cells = crossed(known, groups), crossed(known, table.age)
-    if study.ratings.shelf_life and _lines_differ(table, known, split):
-        return True
-    left, spent = centred(cells, table.value), cells.max() - known.max()
-    if table.specimen is not None:
-        # A unit's measurements are not independent, so it counts once in each group, by their mean.
-        units = crossed(table.unit_of_row, groups)
-        first, spent = np.unique(units, return_index=True)[1], 0
-        left, known, split = np.bincount(units, left) / np.bincount(units), known[first], split[first]
-    df, freedom = split.max() - known.max(), len(left) - spent - split.max() - 1
-    return Screen.between(centred(known, left), centred(split, left), df, freedom).finds(_STRONG_DEPENDENCE)
-
-
-def _lines_differ(table: Measurements, known: Integers, split: Integers) -> bool:
-    """Test a line for each group against one for each batch. The groups need have no age in common."""
-
-    def lines(groups: Integers) -> tuple[Floats, int, int]:
-        x, y = centred(groups, table.age), centred(groups, table.value)
-        squares = np.bincount(groups, x * x)
-        sloped = squares > 1e-12 * table.age.max() ** 2
-        slopes = np.bincount(groups, x * y) / np.where(sloped, squares, np.inf)
-        return y - slopes[groups] * x, len(sloped), int(sloped.sum())
-
-    (pooled, *fewer), (apart, starts, slopes) = lines(known), lines(split)
-    if not slopes:  # the column only names the ages
-        return False
-    return Screen.between(pooled, apart, starts + slopes - sum(fewer), len(table) - starts - slopes).finds(
-        _LINES_DIFFER
-    )
