@@ -24,12 +24,12 @@ from altreport.observations.measurements import Measurements
 from altreport.results.document import CLAIMED_BOUND, Results
 from altreport.results.records import BOUND, MethodResult
 from altreport.results.stability import ShelfLife
+from altreport.study.conditions import categories_in_use
 from altreport.study.path_specs import path_specs, prepared
 from altreport.study.schema import Study
 from altreport.study.stability import (
     StabilityPart,
     accelerated_batches,
-    categories_in_use,
     is_unchanged,
     stability_parts,
 )

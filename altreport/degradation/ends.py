@@ -11,7 +11,7 @@ from altreport.degradation.model import PathModel
 from altreport.degradation.repeated import rows_by_unit
 from altreport.degradation.units import own_paths
 from altreport.numerics.quantities import Quantities
-from altreport.study.exclusion import levels_at
+from altreport.study.exclusion import aged_at_use
 from altreport.study.schema import Study
 
 _LAST_PART = 1 / 3  # of the ages
@@ -88,7 +88,7 @@ def p_of_real_time(study: Study, model: PathModel) -> float | None:
     data, theta = model.table, model.maximum.theta
     if data.service or not data.constant_stress:
         return None
-    rows = levels_at(study, data, study.use)[data.levels.of_row] & data.aged
+    rows = aged_at_use(study, data)
     accelerated = (data.aged & ~rows).any()
     rows &= data.side == 0
     units = np.unique(data.unit_of_row[rows], return_inverse=True)[1]

@@ -4,7 +4,7 @@ The evidence is the failures counted up to each age that the first page speaks o
 what the data say of the values that the study assumed.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from altreport.inference.model import FittedModel
 from altreport.inference.reliability import reliability_bound
 from altreport.numerics.quantities import Quantities
 from altreport.results.model import Bound
-from altreport.study.conditions import describe_level
+from altreport.study.conditions import categories_in_use, describe_level
 from altreport.study.exclusion import levels_at
 from altreport.study.stresses import describe_condition
 
@@ -30,15 +30,16 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
     study, support = chosen.study, chosen.support
     if support is None or study.repeats_earlier_release:
         return None
-    # A misfit is harmless while another candidate fits, since the claim is below that one's bound too.
-    misfit = chosen.misfit() if chosen.lower and all(candidate.misfit() for candidate in compared) else None
+    misfit = _against_all(chosen, compared, lambda candidate: candidate.misfit())
     bound, (everyone, *groups) = support.bound, _groups(chosen)
     reason = misfit or next(_against_the_count(chosen, bound, "", everyone[1]), None)
     in_part = (words for place, rows in groups for words in _against_the_count(chosen, bound, place, rows))
     # The count of all units takes them to be alike, once the assumed acceleration has been applied.
-    graver = _against_the_estimate(chosen, bound) or next(in_part, None)
-    if not graver and chosen.lower and all(candidate.worse_in_real_time() for candidate in compared):
-        graver = chosen.worse_in_real_time()
+    graver = (
+        _against_the_estimate(chosen, bound)
+        or next(in_part, None)
+        or _against_all(chosen, compared, lambda candidate: candidate.worse_in_real_time())
+    )
     if not (reason := graver or reason):
         return None
     lives = None if graver else chosen.lives_at_use()
@@ -51,13 +52,20 @@ def refutation(chosen: Candidate, compared: Sequence[Candidate]) -> Support | No
     return Support(with_verdict(study, counted, unbounded=True), unbounded=True, remark=reason)
 
 
+def _against_all(
+    chosen: Candidate, compared: Sequence[Candidate], objection: Callable[[Candidate], str | None]
+) -> str | None:
+    """Give an objection that holds for every candidate. The claim is below any that escapes it."""
+    return objection(chosen) if chosen.lower and all(map(objection, compared)) else None
+
+
 def _groups(chosen: Candidate) -> list[tuple[str, Flags]]:
     """Name and flag all units, and those most like service, whose failures harsher levels could hide."""
     study, table = chosen.study, chosen.table
     groups = [("", np.ones(len(table), dtype=bool))]
     if not table.constant_stress:
         return groups
-    categories = {name: value for name, value in study.use.items() if study.stresses[name].is_factor}
+    categories = categories_in_use(study)
     for level in (categories, study.use) if not table.service else (categories,):
         rows = levels_at(study, table, level)[table.levels.of_row] if level else groups[0][1]
         if 0 < rows.sum() < groups[-1][1].sum():

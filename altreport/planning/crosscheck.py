@@ -108,8 +108,7 @@ def check_demonstration(
     code = call("demonstration", ["model", *(f"{key} = {value}" for key, value in arguments.items())])
     if ages := [pull.age for pull in results.schedule]:
         code = f"with_ages({code}, {literal(ages)})"
-    in_service = None if study.requires_mean else results.life_to_show
-    if results.mission_time and (mission := mission_of(study, table, in_service)):
+    if results.mission_time and (mission := mission_of(study, table, results.life_to_show)):
         code = (
             f"c({code}, mission = {assumed_equivalent(study, spec.predictors[0], mission, results.stresses)})"
         )

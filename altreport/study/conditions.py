@@ -74,3 +74,7 @@ def describe_level(study: Study, table: LifeTable, level: int) -> str:
         return describe_condition(study.stresses, steady)
     profile = "the test profile" if study.profile is not None else f"profile {name}"
     return f"{profile}, {describe_condition(study.stresses, steady)}" if steady else profile
+
+
+def categories_in_use(study: Study) -> dict[str, float | str]:
+    return {name: value for name, value in study.use.items() if study.stresses[name].is_factor}

@@ -76,3 +76,8 @@ def spares_unaged(study: Study, exclusion: Exclusion) -> bool:
     of_new_units = study.degradation is not None and study.degradation.specimen is None
     by_stress = any(not study.stresses[name].is_factor for name in exclusion.level if name in study.stresses)
     return of_new_units and by_stress and not study.repeats_earlier_release
+
+
+def aged_at_use(study: Study, table: Measurements) -> Flags:
+    """Flag the measurements that were made in real time: at the use condition, after age zero."""
+    return levels_at(study, table, study.use)[table.levels.of_row] & table.aged

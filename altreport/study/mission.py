@@ -20,10 +20,11 @@ class Mission:
 def mission_of(study: Study, table: LifeTable, life: float | None = None) -> Mission | None:
     """Give the mission, if the use profile is made of steps and has a length.
 
-    It lasts for `life`, by default the required one, which a mean is not. Parts that add up to more than that
-    are kept whole.
+    It lasts for `life`, by default the required one, unless a mean is required: that is no time in service.
+    Parts that add up to more are kept whole.
     """
-    life = life or (study.requirement.at_least if study.requirement and not study.requires_mean else 0.0)
+    required = study.requirement.at_least if study.requirement else 0.0
+    life = 0.0 if study.requires_mean else life or required
     length, profile = max(life, mission_length(study.use_profile)), table.service
     if profile is None or not profile.stepped or not length:
         return None

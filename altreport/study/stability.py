@@ -12,8 +12,9 @@ from altreport.errors import InputError
 from altreport.models.expressions import evaluate
 from altreport.observations.measurements import Measurements
 from altreport.study.choices import ModelChoice
+from altreport.study.conditions import categories_in_use
 from altreport.study.degradation import Degradation, Specification
-from altreport.study.exclusion import excluded_rows, levels_at, without_excluded_levels
+from altreport.study.exclusion import aged_at_use, excluded_rows, levels_at, without_excluded_levels
 from altreport.study.methods import declared_predictor
 from altreport.study.path_specs import Prepared, prepared
 from altreport.study.ratings import Ratings
@@ -73,16 +74,8 @@ def _rows_of(table: Measurements, attribute: str, group: str | None) -> Flags:
     return np.asarray(rows if group is None else rows & (table.group == group))
 
 
-def categories_in_use(study: Study) -> dict[str, float | str]:
-    return {name: value for name, value in study.use.items() if study.stresses[name].is_factor}
-
-
 def _of_the_product(study: Study, table: Measurements) -> Flags:
     return levels_at(study, table, categories_in_use(study))[table.levels.of_row]
-
-
-def _in_storage(study: Study, table: Measurements) -> Flags:
-    return levels_at(study, table, study.use)[table.levels.of_row] & table.aged
 
 
 def _part(study: Study, as_read: Measurements, name: str, group: str | None) -> StabilityPart:
@@ -99,7 +92,7 @@ def _part(study: Study, as_read: Measurements, name: str, group: str | None) -> 
     table = replace(as_read.select(rows), attribute=None, group=None)
     analysed = without_excluded_levels(alone, table)
     return StabilityPart(
-        alone, group, table, prepared(alone, table) if _in_storage(alone, analysed).any() else None
+        alone, group, table, prepared(alone, table) if aged_at_use(alone, analysed).any() else None
     )
 
 
@@ -108,7 +101,7 @@ def failed_young_batches(part: StabilityPart) -> list[str]:
     data = without_excluded_levels(part.study, part.as_read)
     if part.stored is None or data.batch is None:
         return []
-    failed = data.batch[_in_storage(part.study, data) & part.stored.past_limit(part.study, data)]
+    failed = data.batch[aged_at_use(part.study, data) & part.stored.past_limit(part.study, data)]
     return [name for name in part.stored.young_batches if name in failed]
 
 
@@ -149,7 +142,7 @@ def accelerated_batches(part: StabilityPart) -> Iterator[AcceleratedBatch]:
     study, data = part.study, without_excluded_levels(part.study, part.as_read)
     numeric = {name: stress for name, stress in study.stresses.items() if not stress.is_factor}
     data = data.select(_of_the_product(study, data))
-    stored = _in_storage(study, data)
+    stored = aged_at_use(study, data)
     if not (aged := data.aged & ~stored).any():
         return
     keys = {"stresses": numeric, "ratings": Ratings(), "predict": Predict(quantiles=[0.5]), "exclude": []}

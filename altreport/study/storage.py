@@ -13,7 +13,7 @@ from altreport import wording
 from altreport.arrays import Flags, Floats
 from altreport.errors import InputError
 from altreport.observations.measurements import Measurements
-from altreport.study.conditions import describe_level
+from altreport.study.conditions import categories_in_use, describe_level
 from altreport.study.exclusion import levels_at, without_excluded_levels
 from altreport.study.path_specs import Prepared
 from altreport.study.schema import Study
@@ -107,14 +107,14 @@ def _temperature(study: Study) -> str | None:
     return next((name for name in names if temperature_scale(study.stresses[name].unit or "")), None)
 
 
-def _celsius(study: Study, name: str, values: Floats | float) -> Floats:
-    shift, factor = TEMPERATURE_SCALES[temperature_scale(study.stresses[name].unit or "") or ""]
+def _celsius(values: Floats | float, unit: str | None) -> Floats:
+    shift, factor = TEMPERATURE_SCALES[temperature_scale(unit or "") or ""]
     return np.asarray((values + shift) * factor - TEMPERATURE_SCALES["degC"][0]).round(6)
 
 
 def _storage(study: Study) -> str | None:
     stated, name = study.ratings.stability, _temperature(study)
-    implied = None if name is None else _kind_of(float(_celsius(study, name, float(study.use[name]))))
+    implied = None if name is None else _kind_of(float(study.use[name]), study.stresses[name].unit)
     if stated.storage and implied and stated.storage != implied:
         raise InputError(
             f"ratings: shelf_life: `storage` is {stated.storage}, but {study.use_label} is {implied} "
@@ -122,8 +122,8 @@ def _storage(study: Study) -> str | None:
         )
     storage = stated.storage or implied
     if storage and (degrees := _DEGREES.search(stated.condition or "")):
-        value = float(degrees[1].replace("−", "-"))
-        if (named := _kind_of(value if degrees[2] == "C" else (value - 32) / 1.8)) not in (None, storage):
+        named = _kind_of(float(degrees[1].replace("−", "-")), f"deg{degrees[2]}")
+        if named not in (None, storage):
             raise InputError(
                 f"ratings: shelf_life: the `condition` {stated.condition} is {named} storage, but the rest "
                 f"of the study says {storage}. Correct one of them."
@@ -131,7 +131,8 @@ def _storage(study: Study) -> str | None:
     return storage
 
 
-def _kind_of(celsius: float) -> str | None:
+def _kind_of(temperature: float, unit: str | None) -> str | None:
+    celsius = _celsius(temperature, unit)
     return next((kind for kind, (low, high) in _STORAGE.items() if low <= celsius <= high), None)
 
 
@@ -141,10 +142,10 @@ def _harsher_levels(study: Study, data: Measurements, storage: str | None) -> di
     if name is None:
         return {level: [*_MONTHS] for level in others}
     celsius, use = (
-        _celsius(study, name, values) for values in (data.levels.stresses[name], float(study.use[name]))
+        _celsius(values, study.stresses[name].unit)
+        for values in (data.levels.stresses[name], float(study.use[name]))
     )
-    categories = {key: value for key, value in study.use.items() if study.stresses[key].is_factor}
-    same_product = levels_at(study, data, categories)
+    same_product = levels_at(study, data, categories_in_use(study))
     return {
         level: [*_MONTHS]
         if celsius[level] == use

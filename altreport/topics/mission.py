@@ -20,11 +20,11 @@ from altreport.numerics.quantities import Family
 from altreport.observations.histories import as_columns
 from altreport.results.questions import MissionCover
 from altreport.results.records import CandidateCutoff, Cell, ResultTable
+from altreport.study.conditions import categories_in_use
 from altreport.study.exclusion import levels_at
 from altreport.study.mission import Mission, mission_of
 from altreport.study.profiles import mission_length
 from altreport.study.schema import Study
-from altreport.study.stability import categories_in_use
 from altreport.study.stresses import describe_condition
 from altreport.topics.claim_text import level
 from altreport.topics.topic import Context, Contribution, Topic, section

@@ -54,7 +54,7 @@ def in_service(
 ) -> dict[str, Any]:
     """Give the results' fields that say how time on test stands for time in service."""
     practices = [ageing.DESCRIPTION] if plan.by_q10 else []
-    parts = mission_of(study, table, None if study.requires_mean else life)
+    parts = mission_of(study, table, life)
     if parts is None or parts.conditions.size > mission.MOST_CONDITIONS:
         return {"practices": practices}
     factors = mission.assumed_factors(spec.predictors[0], parts, plan.condition)
