@@ -5,10 +5,10 @@ slope has confidence density S(b)^-r. Given the slope, the log mean at x0 is log
 gamma variate G of shape r.
 """
 
+from altreport.numerics.roots import rising_root
 from collections.abc import Callable
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -141,16 +141,6 @@ class ConditionalExponential:
         return slopes
 
 
-def rising_root(
-    function: Callable[[float], float], guess: float, width: float, tolerance: float = 1e-11
-) -> float:
-    """Find where a rising function crosses zero, as it is known to within about `width` of `guess`."""
-    theta_bounds = 2 * width
-    while function(guess - theta_bounds) > 0 or function(guess + theta_bounds) < 0:
-        theta_bounds *= 3
-    return float(
-        scipy.optimize.brentq(function, guess - theta_bounds, guess + theta_bounds, xtol=tolerance * width)
-    )
 
 
 def _limits(

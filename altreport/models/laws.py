@@ -220,6 +220,9 @@ class Gamma(GeneralizedGamma):
         log_sigma = shapes[0] * -0.5
         return shapes[0], log_sigma, log_sigma.exp()
 
+    def log_pdf(self, y: Jet, shapes: Shapes) -> Jet:
+        return loggamma.gamma_log_pdf(y, shapes[0])
+
     def log_mean(self, shapes: Shapes) -> Jet:
         return shapes[0]
 

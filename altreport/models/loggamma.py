@@ -97,6 +97,14 @@ def log_pdf(w: Jet, q: Jet) -> Jet:
     return compose(_log_pdf(w.value, q.value), (w, q))
 
 
+def gamma_log_pdf(y: Jet, log_shape: Jet) -> Jet:
+    """The log density of the log of a gamma variate, at a fraction of the cost of the general one."""
+    gap, q = y - log_shape, (log_shape * -0.5).exp()
+    grown = np.expm1(gap.value)
+    at_mode = log_shape * 0.5 - q.chain(*_stirling_remainder(q.value)) - LOG_ROOT_TWO_PI
+    return at_mode - log_shape.exp() * gap.chain(grown - gap.value, grown, grown + 1)
+
+
 def log_tail(w: Jet, q: Jet, *, upper: bool) -> Jet:
     """The log probability above or below w.
 

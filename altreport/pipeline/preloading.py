@@ -5,7 +5,7 @@ from importlib import import_module
 
 def load_analysis() -> None:
     """Load what reads and fits the data."""
-    _import("pipeline.stages", "pipeline.kinds.study", "ingest.reader", "analysis.study", "life.conditional")
+    _import("pipeline.stages", "pipeline.kinds.study", "ingest.reader", "analysis.study")
 
 
 def load_drawing() -> None:

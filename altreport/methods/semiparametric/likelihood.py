@@ -9,7 +9,7 @@ from scipy import special
 
 from altreport.arrays import Flags, Floats, Integers
 from altreport.errors import NotConverged
-from altreport.life.conditional import rising_root
+from altreport.numerics.roots import rising_root
 from altreport.numerics.newton import Evaluation, maximise
 from altreport.observations.life_table import LifeTable
 
