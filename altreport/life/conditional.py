@@ -5,7 +5,6 @@ slope has confidence density S(b)^-r. Given the slope, the log mean at x0 is log
 gamma variate G of shape r.
 """
 
-from altreport.numerics.roots import rising_root
 from collections.abc import Callable
 
 import numpy as np
@@ -14,6 +13,7 @@ from scipy import special
 
 from altreport import wording
 from altreport.arrays import Floats
+from altreport.numerics.roots import rising_root
 from altreport.results.records import Chart, Series
 
 # Quadrature panels end at these normal scores, of the slope and of G, so they suit any number of failures.
@@ -139,8 +139,6 @@ class ConditionalExponential:
             beyond = self._log_exposure(slopes) > target
             near, far = np.where(beyond, near, middle), np.where(beyond, middle, far)
         return slopes
-
-
 
 
 def _limits(

@@ -68,8 +68,7 @@ class WorkFiles:
     def __init__(self, key: str, state: Path = Path()) -> None:
         self.root = root = state / "studies" / key
         self.inferred = root / "inferred"
-        self.source = root / "source.fingerprint"
-        self.look = root / "look.fingerprint"
+        self.fingerprints = root / "fingerprints"  # an empty file named after each
         self.inputs = root / INPUTS
         # What these three folders hold is up to the kind of report. The last is published whole.
         self.ingested = root / "ingested"

@@ -143,9 +143,11 @@ def _withdraw_stale_index(run: Run, fingerprint: str) -> None:
 def _withdraw_stale_report(run: Run, task: Task) -> None:
     """Forget earlier failures, and withdraw the receipt of a report that is out of date or damaged."""
     work = WorkFiles(task.key, run.state)
-    # As files, since a full disk can cost Snakemake its own record of a finished job's fingerprint.
-    write_text(work.source, task.fingerprints["ingest"])
-    write_text(work.look, task.fingerprints["html"])
+    current = {work.fingerprints / fingerprint for fingerprint in task.fingerprints.values()}
+    for earlier in set(work.fingerprints.glob("*")) - current:
+        earlier.unlink()
+    for file in current:
+        write_text(file, "")
     work.kept_edits.unlink(missing_ok=True)
     if work.failures.exists():
         shutil.rmtree(work.failures)

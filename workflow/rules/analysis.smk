@@ -4,14 +4,12 @@
 rule ingest:
     """Read the inputs, and keep a copy of what was read."""
     input:
-        work.source,
+        fingerprint("ingest"),
     output:
         directory(work.inputs),
         directory(work.ingested),
     log:
         work.log("ingest"),
-    params:
-        fingerprint=fingerprint("ingest"),
     threads: 1
     resources:
         mem_mb=growing(500, 40),
@@ -25,14 +23,13 @@ rule ingest:
 rule fit:
     """Fit the models with their limits and checks, work out the plan, or run the benchmarks."""
     input:
+        fingerprint("fit"),
         work.inputs,
         work.ingested,
     output:
         directory(work.fitted),
     log:
         work.log("fit"),
-    params:
-        fingerprint=fingerprint("fit"),
     threads: 1
     priority: 1
     resources:
@@ -47,6 +44,7 @@ rule fit:
 rule crosscheck:
     """Fit a study again in R, and write the final results and their tables."""
     input:
+        fingerprint("crosscheck"),
         work.inputs,
         work.ingested,
         work.fitted,
@@ -54,8 +52,6 @@ rule crosscheck:
         directory(work.checked),
     log:
         work.log("crosscheck"),
-    params:
-        fingerprint=fingerprint("crosscheck"),
     threads: 1
     priority: 2
     resources:

@@ -24,7 +24,13 @@ def task(wildcards):
 
 
 def fingerprint(name):
-    return lambda wildcards: task(wildcards).fingerprints[name]
+    """A stage runs again when its fingerprint, the name of this file, changes.
+
+    As a parameter it would be lost with Snakemake's own record, on a full disk, and make Snakemake load pandas.
+    """
+    return lambda wildcards: (
+        WorkFiles(wildcards.key, request.state).fingerprints / task(wildcards).fingerprints[name]
+    )
 
 
 def copies(wildcards):

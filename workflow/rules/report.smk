@@ -4,14 +4,13 @@
 rule figures:
     """Draw the figures as SVG."""
     input:
+        fingerprint("figures"),
         work.inputs,
         work.fitted,
     output:
         directory(work.figures),
     log:
         work.log("figures"),
-    params:
-        fingerprint=fingerprint("figures"),
     threads: 1
     priority: 2
     resources:
@@ -26,7 +25,7 @@ rule figures:
 rule html:
     """Render the report as one HTML file."""
     input:
-        work.look,
+        fingerprint("html"),
         work.inputs,
         work.checked,
         work.fitted,
@@ -37,8 +36,6 @@ rule html:
         directory(work.styles),
     log:
         work.log("html"),
-    params:
-        fingerprint=fingerprint("html"),
     threads: 1
     priority: 3
     resources:
@@ -53,6 +50,7 @@ rule html:
 rule pdf:
     """Print the HTML report, and attach its sources."""
     input:
+        fingerprint("pdf"),
         work.inputs,
         work.checked,
         work.html,
@@ -62,8 +60,6 @@ rule pdf:
         work.pdf_warnings,
     log:
         work.log("pdf"),
-    params:
-        fingerprint=fingerprint("pdf"),
     threads: 1
     priority: 3
     resources:
@@ -78,6 +74,7 @@ rule pdf:
 rule docx:
     """Write the Word copy, if it is asked for."""
     input:
+        fingerprint("docx"),
         work.checked,
         work.fitted,
         work.figures,
@@ -86,8 +83,6 @@ rule docx:
         work.copies["docx"],
     log:
         work.log("docx"),
-    params:
-        fingerprint=fingerprint("docx"),
     threads: 1
     priority: 3
     resources:
@@ -102,6 +97,7 @@ rule docx:
 rule xlsx:
     """Write the Excel workbook, if it is asked for."""
     input:
+        fingerprint("xlsx"),
         work.checked,
         work.fitted,
         work.provenance,
@@ -109,8 +105,6 @@ rule xlsx:
         work.copies["xlsx"],
     log:
         work.log("xlsx"),
-    params:
-        fingerprint=fingerprint("xlsx"),
     threads: 1
     priority: 3
     resources:
@@ -125,6 +119,7 @@ rule xlsx:
 rule publish:
     """Write the manifest, and put the finished files in the report folder."""
     input:
+        fingerprint("publish"),
         work.inputs,
         work.checked,
         work.figures,
@@ -136,8 +131,6 @@ rule publish:
         work.receipt,
     log:
         work.log("publish"),
-    params:
-        fingerprint=fingerprint("publish"),
     threads: 1
     priority: 4
     resources:
@@ -158,8 +151,6 @@ rule index:
         request.state / INDEX_RECEIPT,
     log:
         request.state / INDEX_LOG,
-    params:
-        fingerprint=lambda wildcards: request.run().index,
     threads: 1
     resources:
         mem_mb=lambda wildcards: 500 + 2 * len(receipts(wildcards)),

@@ -9,8 +9,8 @@ from scipy import special
 
 from altreport.arrays import Flags, Floats, Integers
 from altreport.errors import NotConverged
-from altreport.numerics.roots import rising_root
 from altreport.numerics.newton import Evaluation, maximise
+from altreport.numerics.roots import rising_root
 from altreport.observations.life_table import LifeTable
 
 Derivatives = tuple[float, Floats, Floats]  # a log-likelihood, its gradient and its Hessian
