@@ -13,10 +13,11 @@ from scipy import special
 
 from altreport.models import loggamma
 from altreport.models.standard import NORMAL, Standard, log_mills_ratio
-from altreport.numerics.interpolation import interpolated
+from altreport.numerics.interpolation import interpolant
 from altreport.numerics.jet import Jet, Value, where
 
 Shapes = Sequence[Jet]
+_NARROWEST_SHAPES = 0.5  # over a narrower range, rounding would swamp a series' curvature
 
 
 class Law(ABC):
@@ -50,12 +51,18 @@ class Law(ABC):
     def quantiles_of_draws(self, p: Value, shapes: Sequence[Value]) -> Value:
         """Give the quantiles of a simulation's many shares. A costly one is smooth in their normal scores."""
         if self.costly_quantile and all(np.size(shape) == 1 for shape in shapes):
-            quantiles = interpolated(lambda z: self.quantile(special.ndtr(z), shapes), special.ndtri(p))
-            if quantiles is not None:
-                return quantiles
+            scores = special.ndtri(p)
+            if (series := interpolant(lambda z: self.quantile(special.ndtr(z), shapes), scores)) is not None:
+                return series(scores)
         return self.quantile(p, shapes)
 
     def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:
+        """Give a quantile with its derivatives. A costly one is smooth in a bootstrap's many shapes."""
+        if self.costly_quantile and len(shapes) == 1 and np.size(p) > 1 and not np.ptp(p):
+            many = shapes[0].value + np.zeros_like(p)
+            series = interpolant(lambda shape: self.quantile(np.full_like(shape, p.flat[0]), [shape]), many)
+            if series is not None and np.ptp(many) > _NARROWEST_SHAPES:
+                return shapes[0].chain(series(many), series.deriv()(many), series.deriv(2)(many))
         return implicit_quantile(
             self.quantile(p, [shape.value for shape in shapes]),
             lambda y: self.log_cdf(y, shapes),

@@ -99,10 +99,17 @@ def log_pdf(w: Jet, q: Jet) -> Jet:
 
 def gamma_log_pdf(y: Jet, log_shape: Jet) -> Jet:
     """The log density of the log of a gamma variate, at a fraction of the cost of the general one."""
-    gap, q = y - log_shape, (log_shape * -0.5).exp()
-    grown = np.expm1(gap.value)
-    at_mode = log_shape * 0.5 - q.chain(*_stirling_remainder(q.value)) - LOG_ROOT_TWO_PI
-    return at_mode - log_shape.exp() * gap.chain(grown - gap.value, grown, grown + 1)
+    own = Jet.variable(log_shape.value, 1)
+    q = (own * -0.5).exp()
+    peak = own * 0.5 - q.chain(*_stirling_remainder(q.value)) - LOG_ROOT_TWO_PI
+    shape, gap = np.exp(own.value), y.value - own.value
+    lead, excess = shape * gap, shape * np.expm1(gap)
+    density = Jet(
+        peak.value - (excess - lead),
+        {0: -excess, 1: peak.first[1] + lead},
+        {(0, 0): -shape - excess, (0, 1): shape, (1, 1): peak.second[1, 1] - shape + lead},
+    )
+    return compose(density, (y, log_shape))
 
 
 def log_tail(w: Jet, q: Jet, *, upper: bool) -> Jet:

@@ -12,12 +12,12 @@ _WORTH_FROM = 1000  # points
 _TOLERANCE = 1e-12
 
 
-def interpolated(function: Callable[[Floats], Floats], points: Floats) -> Floats | None:
-    """Give the function at the points by its Chebyshev series, or None unless that converges to rounding."""
+def interpolant(function: Callable[[Floats], Floats], points: Floats) -> Chebyshev | None:
+    """Give the function's Chebyshev series over the points, or None unless that converges to rounding."""
     if points.size < _WORTH_FROM or not -np.inf < (low := points.min()) < (high := points.max()) < np.inf:
         return None
     series = Chebyshev.interpolate(function, _DEGREE, (low, high))
     tolerance = _TOLERANCE * max(1, np.abs(series.coef).max())
     if not np.abs(series.coef[-4:]).max() < tolerance:
         return None
-    return np.asarray(series.trim(0.1 * tolerance)(points))
+    return series.trim(0.1 * tolerance)
