@@ -8,6 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from altreport.report.blocks import Cell, Reference, Report, Table, Text, plain, spans
+from altreport.report.columns import LONG_WORD, column_letters, shared_out
 from altreport.resources import resource
 
 _TAGS = {
@@ -21,9 +22,9 @@ _TAGS = {
     **{tone: f'<b class="{tone}">{{}}</b>' for tone in ("good", "caution", "bad", "plain")},
 }
 _UNBROKEN_LINES = 14
-_NARROW_LETTERS = 60
+_NARROW_LETTERS, _NARROW_SHARE = 60, 0.62
 _PAGE_DIGITS, _PAGE_LETTERS = 100, 112
-_LONG_WORD = 22
+_ROOMY = 0.9
 _FEWEST_PANEL_ROWS, _MOST_PANEL_ROWS = 5, 25
 
 
@@ -37,7 +38,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     jinja.filters.update(inline=inline, kind=lambda block: type(block).__name__)
-    jinja.filters.update(bands=_bands, table_classes=_classes, type_size=_type_size)
+    jinja.filters.update(bands=_bands, table_classes=_classes, type_size=_type_size, shares=_shares)
     jinja.tests.update(unbreakable=_has_long_word)
     return jinja
 
@@ -60,16 +61,19 @@ def _letters(cell: Cell) -> int:
 
 def _has_long_word(cell: Cell) -> bool:
     """Whether a word is so long that it could push the table off the page."""
-    return any(len(word) > _LONG_WORD for word in plain(cell.text).split())
+    return any(len(word) > LONG_WORD for word in plain(cell.text).split())
+
+
+def _is_narrow(table: Table) -> bool:
+    widest = max(sum(_letters(cell) + 2 for cell in row.cells) for row in table.rows)
+    return len(table.columns) <= 3 and widest < _NARROW_LETTERS and len(table.caption) < 2 * _NARROW_LETTERS
 
 
 def _classes(table: Table) -> str:
-    widest = max(sum(_letters(cell) + 2 for cell in row.cells) for row in table.rows)
-    narrow = len(table.columns) <= 3 and widest < _NARROW_LETTERS and len(table.caption) < 2 * _NARROW_LETTERS
     lines = sum(1 + max(map(_letters, row.cells)) // 50 for row in table.rows)
     return " ".join(
         (["whole"] if lines <= _UNBROKEN_LINES else [])
-        + (["narrow"] if narrow else [])
+        + (["narrow"] if _is_narrow(table) else [])
         + (["compact"] if table.compact else [])
     )
 
@@ -80,9 +84,22 @@ def _type_size(table: Table) -> int:
     for row in table.rows:
         for at, cell in enumerate(row.cells):
             if cell.span == 1:
-                width = _letters(cell) if table.columns[at].numeric else min(_letters(cell), _LONG_WORD) * 0.8
+                width = _letters(cell) if table.columns[at].numeric else min(_letters(cell), LONG_WORD) * 0.8
                 widths[at] = max(widths[at], round(width))
     return min(100, 100 * _PAGE_DIGITS // sum(width + 2 for width in widths))
+
+
+def _shares(table: Table, across: int) -> list[float]:
+    """Give the columns' widths in percent, which spares WeasyPrint measuring every word.
+
+    A count of letters is a rough measure, so there are none for a table that needs most of its room.
+    """
+    least, most = column_letters(table)
+    width = _PAGE_DIGITS * (_NARROW_SHARE if across == 1 and _is_narrow(table) else 1) / across
+    room = width - 2 * len(least)
+    if sum(least) > _ROOMY * room or max(least) >= LONG_WORD:
+        return []
+    return [round(100 * (letters + 2) / width, 1) for letters in shared_out(room, least, most, math.inf)]
 
 
 def _bands(table: Table) -> list[list[Table]]:

@@ -22,6 +22,7 @@ from matplotlib.textpath import text_to_path
 from numpy.typing import ArrayLike
 
 from altreport.report.figures.scales import Scale
+from altreport.report.figures.svg import flattened
 from altreport.results.text import printable
 
 INK, MUTED, RULE, WASH = "#1b2430", "#5b6573", "#e3e7ec", "#f3f4f6"
@@ -90,8 +91,8 @@ def to_svg(figure: Figure) -> str:
     file = StringIO()
     figure.savefig(file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return (
-        printable(file.getvalue())
-        .replace(f"font-family: {_MEASURED}", f"font-family: {_SHOWN}")
+        printable(flattened(file.getvalue()))
+        .replace(f'font-family="{_MEASURED}', f'font-family="{_SHOWN}')
         .replace(f"px {_MEASURED}", f"px {_SHOWN}")
     )
 

@@ -6,14 +6,13 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Pt
 from docx.text.paragraph import Paragraph
 
-from altreport.report.blocks import Cell, Row, Span, Table, plain
+from altreport.report.blocks import Cell, Row, Span, Table
+from altreport.report.columns import column_letters, shared_out
 from altreport.report.word.canvas import Canvas
 from altreport.report.word.markup import HIGHLIGHT, TWIPS_PER_POINT, WASH, Element, element, shading
 from altreport.report.word.styles import CELL_MARGIN_POINTS
 
 _UNSET_POINTS = 11  # assumed where the user's table style inherits its size
-_LONG_WORD = 22  # a longer one may be broken
-_BOLD = 1.15  # how much wider styled text may be
 _UNBROKEN_ROWS = 14
 _MOST_PADDING = 70  # points added to a column, so that a narrow table is not spread over the page
 _SIGNATURE_TWIPS = 560
@@ -113,31 +112,10 @@ def _fitted(table: Table, canvas: Canvas, points: float) -> tuple[list[float], f
     count, room = len(table.columns), canvas.width
     if table.kind == "signatures":
         return [room / count] * count, points
-    least = [min(round(_BOLD * _longest_word(column.label)), _LONG_WORD) + 1 for column in table.columns]
-    most = [len(column.label) + 1 for column in table.columns]
-    for row in table.rows:
-        at = 0
-        for cell in row.cells:
-            if cell.span == 1:
-                text = plain(cell.text) + cell.mark
-                unbroken = 1 + (len(text) if table.columns[at].numeric else _longest_word(text))
-                unbroken = round(unbroken * (_BOLD if cell.style else 1))
-                least[at], most[at] = max(least[at], min(unbroken, _LONG_WORD)), max(most[at], len(text))
-            at += cell.span
+    least, most = column_letters(table)
     margins = 2 * CELL_MARGIN_POINTS
     free = max(room - count * margins, room / 2)
     points = min(points, max(int(2 * free / (canvas.letter_width * sum(least))) / 2, 4))
     letter = canvas.letter_width * points
-    # What is left goes first to the columns whose text would wrap, and then to all alike.
-    wishes = [letter * max(wide - narrow, 0) for narrow, wide in zip(least, most, strict=True)]
-    spare = free - letter * sum(least)
-    granted = min(1, max(spare, 0) / (sum(wishes) or 1))
-    extra = min((spare - granted * sum(wishes)) / count, _MOST_PADDING)
-    widths = [
-        margins + letter * narrow + granted * wish + extra for narrow, wish in zip(least, wishes, strict=True)
-    ]
-    return widths, points
-
-
-def _longest_word(text: str) -> int:
-    return max(map(len, text.split(" ")))
+    widths = shared_out(free / letter, least, most, _MOST_PADDING / letter)
+    return [margins + letter * width for width in widths], points
