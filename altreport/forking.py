@@ -5,6 +5,7 @@ client, which lends the copy its arguments, folder, environment and streams, and
 no server to answer, the command does the work itself. A server ends with the process that started it.
 """
 
+import gc
 import json
 import os
 import select
@@ -133,6 +134,7 @@ def _serve(listener: socket.socket, start_up: Step, main: Main, later: list[tupl
 def _load(step: Step) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # a library may start a program, and wait for it
     step()
+    gc.freeze()  # what was loaded stays, so no copy need search it for garbage
     signal.signal(signal.SIGCHLD, _reap)
     _reap()
 

@@ -32,8 +32,7 @@ local({
     lapply(Filter(function(value) is.numeric(value) && length(value) == 1, as.list(own)), as.numeric)
   }))
 
-  # Compiling costs more than it saves: the work is in R's vectorised functions.
-  compiler::enableJIT(0)
+  for (usual in c("methods", "datasets", "grDevices", "graphics", "stats")) library(usual, character.only = TRUE)
   options(altreport.driven = TRUE)
   say("version", "R", format(getRversion()))
   tryCatch({

@@ -7,8 +7,9 @@ conditional_fit <- function(x, failures, time) {
   x <- x - centre
   tilt <- function(slope) proportions(exp(log(time) - slope * x - max(log(time) - slope * x)))
   slope <- crossing_near(function(slope) -sum(tilt(slope) * x), 0, 1e-3 / diff(range(x)))
-  se <- 1 / sqrt(r * sum(tilt(slope) * x^2))
-  growth <- function(error) log1p(drop(expm1(-outer(error * se, x)) %*% tilt(slope)))
+  weights <- tilt(slope)
+  se <- 1 / sqrt(r * sum(weights * x^2))
+  growth <- function(error) log1p(drop(expm1(tcrossprod(error, -se * x)) %*% weights))
   height <- function(error) exp(-r * growth(error))
   area <- function(f, to = Inf) {
     integrate(f, -Inf, min(to, 0), rel.tol = 1e-9, subdivisions = 1000)$value +
