@@ -46,8 +46,9 @@ def build(
 ) -> ExitStatus:
     """Make a report of each source, and print how it ended with `show`. `arguments` go to Snakemake.
 
-    `meanwhile` is called while the jobs' libraries load.
+    `meanwhile` is called while Snakemake loads.
     """
+    meanwhile = meanwhile or (lambda: None)
     refuse_others(out, kind)
     state = claim(out)
     informational, local, meter = launch.is_informational(arguments), launch.is_local(arguments), Meter()
@@ -57,10 +58,9 @@ def build(
         with lock_run(state) as lock, Servers(state, local and not informational) as warm:
             refuse_others(out, kind)  # another run may have finished here while this one waited
             warm.start_stages()  # before our own slow imports, so that the two overlap
-            if meanwhile:
-                meanwhile()
             run = prepare_run(sources, state, kind, options, also)
             if run.is_done() and not arguments:
+                meanwhile()
                 write_text(state / SNAKEMAKE_LOG, "Nothing had changed, so Snakemake was not started.\n")
                 return report_outcomes(run, out, 0, show)
             command = launch.command(state, cores, arguments)
@@ -70,6 +70,7 @@ def build(
             with launch.start(command, lock, variables, followed=not informational) as snakemake:
                 if informational:
                     return ExitStatus.FAILED if snakemake.wait() else ExitStatus.DONE
+                meanwhile()
                 return report_outcomes(run, out, _run_with_progress(run, snakemake, warm, meter), show)
     except KeyboardInterrupt:
         print("Interrupted. The same command will finish the job.", file=sys.stderr)

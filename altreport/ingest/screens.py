@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from altreport.arrays import Floats, Integers
 
@@ -25,7 +25,9 @@ class Screen(NamedTuple):
     def finds(self, level: float) -> bool:
         """Tell whether the p-value is below `level`."""
         testable = self.terms > 0 and self.freedom > 1
-        return bool(testable and special.betainc(self.freedom / 2, self.terms / 2, self.unexplained) < level)
+        return bool(
+            testable and scipy.special.betainc(self.freedom / 2, self.terms / 2, self.unexplained) < level
+        )
 
 
 def crossed(first: NDArray[Any], *others: NDArray[Any]) -> Integers:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from altreport.models import laws
 from altreport.models.populations import NormalLife
@@ -28,10 +28,12 @@ class DistributionParameter:
 
     def working(self, value: Value) -> Value:
         """The value on the scale on which it has no bounds."""
-        return special.logit(value) if self.proportion else np.log(value) if self.positive else value
+        return scipy.special.logit(value) if self.proportion else np.log(value) if self.positive else value
 
     def natural(self, working: Value) -> Value:
-        return special.expit(working) if self.proportion else np.exp(working) if self.positive else working
+        return (
+            scipy.special.expit(working) if self.proportion else np.exp(working) if self.positive else working
+        )
 
 
 @dataclass(frozen=True)

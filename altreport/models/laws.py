@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from altreport.models import loggamma
 from altreport.models.standard import NORMAL, Standard, log_mills_ratio
@@ -51,8 +51,10 @@ class Law(ABC):
     def quantiles_of_draws(self, p: Value, shapes: Sequence[Value]) -> Value:
         """Give the quantiles of a simulation's many shares. A costly one is smooth in their normal scores."""
         if self.costly_quantile and all(np.size(shape) == 1 for shape in shapes):
-            scores = special.ndtri(p)
-            if (series := interpolant(lambda z: self.quantile(special.ndtr(z), shapes), scores)) is not None:
+            scores = scipy.special.ndtri(p)
+            if (
+                series := interpolant(lambda z: self.quantile(scipy.special.ndtr(z), shapes), scores)
+            ) is not None:
                 return series(scores)
         return self.quantile(p, shapes)
 
@@ -87,7 +89,7 @@ def probit(log_cdf: Jet, log_sf: Jet) -> Jet:
     """The normal quantile, from whichever tail is smaller."""
 
     def of(log_tail: Jet) -> Jet:
-        z = special.ndtri_exp(log_tail.value)
+        z = scipy.special.ndtri_exp(log_tail.value)
         _, slope, curvature = NORMAL.log_cdf(z)
         return log_tail.chain(z, 1 / slope, -curvature / slope**3)
 
@@ -96,12 +98,12 @@ def probit(log_cdf: Jet, log_sf: Jet) -> Jet:
 
 def invert_cdf(log_cdf: Callable[[Jet], Jet], p: Value, tolerance: float = 1e-11) -> Value:
     """Solve log_cdf(y) = log p by Newton's method on the probit scale, inside a shrinking bracket."""
-    target = special.ndtri(p)
+    target = scipy.special.ndtri(p)
     y: Value = np.zeros(np.shape(p))
     low, high, moved = y - np.inf, y + np.inf, np.inf
     for _ in range(100):
         height = log_cdf(Jet.variable(y, _OWN))
-        z = special.ndtri_exp(np.minimum(height.value, 0))
+        z = scipy.special.ndtri_exp(np.minimum(height.value, 0))
         short = z < target
         low, high = np.where(short, y, low), np.where(short, high, y)
         step, most = (target - z) * NORMAL.log_cdf(z)[1] / height.first[_OWN], 5 + np.abs(y)
@@ -245,7 +247,7 @@ def _hyperbolic(y: Jet, log_factor: Jet) -> tuple[Jet, Jet]:
 
 
 def _log_one_plus_exp(x: Jet) -> Jet:
-    share = special.expit(x.value)
+    share = scipy.special.expit(x.value)
     return x.chain(np.logaddexp(0, x.value), share, share * (1 - share))
 
 
@@ -267,7 +269,7 @@ class BirnbaumSaunders(Law):
         return _log_one_plus_exp(shapes[0] * 2 - np.log(2))
 
     def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
-        return 2 * np.arcsinh(0.5 * np.exp(shapes[0]) * special.ndtri(p))
+        return 2 * np.arcsinh(0.5 * np.exp(shapes[0]) * scipy.special.ndtri(p))
 
     def starts(self, deviation: float) -> list[tuple[float, ...]]:
         return [(np.log(2 * np.sinh(deviation / 2)),)]

@@ -7,8 +7,8 @@ import math
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
-from scipy import special
 
 from altreport.models.standard import LOG_ROOT_TWO_PI
 from altreport.numerics.jet import Derivatives, Jet, Value, compose, log1mexp, where
@@ -68,9 +68,9 @@ def _stirling_remainder(q: Value) -> Derivatives:
     """log Γ(a) less Stirling's approximation, at a = 1 / q²."""
     q = np.asarray(q, dtype=float)
     a = 1 / (q * q)
-    value = special.gammaln(a) - (a - 0.5) * np.log(a) + a - LOG_ROOT_TWO_PI
-    by_a = special.digamma(a) - np.log(a) + 0.5 / a
-    by_a_twice = special.zeta(2.0, a) - 1 / a - 0.5 / (a * a)
+    value = scipy.special.gammaln(a) - (a - 0.5) * np.log(a) + a - LOG_ROOT_TWO_PI
+    by_a = scipy.special.digamma(a) - np.log(a) + 0.5 / a
+    by_a_twice = scipy.special.zeta(2.0, a) - 1 / a - 0.5 / (a * a)
     direct = value, -2 * a / q * by_a, 4 * a**3 * by_a_twice + 6 * a * a * by_a
     return _blend(np.abs(q) < 0.25, q, _STIRLING_SERIES, direct)
 
@@ -166,7 +166,7 @@ def _log_tail_nearly_normal(w: Value, q: Value) -> Value:
     series = np.polyval([-139 / 777600, 1 / 2835, 1 / 864, -2 / 135, 1 / 12, -1 / 3], eta)
     leading = np.where(np.abs(eta) < 0.03, series, 1 / np.expm1(q * w) - 1 / eta)
     following = np.polyval([1 / 378, -1 / 288, -1 / 540], np.clip(eta, -1, 1))
-    mills = np.sqrt(np.pi / 2) * special.erfcx(root * np.sqrt(0.5))
+    mills = np.sqrt(np.pi / 2) * scipy.special.erfcx(root * np.sqrt(0.5))
     correction = q * (leading + q * q * (following + q * q * 25 / 6048))
     return np.log(mills + correction) - 0.5 * root * root - LOG_ROOT_TWO_PI
 
@@ -174,25 +174,27 @@ def _log_tail_nearly_normal(w: Value, q: Value) -> Value:
 def _log_upper_gamma(w: Value, q: Value) -> Value:
     shape = 1 / (q * q)
     log_x = q * w + np.log(shape)
-    tail = special.gammaincc(shape, np.exp(log_x))
+    tail = scipy.special.gammaincc(shape, np.exp(log_x))
     result = np.log(tail)
     if np.count_nonzero(far := tail < _UNDERFLOW):
         a, x = shape[far], np.exp(log_x[far])
         fraction = 0.0  # Legendre's continued fraction, which converges at once this far out
         for n in range(12, 0, -1):
             fraction = n * (a - n) / (x - a + 2 * n + 1 + fraction)
-        result[far] = a * log_x[far] - x - special.gammaln(a) - np.log(x - a + 1 + fraction)
+        result[far] = a * log_x[far] - x - scipy.special.gammaln(a) - np.log(x - a + 1 + fraction)
     return result
 
 
 def _log_lower_gamma(w: Value, q: Value) -> Value:
     shape = 1 / (q * q)
     log_x = q * w + np.log(shape)
-    tail = special.gammainc(shape, np.exp(log_x))
+    tail = scipy.special.gammainc(shape, np.exp(log_x))
     result = np.log(tail)
     if np.count_nonzero(far := (tail < _UNDERFLOW) | (log_x < np.log(_UNDERFLOW))):
         a, x = shape[far], np.exp(log_x[far])
-        result[far] = a * log_x[far] - x - special.gammaln(a + 1) + np.log(special.hyp1f1(1, a + 1, x))
+        result[far] = (
+            a * log_x[far] - x - scipy.special.gammaln(a + 1) + np.log(scipy.special.hyp1f1(1, a + 1, x))
+        )
     return result
 
 
@@ -200,11 +202,11 @@ def quantile(p: Value, q: Value) -> Value:
     p, q = np.broadcast_arrays(p, q)
     shape = 1 / np.maximum(q * q, 1e-8)
     x = np.empty(p.shape)
-    x[q > 0] = special.gammaincinv(shape[q > 0], p[q > 0])
-    x[~(q > 0)] = special.gammainccinv(shape[~(q > 0)], p[~(q > 0)])
+    x[q > 0] = scipy.special.gammaincinv(shape[q > 0], p[q > 0])
+    x[~(q > 0)] = scipy.special.gammainccinv(shape[~(q > 0)], p[~(q > 0)])
     log_lower = np.where(q > 0, np.log(p), log1mexp(np.log(p)))
-    log_x = np.where(x > _UNDERFLOW, np.log(x), (log_lower + special.gammaln(shape + 1)) / shape)
-    z = special.ndtri(p)
+    log_x = np.where(x > _UNDERFLOW, np.log(x), (log_lower + scipy.special.gammaln(shape + 1)) / shape)
+    z = scipy.special.ndtri(p)
     cornish_fisher = z - q * (z * z + 2) / 6 + q * q * z * (z * z + 5) / 36
     return np.where(np.abs(q) < 1e-4, cornish_fisher, (log_x - np.log(shape)) / q)
 

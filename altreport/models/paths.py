@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from altreport.arrays import Floats
 from altreport.numerics.jet import Jet
@@ -69,7 +69,7 @@ class Path:
 
 
 def _softplus(u: Jet) -> Jet:
-    slope = special.expit(u.value)
+    slope = scipy.special.expit(u.value)
     return u.chain(np.logaddexp(0, u.value), slope, slope * (1 - slope))
 
 
@@ -80,7 +80,7 @@ def _saturating(u: Jet) -> Jet:
 
 
 def _sigmoid(u: Jet) -> Jet:
-    share = special.expit(u.value)
+    share = scipy.special.expit(u.value)
     slope = share * (1 - share)
     return u.chain(share, slope, slope * (1 - 2 * share))
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from altreport.models.laws import Law, LocationScale, Shapes
 from altreport.models.standard import LOGISTIC, NORMAL, Standard
@@ -19,7 +19,7 @@ def log_sum(one: Jet, other: Jet) -> Jet:
     first = one.value > other.value
     larger = where(first, one, other)
     gap = where(first, other, one) - larger
-    share = special.expit(gap.value)
+    share = scipy.special.expit(gap.value)
     return larger + gap.chain(np.logaddexp(0, gap.value), share, share * (1 - share))
 
 
@@ -73,7 +73,7 @@ class Limited(LevellingLaw):
         return self.base.log_between(lower, upper, shapes[:-1]) + self._log_share(shapes)
 
     def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
-        within = p / special.expit(shapes[-1])
+        within = p / scipy.special.expit(shapes[-1])
         exists = within < 1
         return np.where(exists, self.base.quantile(np.where(exists, within, 0.5), shapes[:-1]), np.nan)
 
@@ -166,10 +166,10 @@ class NormalLife(Law):
 
     def quantile(self, p: Value, shapes: Sequence[Value]) -> Value:
         """Give a quantile for starts and simulated tests, where a negative life fails at once."""
-        return np.log(np.maximum(1 + np.exp(shapes[0]) * special.ndtri(p), 1e-9))
+        return np.log(np.maximum(1 + np.exp(shapes[0]) * scipy.special.ndtri(p), 1e-9))
 
     def quantile_jet(self, p: Value, shapes: Shapes) -> Jet:
-        return (shapes[0].exp() * special.ndtri(p) + 1.0).log()
+        return (shapes[0].exp() * scipy.special.ndtri(p) + 1.0).log()
 
     def starts(self, deviation: float) -> list[tuple[float, ...]]:
         return [(np.log(min(deviation, 0.7)),)]

@@ -11,7 +11,7 @@ from functools import cache
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from altreport.arrays import Floats
 from altreport.models.laws import Law, LocationScale, Shapes, invert_cdf
@@ -29,8 +29,8 @@ _FAR = -1e6  # stands for the log of zero inside an integrand
 def _nodes(standard: Standard, step: float, reach: float) -> tuple[Floats, Floats]:
     scores = step * np.arange(-int(reach / step), int(reach / step) + 1)
     log_weights = -0.5 * scores**2
-    nodes = scores if standard is NORMAL else standard.quantile(special.ndtr(scores))
-    return np.asarray(nodes)[:, None], (log_weights - special.logsumexp(log_weights))[:, None]
+    nodes = scores if standard is NORMAL else standard.quantile(scipy.special.ndtr(scores))
+    return np.asarray(nodes)[:, None], (log_weights - scipy.special.logsumexp(log_weights))[:, None]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from altreport.numerics.jet import Derivatives, Jet, Value, log1mexp
 
@@ -30,19 +30,19 @@ def _mirrored(function: Callable[[Value], Derivatives]) -> Callable[[Value], Der
 
 
 def _normal_hazard(w: Value) -> Value:
-    return np.sqrt(2 / np.pi) / special.erfcx(w * np.sqrt(0.5))
+    return np.sqrt(2 / np.pi) / scipy.special.erfcx(w * np.sqrt(0.5))
 
 
 def _normal_log_sf(w: Value) -> Derivatives:
     hazard = _normal_hazard(w)
-    return special.log_ndtr(-w), -hazard, hazard * (w - hazard)
+    return scipy.special.log_ndtr(-w), -hazard, hazard * (w - hazard)
 
 
 def log_mills_ratio(x: Jet) -> Jet:
     """The log of the normal upper tail over the normal density."""
     w = x.value
     hazard = _normal_hazard(w)
-    value = np.where(w > 0, -np.log(hazard), special.log_ndtr(-w) + 0.5 * w * w + LOG_ROOT_TWO_PI)
+    value = np.where(w > 0, -np.log(hazard), scipy.special.log_ndtr(-w) + 0.5 * w * w + LOG_ROOT_TWO_PI)
     return x.chain(value, w - hazard, 1 + hazard * (w - hazard))
 
 
@@ -58,18 +58,18 @@ def _extreme_log_sf(w: Value) -> Derivatives:
 
 def _extreme_log_cdf(w: Value) -> Derivatives:
     hazard = np.exp(np.minimum(w, 700))
-    slope = 1 / special.exprel(hazard)
+    slope = 1 / scipy.special.exprel(hazard)
     return np.where(w < -36, w, log1mexp(-hazard)), slope, slope * (1 - hazard - slope)
 
 
 def _log_factorial(s: Value) -> Derivatives:
-    value = np.where(s > -1, special.gammaln(1 + s), np.inf)
-    return value, special.digamma(1 + s), special.zeta(2, 1 + s)
+    value = np.where(s > -1, scipy.special.gammaln(1 + s), np.inf)
+    return value, scipy.special.digamma(1 + s), scipy.special.zeta(2, 1 + s)
 
 
 def _logistic_log_sf(w: Value) -> Derivatives:
-    cdf = special.expit(w)
-    return special.log_expit(-w), -cdf, -cdf * special.expit(-w)
+    cdf = scipy.special.expit(w)
+    return scipy.special.log_expit(-w), -cdf, -cdf * scipy.special.expit(-w)
 
 
 def _logistic_log_pdf(w: Value) -> Derivatives:
@@ -86,7 +86,7 @@ NORMAL = Standard(
     log_pdf=lambda w: (-0.5 * w * w - LOG_ROOT_TWO_PI, -w, -1.0),
     log_cdf=_mirrored(_normal_log_sf),
     log_sf=_normal_log_sf,
-    quantile=special.ndtri,
+    quantile=lambda p: scipy.special.ndtri(p),
     log_mean_of_exp=lambda s: (0.5 * s * s, s, 1.0),
     deviation=1.0,
 )
@@ -110,7 +110,7 @@ LOGISTIC = Standard(
     log_pdf=_logistic_log_pdf,
     log_cdf=_mirrored(_logistic_log_sf),
     log_sf=_logistic_log_sf,
-    quantile=special.logit,
+    quantile=lambda p: scipy.special.logit(p),
     log_mean_of_exp=_logistic_log_mean,
     deviation=np.pi / np.sqrt(3),
 )

@@ -28,5 +28,5 @@ def main(arguments: list[str]) -> None:
 if __name__ == "__main__":
     os.environ.update(VARIABLES)
     collect_rarely()
-    # Drawing loads while Snakemake starts, and printing beside the fourth job: R's start has the second core until then.
+    # Drawing loads while Snakemake starts. Printing waits for the fourth job, as R starts beside the fit.
     forking.run(SERVER_VARIABLE, load_analysis, main, later=[(0, load_drawing), (4, load_printing)])

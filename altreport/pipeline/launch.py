@@ -5,7 +5,8 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -49,11 +50,15 @@ def command(state: Path, cores: int | None, arguments: Sequence[str]) -> list[st
     ]
 
 
+@contextmanager
 def start(
     command: Sequence[str], lock: IO[bytes], variables: dict[str, str], *, followed: bool
-) -> "subprocess.Popen[str]":
-    """Start Snakemake on a prepared run. It inherits the lock, which so outlasts a kill of this process."""
-    return subprocess.Popen(
+) -> "Iterator[subprocess.Popen[str]]":
+    """Start Snakemake on a prepared run, and stop it if the block fails.
+
+    It inherits the lock, which so outlasts a kill of this process.
+    """
+    with subprocess.Popen(
         command,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE if followed else None,
@@ -62,7 +67,12 @@ def start(
         errors="replace",
         pass_fds=[lock.fileno()],
         env=variables | {PREPARED_VARIABLE: "1"},
-    )
+    ) as process:
+        try:
+            yield process
+        except BaseException as cause:
+            _stop(process, interrupted=type(cause) is KeyboardInterrupt)
+            raise
 
 
 def follow(
@@ -78,18 +88,14 @@ def follow(
     """
     with (run.state / SNAKEMAKE_LOG).open("w", encoding="utf-8", newline="\n", buffering=1) as log:
         assert process.stdout is not None
-        try:
-            for line in process.stdout:
-                log.write(line)
-                if steps := _STEPS.match(line):
-                    on_steps(int(steps[1]), int(steps[2]))
-                elif (job := _JOB.match(line)) and job[2] in run.tasks:
-                    on_job(run.tasks[job[2]], job[1])
-                elif (said := _PROGRESS.match(line)) and said[1] in run.tasks:
-                    on_activity(run.tasks[said[1]], said[4], int(said[2]), int(said[3]))
-        except BaseException as cause:
-            _stop(process, interrupted=type(cause) is KeyboardInterrupt)
-            raise
+        for line in process.stdout:
+            log.write(line)
+            if steps := _STEPS.match(line):
+                on_steps(int(steps[1]), int(steps[2]))
+            elif (job := _JOB.match(line)) and job[2] in run.tasks:
+                on_job(run.tasks[job[2]], job[1])
+            elif (said := _PROGRESS.match(line)) and said[1] in run.tasks:
+                on_activity(run.tasks[said[1]], said[4], int(said[2]), int(said[3]))
     return process.wait()
 
 

@@ -77,7 +77,7 @@ def test_a_stage_that_breaks_leaves_its_cause(run, monkeypatch, error, cause):
     ("module", "spared"),
     [
         ("snakefile", {"numpy", "pydantic", "jinja2"}),
-        *((f"kinds.{name}", {"matplotlib", "weasyprint", "pandas"}) for name in KINDS),
+        *((f"kinds.{name}", {"matplotlib", "weasyprint", "pandas", "scipy.special"}) for name in KINDS),
     ],
 )
 def test_no_large_library_is_imported_before_a_stage_needs_it(module, spared):
