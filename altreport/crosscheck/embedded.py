@@ -25,7 +25,6 @@ def _r() -> Any:
 
 def start_up() -> None:
     """Every check loads survival, which takes longer than most checks."""
-    _r()["library"]("methods")  # attaching it later would go through all that survival has loaded
     _r()["loadNamespace"]("survival")
 
 

@@ -21,7 +21,8 @@ def column_letters(table: Table) -> tuple[list[int], list[int]]:
                 whole = table.columns[at].numeric or cell.style in _VERDICTS
                 unbroken = 1 + (len(text) if whole else _longest_word(text))
                 unbroken = round(unbroken * (_BOLD if cell.style else 1))
-                least[at], most[at] = max(least[at], min(unbroken, LONG_WORD)), max(most[at], len(text))
+                unbroken = unbroken if whole else min(unbroken, LONG_WORD)
+                least[at], most[at] = max(least[at], unbroken), max(most[at], len(text))
             at += cell.span
     return least, most
 

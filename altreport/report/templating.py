@@ -24,7 +24,8 @@ _TAGS = {
 _UNBROKEN_LINES = 14
 _NARROW_LETTERS, _NARROW_SHARE = 60, 0.62
 _PAGE_DIGITS, _PAGE_LETTERS = 100, 112
-_ROOMY = 0.9
+_ROOMY = 0.9  # the share of its room that a table with given widths may need
+_COMPACT_TYPE = 0.84 / 0.92  # as in the stylesheet
 _FEWEST_PANEL_ROWS, _MOST_PANEL_ROWS = 5, 25
 
 
@@ -96,8 +97,9 @@ def _shares(table: Table, across: int) -> list[float]:
     """
     least, most = column_letters(table)
     width = _PAGE_DIGITS * (_NARROW_SHARE if across == 1 and _is_narrow(table) else 1) / across
+    width /= _COMPACT_TYPE if table.compact else 1
     room = width - 2 * len(least)
-    if sum(least) > _ROOMY * room or max(least) >= LONG_WORD:
+    if sum(least) > _ROOMY * room:
         return []
     return [round(100 * (letters + 2) / width, 1) for letters in shared_out(room, least, most, math.inf)]
 

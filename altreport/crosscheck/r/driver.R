@@ -32,7 +32,6 @@ local({
     lapply(Filter(function(value) is.numeric(value) && length(value) == 1, as.list(own)), as.numeric)
   }))
 
-  for (usual in c("methods", "datasets", "grDevices", "graphics", "stats")) library(usual, character.only = TRUE)
   options(altreport.driven = TRUE)
   say("version", "R", format(getRversion()))
   tryCatch({
