@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
+import scipy  # scipy.special loads on first use, which reading a study spares
 
 from altreport.models import loggamma
 from altreport.models.standard import NORMAL, Standard, log_mills_ratio

@@ -68,8 +68,9 @@ def _log_factorial(s: Value) -> Derivatives:
 
 
 def _logistic_log_sf(w: Value) -> Derivatives:
-    cdf = scipy.special.expit(w)
-    return scipy.special.log_expit(-w), -cdf, -cdf * scipy.special.expit(-w)
+    odds = np.exp(-np.abs(w))  # of the smaller tail
+    larger = 1 / (1 + odds)
+    return -np.maximum(w, 0) - np.log1p(odds), -np.where(w > 0, larger, odds * larger), -odds * larger**2
 
 
 def _logistic_log_pdf(w: Value) -> Derivatives:
