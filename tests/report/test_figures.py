@@ -1,16 +1,21 @@
 import math
+from base64 import b64encode
+from contextlib import closing
 from dataclasses import replace
 from itertools import pairwise
 from xml.etree import ElementTree
 
 import matplotlib
 import pytest
+from pypdfium2 import PdfDocument
+from weasyprint import HTML
 
 from altreport.report.captions import SideBySide
-from altreport.report.figures import scales
+from altreport.report.figures import named_figures, scales
 from altreport.report.figures.canvas import house_style, to_svg
 from altreport.report.figures.life_stress import draw_life_stress
 from altreport.report.figures.series import draw_chart, draw_side_by_side
+from altreport.report.figures.svg import flattened
 from altreport.results.records import Chart, Series
 from tests.report.documents import AWKWARD, crowded, example
 
@@ -85,3 +90,28 @@ def test_no_tick_label_touches_the_next_and_no_key_is_cut():
     assert [" ".join(text.get_text().split()) for text in axes.get_legend().texts] == [
         line.label.capitalize()[:1] + line.label[1:] for line in lines
     ]
+
+
+@pytest.mark.parametrize("plot", ["life-stress", "probability", "models"])
+def test_a_flattened_figure_prints_as_matplotlibs_own(plot, monkeypatch):
+    def pixels(svg):
+        page = f'<img width="600" src="data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}">'
+        with closing(PdfDocument(HTML(string=page).write_pdf())) as printed:
+            return printed[0].render(scale=2).to_numpy().copy()
+
+    document = example("class-h")
+    figure = named_figures(document.results, document.exhibits)[plot]
+    monkeypatch.setattr("altreport.report.figures.canvas.flattened", lambda svg: svg)
+    with house_style():
+        own = to_svg(figure)
+    assert flattened(own).count("<") < 0.7 * own.count("<")
+    assert (pixels(flattened(own)) == pixels(own)).all()
+
+
+def test_text_that_looks_like_markup_survives_flattening():
+    label = '</g> style="a: b" transform="rotate(0 1 1)"'
+    chart = Chart(
+        title="", caption="", x_label=label, y_label="", series=[Series(label="", x=[1, 2], y=[1, 2])]
+    )
+    with house_style():
+        assert label in labels(to_svg(draw_chart(chart, 50)))

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 from weasyprint import HTML
+from weasyprint.formatting_structure.boxes import TableCellBox, TextBox
 
 from altreport.errors import InputError
 from altreport.report.pdf import Attachment, write_pdf
@@ -82,6 +83,21 @@ def test_no_table_is_clipped_and_no_heading_is_stranded():
             box for box in boxes if box.element_tag in ("h2", "h3", "p", "td", "li", "figcaption", "pre")
         ][-1]
         assert last.element_tag not in ("h2", "h3")
+
+
+@pytest.mark.parametrize("style", ["", "table { font-size: 2rem !important; }"])
+def test_no_text_runs_into_the_next_column_even_in_a_larger_type(style, tmp_path):
+    (tmp_path / "style.css").write_text(style)
+    document = replace(crowded("A4"), control=Control(templates=tmp_path))
+    pages = HTML(string=document.html).render().pages
+    cells = [box for page in pages for box in page._page_box.descendants() if isinstance(box, TableCellBox)]
+    lines = [(cell, box) for cell in cells for box in cell.descendants() if isinstance(box, TextBox)]
+    assert len(lines) > 300
+    assert [
+        line.text
+        for cell, line in lines
+        if line.position_x + line.width > cell.content_box_x() + cell.width + 0.5
+    ] == []
 
 
 def test_nothing_is_fetched(tmp_path):

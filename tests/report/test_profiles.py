@@ -75,8 +75,8 @@ def test_a_duty_cycle_is_marked_at_its_equivalent_stress():
     assert ">Time (h)<" in document.figures["probability.svg"]
     # The fitted line starts at the equivalent stress, and the mark of use must stand there.
     svg = document.figures["life-stress.svg"]
-    (line,) = re.findall(r'<path d="M ([\d.]+) [^>]*stroke: #12467b; stroke-width: 1.6"', svg)[:1]
-    (mark,) = re.findall(r'<path d="M ([\d.]+) [^>]*stroke: #1b2430; stroke-width: 0.6"', svg)
+    (line,) = re.findall(r'<path d="M ([\d.]+) [^>]*stroke="#12467b" stroke-width="1.6"', svg)[:1]
+    (mark,) = re.findall(r'<path d="M ([\d.]+) [^>]*stroke="#1b2430" stroke-width="0.6"', svg)
     assert float(mark) == pytest.approx(float(line), abs=0.01)
     assert ">Equivalent use<" in svg
 
