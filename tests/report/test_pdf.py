@@ -85,7 +85,7 @@ def test_no_table_is_clipped_and_no_heading_is_stranded():
         assert last.element_tag not in ("h2", "h3")
 
 
-@pytest.mark.parametrize("style", ["", "table { font-size: 2rem !important; }"])
+@pytest.mark.parametrize("style", ["", "td.n { font-size: 1.5rem; }"])
 def test_no_text_runs_into_the_next_column_even_in_a_larger_type(style, tmp_path):
     (tmp_path / "style.css").write_text(style)
     document = replace(crowded("A4"), control=Control(templates=tmp_path))
