@@ -19,8 +19,9 @@ _LAWS = {
     "linear": "an exponential law",
 }
 _METHOD = (
-    "Each row changes one thing that the data cannot test, and works out the bound again. A change that the "
-    "data reject is left out. Fewer units alone lower a bound, so a lower figure is no sign of a fault."
+    "Each row changes one thing that the data cannot test, and works out the bound again with the claim’s "
+    "allowance for a small sample, so a model’s own bound may differ. A change that the data reject is left "
+    "out. Fewer units alone lower a bound, so a lower figure is no sign of a fault."
 )
 
 

@@ -29,13 +29,13 @@ _RELATIONSHIP = (
 _SHAPE = (
     "path_shape",
     "The shape of the path",
-    "A path that is free to bend more or less fits no better.",
+    "A path that is free to bend more or less does not fit clearly better.",
     "The measurements bend away from the fitted path ({}). Try another `path` or `response`.",
 )
 _COMMON_SHAPE = (
     "common_shape",
     "The same shape at every level",
-    "The path has the same shape at every level, as the model assumes.",
+    "The data show no clear change in the path’s shape from level to level.",
     "Stress changes the shape of the path ({}), and not only its speed. Another mechanism may act at some "
     "levels, so the life at use may be wrong. Consider `exclude` for the highest.",
 )

@@ -72,7 +72,7 @@ def extrapolation(study: Study, table: LifeTable, life: float | None) -> list[Fi
         widths = abs(ends[3] - ends[2]) / abs(ends[1] - ends[0])
         parts.append(
             f"{place} the levels {seen} ({start} to {end}) by {wording.number(widths, 2)} times the "
-            "width of that range."
+            "width of that range, on the relationship’s own scale."
         )
         # A mild part of a profile does less harm than the tested part, wherever it lies.
         mild_part = use < low <= float(average[name]) and stress.use is None

@@ -72,7 +72,7 @@ def goodness_of_fit(fit: Fit, resampler: Resampler | str) -> Finding:
     return judged(
         *_NAME,
         f"The failure times depart from the {label} distribution (bootstrap {p}), so predictions in the "
-        "tails are doubtful. Times rounded to inspections can cause this; if so, give them as intervals.",
+        "tails are doubtful. Times rounded to inspections can cause this. Give such times as intervals.",
         f"The {label} distribution fits the failure times poorly ({p}).",
         **test,
     )

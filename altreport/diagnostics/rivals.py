@@ -104,6 +104,9 @@ def model_sensitivity(study: Study, models: Sequence[ModelResult], primary: Mode
     findings = [judged(*_MODEL, wording.sentences(sentence, warning), warning)]
     if opposed and primary.bound.verdict == "demonstrated":  # the verdict itself says on what it depends
         findings = [informative(*_MODEL, findings[0].check.sentence)]
+    elif not warning and low < (primary.bound.lower or 0):
+        rests = "The lowest is below the primary model’s bound, so that bound rests on the choice of model."
+        findings = [informative(*_MODEL, f"{sentence} {rests}")]
 
     best = min(fitted, key=lambda model: model.aicc if model.aicc is not None else float("inf"))
     if best.aicc is not None and primary.aicc is not None and is_rejected(_aic(primary), _aic(best)):

@@ -55,7 +55,9 @@ def recommendation(plan: PlanResults) -> Iterator[str]:
 def _comparison(other: Evaluation) -> str:
     if other.precision is None:
         return "The proposed test cannot estimate the model."
-    if other.name == "proposed" or other.name == "compromise":
+    if other.name == "proposed":
+        return f"The test that was first proposed would give a factor of {factor(other.precision)}."
+    if other.name == "compromise":
         return f"The {other.title.lower()} gives a factor of {factor(other.precision)}."
     return (
         f"The {other.title.lower()} gives {factor(other.precision)}, but has no level to spare for showing "

@@ -128,13 +128,18 @@ _WORDS = {
     "loglik": "log-likelihood",
     "mean": "mean life",
     "life_ratio": "ratio of lives",
+    "responses": "typical value",
+    "crossing": "age at which the bound meets the limit",
     "se": "standard error",
     "p_value": "p-value",
     "0": "lower",
     "1": "upper",
     **{str(method): label for method, label in METHOD_LABELS.items()},
 }
-_UNSPOKEN = {"parameters", "derived", "quantiles", "values", "tests", "limits", "estimate", "conditions"}
+_UNSPOKEN = {
+    *("parameters", "derived", "quantiles", "values", "tests"),
+    *("limits", "estimate", "conditions", "groups"),
+}
 
 
 def called(label: str, name: str) -> str:

@@ -102,7 +102,7 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
         )
         sentences[0] = "It repeated the lower bound on life at use from the data."
         return _worded("A further bound is not cross-checked", "caution", first, *sentences)
-    brief = _briefly(results, [*filter(None, caveats)])
+    brief = _briefly(results, runs, [*filter(None, caveats)])
     if any(map(_only_weakly_checked, fits)):
         weaker = f"The primary model was checked only by {WEAKER_CHECK}."
         verdict = _worded("R agrees, by the weaker check", "caution", *sentences, weaker)
@@ -117,16 +117,16 @@ def _with_the_bound_repeated(results: Results, every: list[Analysis], runs: list
     return replace(_worded("R agrees", "good", *sentences), brief=brief)
 
 
-def _briefly(results: Results, caveats: Sequence[str]) -> str:
+def _briefly(results: Results, runs: Sequence[EngineRun], caveats: Sequence[str]) -> str:
     """Say that R repeated the bound, and name each part of the first page that it did not."""
     left = ["the allowance for a small sample"] if CUTOFF_GIVEN in caveats else []
     if results.answer.if_wrong:
         left.append("the line “If wrong”")
     exception = f"It did not check {wording.listing(left, 'or')}." if left else None
     others = "Part of its check is weaker, as its own section says." if {*caveats} - {CUTOFF_GIVEN} else None
-    return wording.sentences(
-        "This separate software reached the same bound from the data.", exception, others
-    )
+    how = "" if any(run.independent for run in runs) else ", by formulas that altreport supplied"
+    reached = f"This separate software reached the same bound from the data{how}."
+    return wording.sentences(reached, exception, others)
 
 
 def _runs_of_the_claim(results: Results) -> list[EngineRun]:

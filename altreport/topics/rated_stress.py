@@ -133,9 +133,7 @@ def notes(rated: RatedStress) -> list[str]:
         sentences.append("One of its limits is missing, so the estimate should not be relied on.")
     if estimate.estimate is not None and not low <= estimate.estimate <= high:
         span = wording.with_unit(f"{wording.stated(low)} to {wording.stated(high)}", inverse.stress.unit)
-        sentences.append(
-            f"It lies outside the tested range of {span}, so the warnings on extrapolation apply to it."
-        )
+        sentences.append(f"It lies outside the tested range of {span}, so it rests on extrapolation.")
     return sentences
 
 

@@ -122,7 +122,8 @@ def _reach(context: Context, values: list[MethodValue]) -> list[Finding]:
         )
     title = "index_reach", "The reach of the thermal index"
     if not far:
-        return [judged(*title, "The thermal index lies near the tested temperatures and times.", None)]
+        near = f"The thermal index is not more than {_FAR_BELOW:g} K below the coolest oven."
+        return [judged(*title, near, None)]
     warning = (
         f"The thermal index {wording.listing(far)}. Its bound assumes that one mechanism holds that far."
     )

@@ -7,6 +7,9 @@ from altreport.planning.crosscheck import check_demonstration
 from altreport.planning.demonstration.run import evaluate_demonstration
 from altreport.planning.loading import load_plan
 from altreport.report.planning.agreement import agreement
+from altreport.report.planning.demonstration import demonstration_report
+from altreport.resources import resource
+from tests.report.documents import PROVENANCE
 from tests.support import K
 
 REQUIRED = "time: {unit: h}\nrequirement: {time: 1000, reliability: 0.99}\n"
@@ -166,3 +169,11 @@ def test_r_repeats_the_size_and_sees_a_wrong_one(load, tmp_path):
         ("Units needed", plan.units)
     ]
     assert agreement(checked).headline == "R disagrees"
+
+
+def test_without_a_distribution_the_first_page_gives_no_bound_beyond_the_age_tested():
+    plan = evaluate_demonstration(load_plan(resource("data") / "plans" / "packaging.plan"))
+    first = str(demonstration_report(plan, PROVENANCE).sections[0])
+    assert "177 in all" in first  # 59 units for each of three ages
+    assert "finds the requirement demonstrated" in first
+    assert "lower bound" not in first

@@ -15,7 +15,7 @@ from altreport.errors import InputError
 from altreport.study.document import Document
 from altreport.study.loading import parse_study
 from altreport.study.stresses import Stress, describe_condition
-from tests.report.documents import analysed, example, plain
+from tests.report.documents import analysed, checked, example, plain, r_check
 
 
 def first_page(document):
@@ -127,3 +127,29 @@ def test_the_listing_keeps_serial_numbers_and_they_change_no_result():
     )
     assert "007 700 failed A-2 310 failed A-3 310 failed" in named.text
     assert named.results.models == bare.results.models
+
+
+@pytest.mark.parametrize("independent", [True, False])
+def test_it_says_when_r_reached_the_bound_by_altreports_own_formulas(independent):
+    document = checked(example("class-b"), r_check(), r_check())
+    answer = document.results.answer.model_copy(update={"crosscheck": r_check(independent=independent)})
+    text = first_page(document.changed(answer=answer))
+    assert "reached the same bound" in text
+    assert ("by formulas that altreport supplied" in text) != independent
+
+
+def test_a_rival_with_another_form_is_defined_in_print():
+    assert (
+        "gamma-I: t/η follows the standard gamma distribution with shape α; 1/α ="
+        in example("class-h").printed
+    )
+
+
+@pytest.mark.parametrize(("name", "below"), [("insulating-fluid", True), ("class-b", False)])
+def test_the_choice_of_model_does_not_pass_if_a_rivals_estimate_is_below_the_bound(name, below):
+    results = example(name).results
+    lowest = min(model.bound.estimate for model in results.models if model.plausible)
+    (check,) = (check for check in results.checks if check.name == "model_choice")
+    assert (lowest < results.answer.bound.lower) == below
+    assert ("rests on the choice of model" in check.sentence) == below
+    assert (check.status == "passed") != below

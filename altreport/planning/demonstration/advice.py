@@ -63,7 +63,8 @@ def recommendation(plan: DemonstrationResults) -> Iterator[str]:
         times = wording.listing(
             f"{_time(plan, pull.duration)} for {wording.age(pull.age, plan.time_unit)}" for pull in others
         )
-        yield f"Each further age needs as many units of its own: {times}."
+        total = sum(pull.units for pull in plan.schedule)
+        yield f"Each further age needs as many units of its own, which makes {total:,} in all: {times}."
     if plan.mission_time:
         covers = "covers" if plan.duration >= plan.mission_time * (1 - 1e-9) else "does not cover"
         equivalent = wording.with_unit(wording.number(plan.mission_time), plan.time_unit)

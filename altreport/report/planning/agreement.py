@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from altreport import wording
 from altreport.report.agreement import WEAKER_CHECK, Agreement
-from altreport.report.blocks import Block, Cell, Code, Column, Fact, Paragraph, Span, Table, prose
+from altreport.report.blocks import Block, Cell, Code, Column, Fact, Folded, Paragraph, Span, Table, prose
 from altreport.report.sections.record import versions
 from altreport.report.tables.crosscheck import outcome_cells, values_compared
 from altreport.results.planning import TRADE_OFF, AnyPlan, PlanResults, crosschecks
@@ -50,7 +50,7 @@ def agreement_fact(plan: AnyPlan) -> Fact:
 
 
 def against_r(plan: AnyPlan) -> Iterator[Block]:
-    """Yield the section: how R was asked, a row for each run, and the values of the leading one."""
+    """Yield the section: how R was asked, a row for each run, and the leading one's values folded away."""
     checks, session = crosschecks(plan), plan.r
     if not (session and session.bridge and any(check.runs for check in checks.values())):
         return
@@ -81,6 +81,7 @@ def against_r(plan: AnyPlan) -> Iterator[Block]:
             summary.add(title, run.label, *outcome_cells(run, summary))
     yield summary
     leading = plan.design().title if isinstance(plan, PlanResults) else next(iter(checks))
+    agreeing: list[Block] = []
     for title, check in checks.items():
         for run in check.runs if title == leading or check.verdict == "differs" else []:
             shown = [
@@ -88,6 +89,10 @@ def against_r(plan: AnyPlan) -> Iterator[Block]:
                 for comparison in run.comparisons
                 if not (comparison.agrees and comparison.quantity.startswith(TRADE_OFF))
             ]
-            yield values_compared(f"{title}, against {run.label}", shown, {})
-            if run.call:
-                yield Code(run.call)
+            table = values_compared(f"{title}, against {run.label}", shown, {})
+            blocks: list[Block] = [table, *([Code(run.call)] if run.call else [])]
+            if check.verdict == "differs":
+                yield from blocks
+            else:
+                agreeing += blocks
+    yield Folded.of("The values that R compared", agreeing)

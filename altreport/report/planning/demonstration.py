@@ -101,7 +101,7 @@ def _first_page(plan: DemonstrationResults, provenance: Provenance) -> Iterator[
         rests = (rests, " The test cannot confirm any of this: see ", Reference("assumptions"), ".")
     facts = [
         Fact("Rests on", rests),
-        Fact("Analysis", (prose(_bound(plan)), " See ", Reference("analysis"), ".")),
+        Fact("Analysis", (_bound(plan), " See ", Reference("analysis"), ".")),
     ]
     yield Facts([*facts, agreement_fact(plan), *warnings_fact(plan.warnings, len(plan.warnings))])
     yield _figure(plan, "trade-off" if plan.model else "passing")
@@ -112,11 +112,14 @@ def _bound(plan: DemonstrationResults) -> str:
     if plan.timed and plan.failures > 0:
         outcome += " at the very start"
     if plan.bound is None:
-        return f"{outcome}, `altreport fit` would give no exact bound."
+        return f"{outcome}, the analysis would give no exact bound."
+    if not plan.model:  # a bound on life beyond the age tested would assume a distribution
+        verdict = "demonstrated" if plan.bound >= plan.life else "not demonstrated"
+        return f"{outcome}, the analysis finds the requirement {verdict}."
     digits = next((n for n in range(4, 12) if wording.rounded(plan.bound, n, down=True) >= plan.life), 4)
     bound = wording.with_unit(wording.number(plan.bound, digits, down=True), plan.time_unit)
     life, level = plan.life_name, wording.lower_bound(plan.level)
-    return f"{outcome}, `altreport fit` gives the {life} a {level} of {bound}."
+    return f"{outcome}, the analysis gives the {life} a {level} of {bound}."
 
 
 def _schedule(plan: DemonstrationResults) -> Iterator[Block]:
@@ -170,7 +173,7 @@ def _trade_off(plan: DemonstrationResults) -> Iterator[Block]:
             for cell in row
         ]
         table.add(
-            Cell.stated(duration),
+            Cell.number(duration) if duration % 1 else Cell.stated(duration),
             Cell.number(row[0].lives, 3),
             *cells,
             style="primary" if duration == plan.duration else "",
@@ -209,7 +212,7 @@ def _assumptions(plan: DemonstrationResults) -> Iterator[Block]:
         (Span(f"{wording.capitalised(plan.model or 'any distribution of life')}."), " ", plan.source or "")
     )
     yield Equations([equation(line) for line in plan.equations])
-    factor = f"These make the acceleration factor {wording.number(plan.acceleration, 3)}."
+    factor = f"The acceleration factor is {wording.number(plan.acceleration, 3)}."
     yield bullets([*plan.assumptions, *([factor] if plan.condition else [])])
     columns = [Column("Change", False), Column("Confidence that a pass gives"), Column("Units needed")]
     table = Table(
@@ -232,9 +235,8 @@ def _analysis(plan: DemonstrationResults) -> Iterator[Block]:
     yield Paragraph(
         prose(
             "Copy `study.yaml` from the plan’s folder, write the outcome in `outcome.csv` beside it, and run "
-            f"`altreport run study.yaml`. {failed} A survivor has nothing under `to`."
-            + model
-            * (not plan.model)
+            f"`altreport run study.yaml`. {failed} A survivor has nothing under `to`. The `confidence` is "
+            f"two-sided, which gives a {wording.lower_bound(plan.level)}.{'' if plan.model else model}"
         ),
         "lead-in",
     )

@@ -46,7 +46,7 @@ _SIMULATION = (
 )
 
 _NOT_THE_CLAIM = (
-    "By default the analysis claims an exact or a bootstrap bound, not a Wald limit, and takes the lower of "
+    "The analysis will usually claim an exact or a bootstrap bound, not a Wald limit, and take the lower of "
     "the Weibull’s and the lognormal’s. That is often below the limit forecast here, so leave a margin."
 )
 

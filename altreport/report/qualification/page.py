@@ -46,9 +46,8 @@ _SCOPE = {
     "SHA-256 of every file in it. `altreport verify` checks the folder against it. A checksum is not a "
     "signature: it does not show who made the folder.",
     "Not covered": "Files other than CSV, the Snakemake workflow, the figures and layout of a study’s "
-    "report, the model checks, competing failure modes, ratings such as the thermal index, a use condition "
-    "that changes over time, and test planning. Agreement on these benchmarks does not prove that every "
-    "analysis is right, or that a model suits your data.",
+    "report, the model checks, competing failure modes and test planning. Agreement on these benchmarks "
+    "does not prove that every analysis is right, or that a model suits your data.",
     "Repeat it": "After any change to the software named here, run `altreport qualify` again.",
 }
 
@@ -116,7 +115,7 @@ def _in_r(qualification: Qualification) -> Iterator[Block]:
 
 
 def _overview(qualification: Qualification) -> Table:
-    columns = [Column("Benchmark", False), Column("Values met"), Column("Fits R agrees with")]
+    columns = [Column("Benchmark", False), Column("Values met"), Column("R agrees with")]
     table = Table("The benchmarks", [*columns, Column("Outcome", False)], compact=True)
     for benchmark in qualification.benchmarks:
         agreeing = sum(fit.verdict == "agrees" for fit in benchmark.crosschecks)
@@ -150,7 +149,7 @@ def _values(qualification: Qualification, benchmark: BenchmarkResult) -> Table:
 
 
 def _crosschecks(qualification: Qualification) -> Table:
-    columns = [Column("Fit", False), Column("Repeated in R by", False), Column("Values compared")]
+    columns = [Column("Result", False), Column("Repeated in R by", False), Column("Values compared")]
     table = Table("Agreement with R on this installation", [*columns, Column("Verdict", False)], compact=True)
     for benchmark in (benchmark for benchmark in qualification.benchmarks if benchmark.crosschecks):
         table.add(Cell(benchmark.title, span=len(table.columns)), style="subheading")

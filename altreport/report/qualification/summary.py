@@ -32,7 +32,7 @@ def r_agreement(qualification: Qualification) -> Agreement:
         qualification.fits("differs"),
     )
     if differing:
-        return Agreement("Disagrees", "bad", f"R disagrees with {len(differing)} of the {len(fits)} fits.")
+        return Agreement("Disagrees", "bad", f"R disagrees with {len(differing)} of the {len(fits)} results.")
     if not agreeing:
         why = (
             qualification.r.note
@@ -42,9 +42,9 @@ def r_agreement(qualification: Qualification) -> Agreement:
         sentence = f"R checked nothing here, so the cross-check is not qualified. {why or ''}"
         return Agreement("Not run", "caution", sentence.strip())
     if len(agreeing) < len(fits):
-        sentence = f"R repeated {len(agreeing)} of the {len(fits)} fits here and agrees with those."
+        sentence = f"R repeated {len(agreeing)} of the {len(fits)} results here and agrees with those."
         return Agreement("Agrees in part", "caution", f"{sentence} The report says why it left the others.")
-    return Agreement("Agrees", "good", f"R repeated all {len(fits)} fits here and agrees.")
+    return Agreement("Agrees", "good", f"R repeated all {len(fits)} results here and agrees.")
 
 
 def failures(qualification: Qualification) -> list[str]:
@@ -71,7 +71,9 @@ def key_figures(qualification: Qualification) -> list[KeyFigure]:
         f"{sum(benchmark.passed for benchmark in qualification.benchmarks)} of "
         f"{len(qualification.benchmarks)} passed"
     )
-    repeated = f"{len(qualification.fits('agrees', 'differs'))} of {len(qualification.fits())} fits repeated"
+    repeated = (
+        f"{len(qualification.fits('agrees', 'differs'))} of {len(qualification.fits())} results repeated"
+    )
     return [
         KeyFigure(
             "Benchmarks", *(("Passed", passed, "good") if qualification.passed else ("Failed", passed, "bad"))

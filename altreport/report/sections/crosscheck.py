@@ -14,13 +14,15 @@ _HOW = (
     "computation is right, not that the model is. In the report’s folder, `crosscheck.R` repeats the check, "
     "and `tables` has every value compared."
 )
+_SHORT = "The short script is `analysis.R`, which shows the main steps alone."
 
 
 def against_r(results: Results, exhibits: PlotData) -> Iterator[Block]:
     r, session = agreement(results), results.r
     note = session.note if session and session.note and session.note not in r.sentence else ""
     how = _HOW if session and session.bridge and any_compared(results) else ""
-    text = prose(wording.sentences(r.brief or r.sentence, note, how))
+    short = _SHORT if how and results.script and results.script.crosscheck else ""
+    text = prose(wording.sentences(r.brief or r.sentence, note, how, short))
     yield Paragraph((Span(f"{r.headline}.", r.tone), " ", text), "lead-in" if how else "")
     if how:
         yield crosscheck.summary(results)

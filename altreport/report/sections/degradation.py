@@ -108,10 +108,10 @@ def _models(results: Results) -> Iterator[methods.Method]:
     yield "Estimation", text, [_ESCOBAR, methods.MEEKER]
     if results.degradation.kind == "repeated":
         text = (
-            "The path’s a, b and ln c vary from unit to unit, jointly normal, and an exponent is common to "
-            "all. The likelihood is integrated exactly over a and b, and by adaptive Gauss-Hermite "
-            "quadrature over ln c. The path is not linearised. The share failed by an age is the share of "
-            "paths past the limit then."
+            "The path’s start and rate vary from unit to unit, jointly normal, and an exponent is common to "
+            "all. The likelihood is integrated exactly over the parameters in which the path is linear, and "
+            "by adaptive Gauss-Hermite quadrature over any other, which is normal in its log. The path is "
+            "not linearised. The share failed by an age is the share of paths past the limit then."
         )
         yield "Repeated measurements", text, [_PINHEIRO]
     yield from methods.limits_used(results)

@@ -130,7 +130,7 @@ def _models(results: Results) -> Iterator[Method]:
         if laws.keys() & {"arrhenius", "eyring"}:
             text += f" T is in kelvin, and {BOLTZMANN}."
         if any(not model.declared for model in fitted):
-            text += " Some models have another form, which the study chose. Their equations give it."
+            text += " Some models have another form, which the study chose."
         yield "Life and stress", text, [NELSON]
     if any_varying(results) and not is_partial(results):
         text = (

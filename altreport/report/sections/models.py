@@ -67,7 +67,14 @@ def compared(results: Results, exhibits: PlotData) -> Iterator[Block]:
                 "Models that fit alike can part widely at use." if fitted > 1 and results.stresses else None,
             )
         yield Paragraph(text, "lead-in")
-        yield from (blocks[0], *captions.forest(results), blocks[1])
+        yield from (blocks[0], *_other_forms(results), *captions.forest(results), blocks[1])
+
+
+def _other_forms(results: Results) -> Iterator[Equations]:
+    """Define the models in which stress acts otherwise than the stated relationship has it."""
+    others = [model for model in ranked(results) if not model.declared and model.name != results.primary]
+    if lines := [f"{name_of(model)}: {'; '.join(shown_equations(model, results))}" for model in others]:
+        yield Equations([equation(line) for line in lines], _glossary(lines))
 
 
 def assumed(results: Results) -> Iterator[Block]:
@@ -179,6 +186,8 @@ def comparison(results: Results) -> Table:
     table = Table(title, columns, caption, compact=True)
     gap = wording.stated(results.plausible_gap)
     rejected = f"The data reject this model: its AIC is more than {gap} above the best candidate’s."
+    if not all(model.declared for model in models):
+        rejected += " Only the models with the stated relationship are candidates."
     for model in models:
         name = Cell(name_of(model), mark=table.footnote(rejected if model.plausible is False else None))
         criteria = map(Cell.decimals, (model.loglik, model.aicc, model.bic))

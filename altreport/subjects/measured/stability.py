@@ -234,8 +234,8 @@ class StabilityStudy(Subject[Candidate]):
             sentences = [_SAME_MECHANISM, *self.predicted.test.assumptions()]
         if below := sum(int(np.count_nonzero(fit.data.side)) for fit in fits):
             sentences.append(
-                f"Below quantitation: {wording.counted(below, 'result')}, each taken as zero or as that "
-                "figure, whichever way gives the shorter shelf life."
+                f"Below quantitation: {wording.counted(below, 'result')}, each taken as zero or as the "
+                "limit of quantitation, whichever way gives the shorter shelf life."
             )
         return [
             *sentences,

@@ -75,7 +75,7 @@ def _batches(fit: Stability, number: int) -> PathFigure:
         f"The heavy line is the mean{' of the batch that decides' if several else ''}, shaded to its "
         f"{bound}.",
         f"Each batch has a thin line{'' if several else ', as fitted alone'}." if fits else None,
-        "A result below quantitation is drawn at that figure." if data.side.any() else None,
+        "A result below quantitation is drawn at that limit." if data.side.any() else None,
         "The lines are those of the least favourable reading." if fit.ranged else None,
     )
     marks = {"Period supported": fit.supported} if fit.supported else {}
