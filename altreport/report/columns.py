@@ -1,7 +1,5 @@
 """How wide a table's columns must be, and would like to be, for the PDF and for Word alike."""
 
-from collections.abc import Sequence
-
 from altreport.report.blocks import Table, plain
 
 LONG_WORD = 22  # a longer one may be broken
@@ -25,15 +23,6 @@ def column_letters(table: Table) -> tuple[list[int], list[int]]:
                 least[at], most[at] = max(least[at], unbroken), max(most[at], len(text))
             at += cell.span
     return least, most
-
-
-def shared_out(room: float, least: Sequence[int], most: Sequence[int], padding: float) -> list[float]:
-    """Give the room first to the columns whose text would wrap, and then up to `padding` to all alike."""
-    wishes = [max(wide - narrow, 0) for narrow, wide in zip(least, most, strict=True)]
-    spare = room - sum(least)
-    granted = min(1, max(spare, 0) / (sum(wishes) or 1))
-    extra = min((spare - granted * sum(wishes)) / len(least), padding)
-    return [narrow + granted * wish + extra for narrow, wish in zip(least, wishes, strict=True)]
 
 
 def _longest_word(text: str) -> int:

@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from altreport.report.blocks import Cell, Reference, Report, Table, Text, plain, spans
-from altreport.report.columns import LONG_WORD, column_letters, shared_out
+from altreport.report.columns import LONG_WORD, column_letters
 from altreport.resources import resource
 
 _TAGS = {
@@ -24,8 +24,7 @@ _TAGS = {
 _UNBROKEN_LINES = 14
 _NARROW_LETTERS, _NARROW_SHARE = 60, 0.62
 _PAGE_DIGITS, _PAGE_LETTERS = 100, 112
-_ROOMY = 0.9  # the share of its room that a table with given widths may need
-_COMPACT_TYPE = 0.84 / 0.92  # as in the stylesheet
+_SMALL_TYPE = 0.84 / 0.92  # of a compact table or a listing, as in the stylesheet
 _FEWEST_PANEL_ROWS, _MOST_PANEL_ROWS = 5, 25
 
 
@@ -93,15 +92,17 @@ def _type_size(table: Table) -> int:
 def _shares(table: Table, across: int) -> list[float]:
     """Give the columns' widths in percent, which spares WeasyPrint measuring every word.
 
-    A count of letters is a rough measure, so there are none for a table that needs most of its room.
+    A count of letters is a rough measure, so there are none for a table whose text may have to wrap.
     """
-    least, most = column_letters(table)
-    width = _PAGE_DIGITS * (_NARROW_SHARE if across == 1 and _is_narrow(table) else 1) / across
-    width /= _COMPACT_TYPE if table.compact else 1
-    room = width - 2 * len(least)
-    if sum(least) > _ROOMY * room:
+    widths = [
+        max(least, most) + (2 if column.numeric else 3)  # words keep their distance from numbers
+        for column, least, most in zip(table.columns, *column_letters(table), strict=True)
+    ]
+    room = _PAGE_DIGITS * (_NARROW_SHARE if across == 1 and _is_narrow(table) else 1) / across
+    room /= _SMALL_TYPE if table.compact or table.kind == "listing" else 1
+    if (spare := room - sum(widths)) < 0:
         return []
-    return [round(100 * (letters + 2) / width, 1) for letters in shared_out(room, least, most, math.inf)]
+    return [round(100 * (width + spare / len(widths)) / room, 1) for width in widths]
 
 
 def _bands(table: Table) -> list[list[Table]]:

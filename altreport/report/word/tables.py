@@ -7,7 +7,7 @@ from docx.shared import Pt
 from docx.text.paragraph import Paragraph
 
 from altreport.report.blocks import Cell, Row, Span, Table
-from altreport.report.columns import column_letters, shared_out
+from altreport.report.columns import column_letters
 from altreport.report.word.canvas import Canvas
 from altreport.report.word.markup import HIGHLIGHT, TWIPS_PER_POINT, WASH, Element, element, shading
 from altreport.report.word.styles import CELL_MARGIN_POINTS
@@ -117,5 +117,12 @@ def _fitted(table: Table, canvas: Canvas, points: float) -> tuple[list[float], f
     free = max(room - count * margins, room / 2)
     points = min(points, max(int(2 * free / (canvas.letter_width * sum(least))) / 2, 4))
     letter = canvas.letter_width * points
-    widths = shared_out(free / letter, least, most, _MOST_PADDING / letter)
-    return [margins + letter * width for width in widths], points
+    # What is left goes first to the columns whose text would wrap, and then to all alike.
+    wishes = [letter * max(wide - narrow, 0) for narrow, wide in zip(least, most, strict=True)]
+    spare = free - letter * sum(least)
+    granted = min(1, max(spare, 0) / (sum(wishes) or 1))
+    extra = min((spare - granted * sum(wishes)) / count, _MOST_PADDING)
+    widths = [
+        margins + letter * narrow + granted * wish + extra for narrow, wish in zip(least, wishes, strict=True)
+    ]
+    return widths, points
