@@ -24,6 +24,7 @@ _TAGS = {
 _UNBROKEN_LINES = 14
 _NARROW_LETTERS, _NARROW_SHARE = 60, 0.62
 _PAGE_DIGITS, _PAGE_LETTERS = 100, 112
+_PANEL_GAP = 3  # digits
 _SMALL_TYPE = 0.84 / 0.92  # of a compact table or a listing, as in the stylesheet
 _FEWEST_PANEL_ROWS, _MOST_PANEL_ROWS = 5, 25
 
@@ -100,6 +101,7 @@ def _shares(table: Table, across: int) -> list[float]:
     ]
     room = _PAGE_DIGITS * (_NARROW_SHARE if across == 1 and _is_narrow(table) else 1) / across
     room /= _SMALL_TYPE if table.compact or table.kind == "listing" else 1
+    room -= _PANEL_GAP if across > 1 else 0
     if (spare := room - sum(widths)) < 0:
         return []
     return [round(100 * (width + spare / len(widths)) / room, 1) for width in widths]
