@@ -23,7 +23,7 @@ _SETTINGS = {
     # As variables and not as options, because rpy2 starts an Rscript of its own.
     "R_PROFILE": os.devnull,
     "R_PROFILE_USER": os.devnull,
-    "R_DEFAULT_PACKAGES": "utils,stats",  # all that the checks use, and the others slow each start
+    "R_DEFAULT_PACKAGES": "utils",  # the others slow each start; driver.R adds stats, and needs no more
     "R_ENABLE_JIT": "0",  # compiling costs more than it saves: the work is in R's vectorised functions
     "R_NSIZE": "2M",  # a first heap that spares most searches for garbage while survival loads
     "R_VSIZE": "128M",

@@ -32,6 +32,7 @@ local({
     lapply(Filter(function(value) is.numeric(value) && length(value) == 1, as.list(own)), as.numeric)
   }))
 
+  library(stats)
   options(altreport.driven = TRUE)
   say("version", "R", format(getRversion()))
   tryCatch({
