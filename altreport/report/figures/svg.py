@@ -1,4 +1,4 @@
-"""matplotlib's SVG as the same picture in fewer parts, which a PDF takes a third less time to draw."""
+"""matplotlib's SVG as the same picture in fewer parts, which a PDF draws sooner."""
 
 import re
 
