@@ -68,6 +68,7 @@ def page(browser, address):
 
 def settled(page):
     page.locator('body:not([aria-busy="true"]) #study').wait_for()
+    page.wait_for_load_state()  # a new page shows before its script listens
 
 
 def drop(page, file):
